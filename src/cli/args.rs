@@ -1,0 +1,297 @@
+//! The command line, and its step to validated settings and options.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use encoding_rs::Encoding;
+
+use crate::input::{Columns, DateOrder, Options};
+use crate::model::time::Time;
+use crate::settings::{Layers, List, Method, Settings};
+use crate::simulate::Profile;
+
+/// Finds outbreak clusters in contact-tracing links, live or in files, and alerts on homogeneous ones.
+#[derive(Parser)]
+#[command(
+    version,
+    max_term_width = 100,
+    after_help = "Start with `outbreakd demo`, or `outbreakd replay --cases linelist.xlsx --serve`."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub settings: SettingsArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the daemon on a simulated outbreak; needs no broker and no settings
+    Demo,
+    /// Run the daemon: on Kafka if kafka.brokers is set, and otherwise embedded
+    Run,
+    /// Publish a file to the input topic, or to the embedded daemon
+    Send(SendArgs),
+    /// Run the live engine over a file, and print its events as JSON Lines
+    Replay(ReplayArgs),
+    /// Cluster a whole file at once, ignoring the window, and print the summary
+    Detect(DetectArgs),
+    /// Measure a partition that any tool made
+    Score(ScoreArgs),
+    /// Run every method on a file, and print them side by side
+    Compare(CompareArgs),
+    /// Validate the settings, and try the brokers, topics and permissions
+    Check(CheckArgs),
+    /// Print a shard's state as JSON Lines, for backup or for moving it
+    Export(ExportArgs),
+    /// Load an export into an empty store, keeping its cluster ids
+    Import(ImportArgs),
+    /// Print the records of a simulated epidemic whose true clusters are known
+    Simulate(SimulateArgs),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings")]
+pub struct SettingsArgs {
+    /// A TOML file of settings; a later one wins over an earlier
+    #[arg(long, global = true, value_name = "FILE", display_order = 100)]
+    config: Vec<PathBuf>,
+    /// One setting; wins over files and over OUTBREAKD__SECTION__KEY
+    #[arg(long, global = true, value_name = "SECTION.KEY=VALUE", display_order = 101)]
+    set: Vec<String>,
+}
+
+impl SettingsArgs {
+    pub fn load(&self) -> Result<Settings> {
+        let environment = std::env::vars_os()
+            .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+        Layers { files: self.config.clone(), environment: environment.collect(), overrides: self.set.clone() }
+            .load()
+    }
+
+    /// With the flags that are short for settings.
+    pub fn load_for(&self, input: &InputArgs, method: Option<Method>) -> Result<Settings> {
+        let mut settings = self.load()?;
+        settings.detect.method = method.unwrap_or(settings.detect.method);
+        settings.detect.seed = input.seed.unwrap_or(settings.detect.seed);
+        if !input.attributes.is_empty() {
+            settings.attributes.only = List(input.attributes.iter().map(|name| name.trim().into()).collect());
+        }
+        Ok(settings)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input", group(ArgGroup::new("data").required(true).multiple(true)))]
+pub struct InputArgs {
+    /// Records as JSON Lines or a JSON array; - for standard input
+    #[arg(group = "data", conflicts_with_all = ["cases", "links"])]
+    input: Option<PathBuf>,
+    /// A line list or table of cases: CSV in any dialect, .xlsx or .gz
+    #[arg(long, group = "data", value_name = "FILE")]
+    cases: Option<PathBuf>,
+    /// A table of links
+    #[arg(long, group = "data", value_name = "FILE")]
+    links: Option<PathBuf>,
+    /// The attributes to use [default: all of a record's, and a table's categories]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    attributes: Vec<String>,
+    /// Stop at the first bad record instead of skipping it
+    #[arg(long)]
+    pub strict: bool,
+    /// The same input, settings and seed give the same output
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Read INPUT with the mapping of this topic; `send` also publishes to it
+    #[arg(long)]
+    pub topic: Option<String>,
+    /// The encoding of a file that is not UTF-8, such as windows-1251
+    #[arg(long, value_parser = encoding, value_name = "NAME")]
+    encoding: Option<&'static Encoding>,
+
+    /// The column of case ids
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    id_column: Option<String>,
+    /// The column that says who infected the case, or `none`
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    infector_column: Option<String>,
+    /// The column of one end of a link
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    source_column: Option<String>,
+    /// The column of the other end
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    target_column: Option<String>,
+    /// The column of places or events that cases were exposed at, or `none`
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    setting_column: Option<String>,
+    /// The column of dates, or `none`
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    time_column: Option<String>,
+    /// How to read a date such as 03/04/2026
+    #[arg(long, value_name = "ORDER", help_heading = "Tables")]
+    date_order: Option<DateOrder>,
+    /// The sheet of a workbook [default: the first with the needed columns]
+    #[arg(long, value_name = "NAME", help_heading = "Tables")]
+    sheet: Option<String>,
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label(label.as_bytes())
+        .ok_or("not a known encoding; try windows-1252, windows-1256, shift_jis or utf-16")
+}
+
+impl InputArgs {
+    pub fn options(&self) -> Options {
+        let columns = Columns {
+            id: self.id_column.clone(),
+            source: self.source_column.clone(),
+            target: self.target_column.clone(),
+            infector: self.infector_column.clone(),
+            setting: self.setting_column.clone(),
+            time: self.time_column.clone(),
+            shard: None,
+            date_order: self.date_order,
+            sheet: self.sheet.clone(),
+        };
+        let (records, cases, links) = (self.input.clone(), self.cases.clone(), self.links.clone());
+        Options {
+            records,
+            cases,
+            links,
+            columns,
+            encoding: self.encoding,
+            topic: self.topic.clone(),
+            is_for_sending: false,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct SendArgs {
+    /// Send everything to this shard
+    #[arg(long, value_name = "N", conflicts_with = "shard_column")]
+    pub shard: Option<u32>,
+    /// Choose each record's shard by this column or field: by its number, or else by a hash of it
+    #[arg(long, value_name = "NAME")]
+    pub shard_column: Option<String>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct ReplayArgs {
+    /// The method [default: local-leiden]
+    #[arg(long, short)]
+    pub method: Option<Method>,
+    /// Write the final id,cluster table to this file
+    #[arg(long, value_name = "FILE")]
+    pub partition: Option<PathBuf>,
+    /// Write the final summary to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub summary: Option<PathBuf>,
+    /// Commit at least every N records, besides every hour of event time
+    #[arg(long, value_name = "N", default_value = "4096")]
+    pub batch: NonZeroU64,
+    /// Afterwards, show the result on the page at http.listen
+    #[arg(long)]
+    pub serve: bool,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct DetectArgs {
+    /// The method [default: local-leiden]
+    #[arg(long, short)]
+    pub method: Option<Method>,
+    /// Write the id,cluster table to this file
+    #[arg(long, value_name = "FILE")]
+    pub partition: Option<PathBuf>,
+    /// With --method gravity, write the link that each case keeps to this file
+    #[arg(long, value_name = "FILE")]
+    pub forest: Option<PathBuf>,
+    /// Add accuracy against the `truth` column of this file
+    #[arg(long, value_name = "FILE")]
+    pub truth: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct ScoreArgs {
+    /// The id,cluster table to measure
+    #[arg(long, value_name = "FILE")]
+    pub partition: PathBuf,
+    /// Add accuracy against the `truth` column of this file
+    #[arg(long, value_name = "FILE")]
+    pub truth: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct CompareArgs {
+    /// The methods to run [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub methods: Vec<Method>,
+    /// Add accuracy against the `truth` column of this file
+    #[arg(long, value_name = "FILE")]
+    pub truth: Option<PathBuf>,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    pub format: Format,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// Instead, print the records that these sample messages give; one JSON message to a line
+    #[arg(long, value_name = "FILE")]
+    pub sample: Option<PathBuf>,
+    /// Read the sample with the mapping of this topic
+    #[arg(long, requires = "sample")]
+    pub topic: Option<String>,
+}
+
+#[derive(Args)]
+pub struct ExportArgs {
+    /// The shard; needed if there are several
+    #[arg(long, value_name = "N")]
+    pub shard: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct ImportArgs {
+    /// What `outbreakd export` wrote, perhaps gzipped; - for standard input
+    pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct SimulateArgs {
+    /// How many cases
+    #[arg(long, default_value = "10000")]
+    pub cases: usize,
+    /// Over about how many days
+    #[arg(long, default_value = "60")]
+    pub days: NonZeroU64,
+    /// The first day
+    #[arg(long, default_value = "2025-01-01", value_parser = |text: &str| Time::parse(text).ok_or("not a date"))]
+    pub start: Time,
+    #[arg(long, default_value = "chains")]
+    pub profile: Profile,
+    #[arg(long, default_value = "1", value_name = "N")]
+    pub seed: u64,
+    /// Write each case's true cluster to this file, and whether that is homogeneous
+    #[arg(long, value_name = "FILE")]
+    pub truth: Option<PathBuf>,
+}

@@ -1,0 +1,76 @@
+//! `export` and `import`.
+
+use anyhow::{Context, Result, ensure};
+use indicatif::ProgressBar;
+
+use super::args::{ExportArgs, ImportArgs, SettingsArgs};
+use super::local::LocalDaemon;
+use super::output::{self, remark};
+use crate::input::Text;
+use crate::model::event::Shard;
+use crate::state;
+use crate::store::kafka::{Clients, Topics, Writer, read_state};
+use crate::store::{Store, Transaction, check_shard, embedded};
+
+pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
+    let settings = settings.load()?;
+    let count = settings.kafka.shards;
+    let index = args.shard.or((count == 1).then_some(0)).filter(|&index| index < count);
+    let shard =
+        Shard { index: index.with_context(|| format!("choose a --shard from 0 to {}", count - 1))?, count };
+    let state = if settings.kafka.is_on() {
+        let clients = Clients::new(&settings.kafka)?;
+        Topics::connect(&clients)?.existing_partitions(&settings.kafka.state_topic())?;
+        read_state(&clients, shard, || false)?.1
+    } else {
+        let dir = &settings.store.dir;
+        ensure!(embedded::exists(dir), "there is no store in {}; set store.dir", dir.display());
+        match embedded::open(dir) {
+            Err(error) if error.is::<embedded::InUse>() => {
+                let mut body = LocalDaemon::new(&settings)
+                    .request("GET", "/v1/export", &[])
+                    .context("the store is in use")?;
+                return output::to_stdout(|out| Ok(std::io::copy(&mut body, out).map(drop)?));
+            }
+            opened => opened?.state,
+        }
+    };
+    output::to_stdout(|out| state::export(state, out))
+}
+
+pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
+    const NOT_EMPTY: &str = "already holds state, and nothing was changed; import into";
+    let settings = settings.load()?;
+    let text = Text::open(&args.file, None)?;
+    let mut state = state::import(text.read(&ProgressBar::hidden())?)
+        .with_context(|| format!("cannot import {}", text.name))?;
+    let shard = Shard { index: state.meta.shard, count: settings.kafka.shards };
+    check_shard(&state, shard)?;
+    if settings.kafka.is_on() {
+        let clients = Clients::new(&settings.kafka)?;
+        let topics = Topics::connect(&clients)?;
+        topics.provide()?;
+        let refusal =
+            format!("shard {} of {} {NOT_EMPTY} a new kafka.group", shard.index, settings.kafka.group);
+        // Looking first spares a running daemon from being fenced for nothing.
+        ensure!(read_state(&clients, shard, || false)?.1.is_unused(), refusal);
+        let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, || false)?;
+        ensure!(stored.is_unused(), refusal);
+        writer.advance(&state.inputs);
+        writer.commit(Transaction::of_state(&mut state))?;
+    } else {
+        let mut opened = embedded::open(&settings.store.dir)?;
+        ensure!(
+            opened.state.is_unused(),
+            "the store in {} {NOT_EMPTY} a new store.dir",
+            settings.store.dir.display()
+        );
+        opened.store.commit(Transaction::of_state(&mut state))?;
+    }
+    remark(format!(
+        "Imported {} clusters and {} contacts.",
+        state.clusters.rows().count(),
+        state.contacts.rows().count()
+    ));
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! `check`: finds what would stop the daemon, without changing anything.
+
+use anyhow::{Result, ensure};
+
+use super::args::{CheckArgs, SettingsArgs};
+use super::feed::Feed;
+use super::output::{self, print};
+use crate::input::{Options, encode};
+use crate::settings::Settings;
+use crate::store::embedded;
+use crate::store::kafka::{Clients, Topics, check_permissions};
+
+pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
+    let settings = settings.load()?;
+    super::daemon::log_filter(&settings.log)?;
+    if args.sample.is_some() {
+        return sample(&settings, args);
+    }
+    let listen = std::net::ToSocketAddrs::to_socket_addrs(&settings.http.listen)
+        .ok()
+        .and_then(|mut addresses| addresses.next());
+    ensure!(
+        listen.is_some(),
+        "the setting http.listen must be an address and a port, such as 127.0.0.1:9464"
+    );
+    print(format!("ok  the settings are valid; the method is {}", settings.detect.method.name()))?;
+    if listen.is_some_and(|address| !address.ip().is_loopback()) && settings.http.token.is_none() {
+        print(
+            "!   http.listen is not loopback and http.token is not set, so only metrics and health will be served",
+        )?;
+    }
+    if settings.kafka.is_on() { kafka(&settings) } else { store(&settings) }
+}
+
+fn store(settings: &Settings) -> Result<()> {
+    let dir = &settings.store.dir;
+    let standing = match embedded::exists(dir).then(|| embedded::open(dir)) {
+        None => {
+            let nearest = dir.ancestors().find(|folder| folder.exists()).unwrap_or(".".as_ref());
+            anyhow::Context::with_context(tempfile::tempfile_in(nearest), || {
+                format!("cannot write in {}", nearest.display())
+            })?;
+            "will be created".into()
+        }
+        Some(Err(error)) if error.is::<embedded::InUse>() => "is in use by a running daemon".into(),
+        Some(opened) => format!("is whole, with {} clusters", opened?.state.clusters.rows().count()),
+    };
+    print(format!(
+        "ok  kafka.brokers is not set, so the daemon is embedded; the store in {} {standing}",
+        dir.display()
+    ))
+}
+
+fn kafka(settings: &Settings) -> Result<()> {
+    let (kafka, clients) = (&settings.kafka, Clients::new(&settings.kafka)?);
+    let topics = Topics::connect(&clients)?;
+    topics.partitions(&kafka.state_topic())?;
+    print(format!("ok  the brokers at {} answer", kafka.brokers.0.join(",")))?;
+    let missing = topics.inspect()?;
+    topics.create(&missing, true)?;
+    for topic in
+        kafka.input_topic.0.iter().chain([&kafka.events_topic, &kafka.rejects_topic, &kafka.state_topic()])
+    {
+        print(match topics.partitions(topic)? {
+            None => format!("ok  the topic {topic} will be created"),
+            Some(count) if count < kafka.shards as i32 && kafka.input_topic.has(topic) => {
+                format!(
+                    "!   the topic {topic} has {count} partitions, so some of the {} shards get nothing from it",
+                    kafka.shards
+                )
+            }
+            Some(count) => format!("ok  the topic {topic} exists (partitions: {count})"),
+        })?;
+    }
+    let readable: Vec<String> = kafka
+        .input_topic
+        .0
+        .iter()
+        .cloned()
+        .chain([kafka.state_topic()])
+        .filter(|topic| !missing.contains(topic))
+        .collect();
+    check_permissions(&clients, &readable).map_err(|error| clients.explain(error))?;
+    print("ok  reading, the groups and transactions are allowed; writing is not tried")
+}
+
+fn sample(settings: &Settings, args: &CheckArgs) -> Result<()> {
+    let options = Options { records: args.sample.clone(), topic: args.topic.clone(), ..Options::default() };
+    let (mut feed, mut skipped) = (Feed::open(&options, settings, false)?, 0);
+    feed.read(|items, skips| {
+        items.iter().try_for_each(|item| match &item.record {
+            Ok(record) => output::print(String::from_utf8_lossy(&encode(record))),
+            Err(reject) => {
+                skipped += 1;
+                skips.report(item.origin, reject)
+            }
+        })
+    })?;
+    feed.close(None, settings)?;
+    ensure!(skipped == 0, "{skipped} of the sample's messages would be rejected");
+    Ok(())
+}

@@ -1,0 +1,51 @@
+//! The commands.
+
+mod args;
+mod backup;
+mod batch;
+mod check;
+mod daemon;
+mod demo;
+mod feed;
+mod local;
+mod output;
+mod replay;
+mod send;
+mod simulate;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::Parser;
+
+/// Runs the program with this process's arguments.
+pub fn main() -> ExitCode {
+    let Cli { command, settings } = Cli::parse();
+    let outcome = match command {
+        Command::Demo => demo::run(&settings),
+        Command::Run => daemon::run(&settings),
+        Command::Send(args) => send::run(&settings, &args),
+        Command::Replay(args) => replay::run(&settings, &args),
+        Command::Detect(args) => batch::detect(&settings, &args),
+        Command::Score(args) => batch::score(&settings, &args),
+        Command::Compare(args) => batch::compare(&settings, &args),
+        Command::Check(args) => check::run(&settings, &args),
+        Command::Export(args) => backup::export(&settings, &args),
+        Command::Import(args) => backup::import(&settings, &args),
+        Command::Simulate(args) => simulate::run(&args),
+    };
+    let is_closed_pipe = |error: &anyhow::Error| error.is::<output::ClosedPipe>();
+    match outcome {
+        Err(error) if !is_closed_pipe(&error) => {
+            // Under a service manager the log may be JSON, and the last word must be too.
+            if tracing::dispatcher::has_been_set() {
+                tracing::error!("{error:#}");
+            } else {
+                writeln!(io::stderr(), "error: {error:#}").ok();
+            }
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

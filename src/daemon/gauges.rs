@@ -1,0 +1,209 @@
+//! The metrics that describe the clusters. They are made afresh for each scrape, so a series goes
+//! when its cluster does.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use prometheus::{GaugeVec, Registry, TextEncoder};
+
+use super::metrics::{options, register};
+use super::registry::Daemon;
+use crate::settings;
+use crate::view::{Line, Report};
+
+/// The least size of each class, and its label.
+const SIZE_CLASSES: [(u32, &str); 7] =
+    [(1, "1-2"), (3, "3-4"), (5, "5-9"), (10, "10-19"), (20, "20-49"), (50, "50-99"), (100, "100+")];
+
+pub fn render(daemon: &Daemon) -> String {
+    let mut scrape = Scrape { registry: Registry::new(), families: HashMap::new(), common: Vec::new() };
+    scrape.set(
+        "ready",
+        "1 if all that the process owns is restored and taking records.",
+        &[],
+        Some(u32::from(daemon.readiness().is_ok())),
+    );
+    scrape.set("shards", "Shards that the deployment has.", &[], Some(daemon.settings.kafka.shards));
+    for (index, shared) in daemon.running() {
+        let report = shared.view.report();
+        scrape.common = vec![("shard", index.to_string())];
+        scrape.set("shard_owned", "1 for each shard that is running in this process.", &[], Some(1));
+        scrape.measures(&report);
+        scrape.clusters(&report, &daemon.settings.metrics);
+        scrape.alerts(&report, &daemon.settings.metrics);
+        for attribute in report.summary.attributes.keys() {
+            daemon.metrics.alerts.with_label_values(&[&index.to_string(), attribute]);
+        }
+    }
+    let families = [daemon.metrics.registry.gather(), scrape.registry.gather()].concat();
+    TextEncoder::new().encode_to_string(&families).expect("no family is empty")
+}
+
+struct Scrape {
+    registry: Registry,
+    families: HashMap<&'static str, GaugeVec>,
+    common: Vec<(&'static str, String)>,
+}
+
+/// A count too small to show is left out. Zero tells of nobody.
+fn shown(count: impl TryInto<u32>, settings: &settings::Metrics) -> Option<u32> {
+    count.try_into().ok().filter(|&count| count == 0 || count >= settings.privacy_floor)
+}
+
+impl Scrape {
+    /// An undefined value gives no series.
+    fn set(
+        &mut self,
+        name: &'static str,
+        help: &str,
+        labels: &[(&str, &str)],
+        value: Option<impl Into<f64>>,
+    ) {
+        let Some(value) = value else { return };
+        let common = self.common.iter().map(|(name, value)| (*name, value.as_str()));
+        let (names, values): (Vec<&str>, Vec<&str>) = common.chain(labels.iter().copied()).unzip();
+        let family = self
+            .families
+            .entry(name)
+            .or_insert_with(|| register(&self.registry, GaugeVec::new(options(name, help), &names)));
+        family.with_label_values(&values).set(value.into());
+    }
+
+    fn measures(&mut self, report: &Report) {
+        let summary = &report.summary;
+        let time = report.time.known().map(|time| time.0 as f64 / 1000.0);
+        self.set("event_time_seconds", "Event time, which the window hangs from.", &[], time);
+        self.set("modularity", "Newman's modularity over distinct pairs.", &[], summary.structure.modularity);
+        self.set(
+            "weighted_modularity",
+            "Modularity with each link at its strength.",
+            &[],
+            summary.structure.weighted_modularity,
+        );
+        self.set("mawphd", "The weighted mean of the attributes' PHd.", &[], summary.mawphd);
+        for (attribute, found) in &summary.attributes {
+            let labels = [("attribute", attribute.as_str())];
+            self.set(
+                "hd",
+                "Homogeneity degree: the chance that two cases of a cluster agree.",
+                &labels,
+                found.hd,
+            );
+            self.set(
+                "penalty",
+                "The share of cases with a cluster's commonest value that are outside it.",
+                &labels,
+                found.penalty,
+            );
+            self.set(
+                "phd",
+                "Hd less the penalty. Among many small clusters the penalty is near 1; read Hd there.",
+                &labels,
+                found.phd,
+            );
+            self.set(
+                "purity",
+                "The share of a cluster's cases that have its commonest value.",
+                &labels,
+                found.purity,
+            );
+            self.set("aav", "The mean number of distinct values in a cluster.", &labels, found.aav);
+        }
+    }
+
+    fn clusters(&mut self, report: &Report, settings: &settings::Metrics) {
+        let (summary, lines) = (&report.summary, &report.lines);
+        let count = |test: &dyn Fn(&Line) -> bool| lines.iter().filter(|line| test(line)).count() as u32;
+        self.set("cases", "Cases that are in a cluster.", &[], shown(summary.cases, settings));
+        self.set("links", "Distinct pairs of cases.", &[], shown(summary.links, settings));
+        self.set(
+            "exposures",
+            "Distinct pairs of a case and a setting.",
+            &[],
+            shown(summary.exposures, settings),
+        );
+        self.set("clusters", "Clusters, open and closed.", &[], Some(lines.len() as u32));
+        self.set(
+            "clusters_active",
+            "Clusters that are not closed.",
+            &[],
+            Some(count(&|line| !line.cluster.closed)),
+        );
+        self.set(
+            "clusters_growing",
+            "Open clusters with a case within alert.recent.",
+            &[],
+            Some(count(&Line::is_growing)),
+        );
+        self.set(
+            "clusters_alerting",
+            "Clusters with an active alert.",
+            &[],
+            Some(count(&|line| line.cluster.alert.is_some())),
+        );
+        let mut classes = [0u32; SIZE_CLASSES.len()];
+        for line in lines.iter().filter(|line| !line.cluster.closed) {
+            classes[SIZE_CLASSES.partition_point(|(least, _)| *least <= line.cluster.size) - 1] += 1;
+        }
+        for ((least, label), clusters) in SIZE_CLASSES.into_iter().zip(classes) {
+            let clusters = shown(clusters, settings)
+                .or(shown(clusters.saturating_mul(least), settings).map(|_| clusters));
+            self.set(
+                "clusters_by_size",
+                "Open clusters in each class of size.",
+                &[("size", label)],
+                clusters,
+            );
+        }
+        let mut open: Vec<&Line> = lines
+            .iter()
+            .filter(|line| !line.cluster.closed && line.cluster.size >= settings.privacy_floor)
+            .collect();
+        for rank in [|line: &Line| line.cluster.size, |line: &Line| line.recent_cases] {
+            open.sort_by_cached_key(|line| (Reverse(rank(line)), line.cluster.id));
+            for line in open.iter().take(settings.top_clusters).filter(|line| rank(line) > 0) {
+                let labels = [("cluster", &*line.cluster.id.to_string())];
+                self.set(
+                    "cluster_cases",
+                    "Size of each of the largest and fastest-growing open clusters.",
+                    &labels,
+                    Some(line.cluster.size),
+                );
+                self.set(
+                    "cluster_recent_cases",
+                    "Their cases within alert.recent.",
+                    &labels,
+                    shown(line.recent_cases, settings),
+                );
+            }
+        }
+    }
+
+    fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
+        let mut alerts: Vec<_> = report
+            .lines
+            .iter()
+            .filter_map(|line| Some((&line.cluster, &line.cluster.alert.as_ref()?.1)))
+            .collect();
+        // The newest are shown, since the older ones have been announced already.
+        alerts.sort_by_key(|(_, alert)| Reverse(alert.id));
+        let omitted = alerts.len().saturating_sub(settings.max_alerts) as u32;
+        self.set(
+            "alerts_omitted",
+            "Active alerts that have no series, because of metrics.max_alerts.",
+            &[],
+            Some(omitted),
+        );
+        for (cluster, alert) in alerts.into_iter().take(settings.max_alerts) {
+            let value = if cluster.size < settings.privacy_floor { "hidden" } else { &alert.value };
+            let (id, cluster) = (alert.id.to_string(), cluster.id.to_string());
+            let labels = [
+                ("alert", id.as_str()),
+                ("cluster", &cluster),
+                ("attribute", &alert.attribute),
+                ("value", value),
+            ];
+            self.set("alert_active", "1 for each active alert.", &labels, Some(1));
+        }
+    }
+}

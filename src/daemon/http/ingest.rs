@@ -1,0 +1,159 @@
+//! `POST /v1/records`: takes JSON Lines, and answers once they are durable.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, HttpBody};
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use crossbeam_channel::{Receiver, bounded};
+use serde::Serialize;
+use tokio::sync::Semaphore;
+use utoipa::ToSchema;
+
+use super::{App, ErrorBody, Problem, find_shard};
+use crate::daemon::Intake;
+use crate::input::{Decoder, Messages};
+use crate::model::limits;
+use crate::model::reject::Reject;
+use crate::store::Batch;
+
+/// Each request counts as at least this large, which also bounds how many run at once.
+const LEAST_SHARE: usize = 512 * 1024;
+const UPLOAD_PATIENCE: Duration = Duration::from_secs(60);
+const BATCHES_IN_FLIGHT: usize = 64;
+const MOST_LISTED: usize = 10_000;
+
+/// Bytes of requests that may be in memory together. Further ones wait, unread.
+#[derive(Clone)]
+pub struct Allowance(Arc<Semaphore>);
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Allowance(Arc::new(Semaphore::new(3 * limits::REQUEST_BYTES)))
+    }
+}
+
+#[derive(Default, Serialize, ToSchema)]
+pub struct Answer {
+    accepted: usize,
+    /// The first 10000.
+    rejected: Vec<Rejection>,
+    /// How many more were rejected, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    more_rejected: Option<usize>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Rejection {
+    line: u64,
+    reason: String,
+    /// The `reason` label of `outbreakd_records_rejected_total`.
+    code: &'static str,
+}
+
+/// Take in records (embedded mode).
+///
+/// Each line is described by /schemas/record.json. Sending a request again is harmless.
+#[utoipa::path(post, path = "/v1/records", request_body(content = String, content_type = "application/jsonl"), responses(
+    (status = 200, description = "The accepted records are durable", body = Answer),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn post_records(
+    State(daemon): App,
+    Extension(allowance): Extension<Allowance>,
+    body: Body,
+) -> Result<Json<Answer>, Problem> {
+    if daemon.settings.kafka.is_on() {
+        let topics = daemon.settings.kafka.input_topic.0.join(", ");
+        return Err(Problem(
+            StatusCode::CONFLICT,
+            format!("this daemon reads its records from Kafka ({topics})"),
+        ));
+    }
+    find_shard(&daemon, None)?;
+    let intake = daemon.intake().ok_or_else(|| {
+        Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
+    })?;
+    let too_large = || {
+        Problem(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("a request may have at most {} bytes; send it in parts", limits::REQUEST_BYTES),
+        )
+    };
+    let size = body.size_hint().exact().map_or(limits::REQUEST_BYTES, |size| size as usize);
+    if size > limits::REQUEST_BYTES {
+        return Err(too_large());
+    }
+    let share = allowance.0.acquire_many_owned(size.max(LEAST_SHARE) as u32).await;
+    let bytes = match tokio::time::timeout(UPLOAD_PATIENCE, axum::body::to_bytes(body, limits::REQUEST_BYTES))
+        .await
+    {
+        Ok(bytes) => bytes.map_err(|_| too_large())?,
+        Err(_) => {
+            return Err(Problem(
+                StatusCode::REQUEST_TIMEOUT,
+                "the request took over a minute to arrive".into(),
+            ));
+        }
+    };
+    let decoder = Decoder::new(&daemon.settings, None);
+    let answer =
+        tokio::task::spawn_blocking(move || (ingest(&bytes, &decoder, &intake), drop(share)).0).await;
+    let unfinished = || {
+        Problem(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the daemon stopped before these records were stored; send them again".into(),
+        )
+    };
+    answer.ok().flatten().map(Json).ok_or_else(unfinished)
+}
+
+/// The lines of a batch, and where its rejects will come once it is durable.
+type InFlight = (Vec<u64>, Receiver<Vec<(u32, Reject)>>);
+
+fn ingest(bytes: &[u8], decoder: &Decoder, intake: &Intake) -> Option<Answer> {
+    let (mut messages, mut answer, mut in_flight) =
+        (Messages::new(bytes), Answer::default(), VecDeque::new());
+    loop {
+        let (mut batch, mut lines) = (Batch::default(), Vec::new());
+        while batch.receipt.messages < Batch::MESSAGES
+            && let Some((line, message)) = messages.next().ok()?
+        {
+            lines.push(line);
+            batch.decode(decoder, Some(message), None);
+        }
+        if lines.is_empty() {
+            in_flight.into_iter().try_for_each(|batch| answer.settle(batch))?;
+            return Some(answer);
+        }
+        let (reply, rejects) = bounded(1);
+        batch.receipt.reply = Some(reply);
+        intake.send(batch).ok()?;
+        in_flight.push_back((lines, rejects));
+        if in_flight.len() > BATCHES_IN_FLIGHT {
+            answer.settle(in_flight.pop_front()?)?;
+        }
+    }
+}
+
+impl Answer {
+    fn settle(&mut self, (lines, rejects): InFlight) -> Option<()> {
+        let rejects = rejects.recv().ok()?;
+        self.accepted += lines.len() - rejects.len();
+        for (index, Reject { reason, cause }) in rejects {
+            if self.rejected.len() < MOST_LISTED {
+                self.rejected.push(Rejection {
+                    line: lines[index as usize],
+                    reason: cause,
+                    code: reason.label(),
+                });
+            } else {
+                *self.more_rejected.get_or_insert(0) += 1;
+            }
+        }
+        Some(())
+    }
+}

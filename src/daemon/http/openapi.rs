@@ -1,0 +1,54 @@
+//! The API's description, generated from the handlers and their types, and the JSON Schemas.
+
+use std::sync::Arc;
+
+use axum::http::header;
+use axum::routing::get;
+use axum::{Json, Router};
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
+
+use super::{clusters, events, ingest, shard};
+use crate::daemon::Daemon;
+use crate::model::event::Event;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(description = "Outbreak clusters, as of the last commit. A process answers 503 about a shard that it does not own."),
+    paths(
+        super::metrics, super::health, super::readiness, ingest::post_records, shard::shards, shard::summary, shard::timeline,
+        shard::partition, shard::export, clusters::list, clusters::detail, clusters::members, clusters::alert, clusters::case,
+        events::follow,
+    ),
+    security(("token" = []), ()),
+)]
+struct Api;
+
+#[derive(OpenApi)]
+#[openapi(components(schemas(Event)))]
+struct EventTypes;
+
+pub fn routes() -> Router<Arc<Daemon>> {
+    let record_schema =
+        ([(header::CONTENT_TYPE, "application/json")], include_str!("../../../docs/record.schema.json"));
+    Router::new()
+        .route("/openapi.json", get(async || Json(document())))
+        .route("/schemas/event.json", get(async || Json(event_schema())))
+        .route("/schemas/record.json", get(record_schema))
+}
+
+fn document() -> utoipa::openapi::OpenApi {
+    let mut document = Api::openapi();
+    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    document.components.get_or_insert_default().add_security_scheme("token", bearer);
+    document
+}
+
+/// OpenAPI 3.1's schemas are JSON Schemas already, but for where they keep their parts.
+fn event_schema() -> Value {
+    let types = json!(EventTypes::openapi().components.map(|components| components.schemas));
+    let types: Value =
+        types.to_string().replace("#/components/schemas/", "#/$defs/").parse().expect("it is still JSON");
+    json!({ "$schema": "https://json-schema.org/draft/2020-12/schema", "title": "outbreakd event", "$ref": "#/$defs/Event", "$defs": types })
+}

@@ -1,0 +1,50 @@
+//! The investigators' page. Its files are compiled in, and it makes no outside request.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::header::CONTENT_TYPE;
+use axum::routing::get;
+
+use crate::daemon::Daemon;
+
+macro_rules! files {
+    ($($name:literal),* $(,)?) => {
+        [$(($name, include_str!(concat!("../../../web/", $name)))),*]
+    };
+}
+
+const INDEX: &str = include_str!("../../../web/index.html");
+
+pub fn routes() -> Router<Arc<Daemon>> {
+    let assets = files![
+        "style.css",
+        "icon.svg",
+        "app.js",
+        "api.js",
+        "dom.js",
+        "charts.js",
+        "overview.js",
+        "cluster-table.js",
+        "cluster.js",
+        "network.js",
+        "vendor/d3.min.js",
+        "vendor/d3-LICENSE.txt",
+    ];
+    let pages = ["/", "/clusters/{id}", "/alerts/{id}"]
+        .into_iter()
+        .map(|path| (path.to_string(), "text/html", INDEX));
+    let assets = assets.into_iter().map(|(name, text)| (format!("/assets/{name}"), media_type(name), text));
+    pages.chain(assets).fold(Router::new(), |router, (path, media_type, text)| {
+        router.route(&path, get(([(CONTENT_TYPE, format!("{media_type}; charset=utf-8"))], text)))
+    })
+}
+
+fn media_type(name: &str) -> &'static str {
+    match name.rsplit('.').next() {
+        Some("css") => "text/css",
+        Some("js") => "text/javascript",
+        Some("svg") => "image/svg+xml",
+        _ => "text/plain",
+    }
+}

@@ -1,0 +1,105 @@
+//! Routes about a shard as a whole.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::header;
+use axum::response::IntoResponse;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::{App, ErrorBody, Problem, Query, find_shard, read};
+use crate::input::spreadsheet;
+use crate::measure::Summary;
+use crate::view::Timeline;
+
+pub const CSV: (header::HeaderName, &str) = (header::CONTENT_TYPE, "text/csv; charset=utf-8");
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Which {
+    /// The shard; 0 if left out.
+    pub shard: Option<u32>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Shards {
+    count: u32,
+    /// The shards that can be asked about here.
+    owned: Vec<u32>,
+}
+
+/// Which shards this process has.
+#[utoipa::path(get, path = "/v1/shards", responses((status = 200, body = Shards), (status = "default", body = ErrorBody)))]
+pub async fn shards(State(daemon): App) -> Json<Shards> {
+    Json(Shards {
+        count: daemon.settings.kafka.shards,
+        owned: daemon.running().into_iter().map(|(index, _)| index).collect(),
+    })
+}
+
+/// Counts and measures, as of the last commit.
+#[utoipa::path(get, path = "/v1/summary", params(Which), responses((status = 200, body = Summary), (status = "default", body = ErrorBody)))]
+pub async fn summary(State(daemon): App, Query(which): Query<Which>) -> Result<Json<Summary>, Problem> {
+    let shard = find_shard(&daemon, which.shard)?;
+    Ok(Json(read(move || shard.view.report().summary.clone()).await))
+}
+
+/// New cases and clusters by day.
+#[utoipa::path(get, path = "/v1/timeline", params(Which), responses((status = 200, body = Timeline), (status = "default", body = ErrorBody)))]
+pub async fn timeline(State(daemon): App, Query(which): Query<Which>) -> Result<Json<Timeline>, Problem> {
+    let shard = find_shard(&daemon, which.shard)?;
+    Ok(Json(read(move || shard.view.report().timeline()).await))
+}
+
+/// Every clustered case, as `id,cluster`.
+#[utoipa::path(get, path = "/v1/partition", params(Which), responses(
+    (status = 200, content_type = "text/csv", body = String),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn partition(State(daemon): App, Query(which): Query<Which>) -> Result<impl IntoResponse, Problem> {
+    let state = find_shard(&daemon, which.shard)?.view.state();
+    Ok(([CSV], written(move |out| Ok(spreadsheet::write_partition(out, state.memberships())?)).await))
+}
+
+/// The whole state, in the form that `outbreakd import` reads.
+#[utoipa::path(get, path = "/v1/export", params(Which), responses(
+    (status = 200, content_type = "application/jsonl", body = String),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn export(State(daemon): App, Query(which): Query<Which>) -> Result<impl IntoResponse, Problem> {
+    let state = find_shard(&daemon, which.shard)?.view.state();
+    let (pieces, mut written) = tokio::sync::mpsc::channel::<Vec<u8>>(4);
+    // An export is several times the size of the state, so it is written as fast as it is read.
+    std::thread::spawn(move || {
+        crate::state::export((*state).clone(), std::io::BufWriter::with_capacity(1 << 16, Pipe(pieces)))
+    });
+    let body = futures_util::stream::poll_fn(move |task| {
+        written.poll_recv(task).map(|piece| piece.map(std::io::Result::Ok))
+    });
+    Ok(([(header::CONTENT_TYPE, "application/jsonl")], axum::body::Body::from_stream(body)))
+}
+
+struct Pipe(tokio::sync::mpsc::Sender<Vec<u8>>);
+
+impl std::io::Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0
+            .blocking_send(bytes.to_vec())
+            .map(|()| bytes.len())
+            .map_err(|_| std::io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+async fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()> + Send + 'static) -> Vec<u8> {
+    read(move || {
+        let mut out = Vec::new();
+        write(&mut out).expect("memory can be written to");
+        out
+    })
+    .await
+}

@@ -1,0 +1,248 @@
+//! `gravity` (Mahmoudi, Abu Bakar, Sookhak and Yaakub): each case keeps its strongest recent link.
+//!
+//! A pair's gravity grows with both cases' recent activity and with how often they met, and falls
+//! with the distance between them. The kept links form a forest, whose trees are the clusters.
+//! Live, the forest is kept exact around each change, on the timeline of the last global pass.
+
+use super::{Detector, Job, Workspace, grown};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::Map;
+use crate::model::record::Location;
+use crate::model::time::{Span, Time};
+use crate::settings::{self, Recent};
+
+const EARTH_RADIUS_KM: f64 = 6371.0;
+/// Contacts count from the interval in which their cumulative share passes this.
+const RECENT_FROM_SHARE: f64 = 0.75;
+
+/// A node and the link that it keeps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Branch {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub gravity: f64,
+}
+
+/// Time, cut into intervals one standard deviation of the contact times long.
+#[derive(Debug, PartialEq)]
+struct Timeline {
+    start: f64,
+    interval: f64,
+    last_interval: usize,
+    recent_from: f64,
+    recent_days: f64,
+    contacts: usize,
+}
+
+impl Timeline {
+    fn of(graph: &Graph, recent: Recent) -> Timeline {
+        let times = || {
+            graph
+                .contacts
+                .slab
+                .iter()
+                .filter_map(|(_, contact)| contact.time.known())
+                .map(|time| time.0 as f64)
+        };
+        let count = times().count().max(1) as f64;
+        let (start, end) = (times().reduce(f64::min).unwrap_or(0.0), times().reduce(f64::max).unwrap_or(0.0));
+        let mean = times().map(|time| time - start).sum::<f64>() / count;
+        let interval =
+            (times().map(|time| (time - start - mean).powi(2)).sum::<f64>() / count).sqrt().max(1.0);
+        let mut counts = vec![0.0; ((end - start) / interval) as usize + 1];
+        times().for_each(|time| counts[((time - start) / interval) as usize] += 1.0);
+        let last_interval = counts.len() - 1;
+        let mut share = 0.0;
+        let passing = counts.iter().position(|contacts| {
+            share += contacts / count;
+            share > RECENT_FROM_SHARE
+        });
+        let recent_from = match recent {
+            Recent::Cumulative => start + passing.unwrap_or(0) as f64 * interval,
+            Recent::LastInterval => start + last_interval as f64 * interval,
+            Recent::Last(span) => end - span.0 as f64,
+        };
+        let recent_days = ((end - recent_from) / Span::DAY.0 as f64).max(1.0);
+        Timeline {
+            start,
+            interval,
+            last_interval,
+            recent_from,
+            recent_days,
+            contacts: graph.contacts.slab.len(),
+        }
+    }
+
+    /// Intervals back from the newest. A contact without any time counts as new.
+    fn age(&self, time: Time) -> usize {
+        let interval = |time: Time| ((time.0 as f64 - self.start) / self.interval) as usize;
+        time.known().map_or(0, |time| self.last_interval.saturating_sub(interval(time)))
+    }
+
+    fn is_recent(&self, time: Time) -> bool {
+        time.known().is_none_or(|time| time.0 as f64 >= self.recent_from)
+    }
+}
+
+fn kilometres(a: Location, b: Location) -> f64 {
+    let [lat_a, lon_a, lat_b, lon_b] =
+        [a.lat, a.lon, b.lat, b.lon].map(|degrees| f64::from(degrees).to_radians());
+    let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
+    let chord = haversine(lat_b - lat_a) + lat_a.cos() * lat_b.cos() * haversine(lon_b - lon_a);
+    2.0 * EARTH_RADIUS_KM * chord.sqrt().min(1.0).asin()
+}
+
+fn contact_times(graph: &Graph, edge: &Edge) -> impl Iterator<Item = Time> {
+    graph.contacts.all(edge.meetings).map(|id| graph.contacts.get(id).time)
+}
+
+pub struct Gravity {
+    settings: settings::Gravity,
+    timeline: Option<Timeline>,
+    masses: Vec<f64>,
+    kept: Vec<Option<Branch>>,
+}
+
+impl Gravity {
+    pub fn new(settings: settings::Gravity) -> Gravity {
+        Gravity { settings, timeline: None, masses: Vec::new(), kept: Vec::new() }
+    }
+
+    fn mass(&self, graph: &Graph, timeline: &Timeline, node: NodeId) -> f64 {
+        let mut counts = [0.0; 3];
+        for time in graph.edges(node).iter().flat_map(|edge| contact_times(graph, edge)) {
+            if let Some(count) = counts.get_mut(timeline.age(time)) {
+                *count += 1.0;
+            }
+        }
+        let alpha = self.settings.alpha;
+        (1.0 - alpha) * (counts[0] + alpha * counts[1] + alpha * alpha * counts[2])
+    }
+
+    fn strongest(&self, graph: &Graph, timeline: &Timeline, from: NodeId) -> Option<Branch> {
+        let branch = |edge: &Edge| {
+            let recent = contact_times(graph, edge).filter(|&time| timeline.is_recent(time)).count();
+            let places =
+                graph.nodes[from].location.and_then(|here| Some((here, graph.nodes[edge.to].location?)));
+            let distance =
+                places.map_or(1.0, |(a, b)| (kilometres(a, b) / self.settings.distance_km).ceil().max(1.0));
+            let masses = self.masses[from.index()] * self.masses[edge.to.index()];
+            let gravity = masses * recent as f64 / timeline.recent_days / distance;
+            (recent > 0).then_some(Branch { from, to: edge.to, gravity })
+        };
+        // Ties go to the earlier node. That is one order over all links, so no cycle can form.
+        graph
+            .edges(from)
+            .iter()
+            .filter_map(branch)
+            .max_by(|a, b| a.gravity.total_cmp(&b.gravity).then(b.to.cmp(&a.to)))
+    }
+
+    fn partner(&self, node: NodeId) -> Option<NodeId> {
+        self.kept[node.index()].map(|branch| branch.to)
+    }
+
+    /// Weighs these nodes anew, lets `choosers` choose again, and regroups the trees that changed.
+    fn regrow(&mut self, work: &mut Workspace, timeline: Timeline, weighed: &[NodeId], choosers: &[NodeId]) {
+        let graph = work.graph;
+        grown(&mut self.masses, graph.nodes.slab.end() as usize);
+        grown(&mut self.kept, graph.nodes.slab.end() as usize);
+        weighed.iter().for_each(|&node| self.masses[node.index()] = self.mass(graph, &timeline, node));
+        let mut roots = weighed.to_vec();
+        for &node in choosers {
+            let before = self.partner(node);
+            self.kept[node.index()] = self.strongest(graph, &timeline, node);
+            if before != self.partner(node) {
+                roots.extend(before.into_iter().chain([node]));
+            }
+        }
+        self.timeline = Some(timeline);
+        let mut trees: Map<NodeId, u32> = Map::default();
+        for (tree, root) in (0..).zip(roots).filter(|&(_, root)| work.partition.label(root).is_some()) {
+            let mut stack = vec![root];
+            while let Some(node) = stack.pop() {
+                if *trees.entry(node).or_insert(tree) == tree {
+                    let neighbours = graph.edges(node).iter().map(|edge| edge.to);
+                    let joined = neighbours
+                        .filter(|&to| self.partner(node) == Some(to) || self.partner(to) == Some(node));
+                    stack.extend(joined.filter(|to| !trees.contains_key(to)));
+                }
+            }
+        }
+        work.partition.regroup(graph, trees.into_iter().map(|(node, tree)| (tree, node)).collect());
+    }
+}
+
+impl Detector for Gravity {
+    fn update(&mut self, work: &mut Workspace) {
+        let touched = work.partition.touched().to_vec();
+        let contacts = work.graph.contacts.slab.len();
+        match self.timeline.take().filter(|timeline| contacts <= 2 * timeline.contacts) {
+            Some(timeline) => {
+                let neighbours = touched.iter().flat_map(|&node| work.graph.edges(node)).map(|edge| edge.to);
+                let mut choosers: Vec<NodeId> = neighbours.chain(touched.iter().copied()).collect();
+                choosers.sort_unstable();
+                choosers.dedup();
+                self.regrow(work, timeline, &touched, &choosers);
+            }
+            None if touched.is_empty() => {}
+            None => drop(self.begin_pass(work)),
+        }
+    }
+
+    fn begin_pass(&mut self, work: &mut Workspace) -> Option<Job> {
+        let nodes: Vec<NodeId> = work.partition.nodes().collect();
+        self.kept.clear();
+        self.regrow(work, Timeline::of(work.graph, self.settings.recent), &nodes, &nodes);
+        None
+    }
+
+    fn forest(&self) -> Vec<Branch> {
+        self.kept.iter().flatten().copied().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::detect::testing::{Example, settings};
+
+    /// Days 0, 0, 2, 4, 4 and 8: the mean is 3 and the deviation 2.77, so the intervals hold 3, 2 and 1.
+    fn spread() -> Example {
+        Example::links("ab@0 ax@0 ab@2 ab@4 bc@4 cd@8")
+    }
+
+    #[test]
+    fn masses_and_gravity_match_their_definitions() {
+        let (graph, mut partition) = spread().partitioned("");
+        let mut gravity = Gravity::new(settings::Gravity::default());
+        gravity.detect(&mut Workspace {
+            graph: &graph,
+            partition: &mut partition,
+            rng: &mut fastrand::Rng::new(),
+        });
+        // By interval, newest first: a has 0, 1, 3; b 0, 2, 2; x 0, 0, 1; c 1, 1, 0; d 1, 0, 0.
+        assert_eq!(gravity.masses[..5], [0.625, 0.75, 0.125, 0.75, 0.5]);
+        let kept = gravity.kept[1].unwrap();
+        assert_eq!(kept.to, NodeId(3));
+        assert!((kept.gravity - 0.75 * 0.75 / (8.0 - (46.0f64 / 6.0).sqrt())).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_case_without_a_recent_contact_stands_alone() {
+        for (recent, expected) in [("cumulative", "abcd x"), ("last-interval", "a b cd x"), ("9d", "abcdx")] {
+            let settings = settings("gravity", &[&format!("gravity.recent={recent}")]);
+            let found = spread().detect(&settings);
+            assert_eq!(found, expected);
+            assert_eq!(spread().live(&settings), found);
+        }
+    }
+
+    #[test]
+    fn distance_weakens_a_link_in_steps_of_the_unit() {
+        // Undated, bc has the gravity 4 and the outer links 2. Across 111 km that is 4/3.
+        let example = || Example::links("ab bc cd").latitude("ab", 10.0).latitude("cd", 11.0);
+        assert_eq!(example().detect(&settings("gravity", &[])), "ab cd");
+        assert_eq!(example().detect(&settings("gravity", &["gravity.distance_km=120"])), "abcd");
+    }
+}

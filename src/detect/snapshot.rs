@@ -1,0 +1,62 @@
+//! A copy of the whole graph, for a global pass that runs beside ingest, and what comes back.
+
+use super::Workspace;
+use super::network::{Network, renumber};
+use crate::graph::{NodeId, Values};
+
+pub struct Snapshot {
+    pub network: Network,
+    /// Where each node stands now.
+    pub communities: Vec<u32>,
+    /// Each node's attribute values, or `None` for a setting.
+    pub values: Vec<Option<Values>>,
+    nodes: Vec<NodeId>,
+    moment: u32,
+}
+
+impl Snapshot {
+    pub fn of(work: &Workspace) -> Snapshot {
+        let Workspace { graph, partition, .. } = work;
+        let nodes: Vec<NodeId> = partition.nodes().collect();
+        let mut numbers = vec![0; graph.nodes.slab.end() as usize];
+        (0..).zip(&nodes).for_each(|(number, node)| numbers[node.index()] = number);
+        let mut network = Network::with_capacity(nodes.len(), partition.totals().1 as usize);
+        for &node in &nodes {
+            graph
+                .edges(node)
+                .iter()
+                .for_each(|edge| network.push_edge(numbers[edge.to.index()], edge.weight));
+            network.push_node(partition.load(node));
+        }
+        let mut communities: Vec<u32> = nodes.iter().map(|&node| partition.place(node).label.0).collect();
+        renumber(&mut communities);
+        let values = nodes.iter().map(|&node| &graph.nodes[node]);
+        let values = values.map(|node| node.is_case().then(|| node.values.clone())).collect();
+        Snapshot { network, communities, values, nodes, moment: partition.moment() }
+    }
+
+    pub fn values(&self, node: u32) -> &[crate::graph::ValueId] {
+        self.values[node as usize].as_deref().unwrap_or_default()
+    }
+
+    pub fn propose(self, communities: Vec<u32>) -> Proposal {
+        Proposal { sets: communities.into_iter().zip(self.nodes).collect(), moment: self.moment }
+    }
+}
+
+/// A community for each node of a snapshot.
+pub struct Proposal {
+    sets: Vec<(u32, NodeId)>,
+    moment: u32,
+}
+
+impl Proposal {
+    /// Nodes that have changed since the snapshot stay where the local updates put them.
+    pub fn apply(mut self, work: &mut Workspace) {
+        let partition = &mut *work.partition;
+        self.sets.retain(|&(_, node)| {
+            partition.label(node).is_some() && !partition.touched_since(node, self.moment)
+        });
+        partition.regroup(work.graph, self.sets);
+    }
+}

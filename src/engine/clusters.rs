@@ -1,0 +1,124 @@
+//! The clusters as the world knows them: as of the last commit, under their lasting ids.
+
+use crate::detect::Label;
+use crate::graph::{Calendar, ChangedPages, NodeId, Slab, ValueId};
+use crate::measure::Tally;
+use crate::model::event::ClusterId;
+use crate::model::time::{Span, Time};
+use crate::state::{AlertRow, CoverRow};
+
+/// Where a cluster is kept. Unlike its id, a slot is reused.
+pub type Slot = u32;
+
+pub struct Cluster {
+    pub id: ClusterId,
+    pub label: Label,
+    /// Cases, without settings.
+    pub size: u32,
+    pub tally: Tally,
+    pub born: Time,
+    /// Its latest contact.
+    pub active: Time,
+    pub closed: bool,
+    pub alert: Option<Box<AlertRow>>,
+    pub cover: Option<CoverRow>,
+    is_changed: bool,
+}
+
+impl Cluster {
+    pub fn new(id: ClusterId, label: Label, born: Time) -> Cluster {
+        let (size, tally, closed, alert, cover, is_changed) = Default::default();
+        Cluster { id, label, size, tally, born, active: Time::UNKNOWN, closed, alert, cover, is_changed }
+    }
+}
+
+/// A list of optional slots at four bytes each.
+#[derive(Default)]
+pub struct Slots(Vec<Slot>);
+
+impl Slots {
+    pub fn get(&self, index: usize) -> Option<Slot> {
+        self.0.get(index).copied().filter(|&slot| slot != Slot::MAX)
+    }
+
+    pub fn set(&mut self, index: usize, slot: Option<Slot>) {
+        if index >= self.0.len() {
+            self.0.resize(index + 1, Slot::MAX);
+        }
+        self.0[index] = slot.unwrap_or(Slot::MAX);
+    }
+}
+
+pub struct Clusters {
+    pub slab: Slab<Cluster>,
+    /// By node.
+    pub memberships: Slots,
+    pub changed_memberships: ChangedPages,
+    /// By label.
+    pub owners: Slots,
+    /// Open clusters, each under a time no later than its last contact.
+    pub by_activity: Calendar,
+    changed: Vec<Slot>,
+}
+
+impl Clusters {
+    pub fn new(close_after: Option<Span>) -> Clusters {
+        let (slab, memberships, changed_memberships, owners, changed) = Default::default();
+        Clusters {
+            slab,
+            memberships,
+            changed_memberships,
+            owners,
+            by_activity: Calendar::new(close_after),
+            changed,
+        }
+    }
+
+    pub fn of(&self, node: NodeId) -> Option<&Cluster> {
+        self.memberships.get(node.index()).map(|slot| &self.slab[slot])
+    }
+
+    pub fn has_due(&self, now: Time) -> bool {
+        self.by_activity.has_due(self.by_activity.cutoff(now))
+    }
+
+    /// Counts a case under new values.
+    pub fn recount(&mut self, case: NodeId, old: &[ValueId], new: &[ValueId]) {
+        if let Some(slot) = self.memberships.get(case.index()) {
+            let tally = &mut self.edit(slot).tally;
+            tally.add(new);
+            tally.remove(old);
+        }
+    }
+
+    /// For a change that alerts and readers must see.
+    pub fn edit(&mut self, slot: Slot) -> &mut Cluster {
+        let cluster = &mut self.slab[slot];
+        if !std::mem::replace(&mut cluster.is_changed, true) {
+            self.changed.push(slot);
+        }
+        cluster
+    }
+
+    /// For a change that must also be stored.
+    pub fn edit_stored(&mut self, slot: Slot) -> &mut Cluster {
+        self.slab.mark(slot);
+        self.edit(slot)
+    }
+
+    /// The living clusters that this commit has edited.
+    pub fn changed(&self) -> impl Iterator<Item = Slot> {
+        self.changed
+            .iter()
+            .copied()
+            .filter(|&slot| self.slab.get(slot).is_some_and(|cluster| cluster.size > 0))
+    }
+
+    pub fn end_commit(&mut self) {
+        for slot in self.changed.drain(..) {
+            if self.slab.get(slot).is_some() {
+                self.slab[slot].is_changed = false;
+            }
+        }
+    }
+}

@@ -1,0 +1,296 @@
+//! What each kind of record does to the graph. A record that is rejected does nothing.
+
+use super::Engine;
+use crate::graph::{Contact, ContactId, Key, Kind, LinkChange, Node, NodeId, Values, prefetch};
+use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::reject::{Reason, Reject};
+use crate::model::time::Time;
+use crate::model::{Name, limits};
+
+impl Engine {
+    /// How many records to hand to `prefetch` at a time.
+    pub const PREFETCH: usize = 64;
+
+    /// `wall` is the real time, if the records are arriving live.
+    pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
+        self.wall = wall;
+        let time = self.clock.observe(record.time(), wall);
+        let outcome = match record {
+            Record::Case { id, time: own, attributes, location } => {
+                self.case(id, time, attributes).map(|case| {
+                    let node = self.graph.nodes.edit(case);
+                    node.date = own.unwrap_or(node.date);
+                    node.location = location.or(node.location);
+                })
+            }
+            Record::Link { source, target, meeting, ends } => {
+                let attributes = ends.as_deref().map_or([&[][..]; 2], |[source, target]| [source, target]);
+                self.contact([Key::case(source), Key::case(target)], meeting, time, attributes)
+            }
+            Record::Exposure { case, setting, meeting } => {
+                self.contact([Key::case(case), Key::setting(setting)], meeting, time, [&[]; 2])
+            }
+            Record::Unlink(retraction) => Ok(self.retract(retraction)),
+            Record::Merge { id, into } => self.merge(id, into, time),
+            Record::Forget { id, grace } => Ok(self.forget(id, *grace)),
+        };
+        self.rejected += u64::from(outcome.is_err());
+        outcome
+    }
+
+    /// Asks for the memory that these records will need, so that the waits for it overlap.
+    pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
+        let names = records.flat_map(|record| match record {
+            Record::Link { source, target, .. } => [Some(source), Some(target)],
+            Record::Exposure { case: id, .. } | Record::Case { id, .. } => [Some(id), None],
+            _ => [None; 2],
+        });
+        let nodes = self.graph.nodes.prefetch(names.flatten());
+        nodes.iter().for_each(|&node| self.partition.prefetch_node(node));
+        for &node in &nodes {
+            self.graph.edges(node).last().into_iter().for_each(prefetch);
+            self.partition.label(node).into_iter().for_each(|label| self.partition.prefetch_group(label));
+        }
+    }
+
+    pub(super) fn drop_contact(&mut self, contact: ContactId) {
+        let change = self.graph.remove_contact(contact);
+        self.note(&change, Time::UNKNOWN);
+        for end in change.ends.into_iter().filter(|&end| self.graph.edges(end).is_empty()) {
+            self.window.orphans.push(end);
+        }
+    }
+
+    pub(super) fn note(&mut self, change: &LinkChange, time: Time) {
+        self.partition.apply(change, time);
+        self.edits_since_pass += 1;
+    }
+
+    pub(super) fn set_values(&mut self, case: NodeId, values: Values) {
+        if values == self.graph.nodes[case].values {
+            return;
+        }
+        self.clusters.recount(case, &self.graph.nodes[case].values, &values);
+        self.graph.set_values(case, values);
+        self.reweigh_links_of(case, |_| true);
+        self.partition.stir(case, Time::UNKNOWN);
+        self.edits_since_pass += u64::from(self.partition.label(case).is_some());
+    }
+
+    fn case(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> Result<NodeId, Reject> {
+        let found = self.graph.nodes.find(Key::case(id));
+        if found.is_none() {
+            self.check_window(time)?;
+        }
+        self.check_room(&[found], &[attributes])?;
+        let case = found.unwrap_or_else(|| self.add_node(Key::case(id), time));
+        self.window.erasures.cancel(case);
+        self.describe(case, time, attributes);
+        Ok(case)
+    }
+
+    fn describe(&mut self, case: NodeId, time: Time, attributes: &[Attribute]) {
+        self.renew(case, time);
+        let mut values = self.graph.nodes[case].values.clone();
+        for Attribute { name, values: texts } in attributes {
+            if let Some(known) = self.graph.dictionary.find_attribute(name).filter(|_| !values.is_empty()) {
+                values.retain(|value| value.attribute() != known);
+            }
+            values.extend(texts.iter().map(|text| self.graph.dictionary.intern(name, text)));
+        }
+        values.sort_unstable();
+        values.dedup();
+        self.set_values(case, values);
+    }
+
+    /// Keeps a case in the window from this time on, with or without contacts.
+    fn renew(&mut self, case: NodeId, time: Time) {
+        let before = self.graph.nodes[case].reported;
+        if before < Some(time) {
+            self.graph.nodes.edit(case).reported = Some(time);
+            self.window.cases.refile(case.0, before.unwrap_or(Time::UNKNOWN), time);
+        }
+    }
+
+    fn contact(
+        &mut self,
+        keys: [Key; 2],
+        meeting: &Meeting,
+        time: Time,
+        attributes: [&[Attribute]; 2],
+    ) -> Result<(), Reject> {
+        self.check_window(time)?;
+        let found = keys.map(|key| self.graph.nodes.find(key));
+        if found[0].is_some() && found[0] == found[1] {
+            return Err(Reason::SelfLink.because("source and target were merged into one case"));
+        }
+        self.check_room(&found, &attributes)?;
+        if self.graph.contacts.slab.len() >= self.settings.input.max_contacts {
+            return Err(Reason::OverLimit.because("the window already holds input.max_contacts contacts"));
+        }
+        let ends = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
+        for (end, attributes) in
+            ends.into_iter().zip(attributes).filter(|(_, attributes)| !attributes.is_empty())
+        {
+            self.describe(end, time, attributes);
+        }
+        let contact = Contact {
+            ends,
+            time,
+            weight: meeting.weight,
+            dated: meeting.time.is_some(),
+            named: meeting.id.is_some(),
+        };
+        self.put_contact(contact, meeting.id.clone());
+        Ok(())
+    }
+
+    /// Adds a contact in place of the one with the same identity, unless that is no different.
+    fn put_contact(&mut self, contact: Contact, name: Option<Name>) {
+        let [a, b] = contact.ends;
+        let contacts = &self.graph.contacts;
+        let earlier = match &name {
+            Some(name) => contacts.named(name),
+            None => {
+                let at_that_time = self
+                    .graph
+                    .edge(a, b)
+                    .and_then(|edge| contacts.at(edge.meetings, contact.own_time()).next());
+                at_that_time.filter(|&id| !contacts.get(id).named)
+            }
+        };
+        if let Some(earlier) = earlier {
+            let old = contacts.get(earlier);
+            if [[a, b], [b, a]].contains(&old.ends)
+                && (old.own_time(), old.weight) == (contact.own_time(), contact.weight)
+            {
+                return;
+            }
+            self.drop_contact(earlier);
+        }
+        let (id, change) = self.graph.add_contact(contact, name);
+        self.window.contacts.file(id.0, contact.time);
+        self.note(&change, contact.time);
+        if change.links > 0 {
+            self.with_detector(|detector, work| detector.link_added(work, contact.ends));
+        }
+    }
+
+    fn retract(&mut self, retraction: &Retraction) {
+        let Engine { graph, .. } = self;
+        let between = |a: Key, b: Key, time: &Option<Time>| {
+            let meetings = graph.edge(graph.nodes.find(a)?, graph.nodes.find(b)?)?.meetings;
+            Some(match time {
+                Some(_) => graph.contacts.at(meetings, *time).collect(),
+                None => graph.contacts.all(meetings).collect(),
+            })
+        };
+        let contacts: Option<Vec<ContactId>> = match retraction {
+            Retraction::Contact { id } => graph.contacts.named(id).map(|contact| vec![contact]),
+            Retraction::Link { source, target, time } => between(Key::case(source), Key::case(target), time),
+            Retraction::Exposure { case, setting, time } => {
+                between(Key::case(case), Key::setting(setting), time)
+            }
+        };
+        contacts.into_iter().flatten().for_each(|contact| self.drop_contact(contact));
+    }
+
+    fn merge(&mut self, id: &Name, into: &Name, time: Time) -> Result<(), Reject> {
+        let keys = [Key::case(id), Key::case(into)];
+        let found = keys.map(|key| self.graph.nodes.find(key));
+        if found[0].is_some() && found[0] == found[1] {
+            return Ok(());
+        }
+        self.check_room(&found, &[])?;
+        let [old, kept] = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
+        let Node { date, location, values, .. } = &self.graph.nodes[old];
+        let (date, location) = (date.known().filter(|_| found[0].is_some()), *location);
+        let own = &self.graph.nodes[kept].values;
+        let is_gap =
+            |value: &&crate::graph::ValueId| own.iter().all(|own| own.attribute() != value.attribute());
+        let mut values: Values = own.iter().chain(values.iter().filter(is_gap)).copied().collect();
+        values.sort_unstable();
+        self.set_values(kept, values);
+        let node = self.graph.nodes.edit(kept);
+        node.location = node.location.or(location);
+        node.date = date.map_or(node.date, |date| node.date.known().map_or(date, |own| own.min(date)));
+        self.window.erasures.cancel(kept);
+        self.renew(kept, time);
+        for (mut contact, name) in self.empty(old) {
+            if !contact.ends.contains(&kept) {
+                contact.ends = contact.ends.map(|end| if end == old { kept } else { end });
+                self.put_contact(contact, name);
+            }
+        }
+        for alias in self.aliases.remove(&old).into_iter().flatten().chain([old]) {
+            self.graph.nodes.edit(alias).kind = Kind::Alias(kept);
+            self.aliases.entry(kept).or_default().push(alias);
+        }
+        Ok(())
+    }
+
+    /// Leaves a node nothing but its name, and returns the contacts that it had.
+    pub(super) fn empty(&mut self, node: NodeId) -> Vec<(Contact, Option<Name>)> {
+        let contacts = &self.graph.contacts;
+        let ids: Vec<ContactId> =
+            self.graph.edges(node).iter().flat_map(|edge| contacts.all(edge.meetings)).collect();
+        let removed = ids.iter().map(|&id| (*contacts.get(id), contacts.name(id).cloned())).collect();
+        ids.into_iter().for_each(|id| self.drop_contact(id));
+        self.set_values(node, Values::new());
+        self.window.erasures.cancel(node);
+        let node = self.graph.nodes.edit(node);
+        *node = Node::new(std::mem::take(&mut node.name), Kind::Case, Time::UNKNOWN);
+        removed
+    }
+
+    fn add_node(&mut self, key: Key, time: Time) -> NodeId {
+        let kind = if key.is_setting { Kind::Setting } else { Kind::Case };
+        self.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
+    }
+
+    fn check_window(&self, time: Time) -> Result<(), Reject> {
+        let cutoff = self.window.cutoff(self.clock.now());
+        if time.known().is_some_and(|time| time < cutoff) {
+            return Err(Reason::TooOld.because(format!(
+                "{time} is before the window, which starts at {cutoff} (window.retention)"
+            )));
+        }
+        Ok(())
+    }
+
+    /// For these nodes, of which some are new, and the attributes that each is to get.
+    fn check_room(&self, nodes: &[Option<NodeId>], attributes: &[&[Attribute]]) -> Result<(), Reject> {
+        let over = |cause: String| Err(Reason::OverLimit.because(cause));
+        let new_nodes = nodes.iter().filter(|node| node.is_none()).count();
+        if new_nodes > 0 && self.graph.nodes.slab.len() + new_nodes > self.settings.input.max_cases {
+            return over("the window already holds input.max_cases cases and settings".into());
+        }
+        if attributes.iter().all(|attributes| attributes.is_empty()) {
+            return Ok(());
+        }
+        let dictionary = &self.graph.dictionary;
+        let given = || attributes.iter().copied().flatten().filter(|attribute| !attribute.values.is_empty());
+        let new_names =
+            given().filter(|attribute| dictionary.find_attribute(&attribute.name).is_none()).count();
+        if !dictionary.has_room(new_names, given().map(|attribute| attribute.values.len()).sum()) {
+            let limit = limits::ATTRIBUTES;
+            return over(format!(
+                "the window already holds {limit} attributes or 16 million values; pick some with attributes.only"
+            ));
+        }
+        for (case, attributes) in
+            nodes.iter().zip(attributes).filter_map(|(node, given)| Some(((*node)?, given)))
+        {
+            let held = crate::graph::by_attribute(&self.graph.nodes[case].values)
+                .map(|(id, _)| &dictionary.attribute(id).name);
+            let kept =
+                held.filter(|name| attributes.iter().all(|attribute| attribute.name != **name)).count();
+            if kept + attributes.iter().filter(|attribute| !attribute.values.is_empty()).count()
+                > limits::ATTRIBUTES_PER_CASE
+            {
+                return over(format!("a case may have at most {} attributes", limits::ATTRIBUTES_PER_CASE));
+            }
+        }
+        Ok(())
+    }
+}

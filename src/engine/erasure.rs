@@ -1,0 +1,82 @@
+//! Erases cases: at once, or after a grace in which a merge may still claim them.
+//!
+//! Some systems merge people by deleting them all and then creating a new one. Without the grace,
+//! their clusters would fall apart in between, and alert anew afterwards.
+
+use std::collections::BTreeSet;
+
+use super::Engine;
+use crate::graph::{Key, NodeId};
+use crate::model::time::{Span, Time};
+use crate::model::{Map, Name};
+
+#[derive(Default)]
+pub struct Erasures {
+    deadlines: Map<NodeId, Time>,
+    queue: BTreeSet<(Time, NodeId)>,
+}
+
+impl Erasures {
+    pub fn deadline(&self, case: NodeId) -> Option<Time> {
+        self.deadlines.get(&case).copied()
+    }
+
+    /// An earlier request stands.
+    pub fn schedule(&mut self, case: NodeId, deadline: Time) {
+        self.queue.insert((*self.deadlines.entry(case).or_insert(deadline), case));
+    }
+
+    pub fn cancel(&mut self, case: NodeId) {
+        if let Some(deadline) = self.deadlines.remove(&case) {
+            self.queue.remove(&(deadline, case));
+        }
+    }
+
+    pub fn has_due(&self, now: Time) -> bool {
+        self.next_due(now).is_some()
+    }
+
+    fn next_due(&self, now: Time) -> Option<NodeId> {
+        self.queue.first().filter(|(deadline, _)| *deadline < now).map(|&(_, case)| case)
+    }
+}
+
+impl Engine {
+    /// Carries out the erasures that still await a merge, since none can come any more.
+    pub fn end_of_input(&mut self) {
+        self.erase_due(Time(i64::MAX));
+    }
+
+    pub(super) fn forget(&mut self, id: &Name, grace: Option<Span>) {
+        match (self.graph.nodes.find(Key::case(id)), grace) {
+            // Events about a case may outlast it.
+            (None, _) => self.forgotten.push(id.clone()),
+            (Some(case), None) => self.erase(case),
+            (Some(case), Some(grace)) if self.graph.nodes[case].name == id => {
+                self.window.erasures.schedule(case, self.grace_clock() + grace);
+                self.graph.nodes.edit(case);
+            }
+            // The merge came first.
+            (Some(_), Some(_)) => {}
+        }
+    }
+
+    /// A grace runs in real time, or in a replay in event time.
+    pub(super) fn grace_clock(&self) -> Time {
+        self.wall.unwrap_or(self.clock.stamp())
+    }
+
+    pub(super) fn erase_due(&mut self, now: Time) {
+        while let Some(case) = self.window.erasures.next_due(now) {
+            self.erase(case);
+        }
+    }
+
+    fn erase(&mut self, case: NodeId) {
+        for node in self.aliases.remove(&case).into_iter().flatten().chain([case]) {
+            self.empty(node);
+            self.forgotten.push(self.graph.nodes[node].name.clone());
+            self.window.orphans.push(node);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! How surprising it is that so many of a cluster's cases share a value.
+//!
+//! The test is a likelihood ratio: of "most cases here have this value" against "these cases are
+//! drawn like all the others". For unrelated cases such a ratio is a martingale, so the chance that
+//! it ever passes 1/α is at most α, however often a growing cluster is looked at (Ville's
+//! inequality). The background share is itself uncertain, which is why day one raises nothing.
+
+use libm::lgamma;
+
+use crate::model::event::Evidence;
+use crate::model::time::Span;
+
+/// The shares that a homogeneous cluster is supposed to have, each as likely as the others.
+const HOMOGENEOUS_SHARES: [f64; 3] = [0.8, 0.9, 0.97];
+
+/// Cases with one value, and with any value of its attribute.
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    pub alike: u32,
+    pub known: u32,
+    /// Over the whole window, the cluster included.
+    pub all_alike: u32,
+    pub all_known: u32,
+    /// How many attributes had the chance to alert.
+    pub attributes: u32,
+}
+
+fn ln_beta(a: f64, b: f64) -> f64 {
+    lgamma(a) + lgamma(b) - lgamma(a + b)
+}
+
+impl Counts {
+    pub fn share(&self) -> f64 {
+        f64::from(self.alike) / f64::from(self.known.max(1))
+    }
+
+    pub fn expected_share(&self) -> f64 {
+        f64::from(self.all_alike) / f64::from(self.all_known.max(1))
+    }
+
+    pub fn p_value(&self) -> f64 {
+        let (alike, unlike) = (f64::from(self.alike), f64::from(self.known - self.alike));
+        // The cases outside the cluster, and one more of each kind.
+        let others_alike = f64::from(self.all_alike - self.alike) + 1.0;
+        let others_unlike = f64::from(self.all_known - self.all_alike) - unlike + 1.0;
+        let background = others_alike / (others_alike + others_unlike);
+        let by_chance =
+            ln_beta(others_alike + alike, others_unlike + unlike) - ln_beta(others_alike, others_unlike);
+        let ratio = |share: &f64| (alike * share.ln() + unlike * (1.0 - share).ln() - by_chance).exp();
+        let ratios: f64 = HOMOGENEOUS_SHARES.iter().filter(|&&share| share > background).map(ratio).sum();
+        // Every attribute and value could have been the one. A value gets its background share of α.
+        let prior = background / f64::from(self.attributes.max(1)) / HOMOGENEOUS_SHARES.len() as f64;
+        (1.0 / (prior * ratios)).min(1.0)
+    }
+
+    pub fn explain(&self, attribute: &str, value: &str, recent_cases: u32, recent: Span) -> Evidence {
+        let Counts { alike, known, .. } = *self;
+        let expected_share = self.expected_share();
+        let percent =
+            if expected_share < 0.005 { "under 1".into() } else { format!("{:.0}", expected_share * 100.0) };
+        let recent_days = recent.in_days();
+        let period = if recent_days.fract() == 0.0 && recent_days > 1.0 {
+            format!("{recent_days} days")
+        } else {
+            recent.to_string()
+        };
+        let explanation = format!(
+            "{alike} of {known} cases have {attribute} {value}; {percent}% of all cases do. {recent_cases} new in the last {period}."
+        );
+        Evidence {
+            alike,
+            known,
+            share: self.share(),
+            expected_share,
+            p_value: self.p_value(),
+            recent_cases,
+            recent_days,
+            explanation,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn counts(alike: u32, known: u32, others_alike: u32, others: u32) -> Counts {
+        Counts { alike, known, all_alike: alike + others_alike, all_known: known + others, attributes: 1 }
+    }
+
+    #[test]
+    fn with_a_large_background_it_is_the_plain_mixture_ratio() {
+        let ratios: f64 =
+            HOMOGENEOUS_SHARES.iter().map(|share| (share / 0.25f64).powi(5) * ((1.0 - share) / 0.75)).sum();
+        let p_value = counts(5, 6, 250_000, 1_000_000).p_value();
+        assert!((p_value * 0.25 * ratios / 3.0 - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_common_value_or_a_thin_background_is_no_surprise() {
+        assert!(counts(10, 10, 9_000, 10_000).p_value() > 0.5);
+        assert!(counts(10, 10, 0, 0).p_value() > 0.3);
+        assert!(counts(10, 10, 2, 30).p_value() < 0.001);
+        assert_eq!(counts(100_000, 100_000, 5, 100_000).p_value(), 0.0);
+    }
+
+    #[test]
+    fn the_sentence_gives_the_figures() {
+        let evidence = counts(9, 10, 61, 990).explain("nationality", "B", 4, Span::days(7));
+        assert_eq!(
+            evidence.explanation,
+            "9 of 10 cases have nationality B; 7% of all cases do. 4 new in the last 7 days."
+        );
+    }
+}

@@ -1,0 +1,89 @@
+//! Numbers the events of a commit, issues ids, and keeps the history of merges, splits and alerts.
+
+use crate::graph::{Calendar, Slab};
+use crate::model::event::{AlertId, ClusterId, Event, EventType, Shard};
+use crate::model::time::{Span, Time};
+use crate::state::{Happening, HistoryRow};
+
+pub struct Journal {
+    pub shard: Shard,
+    /// Of the commit at hand.
+    pub time: Time,
+    pub seq: u64,
+    pub clusters_born: u64,
+    pub alerts_raised: u64,
+    pub history: Slab<HistoryRow>,
+    history_by_time: Calendar,
+    keeps_history: bool,
+    events: Vec<Event>,
+}
+
+impl Journal {
+    pub fn new(shard: Shard, retention: Option<Span>, keeps_history: bool) -> Journal {
+        Journal {
+            shard,
+            time: Time::UNKNOWN,
+            seq: 0,
+            clusters_born: 0,
+            alerts_raised: 0,
+            history: Slab::default(),
+            history_by_time: Calendar::new(retention),
+            keeps_history,
+            events: Vec::new(),
+        }
+    }
+
+    pub fn new_cluster_id(&mut self) -> ClusterId {
+        self.clusters_born += 1;
+        ClusterId(self.shard.id(self.clusters_born - 1))
+    }
+
+    pub fn new_alert_id(&mut self) -> AlertId {
+        self.alerts_raised += 1;
+        AlertId(self.shard.id(self.alerts_raised - 1))
+    }
+
+    /// Adds an event, for the caller to fill in further.
+    pub fn emit(&mut self, kind: EventType, cluster: ClusterId, size: u32) -> &mut Event {
+        self.seq += 1;
+        let (seq, time, shard) = (self.seq, self.time, self.shard.index);
+        let (removed, added, from, into) = Default::default();
+        self.events.push_mut(Event {
+            seq,
+            time,
+            kind,
+            cluster,
+            size,
+            shard,
+            removed,
+            added,
+            from,
+            into,
+            alert: None,
+        })
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
+        let room = Vec::with_capacity(self.events.len());
+        std::mem::replace(&mut self.events, room)
+    }
+
+    pub fn remember(&mut self, what: Happening, cluster: ClusterId, other: u64, cases: u32) {
+        if self.keeps_history {
+            let slot =
+                self.history.insert(HistoryRow { time: self.time.0, what, cluster: cluster.0, other, cases });
+            self.history_by_time.file(slot, self.time);
+        }
+    }
+
+    pub fn restore(&mut self, slot: u32, row: &HistoryRow) {
+        self.history.restore(slot, row.clone());
+        self.history_by_time.file(slot, Time(row.time));
+    }
+
+    pub fn expire(&mut self, cutoff: Time) {
+        while let Some(slot) = self.history_by_time.pop_due(cutoff) {
+            self.history.remove(slot);
+        }
+    }
+}

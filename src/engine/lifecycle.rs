@@ -1,0 +1,136 @@
+//! Tells what happened to the clusters, as events.
+//!
+//! All losses come before all gains, so a reader never sees a case in two clusters.
+
+use super::clusters::{Clusters, Slot};
+use super::journal::Journal;
+use super::succession::{Transfer, Turnover};
+use crate::detect::Partition;
+use crate::graph::{Graph, NodeId};
+use crate::model::event::{ClusterId, EventType};
+use crate::model::limits::IDS_PER_EVENT;
+use crate::model::time::Time;
+use crate::model::{Map, Name};
+use crate::state::Happening;
+
+/// For each cluster, the others that its losses or its gains have to name.
+#[derive(Default)]
+struct Kin {
+    into: Map<Slot, Vec<ClusterId>>,
+    from: Map<Slot, Vec<ClusterId>>,
+}
+
+fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> Kin {
+    let mut kin = Kin::default();
+    for flow in &turnover.flows {
+        let (source, target) = (&clusters.slab[flow.from], &clusters.slab[flow.to]);
+        // Flows come largest first, so the first one names the absorber, or the parent.
+        if source.size == 0 && !kin.into.contains_key(&flow.from) {
+            journal.remember(Happening::Merged, target.id, source.id.0, flow.cases);
+        } else if target.id.0 > turnover.last_old_id
+            && flow.cases >= target.size.min(2)
+            && !kin.from.contains_key(&flow.to)
+        {
+            journal.remember(Happening::Split, source.id, target.id.0, flow.cases);
+        } else {
+            continue;
+        }
+        kin.into.entry(flow.from).or_default().push(target.id);
+        kin.from.entry(flow.to).or_default().push(source.id);
+    }
+    kin
+}
+
+fn sorted_by_cluster(turnover: &Turnover, side: fn(&Transfer) -> Option<Slot>) -> Vec<(Slot, NodeId)> {
+    let mut cases: Vec<_> =
+        turnover.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.case))).collect();
+    cases.sort_unstable_by_key(|&(slot, case)| u64::from(slot) << 32 | u64::from(case.0));
+    cases
+}
+
+pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal: &mut Journal) {
+    let kin = find_kin(turnover, clusters, journal);
+    let names = |cases: &[(Slot, NodeId)]| -> Vec<Name> {
+        cases.iter().map(|case| graph.nodes[case.1].name.clone()).collect()
+    };
+    let gains = sorted_by_cluster(turnover, |moved| moved.to);
+    for lost in sorted_by_cluster(turnover, |moved| moved.from).chunk_by(|a, b| a.0 == b.0) {
+        let (slot, cluster) = (lost[0].0, &clusters.slab[lost[0].0]);
+        let gained =
+            gains.partition_point(|gain| gain.0 <= slot) - gains.partition_point(|gain| gain.0 < slot);
+        let mut size = cluster.size + lost.len() as u32 - gained as u32;
+        let mut heirs = kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
+        for cases in lost.chunks(IDS_PER_EVENT) {
+            size -= cases.len() as u32;
+            let into = if cluster.size > 0 || size == 0 { heirs.next() } else { None };
+            let kind = match (size, into) {
+                (0, _) => EventType::Died,
+                (_, Some(_)) => EventType::Split,
+                (_, None) => EventType::Shrank,
+            };
+            let event = journal.emit(kind, cluster.id, size);
+            (event.removed, event.into) = (names(cases), into.unwrap_or_default().to_vec());
+        }
+    }
+    for gained in gains.chunk_by(|a, b| a.0 == b.0) {
+        let (slot, cluster) = (gained[0].0, &clusters.slab[gained[0].0]);
+        let mut size = cluster.size - gained.len() as u32;
+        let mut sources = kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
+        for cases in gained.chunks(IDS_PER_EVENT) {
+            let from = sources.next();
+            let kind = match (size, from) {
+                (0, _) => EventType::Born,
+                (_, Some(_)) => EventType::Merged,
+                (_, None) => EventType::Grew,
+            };
+            size += cases.len() as u32;
+            let event = journal.emit(kind, cluster.id, size);
+            (event.added, event.from) = (names(cases), from.unwrap_or_default().to_vec());
+        }
+    }
+}
+
+/// Reopens the clusters that woke, and closes those that have gone quiet.
+pub fn open_and_close(
+    turnover: &Turnover,
+    graph: &Graph,
+    partition: &Partition,
+    clusters: &mut Clusters,
+    journal: &mut Journal,
+    now: Time,
+) {
+    let cutoff = clusters.by_activity.cutoff(now);
+    let stirred = partition
+        .changed()
+        .iter()
+        .map(|&label| (clusters.owners.get(label.index()), partition.group(label).active));
+    let joined = turnover.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.case].active));
+    let activity: Vec<(Slot, Time)> =
+        stirred.chain(joined).filter_map(|(slot, time)| Some((slot?, time))).collect();
+    for (at, &(slot, time)) in activity.iter().enumerate() {
+        activity.get(at + 16).into_iter().for_each(|later| clusters.slab.prefetch(later.0));
+        let cluster = &mut clusters.slab[slot];
+        let (was_unfiled, wakes) =
+            (cluster.active == Time::UNKNOWN, cluster.closed && time > cluster.active && time >= cutoff);
+        cluster.active = cluster.active.max(time);
+        if wakes {
+            journal.emit(EventType::Reopened, cluster.id, cluster.size);
+            clusters.edit_stored(slot).closed = false;
+        }
+        if wakes || was_unfiled {
+            clusters.by_activity.file(slot, time);
+        }
+    }
+    while let Some(slot) = clusters.by_activity.pop_due(cutoff) {
+        let Some(cluster) = clusters.slab.get(slot).filter(|cluster| cluster.size > 0 && !cluster.closed)
+        else {
+            continue;
+        };
+        if cluster.active.known().is_some_and(|active| active < cutoff) {
+            journal.emit(EventType::Closed, cluster.id, cluster.size);
+            clusters.edit_stored(slot).closed = true;
+        } else {
+            clusters.by_activity.file(slot, cluster.active);
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! Between the engine and the stored rows. Whatever can be derived is rebuilt, not stored.
+
+use std::sync::Arc;
+
+use super::clock::Clock;
+use super::clusters::{Cluster, Slot};
+use super::{Engine, Mode, alerts};
+use crate::detect::Label;
+use crate::graph::{AttributeId, Contact, ContactId, Kind, Node, NodeId, ValueId, Values, prefetch};
+use crate::measure::{Census, LinkCounts};
+use crate::model::event::{ClusterId, Shard};
+use crate::model::record::Location;
+use crate::model::time::Time;
+use crate::settings::Settings;
+use crate::state::{AlertRow, ClusterRow, ContactRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
+
+/// What a commit changed, for the store and for readers.
+pub struct Changes {
+    pub state: State,
+    pub clusters: Vec<Arc<ClusterSummary>>,
+    pub died: Vec<ClusterId>,
+    pub census: Census,
+    /// Event time.
+    pub time: Time,
+}
+
+impl Changes {
+    /// Folds in those of a later commit. Apply `clusters` in order, and then `died`.
+    pub fn absorb(&mut self, later: Changes) {
+        self.state.absorb(later.state);
+        self.clusters.extend(later.clusters);
+        self.died.extend(later.died);
+        (self.census, self.time) = (later.census, later.time);
+    }
+}
+
+/// What readers know of a cluster without looking at its members.
+#[derive(Debug, PartialEq)]
+pub struct ClusterSummary {
+    pub id: ClusterId,
+    /// Its row in [`State::clusters`].
+    pub slot: u32,
+    pub size: u32,
+    pub links: LinkCounts,
+    /// Sorted.
+    pub tally: Vec<(ValueId, u32)>,
+    pub born: Time,
+    pub active: Time,
+    pub closed: bool,
+    pub alert: Option<(ValueId, Box<AlertRow>)>,
+}
+
+impl Engine {
+    /// The engine that `state` was stored from, and all of it as one change for readers.
+    pub fn restore(settings: &Settings, shard: Shard, state: State) -> (Engine, Changes) {
+        let mut engine = Engine::new(settings, shard, Mode::EventsAndState);
+        engine.restore_meta(&state.meta);
+        engine.restore_nodes(&state);
+        engine.restore_clusters(&state);
+        engine.restore_contacts(&state);
+        state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
+        for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
+            let cluster = &mut engine.clusters.slab[slot];
+            cluster.active = cluster.active.max(engine.partition.group(cluster.label).active);
+            engine
+                .clusters
+                .by_activity
+                .file(slot, if cluster.closed { Time::UNKNOWN } else { cluster.active });
+        }
+        engine.partition.finish_restore();
+        engine.detector.settled(&engine.graph, &engine.partition);
+        engine.partition.end_commit();
+        if engine.method_changed {
+            engine.partition.doubt_everything();
+        }
+        let clusters = engine.clusters.slab.iter().map(|(slot, _)| engine.summarise(slot)).collect();
+        let changes = Changes {
+            state,
+            clusters,
+            died: Vec::new(),
+            census: engine.census(),
+            time: engine.clock.stamp(),
+        };
+        (engine, changes)
+    }
+
+    pub(super) fn take_changes(&mut self, died: Vec<ClusterId>) -> Changes {
+        let meta = self.meta();
+        let Engine { graph, clusters, journal, window, .. } = self;
+        let value_row = |graph: &crate::graph::Graph, slot| {
+            let value = graph.dictionary.values.get(slot)?;
+            let attribute = graph.dictionary.attribute(value.attribute).name.clone();
+            Some(ValueRow { attribute_number: value.attribute.0, attribute, text: value.text.clone() })
+        };
+        let contact_row = |contacts: &crate::graph::Contacts, slot| {
+            let &Contact { ends, time, weight, dated, .. } = contacts.slab.get(slot)?;
+            let id = contacts.name(ContactId(slot)).cloned().map(Box::new);
+            Some(ContactRow { ends: ends.map(|end| end.0), time: time.0, dated, weight, id })
+        };
+        let state = State {
+            meta,
+            inputs: Vec::new(),
+            values: Table::of_pages(graph.dictionary.values.changed.take(), |slot| value_row(graph, slot)),
+            nodes: Table::of_pages(graph.nodes.slab.changed.take(), |slot| {
+                Some(node_row(graph.nodes.slab.get(slot)?, window.erasures.deadline(NodeId(slot))))
+            }),
+            members: Table::of_pages(clusters.changed_memberships.take(), |slot| {
+                clusters.memberships.get(slot as usize)
+            }),
+            contacts: Table::of_pages(graph.contacts.slab.changed.take(), |slot| {
+                contact_row(&graph.contacts, slot)
+            }),
+            clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
+                clusters.slab.get(slot).map(cluster_row)
+            }),
+            history: Table::of_pages(journal.history.changed.take(), |slot| {
+                journal.history.get(slot).cloned()
+            }),
+        };
+        // Clusters whose links changed count too, even if their members did not.
+        for slot in self
+            .partition
+            .changed()
+            .iter()
+            .filter_map(|label| self.clusters.owners.get(label.index()))
+            .collect::<Vec<_>>()
+        {
+            self.clusters.edit(slot);
+        }
+        self.clusters.changed().for_each(|slot| prefetch(self.clusters.slab[slot].tally.sorted()));
+        let clusters = self.clusters.changed().map(|slot| self.summarise(slot)).collect();
+        Changes { state, clusters, died, census: self.census(), time: self.clock.stamp() }
+    }
+
+    fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
+        let cluster = &self.clusters.slab[slot];
+        let &Cluster { id, size, born, active, closed, .. } = cluster;
+        let alert = cluster
+            .alert
+            .as_ref()
+            .and_then(|alert| Some((alerts::value_of(&self.graph, alert)?, alert.clone())));
+        let links = self.partition.group(cluster.label).links;
+        Arc::new(ClusterSummary {
+            id,
+            slot,
+            size,
+            links,
+            tally: cluster.tally.sorted().to_vec(),
+            born,
+            active,
+            closed,
+            alert,
+        })
+    }
+
+    fn meta(&self) -> Meta {
+        let factors =
+            self.graph.dictionary.attributes().map(|(id, _)| (id.0, self.graph.affinity.factor(id)));
+        Meta {
+            shard: self.journal.shard.index,
+            shards: self.journal.shard.count,
+            seq: self.journal.seq,
+            clusters_born: self.journal.clusters_born,
+            alerts_raised: self.journal.alerts_raised,
+            rejected: self.rejected,
+            clock: self.clock.to_row(),
+            method: self.settings.detect.method.name(),
+            needs_pass: self.edits_since_pass > 0 || self.is_mid_pass,
+            link_factors: factors.collect(),
+        }
+    }
+
+    fn restore_meta(&mut self, meta: &Meta) {
+        (self.journal.seq, self.rejected) = (meta.seq, meta.rejected);
+        (self.journal.clusters_born, self.journal.alerts_raised) = (meta.clusters_born, meta.alerts_raised);
+        self.clock = Clock::from_row(&meta.clock);
+        self.rng.seed(self.settings.detect.seed ^ meta.seq);
+        self.method_changed = meta.shards > 0 && meta.method != self.settings.detect.method.name();
+        self.edits_since_pass = u64::from(meta.needs_pass || self.method_changed);
+        for &(attribute, factor) in meta.link_factors.iter().filter(|_| self.detector.weighs_attributes()) {
+            self.graph.affinity.set_factor(AttributeId(attribute), factor);
+        }
+    }
+
+    fn restore_nodes(&mut self, state: &State) {
+        let dictionary = &mut self.graph.dictionary;
+        for (slot, row) in state.values.rows() {
+            dictionary.restore(slot, AttributeId(row.attribute_number), &row.attribute, &row.text);
+        }
+        for (slot, row) in state.nodes.rows() {
+            let kind = match row.kind {
+                NodeKind::Case => Kind::Case,
+                NodeKind::Setting => Kind::Setting,
+                NodeKind::Alias(case) => {
+                    self.aliases.entry(NodeId(case)).or_default().push(NodeId(slot));
+                    Kind::Alias(NodeId(case))
+                }
+            };
+            let mut values: Values = row
+                .values
+                .iter()
+                .map(|&value| ValueId::new(dictionary.values[value].attribute, value))
+                .collect();
+            values.sort_unstable();
+            dictionary.exchange(&[], &values);
+            let (reported, location) =
+                (row.reported.map(Time), row.location.map(|[lat, lon]| Location { lat, lon }));
+            let node = Node { values, reported, location, ..Node::new(row.id.clone(), kind, Time(row.date)) };
+            self.graph.nodes.restore(NodeId(slot), node);
+            row.erase_at.into_iter().for_each(|time| self.window.erasures.schedule(NodeId(slot), Time(time)));
+            self.window.cases.file(slot, reported.unwrap_or(Time::UNKNOWN));
+        }
+    }
+
+    fn restore_clusters(&mut self, state: &State) {
+        for (slot, row) in state.clusters.rows() {
+            let mut cluster = Cluster::new(ClusterId(row.id), Label(slot), Time(row.born));
+            (cluster.active, cluster.closed) = (Time(row.active), row.closed);
+            (cluster.alert, cluster.cover) = (row.alert.clone(), row.cover);
+            self.alerts.restore(slot, &cluster);
+            self.clusters.slab.restore(slot, cluster);
+            self.clusters.owners.set(slot as usize, Some(slot));
+        }
+        for (node, &slot) in state.members.rows() {
+            self.partition.restore(NodeId(node), Label(slot));
+            self.clusters.memberships.set(node as usize, Some(slot));
+            let (node, cluster) = (&self.graph.nodes[NodeId(node)], &mut self.clusters.slab[slot]);
+            cluster.size += u32::from(node.is_case());
+            cluster.tally.add(&node.values);
+        }
+    }
+
+    fn restore_contacts(&mut self, state: &State) {
+        for (slot, row) in state.contacts.rows() {
+            let &ContactRow { ends, dated, weight, .. } = row;
+            let time = Time(row.time);
+            self.graph.contacts.slab.restore(
+                slot,
+                Contact { ends: ends.map(NodeId), time, weight, dated, named: row.id.is_some() },
+            );
+            let change = self.graph.attach(ContactId(slot), row.id.as_deref().cloned());
+            self.partition.apply(&change, time);
+            self.window.contacts.file(slot, time);
+        }
+    }
+}
+
+fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
+    NodeRow {
+        id: node.name.clone(),
+        kind: match node.kind {
+            Kind::Case => NodeKind::Case,
+            Kind::Setting => NodeKind::Setting,
+            Kind::Alias(case) => NodeKind::Alias(case.0),
+        },
+        values: node.values.iter().map(|value| value.slot()).collect(),
+        date: node.date.0,
+        reported: node.reported.map(|time| time.0),
+        location: node.location.map(|place| [place.lat, place.lon]),
+        erase_at: erase_at.map(|time| time.0),
+    }
+}
+
+fn cluster_row(cluster: &Cluster) -> ClusterRow {
+    let &Cluster { id, born, active, closed, cover, .. } = cluster;
+    ClusterRow { id: id.0, born: born.0, active: active.0, closed, alert: cluster.alert.clone(), cover }
+}

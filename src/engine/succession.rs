@@ -1,0 +1,146 @@
+//! Decides which group carries on which cluster.
+//!
+//! An id follows its members. Overlaps between the old clusters and the present groups are matched
+//! from the largest down, the older cluster first on a tie. So in a merge the larger cluster keeps
+//! its id, and in a split the largest part does.
+
+use std::cmp::Reverse;
+
+use super::clusters::{Cluster, Clusters, Slot};
+use super::journal::Journal;
+use crate::detect::{Label, Partition};
+use crate::graph::{Graph, Kind, NodeId, prefetch};
+use crate::model::Map;
+use crate::model::event::ClusterId;
+
+/// A case that changed clusters.
+#[derive(Clone, Copy)]
+pub struct Transfer {
+    pub case: NodeId,
+    pub from: Option<Slot>,
+    pub to: Option<Slot>,
+}
+
+/// Cases that went from one cluster to another.
+#[derive(Clone, Copy)]
+pub struct Flow {
+    pub from: Slot,
+    pub to: Slot,
+    pub cases: u32,
+}
+
+/// What one commit did to the clusters. Those that died keep their slots until they are buried.
+#[derive(Default)]
+pub struct Turnover {
+    pub transfers: Vec<Transfer>,
+    /// The largest first.
+    pub flows: Vec<Flow>,
+    /// Clusters with an id above this one are new.
+    pub last_old_id: u64,
+    pub died: Vec<Slot>,
+}
+
+impl Clusters {
+    /// Brings the clusters in line with the partition.
+    pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Turnover {
+        let last_old_id = journal.clusters_born.checked_sub(1).map_or(0, |issued| journal.shard.id(issued));
+        let mut turnover = Turnover { last_old_id, ..Turnover::default() };
+        let is_case = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
+        partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
+        let reassigned = self.match_overlaps(partition, is_case);
+        let mut affected = partition.moved().to_vec();
+        affected.extend(reassigned.iter().flat_map(|&label| &partition.group(label).members));
+        for at in 0..affected.len() {
+            let node = affected[at];
+            let unowned = partition.label(node).filter(|label| self.owners.get(label.index()).is_none());
+            if let Some(label) = unowned.filter(|_| is_case(node)) {
+                let slot = self.slab.insert(Cluster::new(journal.new_cluster_id(), label, journal.time));
+                self.owners.set(label.index(), Some(slot));
+                affected.extend(partition.group(label).members.iter().filter(|&&member| !is_case(member)));
+            }
+        }
+        let owners = || affected.iter().filter_map(|&node| self.owners.get(partition.label(node)?.index()));
+        owners().for_each(|slot| self.slab.prefetch(slot));
+        owners().for_each(|slot| prefetch(self.slab[slot].tally.sorted()));
+        let mut flows: Map<(Slot, Slot), u32> = Map::default();
+        for node in affected {
+            let from = self.memberships.get(node.index());
+            let to = partition.label(node).and_then(|label| self.owners.get(label.index()));
+            if from == to {
+                continue;
+            }
+            self.memberships.set(node.index(), to);
+            self.changed_memberships.mark(node.0);
+            if !is_case(node) {
+                continue;
+            }
+            turnover.transfers.push(Transfer { case: node, from, to });
+            if let Some(cluster) = from.map(|slot| self.edit(slot)) {
+                cluster.size -= 1;
+                cluster.tally.remove(&graph.nodes[node].values);
+            }
+            if let Some(cluster) = to.map(|slot| self.edit(slot)) {
+                cluster.size += 1;
+                cluster.tally.add(&graph.nodes[node].values);
+            }
+            if let Some(pair) = from.zip(to) {
+                *flows.entry(pair).or_default() += 1;
+            }
+        }
+        turnover.flows = flows.into_iter().map(|((from, to), cases)| Flow { from, to, cases }).collect();
+        turnover.flows.sort_unstable_by_key(|flow| (Reverse(flow.cases), flow.from, flow.to));
+        turnover.died = turnover.transfers.iter().filter_map(|transfer| transfer.from).collect();
+        turnover.died.retain(|&slot| self.slab[slot].size == 0);
+        turnover.died.sort_unstable();
+        turnover.died.dedup();
+        turnover
+    }
+
+    /// Frees the slots of the clusters that died, and returns their ids.
+    pub fn bury(&mut self, turnover: &Turnover) -> Vec<ClusterId> {
+        turnover.died.iter().map(|&slot| self.slab.remove(slot).id).collect()
+    }
+
+    /// Hands each cluster that lost members, or whose group took in another's, to its heir.
+    /// Returns the labels whose owner changed.
+    fn match_overlaps(&mut self, partition: &Partition, is_case: impl Fn(NodeId) -> bool) -> Vec<Label> {
+        let mut overlaps: Map<(Slot, Label), u32> = Map::default();
+        for &node in partition.moved() {
+            let Some(slot) = self.memberships.get(node.index()) else { continue };
+            let (cluster, label) = (&self.slab[slot], partition.label(node));
+            if label == Some(cluster.label) || !is_case(node) {
+                continue;
+            }
+            *overlaps.entry((slot, cluster.label)).or_insert(cluster.size) -= 1;
+            let Some(label) = label else { continue };
+            *overlaps.entry((slot, label)).or_default() += 1;
+            if let Some(owner) = self.owners.get(label.index()) {
+                overlaps.entry((owner, label)).or_insert(self.slab[owner].size);
+            }
+        }
+        let mut before: Map<Label, Option<Slot>> = Map::default();
+        let mut ranked = Vec::with_capacity(overlaps.len());
+        for ((slot, label), cases) in overlaps {
+            before.entry(label).or_insert(self.owners.get(label.index()));
+            let cluster = &self.slab[slot];
+            ranked.extend((cases > 0).then_some((
+                Reverse(cases),
+                cluster.id,
+                label != cluster.label,
+                label,
+                slot,
+            )));
+        }
+        before.keys().for_each(|label| self.owners.set(label.index(), None));
+        ranked.sort_unstable();
+        let mut placed: Map<Slot, Label> = Map::default();
+        for (.., label, slot) in ranked {
+            if self.owners.get(label.index()).is_none() && *placed.entry(slot).or_insert(label) == label {
+                self.owners.set(label.index(), Some(slot));
+                self.slab[slot].label = label;
+            }
+        }
+        before.retain(|label, owner| *owner != self.owners.get(label.index()));
+        before.into_keys().collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! The engine's promises: as scripts of records, and against a naive model.
+
+mod alerts;
+mod model;
+mod random;
+mod scripts;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::{Commit, Engine, Mode};
+use crate::input::Decoder;
+use crate::model::Name;
+use crate::model::event::{ClusterId, Event, EventType, Shard};
+use crate::model::record::Record;
+use crate::settings::{Layers, Settings};
+use crate::state::{Ledger, PageKey};
+use crate::view::{EventLog, View};
+
+/// An engine with a store, a view and a reader of its events, all in memory.
+struct Rig {
+    settings: Settings,
+    engine: Engine,
+    view: View,
+    ledger: Ledger,
+    stored: BTreeMap<PageKey, Vec<u8>>,
+    seq: u64,
+    /// What the events add up to, dead clusters included.
+    folded: BTreeMap<ClusterId, BTreeSet<Name>>,
+    clustered: BTreeSet<Name>,
+}
+
+fn empty_view(settings: &Settings) -> View {
+    View::new(Arc::new(settings.clone()), EventLog::new(Default::default(), 0, 0))
+}
+
+impl Rig {
+    fn new(overrides: &[&str]) -> Rig {
+        let settings = Layers::of(overrides).load().unwrap();
+        let (engine, view) =
+            (Engine::new(&settings, Shard::ONLY, Mode::EventsAndState), empty_view(&settings));
+        let (ledger, stored, seq, folded, clustered) = Default::default();
+        Rig { settings, engine, view, ledger, stored, seq, folded, clustered }
+    }
+
+    fn records(&self, lines: &str) -> Vec<Record> {
+        let (decoder, mut records) = (Decoder::new(&self.settings, None), Vec::new());
+        for line in lines.lines() {
+            decoder.decode(Some(line.as_bytes()), None, |record| records.push(record)).unwrap();
+        }
+        records
+    }
+
+    /// Applies JSON Lines in one commit.
+    fn send(&mut self, lines: &str) -> Vec<Event> {
+        self.records(lines).iter().for_each(|record| self.engine.apply(record, None).unwrap());
+        self.commit()
+    }
+
+    fn commit(&mut self) -> Vec<Event> {
+        let commit = self.engine.commit();
+        self.take(commit)
+    }
+
+    fn take(&mut self, Commit { events, changes, .. }: Commit) -> Vec<Event> {
+        let mut changes = changes.unwrap();
+        for (key, bytes) in self.ledger.encode(&mut changes.state) {
+            match bytes {
+                Some(bytes) => self.stored.insert(key, bytes),
+                None => self.stored.remove(&key),
+            };
+        }
+        self.view.apply(changes);
+        events.iter().for_each(|event| self.fold(event));
+        events
+    }
+
+    fn fold(&mut self, event: &Event) {
+        self.seq += 1;
+        assert_eq!(event.seq, self.seq);
+        assert_eq!(event.kind == EventType::Born, !self.folded.contains_key(&event.cluster), "{event:?}");
+        let members = self.folded.entry(event.cluster).or_default();
+        assert!(
+            !members.is_empty() || matches!(event.kind, EventType::Born | EventType::Resolved),
+            "{event:?}"
+        );
+        assert!(
+            event.removed.iter().all(|case| members.remove(case) && self.clustered.remove(case)),
+            "{event:?}"
+        );
+        assert!(
+            event
+                .added
+                .iter()
+                .all(|case| members.insert(case.clone()) && self.clustered.insert(case.clone())),
+            "{event:?}"
+        );
+        assert_eq!(event.size as usize, members.len());
+        assert_eq!(event.kind == EventType::Died, members.is_empty() && event.kind != EventType::Resolved);
+    }
+
+    /// Starts again from the stored bytes alone.
+    fn restart(&mut self) {
+        let (state, changes);
+        (self.ledger, state) = Ledger::decode(self.stored.clone()).unwrap();
+        (self.engine, changes) = Engine::restore(&self.settings, Shard::ONLY, state);
+        self.view = empty_view(&self.settings);
+        self.view.apply(changes);
+    }
+}
+
+/// `ab cd` links a to b and c to d, on a day of 2020.
+fn links(pairs: &str, day: u32) -> String {
+    let link = |pair: &str| {
+        format!("{{\"source\":\"{}\",\"target\":\"{}\",\"time\":{}}}\n", &pair[..1], &pair[1..], time(day))
+    };
+    pairs.split_whitespace().map(link).collect()
+}
+
+fn unlinks(pairs: &str) -> String {
+    let unlink = |pair: &str| {
+        format!("{{\"type\":\"unlink\",\"source\":\"{}\",\"target\":\"{}\"}}\n", &pair[..1], &pair[1..])
+    };
+    pairs.split_whitespace().map(unlink).collect()
+}
+
+fn time(day: u32) -> u32 {
+    1_577_836_800 + day * 86_400
+}
+
+/// Each event as `type cluster`, then any `-removed`, `+added`, `<from` and `>into`.
+fn told(events: &[Event]) -> String {
+    let tell = |event: &Event| {
+        let names = |names: &[Name]| {
+            names.iter().map(Name::as_str).collect::<BTreeSet<_>>().into_iter().collect::<String>()
+        };
+        let ids = |ids: &[ClusterId]| ids.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
+        let parts = [
+            ("-", names(&event.removed)),
+            ("+", names(&event.added)),
+            ("<", ids(&event.from)),
+            (">", ids(&event.into)),
+        ];
+        let parts: String = parts
+            .iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(sign, text)| format!(" {sign}{text}"))
+            .collect();
+        format!("{} {}{parts}", event.kind.label(), event.cluster)
+    };
+    events.iter().map(tell).collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,170 @@
+//! What the records mean, written as plainly as possible and with no thought of speed.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::model::Name;
+use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::time::{Span, Time};
+
+#[derive(Clone)]
+pub struct Contact {
+    /// Sorted. A setting's name starts with `@`.
+    pub ends: [Name; 2],
+    pub meeting: Meeting,
+    filed: Time,
+}
+
+#[derive(Default)]
+pub struct Person {
+    pub attributes: BTreeMap<Name, BTreeSet<Name>>,
+    reported: Option<Time>,
+}
+
+pub struct Model {
+    pub contacts: Vec<Contact>,
+    pub people: BTreeMap<Name, Person>,
+    aliases: BTreeMap<Name, Name>,
+    pub now: Time,
+    retention: Span,
+}
+
+pub fn is_setting(name: &str) -> bool {
+    name.starts_with('@')
+}
+
+fn pair(a: Name, b: Name) -> [Name; 2] {
+    if a < b { [a, b] } else { [b, a] }
+}
+
+impl Model {
+    pub fn new(now: Time, retention: Span) -> Model {
+        Model { contacts: Vec::new(), people: BTreeMap::new(), aliases: BTreeMap::new(), now, retention }
+    }
+
+    /// Returns whether the record is accepted.
+    pub fn apply(&mut self, record: &Record) -> bool {
+        let time = record.time().unwrap_or(self.now);
+        self.now = self.now.max(time);
+        let is_old = time < self.now - self.retention;
+        match record {
+            Record::Case { id, .. } if is_old && !self.people.contains_key(&self.who(id)) => return false,
+            Record::Case { id, attributes, .. } => self.describe(id, time, attributes),
+            Record::Link { source, target, .. } if self.who(source) == self.who(target) => return false,
+            Record::Link { .. } | Record::Exposure { .. } if is_old => return false,
+            Record::Link { source, target, meeting, ends } => {
+                for (end, attributes) in
+                    [source, target].into_iter().zip(ends.iter().flat_map(|ends| ends.iter()))
+                {
+                    if !attributes.is_empty() {
+                        self.describe(end, time, attributes);
+                    }
+                }
+                self.put(Contact {
+                    ends: pair(self.who(source), self.who(target)),
+                    meeting: meeting.clone(),
+                    filed: time,
+                });
+            }
+            Record::Exposure { case, setting, meeting } => {
+                self.put(Contact {
+                    ends: pair(self.who(case), format!("@{setting}").into()),
+                    meeting: meeting.clone(),
+                    filed: time,
+                });
+            }
+            Record::Unlink(Retraction::Contact { id }) => {
+                self.contacts.retain(|it| it.meeting.id.as_ref() != Some(id))
+            }
+            Record::Unlink(Retraction::Link { source, target, time }) => {
+                self.unlink(pair(self.who(source), self.who(target)), *time)
+            }
+            Record::Unlink(Retraction::Exposure { case, setting, time }) => {
+                self.unlink(pair(self.who(case), format!("@{setting}").into()), *time)
+            }
+            Record::Merge { id, into } => self.merge(self.who(id), self.who(into)),
+            Record::Forget { id, .. } => {
+                let id = self.who(id);
+                self.contacts.retain(|contact| !contact.ends.contains(&id));
+                // An erased name counts as known until the commit, though nothing else of it is left.
+                for name in self
+                    .aliases
+                    .extract_if(.., |_, into| *into == id)
+                    .map(|(alias, _)| alias)
+                    .chain([id.clone()])
+                {
+                    if name != id || self.people.contains_key(&id) {
+                        self.people.insert(name, Person::default());
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    pub fn commit(&mut self) {
+        let cutoff = self.now - self.retention;
+        self.contacts.retain(|contact| contact.filed >= cutoff);
+        self.people.retain(|id, person| {
+            person.reported >= Some(cutoff) || self.contacts.iter().any(|it| it.ends.contains(id))
+        });
+        self.aliases.retain(|_, into| self.people.contains_key(into));
+    }
+
+    /// Each pair's strength.
+    pub fn pairs(&self) -> BTreeMap<[Name; 2], f64> {
+        let mut pairs = BTreeMap::new();
+        self.contacts
+            .iter()
+            .for_each(|it| *pairs.entry(it.ends.clone()).or_default() += f64::from(it.meeting.weight));
+        pairs
+    }
+
+    fn who(&self, id: &Name) -> Name {
+        self.aliases.get(id).unwrap_or(id).clone()
+    }
+
+    fn describe(&mut self, id: &Name, time: Time, attributes: &[Attribute]) {
+        let person = self.people.entry(self.who(id)).or_default();
+        person.reported = person.reported.max(Some(time));
+        person
+            .attributes
+            .extend(attributes.iter().map(|it| (it.name.clone(), it.values.iter().cloned().collect())));
+        person.attributes.retain(|_, values| !values.is_empty());
+    }
+
+    fn put(&mut self, new: Contact) {
+        for end in new.ends.iter().filter(|end| !is_setting(end)) {
+            self.people.entry(end.clone()).or_default();
+        }
+        if !self.contacts.iter().any(|old| (&old.ends, &old.meeting) == (&new.ends, &new.meeting)) {
+            let is_at_once = |old: &Contact| (&old.ends, old.meeting.time) == (&new.ends, new.meeting.time);
+            self.contacts.retain(|old| {
+                old.meeting.id != new.meeting.id || (new.meeting.id.is_none() && !is_at_once(old))
+            });
+            self.contacts.push(new);
+        }
+    }
+
+    fn unlink(&mut self, ends: [Name; 2], time: Option<Time>) {
+        self.contacts.retain(|it| it.ends != ends || (time.is_some() && time != it.meeting.time));
+    }
+
+    fn merge(&mut self, old: Name, kept: Name) {
+        if old == kept {
+            return;
+        }
+        let gone = self.people.remove(&old).unwrap_or_default();
+        self.describe(&kept, self.now, &[]);
+        for (name, values) in gone.attributes {
+            self.people.get_mut(&kept).unwrap().attributes.entry(name).or_insert(values);
+        }
+        for contact in self.contacts.extract_if(.., |it| it.ends.contains(&old)).collect::<Vec<_>>() {
+            let other = contact.ends.iter().find(|end| **end != old).unwrap().clone();
+            if other != kept {
+                self.put(Contact { ends: pair(other, kept.clone()), ..contact });
+            }
+        }
+        self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());
+        self.aliases.insert(old, kept);
+    }
+}

@@ -1,0 +1,153 @@
+//! Cases, settings, contacts and attributes, under dense integer ids.
+//!
+//! The graph knows nothing of clusters. Each edit returns the [`LinkChange`] that it made, from
+//! which a partition keeps its own counters.
+
+mod affinity;
+mod calendar;
+mod contacts;
+mod dictionary;
+mod index;
+mod links;
+mod nodes;
+mod prefetch;
+mod slab;
+
+use affinity::{Affinity, damp};
+pub use calendar::Calendar;
+pub use contacts::{Contact, ContactId, Contacts, MOST_CONTACTS};
+pub use dictionary::{AttributeId, Dictionary, MOST_VALUES, ValueId, Values, by_attribute, compare};
+pub use links::Edge;
+use links::Links;
+pub use nodes::{Key, Kind, Node, NodeId, Nodes};
+pub use prefetch::prefetch;
+pub use slab::{ChangedPages, PAGE_SLOTS, Slab, page_range};
+
+use crate::model::Name;
+
+/// What one edit did to the link between two nodes, as differences.
+#[derive(Clone, Copy, Debug)]
+pub struct LinkChange {
+    pub ends: [NodeId; 2],
+    pub is_exposure: bool,
+    /// 1 if the link is new, -1 if it is gone, and otherwise 0.
+    pub links: i32,
+    pub weight: f64,
+    pub strength: f64,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Nodes,
+    pub contacts: Contacts,
+    pub dictionary: Dictionary,
+    pub affinity: Affinity,
+    adjacency: Links,
+    /// Distinct pairs of cases.
+    pub links: u64,
+    /// Distinct pairs of a case and a setting.
+    pub exposures: u64,
+}
+
+impl Graph {
+    #[inline]
+    pub fn edges(&self, node: NodeId) -> &[Edge] {
+        &self.nodes[node].edges
+    }
+
+    /// The link from `a` to `b`.
+    pub fn edge(&self, a: NodeId, b: NodeId) -> Option<Edge> {
+        self.adjacency.find(&self.nodes, a, b)
+    }
+
+    pub fn add_contact(&mut self, contact: Contact, name: Option<Name>) -> (ContactId, LinkChange) {
+        let id = ContactId(self.contacts.slab.insert(contact));
+        (id, self.attach(id, name))
+    }
+
+    /// Makes a contact that is already in its slot a part of its pair's link.
+    pub fn attach(&mut self, id: ContactId, name: Option<Name>) -> LinkChange {
+        if let Some(name) = name {
+            self.contacts.set_name(id, name);
+        }
+        let Contact { ends: [a, b], weight, time, .. } = *self.contacts.get(id);
+        for end in [a, b] {
+            let node = &mut self.nodes[end];
+            node.active = node.active.max(time);
+        }
+        if let Some(edge) = self.edge(a, b) {
+            let before = self.contacts.strength(edge.meetings);
+            let meetings = self.contacts.join(edge.meetings, id);
+            return self.rewrite(a, Edge { meetings, ..edge }, before);
+        }
+        let is_exposure = !(self.nodes[a].is_case() && self.nodes[b].is_case());
+        let strength = f64::from(weight);
+        let weight = damp(strength) * self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, 1);
+        let meetings = self.contacts.first(id, is_exposure);
+        self.adjacency.push(&mut self.nodes, a, Edge { to: b, weight, meetings });
+        self.adjacency.push(&mut self.nodes, b, Edge { to: a, weight, meetings });
+        *self.pairs(is_exposure) += 1;
+        LinkChange { ends: [a, b], is_exposure, links: 1, weight: weight.into(), strength }
+    }
+
+    pub fn remove_contact(&mut self, id: ContactId) -> LinkChange {
+        let [a, b] = self.contacts.get(id).ends;
+        let edge = self.edge(a, b).expect("a contact is part of a link");
+        let before = self.contacts.strength(edge.meetings);
+        if let Some(meetings) = self.contacts.remove(edge.meetings, id) {
+            return self.rewrite(a, Edge { meetings, ..edge }, before);
+        }
+        self.adjacency.remove(&mut self.nodes, a, b);
+        self.adjacency.remove(&mut self.nodes, b, a);
+        self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, -1);
+        let is_exposure = edge.meetings.is_exposure();
+        *self.pairs(is_exposure) -= 1;
+        LinkChange {
+            ends: [a, b],
+            is_exposure,
+            links: -1,
+            weight: -f64::from(edge.weight),
+            strength: -before,
+        }
+    }
+
+    /// The case's links keep their weights until each is passed to `reweigh`.
+    pub fn set_values(&mut self, case: NodeId, values: Values) {
+        let old = std::mem::replace(&mut self.nodes.edit(case).values, values);
+        let node = &self.nodes[case];
+        for edge in &node.edges {
+            self.affinity.observe(&old, &self.nodes[edge.to].values, -1);
+            self.affinity.observe(&node.values, &self.nodes[edge.to].values, 1);
+        }
+        self.dictionary.exchange(&old, &node.values);
+    }
+
+    /// Brings a link's weight in line with the present attributes and factors.
+    pub fn reweigh(&mut self, from: NodeId, edge: Edge) -> Option<LinkChange> {
+        let strength = self.contacts.strength(edge.meetings);
+        (self.weigh(from, edge) != edge.weight).then(|| self.rewrite(from, edge, strength))
+    }
+
+    fn weigh(&mut self, from: NodeId, edge: Edge) -> f32 {
+        let factor = self.affinity.observe(&self.nodes[from].values, &self.nodes[edge.to].values, 0);
+        damp(self.contacts.strength(edge.meetings)) * factor
+    }
+
+    /// Stores `edge`, which still has its old weight, at both ends with its new one.
+    fn rewrite(&mut self, from: NodeId, edge: Edge, old_strength: f64) -> LinkChange {
+        let weight = self.weigh(from, edge);
+        self.adjacency.replace(&mut self.nodes, from, Edge { weight, ..edge });
+        self.adjacency.replace(&mut self.nodes, edge.to, Edge { to: from, weight, ..edge });
+        LinkChange {
+            ends: [from, edge.to],
+            is_exposure: edge.meetings.is_exposure(),
+            links: 0,
+            weight: f64::from(weight) - f64::from(edge.weight),
+            strength: self.contacts.strength(edge.meetings) - old_strength,
+        }
+    }
+
+    fn pairs(&mut self, is_exposure: bool) -> &mut u64 {
+        if is_exposure { &mut self.exposures } else { &mut self.links }
+    }
+}

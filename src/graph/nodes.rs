@@ -1,0 +1,159 @@
+//! Cases and settings, and the index from their ids to dense integers.
+
+use std::hash::BuildHasher;
+use std::ops::{Index, IndexMut};
+
+use super::dictionary::Values;
+use super::index::NameIndex;
+use super::links::Edge;
+use super::slab::Slab;
+use crate::model::Name;
+use crate::model::record::Location;
+use crate::model::time::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Case,
+    Setting,
+    /// An id that was merged into this case. It never points at another alias.
+    Alias(NodeId),
+}
+
+/// It fills two cache lines exactly.
+#[repr(align(64))]
+pub struct Node {
+    pub name: Name,
+    pub edges: Vec<Edge>,
+    /// Its latest contact or record.
+    pub active: Time,
+    pub kind: Kind,
+    pub values: Values,
+    /// Its own date if it has one, or else when it was first seen.
+    pub date: Time,
+    /// The time of its latest record, which keeps a case without contacts in the window.
+    pub reported: Option<Time>,
+    pub location: Option<Location>,
+}
+
+impl Node {
+    pub fn new(name: Name, kind: Kind, date: Time) -> Node {
+        let (edges, values) = (Vec::new(), Values::new());
+        Node { name, edges, active: Time::UNKNOWN, kind, values, date, reported: None, location: None }
+    }
+
+    pub fn is_case(&self) -> bool {
+        self.kind == Kind::Case
+    }
+}
+
+/// A name as the index sees it. Settings have names of their own, apart from those of cases.
+#[derive(Clone, Copy)]
+pub struct Key<'a> {
+    pub name: &'a Name,
+    pub is_setting: bool,
+}
+
+impl<'a> Key<'a> {
+    pub fn case(name: &'a Name) -> Key<'a> {
+        Key { name, is_setting: false }
+    }
+
+    pub fn setting(name: &'a Name) -> Key<'a> {
+        Key { name, is_setting: true }
+    }
+}
+
+#[derive(Default)]
+pub struct Nodes {
+    pub slab: Slab<Node>,
+    index: NameIndex,
+    hasher: foldhash::quality::RandomState,
+}
+
+impl Nodes {
+    /// The node of this name, or the case that it was merged into.
+    #[inline]
+    pub fn find(&self, key: Key) -> Option<NodeId> {
+        let is_it =
+            |&id: &NodeId| self[id].name == *key.name && (self[id].kind == Kind::Setting) == key.is_setting;
+        let id = self.index.candidates(self.hash(key.name)).find(is_it)?;
+        match self[id].kind {
+            Kind::Alias(case) => Some(case),
+            Kind::Case | Kind::Setting => Some(id),
+        }
+    }
+
+    /// Prefetches the nodes of these names, and returns them. Once in a while one is a wrong guess.
+    pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a Name>) -> Vec<NodeId> {
+        let mut hashes: Vec<u32> = Vec::with_capacity(256);
+        for hash in names.map(|name| self.hash(name)) {
+            // A new case is usually named by several records in a row.
+            if !hashes.iter().rev().take(2).any(|&recent| recent == hash) {
+                self.index.prefetch(hash);
+                hashes.push(hash);
+            }
+        }
+        let nodes = hashes.into_iter().filter_map(|hash| self.index.candidates(hash).next());
+        nodes.inspect(|node| self.slab.prefetch(node.0)).collect()
+    }
+
+    pub fn insert(&mut self, node: Node) -> NodeId {
+        let id = NodeId(self.slab.insert(node));
+        self.enter(id);
+        id
+    }
+
+    pub fn restore(&mut self, id: NodeId, node: Node) {
+        self.slab.restore(id.0, node);
+        self.enter(id);
+    }
+
+    pub fn remove(&mut self, id: NodeId) -> Node {
+        let node = self.slab.remove(id.0);
+        self.index.remove(self.hash(&node.name), id);
+        node
+    }
+
+    /// For changing a field that is stored.
+    pub fn edit(&mut self, id: NodeId) -> &mut Node {
+        self.slab.mark(id.0);
+        &mut self[id]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.slab.iter().map(|(slot, node)| (NodeId(slot), node))
+    }
+
+    fn enter(&mut self, id: NodeId) {
+        self.index.insert(self.hash(&self[id].name), id);
+    }
+
+    #[inline]
+    fn hash(&self, name: &Name) -> u32 {
+        self.hasher.hash_one(name.as_str()) as u32
+    }
+}
+
+impl Index<NodeId> for Nodes {
+    type Output = Node;
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.slab[id.0]
+    }
+}
+
+impl IndexMut<NodeId> for Nodes {
+    #[inline]
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.slab[id.0]
+    }
+}

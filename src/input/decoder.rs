@@ -1,0 +1,109 @@
+//! One message, in any accepted form, to the records that it holds.
+
+use serde_json::Value;
+
+use super::rules::Rules;
+use super::wire::{Wire, malformed};
+use super::{envelope, mapping};
+use crate::model::limits;
+use crate::model::record::Record;
+use crate::model::reject::{Reason, Reject};
+use crate::model::time::Time;
+use crate::settings::{Change, Mapping, Settings};
+
+#[derive(Clone)]
+pub struct Decoder {
+    pub(super) rules: Rules,
+    mapping: Option<Mapping>,
+}
+
+impl Decoder {
+    /// With the mapping that names this topic, or else the one that names none.
+    pub fn new(settings: &Settings, topic: Option<&str>) -> Decoder {
+        let names_topic =
+            |mapping: &&Mapping| mapping.topics.0.iter().any(|name| Some(name.as_str()) == topic);
+        let mappings = || settings.mapping.values();
+        let mapping =
+            mappings().find(names_topic).or_else(|| mappings().find(|mapping| mapping.topics.0.is_empty()));
+        Decoder { rules: Rules::new(settings), mapping: mapping.cloned() }
+    }
+
+    pub fn set_now(&mut self, now: Time) {
+        self.rules.now = now;
+    }
+
+    /// Hands over all of a message's records or none. A message without a value is a tombstone.
+    #[inline]
+    pub fn decode(
+        &self,
+        value: Option<&[u8]>,
+        key: Option<&[u8]>,
+        mut each: impl FnMut(Record),
+    ) -> Result<(), Reject> {
+        let text = checked_text(value.unwrap_or(b"null"))?;
+        if self.mapping.is_none() && text != "null" {
+            let mut wire = Wire::default();
+            if wire.scan(text).is_none() {
+                check_nesting(text)?;
+                wire = Wire::parse(text)?;
+            }
+            if !wire.may_be_wrapped() {
+                return wire.record(&self.rules).map(|record| record.into_iter().for_each(each));
+            }
+        }
+        check_nesting(text)?;
+        // Plain records, such as a `forget` sent by hand, are welcome on a mapped topic too.
+        let plain = Wire::parse_exact(text).and_then(|wire| wire.record(&self.rules).ok());
+        let records = match plain {
+            Some(record) => Ok(Vec::from_iter(record)),
+            None => self.unwrap(text, key.filter(|key| key.len() <= limits::RECORD_BYTES)),
+        };
+        records.map(|records| records.into_iter().for_each(&mut each))
+    }
+
+    fn unwrap(&self, text: &str, key: Option<&[u8]>) -> Result<Vec<Record>, Reject> {
+        let message = serde_json::from_str(text).map_err(|cause| malformed(&cause))?;
+        let Some((change, mut row)) = envelope::unwrap(message, key)? else { return Ok(Vec::new()) };
+        let objects = match (&self.mapping, change) {
+            (Some(mapping), _) => mapping::apply(mapping, change, &row)?,
+            // A bare tombstone does not say what kind of thing its key names.
+            (None, Change::Delete) if text == "null" => Vec::new(),
+            (None, _) => {
+                if let Some(time) = row.get_mut("time") {
+                    *time = mapping::epoch_millis(time);
+                }
+                if change == Change::Delete {
+                    row["type"] = if row["type"] == "case" { "forget" } else { "unlink" }.into();
+                }
+                vec![row]
+            }
+        };
+        let record = |object: &Value| Wire::parse(&object.to_string())?.record(&self.rules);
+        objects.iter().filter_map(|object| record(object).transpose()).collect()
+    }
+}
+
+#[inline]
+fn checked_text(bytes: &[u8]) -> Result<&str, Reject> {
+    if bytes.len() > limits::RECORD_BYTES {
+        return Err(
+            Reason::OverLimit.because(format!("the record is longer than {} bytes", limits::RECORD_BYTES))
+        );
+    }
+    let bytes = envelope::unframe(bytes)?.trim_ascii();
+    str::from_utf8(bytes).map_err(|_| Reason::Malformed.because("not JSON: it is not UTF-8 text"))
+}
+
+fn check_nesting(text: &str) -> Result<(), Reject> {
+    let mut brackets = super::lines::Brackets::default();
+    let has_many = memchr::memchr2_iter(b'[', b'{', text.as_bytes()).nth(limits::NESTING).is_some();
+    if has_many && text.bytes().any(|byte| brackets.step(byte) > limits::NESTING) {
+        return Err(
+            Reason::OverLimit.because(format!("the record is nested over {} levels deep", limits::NESTING))
+        );
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests;

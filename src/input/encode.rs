@@ -1,0 +1,77 @@
+//! Records back to JSON, for sending.
+
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::time::Time;
+
+/// One line, without its newline.
+pub fn encode(record: &Record) -> Vec<u8> {
+    serde_json::to_vec(&Encoded(record)).expect("a record is plain data")
+}
+
+struct Encoded<'a>(&'a Record);
+struct Attributes<'a>(&'a [Attribute]);
+
+impl Serialize for Attributes<'_> {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let mut map = out.serialize_map(None)?;
+        for Attribute { name, values } in self.0 {
+            match &values[..] {
+                [] | [_] => map.serialize_entry(name, &values.first())?,
+                several => map.serialize_entry(name, several)?,
+            }
+        }
+        map.end()
+    }
+}
+
+impl Serialize for Encoded<'_> {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let (kind, ids, time): (_, &[_], Option<Time>) = match self.0 {
+            Record::Case { id, time, .. } => ("case", &[("id", id)], *time),
+            Record::Link { source, target, meeting, .. } => {
+                ("link", &[("source", source), ("target", target)], meeting.time)
+            }
+            Record::Exposure { case, setting, meeting } => {
+                ("exposure", &[("case", case), ("setting", setting)], meeting.time)
+            }
+            Record::Unlink(Retraction::Contact { id }) => ("unlink", &[("id", id)], None),
+            Record::Unlink(Retraction::Link { source, target, time }) => {
+                ("unlink", &[("source", source), ("target", target)], *time)
+            }
+            Record::Unlink(Retraction::Exposure { case, setting, time }) => {
+                ("unlink", &[("case", case), ("setting", setting)], *time)
+            }
+            Record::Merge { id, into } => ("merge", &[("id", id), ("into", into)], None),
+            Record::Forget { id, .. } => ("forget", &[("id", id)], None),
+        };
+        let mut map = out.serialize_map(None)?;
+        map.serialize_entry("type", kind)?;
+        ids.iter().try_for_each(|(field, id)| map.serialize_entry(field, id))?;
+        time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
+        if let Record::Link { meeting, .. } | Record::Exposure { meeting, .. } = self.0 {
+            let Meeting { id, weight, .. } = meeting;
+            id.iter().try_for_each(|id| map.serialize_entry("id", id))?;
+            if *weight != 1.0 {
+                map.serialize_entry("weight", weight)?;
+            }
+        }
+        if let Record::Forget { grace: Some(grace), .. } = self.0 {
+            map.serialize_entry("unless_merged_within", &grace.to_string())?;
+        }
+        if let Record::Link { ends: Some(ends), .. } = self.0 {
+            map.serialize_entry("source_attributes", &Attributes(&ends[0]))?;
+            map.serialize_entry("target_attributes", &Attributes(&ends[1]))?;
+        }
+        if let Record::Case { attributes, location, .. } = self.0 {
+            map.serialize_entry("attributes", &Attributes(attributes))?;
+            if let Some(location) = location {
+                map.serialize_entry("lat", &location.lat)?;
+                map.serialize_entry("lon", &location.lon)?;
+            }
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,100 @@
+//! Takes a message out of what CloudEvents, Kafka Connect and Debezium wrap it in.
+
+use serde_json::Value;
+
+use super::wire::malformed;
+use crate::model::reject::{Reason, Reject};
+use crate::settings::Change;
+
+/// Skips Schema Registry's framing: a zero byte and a schema's id.
+pub fn unframe(bytes: &[u8]) -> Result<&[u8], Reject> {
+    let unsupported = |format| {
+        Err(Reason::UnsupportedFormat.because(format!("{format} is not read; produce JSON instead")))
+    };
+    match bytes {
+        [0, _, _, _, _, json @ ..]
+            if json.trim_ascii().starts_with(b"{") && json.trim_ascii().ends_with(b"}") =>
+        {
+            Ok(json)
+        }
+        [0, _, _, _, _, ..] => unsupported("Avro or Protobuf in Schema Registry framing"),
+        [b'O', b'b', b'j', 1, ..] | [0xC3, 1, ..] => unsupported("Avro"),
+        _ => Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
+    }
+}
+
+/// The row that a message is about, and what happened to it. `None` if it is about no row.
+pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<(Change, Value)>, Reject> {
+    if message.get("specversion").is_some() {
+        let data = message.get_mut("data").map(Value::take);
+        message =
+            embedded(data.ok_or_else(|| {
+                Reason::UnsupportedFormat.because("a CloudEvent must carry JSON in `data`")
+            })?)?;
+    }
+    message = payload(message);
+    let is_debezium = ["before", "after", "source"]
+        .iter()
+        .any(|field| message.get(field).is_some_and(|part| !part.is_string() || *field != "source"));
+    let (change, row) = match message.get("op").and_then(Value::as_str).filter(|_| is_debezium) {
+        _ if message.is_null() => (Change::Delete, Value::Null),
+        Some("c" | "u" | "r") => (Change::Upsert, embedded(message["after"].take())?),
+        Some("d") => (Change::Delete, embedded(message["before"].take())?),
+        Some("m") => return Ok(None),
+        Some("t") => {
+            return Err(Reason::UnsupportedFormat
+                .because("a Debezium truncate is not applied; delete the rows instead"));
+        }
+        Some(_) => {
+            return Err(Reason::UnsupportedFormat.because("the Debezium `op` is not c, u, d, r, t or m"));
+        }
+        None if message["__deleted"] == "true" || message["__deleted"] == true => (Change::Delete, message),
+        None => (Change::Upsert, message),
+    };
+    match (change, row) {
+        (_, row @ Value::Object(_)) => Ok(Some((change, plain(row)))),
+        (Change::Delete, _) => Ok(key.and_then(row_of_key).map(|row| (change, row))),
+        (Change::Upsert, _) => Err(Reason::Malformed.because("the message holds no JSON object")),
+    }
+}
+
+fn payload(mut message: Value) -> Value {
+    let is_wrapped = message.as_object().is_some_and(|fields| {
+        fields.contains_key("payload") && fields.keys().all(|field| field == "payload" || field == "schema")
+    });
+    if is_wrapped { message["payload"].take() } else { message }
+}
+
+/// MongoDB's connector, and some CloudEvents, hold JSON inside a string.
+fn embedded(value: Value) -> Result<Value, Reject> {
+    match value {
+        Value::String(text) => serde_json::from_str(&text).map_err(|cause| malformed(&cause)),
+        value => Ok(value),
+    }
+}
+
+/// A deleted row, as far as a message's key tells of it.
+fn row_of_key(key: &[u8]) -> Option<Value> {
+    let key = unframe(key).ok()?;
+    let key =
+        serde_json::from_slice(key).map(payload).unwrap_or_else(|_| String::from_utf8_lossy(key).into());
+    let mut row = if key.is_object() { key } else { serde_json::json!({ "id": key }) };
+    if let Some(id) =
+        row.get_mut("id").filter(|id| id.as_str().is_some_and(|text| text.starts_with(['"', '{'])))
+    {
+        *id = embedded(id.clone()).ok()?;
+    }
+    Some(plain(row))
+}
+
+/// Replaces Extended JSON's `{"$oid": …}`, `{"$date": …}` and the like by what they hold.
+fn plain(value: Value) -> Value {
+    match value {
+        Value::Object(fields) if fields.len() == 1 && fields.keys().all(|field| field.starts_with('$')) => {
+            fields.into_iter().next().map_or(Value::Null, |(_, inner)| plain(inner))
+        }
+        Value::Object(fields) => fields.into_iter().map(|(field, inner)| (field, plain(inner))).collect(),
+        Value::Array(items) => items.into_iter().map(plain).collect(),
+        scalar => scalar,
+    }
+}

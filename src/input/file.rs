@@ -1,0 +1,144 @@
+//! The files named on a command line, as one stream of records.
+
+use std::io::BufRead;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::Encoding;
+use indicatif::ProgressBar;
+use serde_json::Value;
+
+use super::table::{Columns, Tables};
+use super::{Account, Decoder, Messages, Text};
+use crate::model::Name;
+use crate::model::record::Record;
+use crate::model::reject::Reject;
+use crate::settings::Settings;
+
+#[derive(Default)]
+pub struct Options {
+    pub records: Option<PathBuf>,
+    pub cases: Option<PathBuf>,
+    pub links: Option<PathBuf>,
+    pub columns: Columns,
+    pub encoding: Option<&'static Encoding>,
+    /// Whose mapping applies to `records`.
+    pub topic: Option<String>,
+    /// Numbers are left for the daemon to band.
+    pub is_for_sending: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Origin {
+    /// An index into [`Files::names`].
+    pub file: u8,
+    pub line: u64,
+}
+
+pub struct Item {
+    pub origin: Origin,
+    pub record: Result<Record, Reject>,
+    /// The value of the shard column, if one was asked for.
+    pub route: Option<Box<Name>>,
+}
+
+enum Source {
+    Messages { text: Text, decoder: Box<Decoder>, route_field: Option<String> },
+    Tables(Box<Tables>),
+}
+
+pub struct Files {
+    pub names: Vec<String>,
+    /// What was taken for what.
+    pub notes: Vec<String>,
+    source: Source,
+}
+
+impl Files {
+    /// Looks tables over first, so that anything ambiguous is refused before a record is used.
+    pub fn open(options: &Options, settings: &Settings) -> Result<Files> {
+        let mut decoder = Decoder::new(settings, options.topic.as_deref());
+        if options.is_for_sending {
+            decoder.rules.keep_numbers();
+        }
+        let Some(path) = &options.records else {
+            let mut notes = Vec::new();
+            let tables = Tables::open(options, decoder.rules, &mut notes)?;
+            return Ok(Files { names: tables.names(), notes, source: Source::Tables(Box::new(tables)) });
+        };
+        let text = Text::open(path, options.encoding)?;
+        let (names, route_field) = (vec![text.name.clone()], options.columns.shard.clone());
+        Ok(Files {
+            names,
+            notes: Vec::new(),
+            source: Source::Messages { text, decoder: Box::new(decoder), route_field },
+        })
+    }
+
+    /// `None` if that cannot be known beforehand.
+    pub fn bytes(&self) -> Option<u64> {
+        match &self.source {
+            Source::Messages { text, .. } => text.bytes(),
+            Source::Tables(tables) => Some(tables.bytes()),
+        }
+    }
+
+    /// Hands over the items in order: tables by time, and JSON Lines as they stand. `None` in place
+    /// of an item says that a pipe has nothing more for now.
+    pub fn read(
+        self,
+        progress: &ProgressBar,
+        mut sink: impl FnMut(Option<Item>) -> Result<()>,
+    ) -> Result<Account> {
+        let mut account = Account::default();
+        match self.source {
+            Source::Tables(tables) => tables.read(progress, &mut account, |item| sink(Some(item)))?,
+            Source::Messages { text, mut decoder, route_field } => {
+                let mut input = text.read(progress)?;
+                refuse_tables(&text.name, input.fill_buf()?)?;
+                let (mut messages, mut records, is_pipe) =
+                    (Messages::new(input), Vec::new(), text.bytes().is_none());
+                while let Some((line, message)) =
+                    messages.next().with_context(|| format!("cannot read {}", text.name))?
+                {
+                    account.rows += 1;
+                    let origin = Origin { file: 0, line };
+                    let route = route_field.as_ref().and_then(|field| route_of(message, field));
+                    if let Err(reject) = decoder.decode(Some(message), None, |record| records.push(record)) {
+                        sink(Some(Item { origin, record: Err(reject), route: None }))?;
+                    }
+                    for record in records.drain(..) {
+                        account.count(&record);
+                        sink(Some(Item { origin, record: Ok(record), route: route.clone() }))?;
+                    }
+                    if is_pipe && messages.input().buffer().is_empty() {
+                        sink(None)?;
+                        decoder.set_now(crate::model::time::Time::now());
+                    }
+                }
+            }
+        }
+        Ok(account)
+    }
+}
+
+fn refuse_tables(name: &str, start: &[u8]) -> Result<()> {
+    let is_workbook = start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xD0\xCF\x11\xE0");
+    let is_delimited =
+        !start.contains(&b'{') && start.iter().any(|byte| b",;\t".contains(byte)) && !start.starts_with(b"[");
+    if is_workbook || is_delimited {
+        bail!(
+            "{name} looks like a table, not JSON Lines; pass a line list with --cases, or a table of links with --links"
+        );
+    }
+    Ok(())
+}
+
+fn route_of(message: &[u8], field: &str) -> Option<Box<Name>> {
+    let message: Value = serde_json::from_slice(message).ok()?;
+    match message.get(field).or_else(|| message.get("attributes")?.get(field))? {
+        Value::Null => None,
+        Value::String(text) => Some(Box::new(text.trim().into())),
+        other => Some(Box::new(other.to_string().into())),
+    }
+}

@@ -1,0 +1,166 @@
+//! The fields of a JSON record, to a record.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use super::rules::{Rules, without_zero_fraction};
+use super::wire::{Entries, Field, Key, Raw, Wire, malformed};
+use crate::model::Name;
+use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::reject::{Reason, Reject, quote};
+use crate::model::time::Time;
+
+/// The text of a string, a number or a boolean.
+#[inline(always)]
+fn scalar<'a>(field: &str, raw: Raw<'a>) -> Result<Cow<'a, str>, Reject> {
+    let text = raw.0;
+    match text.as_bytes() {
+        [b'"', inner @ .., _] if inner.iter().all(|&byte| byte != b'\\') => {
+            Ok(text[1..text.len() - 1].into())
+        }
+        [b'"', ..] => serde_json::from_str::<String>(text).map(Cow::Owned).map_err(|cause| malformed(&cause)),
+        [b'[' | b'{', ..] => {
+            Err(Reason::InvalidField.because(format!("{field} must be a string or a number")))
+        }
+        b"null" => Ok("".into()),
+        _ => Ok(text.into()),
+    }
+}
+
+impl Wire<'_> {
+    /// `None` for an exposure at a setting that is to be ignored.
+    #[inline]
+    pub fn record(&self, rules: &Rules) -> Result<Option<Record>, Reject> {
+        let kind = self.kind.map(|kind| scalar("type", kind)).transpose()?;
+        Ok(Some(match kind.as_deref().unwrap_or("link") {
+            "link" => {
+                let (source, target) = (id(rules, "source", self.source)?, id(rules, "target", self.target)?);
+                rules.distinct(&source, &target)?;
+                let ends = match (&self.source_attributes, &self.target_attributes) {
+                    (None, None) => None,
+                    (source, target) => {
+                        Some(Box::new([attributes(rules, source)?, attributes(rules, target)?]))
+                    }
+                };
+                Record::Link { source, target, meeting: self.meeting(rules)?, ends }
+            }
+            "case" => {
+                let (lat, lon) = (optional("lat", self.lat)?, optional("lon", self.lon)?);
+                Record::Case {
+                    id: id(rules, "id", self.id)?,
+                    time: self.time(rules)?,
+                    attributes: attributes(rules, &self.attributes)?,
+                    location: rules.location(lat.as_deref(), lon.as_deref())?,
+                }
+            }
+            "exposure" => {
+                let (case, setting) = (id(rules, "case", self.case)?, id(rules, "setting", self.setting)?);
+                if rules.is_ignored_setting(&setting) {
+                    return Ok(None);
+                }
+                Record::Exposure { case, setting, meeting: self.meeting(rules)? }
+            }
+            "unlink" => Record::Unlink(self.retraction(rules)?),
+            "merge" => {
+                let (id, into) = (id(rules, "id", self.id)?, id(rules, "into", self.into)?);
+                if id == into {
+                    return Ok(None);
+                }
+                Record::Merge { id, into }
+            }
+            "forget" => {
+                let grace =
+                    optional("unless_merged_within", self.unless_merged_within)?.map(|text| text.parse());
+                let grace = grace.transpose().map_err(|_| {
+                    Reason::InvalidField.because("unless_merged_within is not a length of time such as 10m")
+                })?;
+                Record::Forget { id: id(rules, "id", self.id)?, grace }
+            }
+            other => {
+                let types = "case, link, exposure, unlink, merge or forget";
+                return Err(Reason::InvalidField.because(format!("type {} is not {types}", quote(other))));
+            }
+        }))
+    }
+
+    #[inline]
+    fn meeting(&self, rules: &Rules) -> Result<Meeting, Reject> {
+        Ok(Meeting {
+            id: self.id.map(|_| id(rules, "id", self.id)).transpose()?,
+            time: self.time(rules)?,
+            weight: optional("weight", self.weight)?.map_or(Ok(1.0), |text| rules.weight(&text))?,
+        })
+    }
+
+    #[inline]
+    fn time(&self, rules: &Rules) -> Result<Option<Time>, Reject> {
+        let text = optional("time", self.time)?.filter(|text| !text.is_empty());
+        text.map(|text| rules.time(&text, parse_time(&text))).transpose()
+    }
+
+    fn retraction(&self, rules: &Rules) -> Result<Retraction, Reject> {
+        let id = |field, raw| id(rules, field, raw);
+        Ok(if self.id.is_some() {
+            Retraction::Contact { id: id("id", self.id)? }
+        } else if self.setting.is_some() {
+            Retraction::Exposure {
+                case: id("case", self.case)?,
+                setting: id("setting", self.setting)?,
+                time: self.time(rules)?,
+            }
+        } else {
+            Retraction::Link {
+                source: id("source", self.source)?,
+                target: id("target", self.target)?,
+                time: self.time(rules)?,
+            }
+        })
+    }
+}
+
+/// Records in a row tend to have the same time, so the last one is remembered.
+fn parse_time(text: &str) -> Option<Time> {
+    thread_local!(static LAST: RefCell<(String, Option<Time>)> = RefCell::default());
+    LAST.with_borrow_mut(|(last, time)| {
+        if last != text {
+            text.clone_into(last);
+            *time = Time::parse(text);
+        }
+        *time
+    })
+}
+
+#[inline]
+fn optional<'a>(field: &str, raw: Field<'a>) -> Result<Option<Cow<'a, str>>, Reject> {
+    raw.map(|raw| scalar(field, raw)).transpose()
+}
+
+#[inline(always)]
+fn id(rules: &Rules, field: &str, raw: Field) -> Result<Name, Reject> {
+    let raw = raw.ok_or_else(|| Reason::InvalidId.because(format!("{field} is missing")))?;
+    let text = scalar(field, raw)?;
+    if raw.0.starts_with('"') {
+        return rules.id(field, &text);
+    }
+    let digits = without_zero_fraction(&text);
+    if !digits.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(Reason::InvalidId.because(format!("{field} must be a string or an integer")));
+    }
+    rules.id(field, digits)
+}
+
+fn attributes(rules: &Rules, entries: &Option<Entries>) -> Result<Vec<Attribute>, Reject> {
+    let entries = entries.as_ref().map_or(&[][..], |entries| &entries.0);
+    let mut attributes = Vec::with_capacity(entries.len());
+    for (Key(name), raw) in entries.iter().filter(|(name, _)| rules.attributes.picks(&name.0)) {
+        let text = |item| scalar("an attribute's value", item);
+        attributes.push(if raw.0.starts_with('[') {
+            let items: Vec<Raw> = serde_json::from_str(raw.0).map_err(|cause| malformed(&cause))?;
+            rules.attribute(name, &items.into_iter().map(text).collect::<Result<Vec<_>, _>>()?)?
+        } else {
+            rules.attribute(name, &[text(*raw)?])?
+        });
+        rules.check_count(&attributes)?;
+    }
+    Ok(attributes)
+}

@@ -1,0 +1,23 @@
+//! Bytes and tables to records. Nothing past this module sees users' raw input.
+
+mod account;
+mod decoder;
+mod encode;
+mod envelope;
+mod file;
+mod json;
+mod lines;
+mod mapping;
+mod rules;
+pub mod spreadsheet;
+mod table;
+mod text;
+mod wire;
+
+pub use account::Account;
+pub use decoder::Decoder;
+pub use encode::encode;
+pub use file::{Files, Item, Options, Origin};
+pub use lines::Messages;
+pub use table::{Columns, DateOrder, read_labels};
+pub use text::Text;

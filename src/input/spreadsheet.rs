@@ -1,0 +1,71 @@
+//! CSV cells that a spreadsheet will not run as formulas, and that read back unchanged.
+
+use std::borrow::Cow;
+
+use crate::model::Name;
+use crate::model::event::ClusterId;
+
+fn needs_guard(text: &str) -> bool {
+    let is_negative_number = text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
+    let text_after_guards = text.trim_start_matches('\'');
+    !is_negative_number
+        && (text_after_guards.starts_with(['=', '+', '-', '@', '#'])
+            || text_after_guards.trim() != text_after_guards)
+}
+
+/// Puts an apostrophe, a spreadsheet's own mark for plain text, before whatever needs it.
+pub fn guard(text: &str) -> Cow<'_, str> {
+    if needs_guard(text) { format!("'{text}").into() } else { text.into() }
+}
+
+/// A cell's text: exactly what `guard` was given, or else trimmed.
+pub fn cell_text(cell: &str) -> &str {
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}');
+    cell.strip_prefix('\'').filter(|text| needs_guard(text)).unwrap_or_else(|| cell.trim_matches(is_blank))
+}
+
+/// Writes rows of users' text as CSV.
+pub fn write<R, T>(
+    out: impl std::io::Write,
+    header: &[&str],
+    rows: impl IntoIterator<Item = R>,
+) -> std::io::Result<()>
+where
+    R: IntoIterator<Item = T>,
+    T: AsRef<str>,
+{
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(header.iter().map(|name| guard(name).into_owned()))?;
+    for row in rows {
+        row.into_iter().try_for_each(|cell| writer.write_field(guard(cell.as_ref()).as_bytes()))?;
+        writer.write_record(None::<&[u8]>)?;
+    }
+    writer.flush()
+}
+
+pub fn write_partition<'a>(
+    out: impl std::io::Write,
+    memberships: impl Iterator<Item = (&'a Name, ClusterId)>,
+) -> std::io::Result<()> {
+    write(
+        out,
+        &["id", "cluster"],
+        memberships.map(|(case, cluster)| [case.clone(), itoa::Buffer::new().format(cluster.0).into()]),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn any_id_reads_back_and_starts_no_formula(id in "[-=+@#' a1]{1,5}") {
+            let cell = guard(&id);
+            prop_assert_eq!(cell_text(&cell), &id);
+            prop_assert!(!cell.starts_with(['=', '+', '-', '@']) || cell.parse::<i64>().is_ok());
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Dates as people and spreadsheets write them.
+
+use anyhow::{Result, bail};
+use jiff::civil::DateTime;
+use smallvec::SmallVec;
+
+use crate::model::reject::quote;
+use crate::model::time::{Span, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum DateOrder {
+    /// Day first: 30/01/2020
+    Dmy,
+    /// Month first: 01/30/2020
+    Mdy,
+}
+
+/// Spreadsheets count days from 1900. Numbers outside 1982 to 2064 are more likely something else.
+const SERIAL_DAYS: std::ops::Range<f64> = 30_000.0..60_000.0;
+const SERIAL_OF_1970: f64 = 25_569.0;
+const MONTHS: [&str; 12] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+pub fn parse(text: &str, order: DateOrder) -> Option<Time> {
+    match text.parse::<f64>() {
+        Ok(serial) if SERIAL_DAYS.contains(&serial) => {
+            Some(Time(((serial - SERIAL_OF_1970) * Span::DAY.0 as f64 / 1000.0).round() as i64 * 1000))
+        }
+        Ok(number) => Time::parse(text).filter(|_| number >= 1e7),
+        Err(_) => Time::parse(text).or_else(|| spelled(text, order)),
+    }
+}
+
+fn spelled(text: &str, order: DateOrder) -> Option<Time> {
+    let lower = text.to_lowercase();
+    let (date, clock) = match lower.find(':') {
+        Some(colon) => lower.split_at(lower[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
+        None => (lower.as_str(), ""),
+    };
+    let numbers: SmallVec<[&str; 3]> =
+        date.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
+    let words = || date.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
+    let named = words()
+        .find_map(|word| MONTHS.iter().position(|month| word.starts_with(month)))
+        .map(|month| month as i8 + 1);
+    let number = |text: &str| text.parse::<i8>().ok();
+    let (year, month, day) = match (named, &numbers[..], order) {
+        (Some(month), &[year, day], _) if year.len() == 4 => (year, month, day),
+        (Some(month), &[day, year], _) => (year, month, day),
+        _ if words().any(|word| word != "t") => return None,
+        (None, &[year, month, day], _) if year.len() == 4 => (year, number(month)?, day),
+        (None, &[day, month, year], DateOrder::Dmy) | (None, &[month, day, year], DateOrder::Mdy) => {
+            (year, number(month)?, day)
+        }
+        _ => return None,
+    };
+    let year = match (year.len(), year.parse::<i16>().ok()?) {
+        (2, year @ ..70) => 2000 + year,
+        (2, year) => 1900 + year,
+        (4, year) => year,
+        _ => return None,
+    };
+    let [hour, minute, second] = time_of_day(clock)?;
+    Time::from_civil(DateTime::new(year, month, number(day)?, hour, minute, second, 0).ok()?)
+}
+
+fn time_of_day(text: &str) -> Option<[i8; 3]> {
+    let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let mut parts = [0; 3];
+    for (at, part) in digits.split('.').next()?.split_terminator(':').enumerate() {
+        *parts.get_mut(at)? = part.parse().ok()?;
+    }
+    match text[digits.len()..].replace('.', "").trim() {
+        "am" => parts[0] %= 12,
+        "pm" => parts[0] = parts[0] % 12 + 12,
+        "" | "z" | "utc" => {}
+        _ => return None,
+    }
+    Some(parts)
+}
+
+/// What a column's cells show about whether it holds dates, and in which order.
+#[derive(Default)]
+pub struct Survey {
+    pub dates: u64,
+    pub others: u64,
+    /// The first cell, with its line, that reads only day first, only month first, and both ways.
+    examples: [Option<(u64, String)>; 3],
+    /// For each order, the last time so far and whether times have ever gone back.
+    trend: [(Option<Time>, bool); 2],
+}
+
+impl Survey {
+    pub fn observe(&mut self, line: u64, text: &str) {
+        let day_first = parse(text, DateOrder::Dmy);
+        let is_iso =
+            text.as_bytes().get(4) == Some(&b'-') && text.as_bytes()[..4].iter().all(u8::is_ascii_digit);
+        let readings = [day_first, if is_iso { day_first } else { parse(text, DateOrder::Mdy) }];
+        *if readings == [None; 2] { &mut self.others } else { &mut self.dates } += 1;
+        for ((last, went_back), reading) in
+            self.trend.iter_mut().zip(readings).filter(|(_, reading)| reading.is_some())
+        {
+            *went_back |= reading < std::mem::replace(last, reading);
+        }
+        let kind = match readings {
+            [a, b] if a == b => return,
+            [_, None] => 0,
+            [None, _] => 1,
+            _ => 2,
+        };
+        self.examples[kind].get_or_insert_with(|| (line, quote(text)));
+    }
+
+    pub fn is_sorted(&self, order: DateOrder) -> bool {
+        !self.trend[order as usize].1
+    }
+
+    /// `None` if the order makes no difference.
+    pub fn order(&self) -> Result<Option<DateOrder>> {
+        match &self.examples {
+            [Some((a, dmy)), Some((b, mdy)), _] => {
+                bail!(
+                    "{dmy} on line {a} has the day first, but {mdy} on line {b} the month; fix the file, or pass --date-order dmy or mdy"
+                )
+            }
+            [Some(_), None, _] => Ok(Some(DateOrder::Dmy)),
+            [None, Some(_), _] => Ok(Some(DateOrder::Mdy)),
+            [None, None, Some((line, text))] => {
+                bail!(
+                    "{text} on line {line} could have the day or the month first; pass --date-order dmy or --date-order mdy"
+                )
+            }
+            [None, None, None] => Ok(None),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn every_spelling_gives_the_same_day() {
+        let spellings = "30/01/2020|30/1/20|30.01.2020|30-01-2020|2020/01/30|2020-1-30|30-Jan-20|30 January 2020|Jan 30th, 2020|\
+            Thursday, January 30, 2020|2020年1月30日|43860|20200130|30/01/2020 0:00|30/01/2020 12:00:00 AM|1580342400";
+        for text in spellings.split('|') {
+            assert_eq!(parse(text, DateOrder::Dmy), Time::parse("2020-01-30"), "{text}");
+        }
+        assert_eq!(parse("03.14.2020 1:05 pm", DateOrder::Mdy), Time::parse("2020-03-14T13:05"));
+        assert_eq!(parse("7/11/1861", DateOrder::Dmy), Time::parse("1861-11-07"));
+    }
+
+    #[test]
+    fn what_is_no_date_is_refused() {
+        for text in [
+            "12",
+            "2020",
+            "10:30",
+            "31/02/2020",
+            "1/2",
+            "before 1/2/2020",
+            "March 2020",
+            "1/2/2020 10:00 +03:00",
+        ] {
+            assert_eq!(parse(text, DateOrder::Dmy), None, "{text}");
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn a_day_comes_back_from_either_order(days in 0i64..30_000, noise in "[0-9:/. apmT年-]{0,20}") {
+            let time = Time(0) + Span::days(days);
+            let iso = time.to_string();
+            let (year, month, day) = (&iso[..4], &iso[5..7], &iso[8..10]);
+            prop_assert_eq!(parse(&format!("{day}/{month}/{year}"), DateOrder::Dmy), Some(time));
+            prop_assert_eq!(parse(&format!("{month}.{day}.{year}"), DateOrder::Mdy), Some(time));
+            Survey::default().observe(1, &noise);
+        }
+    }
+}

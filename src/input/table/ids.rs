@@ -1,0 +1,98 @@
+//! The ids of a line list's rows, and what cells that refer to them mean.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::fast::{FixedState, RandomState};
+
+use crate::input::rules::{Rules, without_zero_fraction};
+use crate::model::Name;
+
+const LIST_SEPARATORS: [char; 9] = [',', ';', '/', '|', '&', '\n', '，', '；', '、'];
+/// Also mean "no infector", unless a row has such an id.
+const NOBODY: [&str; 9] = ["0", "none", "no", "nil", "unk", "n.a.", "--", "–", "—"];
+
+struct RowOfId {
+    line: u64,
+    content: u64,
+    is_repeated: bool,
+}
+
+#[derive(Default)]
+pub struct Ids {
+    rows: HashMap<Name, RowOfId, RandomState>,
+    /// The separators that occur in ids, and so separate nothing.
+    separators_in_ids: HashSet<char>,
+    some_lack_digits: bool,
+    /// Pairs of lines that have the same id and say different things.
+    pub conflicts: Vec<(u64, u64)>,
+}
+
+impl Ids {
+    pub fn add(&mut self, id: &str, line: u64, content: impl Hash) {
+        let content = FixedState::default().hash_one(content);
+        if let Some(first) = self.rows.get_mut(id) {
+            first.is_repeated = true;
+            self.conflicts.extend((first.content != content).then_some((first.line, line)));
+            return;
+        }
+        self.separators_in_ids.extend(id.chars().filter(|c| LIST_SEPARATORS.contains(c)));
+        self.some_lack_digits |= !id.contains(|c: char| c.is_ascii_digit());
+        self.rows.insert(id.into(), RowOfId { line, content, is_repeated: false });
+    }
+
+    pub fn has(&self, id: &str) -> bool {
+        self.rows.contains_key(id)
+    }
+
+    pub fn is_repeated(&self, id: &str) -> bool {
+        self.rows.get(id).is_some_and(|row| row.is_repeated)
+    }
+
+    /// The id that a reference means, and whether it has a row. `12.0` and `12` are the same case.
+    pub fn resolve<'a>(&'a self, text: &'a str) -> (&'a str, bool) {
+        if self.has(text) {
+            return (text, true);
+        }
+        let whole = without_zero_fraction(text);
+        let with_fraction = || self.rows.get_key_value(compact_str::format_compact!("{text}.0").as_str());
+        match self
+            .rows
+            .get_key_value(whole)
+            .or_else(|| if self.rows.is_empty() { None } else { with_fraction() })
+        {
+            Some((id, _)) => (id, true),
+            None => (whole, false),
+        }
+    }
+
+    /// Whether text that has no row is a place rather than a case, going by the look of the ids.
+    pub fn looks_like_a_venue(&self, text: &str) -> bool {
+        !self.some_lack_digits && !text.contains(|c: char| c.is_ascii_digit())
+    }
+
+    /// The infectors that a cell names.
+    pub fn infectors<'a>(&'a self, cell: &'a str, rules: &Rules) -> Vec<&'a str> {
+        let is_nobody = |text: &str| {
+            rules.is_placeholder(text)
+                || rules.is_ignored_setting(text)
+                || (NOBODY.iter().any(|nobody| nobody.eq_ignore_ascii_case(without_zero_fraction(text)))
+                    && !self.resolve(text).1)
+        };
+        let mut parts = vec![cell];
+        if !is_nobody(cell) && !self.has(cell) && !self.looks_like_a_venue(cell) {
+            let is_separator = |c: char| LIST_SEPARATORS.contains(&c) && !self.separators_in_ids.contains(&c);
+            let by_words = |part: &'a str| {
+                let words = || part.split_whitespace().filter(|word| !["and", "or", "+"].contains(word));
+                if !self.has(part) && words().all(|word| self.resolve(word).1) {
+                    words().collect()
+                } else {
+                    vec![part]
+                }
+            };
+            parts = cell.split(is_separator).map(str::trim).flat_map(by_words).collect();
+        }
+        parts.retain(|part| !is_nobody(part));
+        parts
+    }
+}

@@ -1,0 +1,291 @@
+//! Looks a table over, and settles what each column is taken for.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+
+use super::categories::Profile;
+use super::dates::{self, DateOrder};
+use super::ids::Ids;
+use super::names::{self, plain};
+use super::sheet::Sheet;
+use crate::input::Options;
+use crate::input::rules::Rules;
+use crate::model::limits;
+
+/// What a table's rows are.
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Cases { id: usize, infector: Option<usize>, location: Option<(usize, usize)> },
+    Links { source: usize, target: Option<usize>, weight: Option<usize>, contact_id: Option<usize> },
+}
+
+pub struct AttributeColumn {
+    pub column: usize,
+    pub name: String,
+    /// In a table of links, which end it describes.
+    pub end: usize,
+}
+
+pub struct Plan {
+    pub sheet: Sheet,
+    pub shape: Shape,
+    pub setting: Option<usize>,
+    pub route: Option<usize>,
+    pub time: Option<(usize, DateOrder)>,
+    pub is_sorted: bool,
+    pub attributes: Vec<AttributeColumn>,
+}
+
+/// The names that a role's column may have: the one that a flag gives, or else the usual ones.
+fn wanted(flag: &Option<String>, usual: &[&str]) -> Vec<String> {
+    flag.as_ref().map_or_else(|| usual.iter().map(ToString::to_string).collect(), |name| vec![plain(name)])
+}
+
+/// A flag may also be `none`, to leave the role unfilled.
+fn pick(sheet: &Sheet, flag: &Option<String>, flag_name: &str, usual: &[&str]) -> Result<Option<usize>> {
+    match flag.as_deref() {
+        Some("none") => Ok(None),
+        Some(name) => sheet.column(name, flag_name).map(Some),
+        None => Ok(sheet.columns_named(usual).first().copied()),
+    }
+}
+
+/// With two tables, a flag may be meant for the other one.
+fn if_present(sheet: &Sheet, flag: &Option<String>, options: &Options) -> Option<String> {
+    let has_both = options.cases.is_some() && options.links.is_some();
+    flag.clone().filter(|name| !has_both || name == "none" || sheet.column(name, "").is_ok())
+}
+
+impl Plan {
+    pub fn of_links(path: &Path, options: &Options) -> Result<Plan> {
+        let flags = &options.columns;
+        let far_ends =
+            [wanted(&flags.target, names::TARGET), wanted(&flags.setting, names::SETTING)].concat();
+        let advice = "name the two ends of a link with --source-column and --target-column";
+        let sheet = Sheet::open(path, options, &[wanted(&flags.source, names::SOURCE), far_ends], advice)?;
+        let source = pick(&sheet, &flags.source, "--source-column", names::SOURCE)?.context(advice)?;
+        let target = pick(&sheet, &flags.target, "--target-column", names::TARGET)?;
+        let first = |names| sheet.columns_named(names).first().copied();
+        let shape = Shape::Links {
+            source,
+            target,
+            weight: first(names::WEIGHT),
+            contact_id: first(names::CONTACT_ID),
+        };
+        Plan::new(sheet, shape, options)
+    }
+
+    pub fn of_cases(path: &Path, options: &Options, links: Option<&Plan>, rules: &Rules) -> Result<Plan> {
+        let flags = &options.columns;
+        let advice = "name the column of case ids with --id-column";
+        let sheet = Sheet::open(path, options, &[wanted(&flags.id, names::ID)], advice)?;
+        let infector = pick(&sheet, &flags.infector, "--infector-column", names::INFECTOR)?;
+        let id = match &flags.id {
+            Some(name) => sheet.column(name, "--id-column")?,
+            None => likeliest_id(&sheet, infector, links, rules)?,
+        };
+        let location =
+            sheet.columns_named(names::LAT).into_iter().zip(sheet.columns_named(names::LON)).next();
+        Plan::new(sheet, Shape::Cases { id, infector, location }, options)
+    }
+
+    fn new(sheet: Sheet, shape: Shape, options: &Options) -> Result<Plan> {
+        let pick =
+            |flag, flag_name, usual| pick(&sheet, &if_present(&sheet, flag, options), flag_name, usual);
+        let setting = pick(&options.columns.setting, "--setting-column", names::SETTING)?;
+        let route = pick(&options.columns.shard, "--shard-column", &[])?;
+        Ok(Plan { sheet, shape, setting, route, time: None, is_sorted: true, attributes: Vec::new() })
+    }
+
+    /// Reads all rows, to settle the dates and the attributes and to collect the ids.
+    pub fn survey(&mut self, options: &Options, rules: &Rules, ids: &mut Ids) -> Result<()> {
+        let time_flag = if_present(&self.sheet, &options.columns.time, options);
+        let mut times: Vec<(usize, dates::Survey)> = self
+            .time_candidates(&time_flag)?
+            .into_iter()
+            .map(|column| (column, dates::Survey::default()))
+            .collect();
+        let mut attributes: Vec<(AttributeColumn, Profile)> = self
+            .attribute_candidates(rules, options)
+            .into_iter()
+            .map(|column| (column, Profile::default()))
+            .collect();
+        self.sheet.scan(|row| {
+            let known = |column| Some(row.cell(column)).filter(|text| !rules.is_unknown(text));
+            for (column, survey) in &mut times {
+                known(*column).into_iter().for_each(|text| survey.observe(row.line, text));
+            }
+            for (attribute, profile) in attributes.iter_mut().filter(|_| rules.attributes.0.is_empty()) {
+                known(attribute.column).into_iter().for_each(|text| profile.observe(text));
+            }
+            if let Shape::Cases { id, .. } = self.shape
+                && !rules.is_placeholder(row.cell(id))
+            {
+                let columns = attributes
+                    .iter()
+                    .map(|(attribute, _)| attribute.column)
+                    .chain(times.first().map(|time| time.0));
+                let content: Vec<_> = columns
+                    .map(|column| known(column).map(compact_str::CompactString::from_str_to_lowercase))
+                    .collect();
+                ids.add(row.cell(id), row.line, content);
+            }
+        })?;
+        self.settle_time(&times, time_flag.is_some(), options.columns.date_order)?;
+        let time = self.time.map(|(column, _)| column);
+        attributes.retain(|(attribute, profile)| {
+            !rules.attributes.0.is_empty()
+                || (Some(attribute.column) != time
+                    && profile.is_categorical(rules.is_banded(&attribute.name)))
+        });
+        self.attributes = attributes
+            .into_iter()
+            .map(|(attribute, _)| attribute)
+            .take(limits::ATTRIBUTES_PER_CASE)
+            .collect();
+        self.refuse_repeated_headers()
+    }
+
+    /// What was taken for what.
+    pub fn describe(&self) -> String {
+        let name = |column: usize| format!("{:?}", self.sheet.header[column]);
+        let mut parts: Vec<String> =
+            self.roles().map(|(role, column)| format!("{role} = {}", name(column))).collect();
+        if self.time.is_none() {
+            parts.push("no dates".into());
+        }
+        if !self.attributes.is_empty() {
+            parts.push(format!(
+                "attributes = {}",
+                self.attributes.iter().map(|it| name(it.column)).collect::<Vec<_>>().join(", ")
+            ));
+        }
+        parts.extend(self.sheet.remarks.iter().cloned());
+        format!("{}: {}", self.sheet.text.name, parts.join("; "))
+    }
+
+    fn roles(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let own = match self.shape {
+            Shape::Cases { id, infector, location } => [
+                ("id", Some(id)),
+                ("infector", infector),
+                ("lat", location.map(|it| it.0)),
+                ("lon", location.map(|it| it.1)),
+            ],
+            Shape::Links { source, target, weight, contact_id } => {
+                [("source", Some(source)), ("target", target), ("weight", weight), ("contact id", contact_id)]
+            }
+        };
+        let shared = [("setting", self.setting), ("time", self.time.map(|time| time.0))];
+        own.into_iter().chain(shared).filter_map(|(role, column)| Some((role, column?)))
+    }
+
+    fn time_candidates(&self, flag: &Option<String>) -> Result<Vec<usize>> {
+        if flag.is_some() {
+            return Ok(pick(&self.sheet, flag, "--time-column", &[])?.into_iter().collect());
+        }
+        let mut columns = self.sheet.columns_named(names::TIME);
+        if columns.is_empty() {
+            columns.extend(
+                (0..self.sheet.header.len()).filter(|&column| names::may_be_time(&self.sheet.header[column])),
+            );
+        }
+        columns.truncate(4);
+        Ok(columns)
+    }
+
+    fn settle_time(
+        &mut self,
+        candidates: &[(usize, dates::Survey)],
+        is_flagged: bool,
+        order: Option<DateOrder>,
+    ) -> Result<()> {
+        let about =
+            |column: usize| format!("{}, column {:?}", self.sheet.text.name, self.sheet.header[column]);
+        let Some((column, survey)) =
+            candidates.iter().find(|(_, survey)| survey.dates > 0 && survey.dates >= survey.others)
+        else {
+            return match candidates.iter().find(|(_, survey)| survey.others > 0) {
+                Some((column, _)) if is_flagged => bail!("{}: most of it is not dates", about(*column)),
+                Some((column, _)) => bail!(
+                    "{}: most of it is not dates; name another with --time-column, or pass --time-column none",
+                    about(*column)
+                ),
+                None => Ok(()),
+            };
+        };
+        let order = match order {
+            Some(order) => Some(order),
+            None => survey.order().with_context(|| about(*column))?,
+        };
+        self.sheet.remarks.extend(
+            order.map(|order| {
+                ["dates have the day first", "dates have the month first"][order as usize].into()
+            }),
+        );
+        let order = order.unwrap_or(DateOrder::Dmy);
+        (self.time, self.is_sorted) = (Some((*column, order)), survey.is_sorted(order));
+        Ok(())
+    }
+
+    fn attribute_candidates(&self, rules: &Rules, options: &Options) -> Vec<AttributeColumn> {
+        let candidate = |(column, header): (usize, &String)| {
+            let (end, name) = match self.shape {
+                Shape::Cases { .. } => (0, header.as_str()),
+                Shape::Links { .. } => names::end_attribute(header).filter(|_| options.cases.is_none())?,
+            };
+            let is_free = self.roles().all(|(_, taken)| taken != column);
+            let name = match &rules.attributes.0[..] {
+                [] => (is_free && names::may_be_category(name)).then_some(name),
+                picked => picked.iter().map(String::as_str).find(|picked| plain(picked) == plain(name)),
+            };
+            name.map(|name| AttributeColumn { column, name: name.into(), end })
+        };
+        self.sheet.header.iter().enumerate().filter_map(candidate).collect()
+    }
+
+    fn refuse_repeated_headers(&self) -> Result<()> {
+        let header = &self.sheet.header;
+        for column in self.roles().map(|(_, column)| column).chain(self.attributes.iter().map(|it| it.column))
+        {
+            if header.iter().filter(|other| **other == header[column]).count() > 1 {
+                bail!("{} has two columns named {:?}; rename one", self.sheet.text.name, header[column]);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Of several columns that are named like ids, the one that infectors and links refer to.
+fn likeliest_id(
+    sheet: &Sheet,
+    infector: Option<usize>,
+    links: Option<&Plan>,
+    rules: &Rules,
+) -> Result<usize> {
+    let candidates = sheet.columns_named(names::ID);
+    let mut hits = vec![0; candidates.len()];
+    if candidates.len() > 1 {
+        let mut references: HashSet<String> = HashSet::new();
+        let sources = links.and_then(|plan| match plan.shape {
+            Shape::Links { source, .. } => Some((&plan.sheet, source)),
+            Shape::Cases { .. } => None,
+        });
+        for (sheet, column) in infector.map(|column| (sheet, column)).into_iter().chain(sources) {
+            sheet.scan(|row| {
+                references.extend(
+                    Some(row.cell(column)).filter(|text| !rules.is_placeholder(text)).map(String::from),
+                )
+            })?;
+        }
+        sheet.scan(|row| {
+            hits.iter_mut()
+                .zip(&candidates)
+                .for_each(|(hits, &column)| *hits += usize::from(references.contains(row.cell(column))));
+        })?;
+    }
+    let best = candidates.into_iter().zip(hits).min_by_key(|&(_, hits)| std::cmp::Reverse(hits));
+    Ok(best.expect("the header was found by such a column").0)
+}

@@ -1,0 +1,123 @@
+//! Opens a user's file as UTF-8 text, whatever it was saved as.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+use indicatif::ProgressBar;
+
+pub type Reader = BufReader<Box<dyn Read + Send>>;
+
+const BUFFER_BYTES: usize = 256 * 1024;
+
+fn buffered(input: impl Read + Send + 'static) -> Reader {
+    BufReader::with_capacity(BUFFER_BYTES, Box::new(input))
+}
+
+/// A file, or standard input for `-`.
+pub struct Text {
+    pub name: String,
+    /// `None` for standard input.
+    file: Option<File>,
+    pub encoding: Option<&'static Encoding>,
+}
+
+impl Text {
+    pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Text> {
+        if path == "-" {
+            return Ok(Text { name: "stdin".into(), file: None, encoding });
+        }
+        let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+        if file.metadata()?.is_dir() {
+            bail!("{} is a folder, not a file", path.display());
+        }
+        Ok(Text { name: path.display().to_string(), file: Some(file), encoding })
+    }
+
+    /// `None` for a pipe.
+    pub fn bytes(&self) -> Option<u64> {
+        self.file.as_ref()?.metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
+    }
+
+    /// Copies a pipe to a temporary file, so that it can be read more than once.
+    pub fn make_rereadable(&mut self) -> Result<()> {
+        if self.bytes().is_none() {
+            let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
+            io::copy(&mut self.raw()?, &mut copy).with_context(|| format!("cannot read {}", self.name))?;
+            self.file = Some(copy);
+        }
+        Ok(())
+    }
+
+    /// Settles the encoding of a file that does not declare one. Returns it if it is a guess.
+    pub fn detect_encoding(&mut self) -> Result<Option<&'static Encoding>> {
+        let mut input = self.unzipped(&ProgressBar::hidden())?;
+        if self.encoding.is_some() || declared_encoding(input.fill_buf()?).is_some() {
+            return Ok(None);
+        }
+        let (mut detector, mut line) =
+            (chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny), Vec::new());
+        let (mut valid, mut invalid) = (0, 0);
+        while valid + invalid < 2000 && input.by_ref().take(1 << 20).read_until(b'\n', &mut line)? > 0 {
+            if !line.is_ascii() {
+                *if str::from_utf8(&line).is_ok() { &mut valid } else { &mut invalid } += 1;
+                detector.feed(&line, false);
+            }
+            line.clear();
+        }
+        // A few broken lines in UTF-8 are reported one by one, and do not garble all the rest.
+        self.encoding = (invalid > valid).then(|| detector.guess(None, chardetng::Utf8Detection::Deny));
+        Ok(self.encoding)
+    }
+
+    /// From the start, if it is a file.
+    pub fn read(&self, progress: &ProgressBar) -> Result<Reader> {
+        let mut input = self.unzipped(progress)?;
+        let start = input.fill_buf().with_context(|| format!("cannot read {}", self.name))?;
+        if matches!(start, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) {
+            bail!("{} is in UTF-32; save it as UTF-8", self.name);
+        }
+        let has_utf8_mark = start.starts_with("\u{feff}".as_bytes());
+        match declared_encoding(start).or(self.encoding).filter(|&encoding| encoding != UTF_8) {
+            Some(encoding) => Ok(buffered(
+                DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(input),
+            )),
+            None => {
+                input.consume(if has_utf8_mark { 3 } else { 0 });
+                Ok(input)
+            }
+        }
+    }
+
+    /// The bytes as they were saved, but out of any gzip.
+    pub fn unzipped(&self, progress: &ProgressBar) -> Result<Reader> {
+        let mut input = buffered(progress.wrap_read(self.raw()?));
+        let is_gzip = input
+            .fill_buf()
+            .with_context(|| format!("cannot read {}", self.name))?
+            .starts_with(&[0x1F, 0x8B]);
+        Ok(if is_gzip { buffered(MultiGzDecoder::new(input)) } else { input })
+    }
+
+    fn raw(&self) -> io::Result<Box<dyn Read + Send>> {
+        let Some(file) = &self.file else { return Ok(Box::new(io::stdin())) };
+        let mut file = file.try_clone()?;
+        if self.bytes().is_some() {
+            file.rewind()?;
+        }
+        Ok(Box::new(file))
+    }
+}
+
+/// By a byte-order mark, or by the zero bytes that UTF-16 has in Latin text.
+fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        _ => Encoding::for_bom(start).map(|(encoding, _)| encoding),
+    }
+}

@@ -1,0 +1,33 @@
+//! Finds outbreak clusters in a live stream of contact-tracing links.
+//!
+//! The product is the `outbreakd` program, and its interface is commands, settings, records, events,
+//! metrics and routes. docs/architecture.md maps the code. Each module here imports only from those
+//! listed before it.
+
+mod model;
+
+mod graph;
+
+mod settings;
+
+mod measure;
+
+mod detect;
+
+mod state;
+
+mod engine;
+
+mod input;
+
+mod simulate;
+
+mod view;
+
+mod store;
+
+mod daemon;
+
+mod cli;
+
+pub use cli::main;

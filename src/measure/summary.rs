@@ -1,0 +1,106 @@
+//! All measures of one partition, in the form that is published.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Accuracy, Homogeneity, LinkCounts, Structure, ratio, weighted_mean};
+use crate::graph::{AttributeId, ValueId};
+use crate::model::Name;
+use crate::settings::{self, Settings};
+
+/// What a summary needs to know besides the clusters.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Census {
+    pub links: u64,
+    pub exposures: u64,
+    pub contacts: u64,
+    pub rejected: u64,
+    pub attributes: Vec<(AttributeId, Name)>,
+}
+
+/// The counts and measures of a partition. A measure that is undefined is null.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Summary {
+    /// Cases that are in a cluster.
+    pub cases: u64,
+    /// Distinct pairs of cases.
+    pub links: u64,
+    /// Distinct pairs of a case and a setting.
+    pub exposures: u64,
+    /// Recorded meetings, of links and exposures alike.
+    pub contacts: u64,
+    pub clusters: usize,
+    pub rejected: u64,
+    #[serde(flatten)]
+    pub structure: Structure,
+    /// The weighted mean of the attributes' PHd.
+    pub mawphd: Option<f64>,
+    /// The weighted mean of the attributes' Hd.
+    pub hd: Option<f64>,
+    /// The weighted mean of the attributes' purity.
+    pub purity: Option<f64>,
+    /// The harmonic mean of purity and modularity.
+    pub purq: Option<f64>,
+    /// Q − (1 − H), with the weights and the H of the `ablp` settings.
+    pub constrained_modularity: Option<f64>,
+    /// |Q − 1 − H|, the form that the thesis prints.
+    pub constrained_modularity_as_printed: Option<f64>,
+    pub attributes: BTreeMap<String, Homogeneity>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<Accuracy>,
+}
+
+impl Summary {
+    /// From each cluster's size, links and sorted tally.
+    pub fn of<'a>(
+        clusters: impl Iterator<Item = (u32, LinkCounts, &'a [(ValueId, u32)])>,
+        census: &Census,
+        settings: &Settings,
+    ) -> Summary {
+        let (sizes, tallies): (Vec<_>, Vec<_>) =
+            clusters.map(|(size, links, tally)| ((size, links), tally)).unzip();
+        let structure = Structure::of(&sizes);
+        let measured = Homogeneity::of(&tallies);
+        let named = |(id, name): &(AttributeId, Name)| {
+            (name.to_string(), measured.get(id).copied().unwrap_or_default())
+        };
+        let attributes: BTreeMap<String, Homogeneity> = census.attributes.iter().map(named).collect();
+        let mean = |pick: fn(&Homogeneity) -> Option<f64>| {
+            weighted_mean(
+                attributes.iter().map(|(name, found)| (settings.attributes.weight(name), pick(found))),
+            )
+        };
+        let (mawphd, hd, purity) =
+            (mean(|found| found.phd), mean(|found| found.hd), mean(|found| found.purity));
+        let constraint = structure.modularity.zip(match settings.ablp.homogeneity {
+            settings::Homogeneity::Phd => mawphd,
+            settings::Homogeneity::Hd => hd,
+        });
+        let beta_squared = settings.measure.purq_beta.powi(2);
+        let purq =
+            |(q, purity): (f64, f64)| ratio((1.0 + beta_squared) * purity * q, beta_squared * purity + q);
+        Summary {
+            cases: sizes.iter().map(|&(size, _)| u64::from(size)).sum(),
+            links: census.links,
+            exposures: census.exposures,
+            contacts: census.contacts,
+            clusters: sizes.len(),
+            rejected: census.rejected,
+            mawphd,
+            hd,
+            purity,
+            purq: structure.modularity.zip(purity).and_then(purq),
+            constrained_modularity: constraint.map(|(q, h)| constrained_modularity(q, h, &settings.ablp)),
+            constrained_modularity_as_printed: constraint.map(|(q, h)| (q - 1.0 - h).abs()),
+            structure,
+            attributes,
+            accuracy: None,
+        }
+    }
+}
+
+pub fn constrained_modularity(modularity: f64, homogeneity: f64, weights: &settings::Ablp) -> f64 {
+    weights.modularity_weight * modularity - weights.homogeneity_weight * (1.0 - homogeneity)
+}

@@ -1,0 +1,175 @@
+//! What happened to a cluster, as it is published.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+use utoipa::ToSchema;
+
+use super::Name;
+use super::time::Time;
+
+macro_rules! public_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+        #[schema(value_type = String)]
+        pub struct $name(pub u64);
+
+        impl fmt::Display for $name {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                self.0.fmt(out)
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                out.serialize_str(itoa::Buffer::new().format(self.0))
+            }
+        }
+    };
+}
+
+public_id! {
+    /// Names a cluster for its whole life. It is unique across shards and never reused.
+    ClusterId
+}
+public_id! {
+    /// Names an alert from when it is raised until it is resolved, whichever cluster holds it.
+    AlertId
+}
+
+/// One of several independent graphs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    pub const ONLY: Shard = Shard { index: 0, count: 1 };
+
+    /// The id that this shard gives after it has given `issued` others. Shards take turns.
+    pub fn id(self, issued: u64) -> u64 {
+        issued * u64::from(self.count) + u64::from(self.index) + 1
+    }
+
+    /// The index of the shard that gave this id.
+    pub fn issuer(id: u64, count: u32) -> u32 {
+        (id.saturating_sub(1) % u64::from(count)) as u32
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum EventType {
+    Born,
+    Grew,
+    Shrank,
+    Merged,
+    Split,
+    Died,
+    Closed,
+    Reopened,
+    Alert,
+    Resolved,
+}
+
+impl EventType {
+    pub const ALL: [EventType; 10] = {
+        use EventType::*;
+        [Born, Grew, Shrank, Merged, Split, Died, Closed, Reopened, Alert, Resolved]
+    };
+
+    pub fn label(self) -> &'static str {
+        ["born", "grew", "shrank", "merged", "split", "died", "closed", "reopened", "alert", "resolved"]
+            [self as usize]
+    }
+}
+
+/// A change to one cluster. Applying `removed` and then `added`, event by event, gives the partition.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Event {
+    /// Counts from 1 without gaps, per shard.
+    pub seq: u64,
+    /// Event time. Null only when a file without any dates is replayed.
+    #[schema(value_type = Option<String>, format = DateTime, required = true)]
+    pub time: Time,
+    #[serde(rename = "type")]
+    pub kind: EventType,
+    pub cluster: ClusterId,
+    /// Cases in the cluster after this event.
+    pub size: u32,
+    pub shard: u32,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<String>)]
+    pub removed: Vec<Name>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<String>)]
+    pub added: Vec<Name>,
+    /// On `born`, the cluster that it split off. On `merged`, those that it absorbed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub from: Vec<ClusterId>,
+    /// On `split`, the new clusters. On `died`, the one that absorbed it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub into: Vec<ClusterId>,
+    /// On `alert` and `resolved`.
+    #[serde(flatten)]
+    pub alert: Option<Box<AlertNews>>,
+}
+
+impl Event {
+    pub fn write_line(&self, out: &mut Vec<u8>) {
+        serde_json::to_writer(&mut *out, self).expect("an event is plain data");
+        out.push(b'\n');
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct AlertNews {
+    pub alert: AlertId,
+    #[schema(value_type = String)]
+    pub attribute: Name,
+    #[schema(value_type = String)]
+    pub value: Name,
+    /// On `alert`.
+    #[serde(flatten)]
+    pub evidence: Option<Evidence>,
+    /// On `resolved`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Resolution>,
+}
+
+/// Why a cluster counts as homogeneous.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Evidence {
+    /// Members that have the value.
+    pub alike: u32,
+    /// Members for whom the attribute is known.
+    pub known: u32,
+    /// `alike` over `known`.
+    pub share: f64,
+    /// The same share over all cases in the window.
+    pub expected_share: f64,
+    /// A bound on the chance that a cluster of unrelated cases would ever look this alike.
+    pub p_value: f64,
+    /// Members whose date falls in the last `recent_days`.
+    pub recent_cases: u32,
+    pub recent_days: f64,
+    /// All of the above in a sentence.
+    pub explanation: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Resolution {
+    /// The cluster went quiet.
+    Closed,
+    /// Its cases expired or were retracted.
+    Died,
+    /// Too few of its cases still share the value.
+    NotAlike,
+    /// It joined a cluster that has an alert of its own.
+    Merged,
+    /// The settings no longer let the attribute alert.
+    Disabled,
+}

@@ -1,0 +1,22 @@
+//! The stated limits. Each is well above real use, and docs/records.md lists them.
+
+/// Bytes in one record.
+pub const RECORD_BYTES: usize = 256 * 1024;
+/// Levels of brackets in one record.
+pub const NESTING: usize = 32;
+/// Bytes in an id, an attribute's name or a value.
+pub const TEXT_BYTES: usize = 256;
+/// Attributes of one case.
+pub const ATTRIBUTES_PER_CASE: usize = 64;
+/// Values in one list.
+pub const VALUES_PER_ATTRIBUTE: usize = 32;
+/// Distinct attribute names in the window.
+pub const ATTRIBUTES: usize = 256;
+/// The heaviest contact.
+pub const WEIGHT: f64 = 1e9;
+/// Bytes in one HTTP request.
+pub const REQUEST_BYTES: usize = 32 * 1024 * 1024;
+/// Ids in one list of an event, which keeps any event under Kafka's limit of 1 MB.
+pub const IDS_PER_EVENT: usize = 1000;
+/// Items of a list that a mapping makes a record of each.
+pub const RECORDS_PER_LIST: usize = 1000;

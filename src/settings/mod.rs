@@ -1,0 +1,148 @@
+//! Every setting, with its default. config/outbreakd.toml explains each one to users.
+
+mod bands;
+mod load;
+mod mapping;
+mod methods;
+mod value;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+pub use bands::Bands;
+pub use load::{Layers, nearest};
+pub use mapping::{Change, Condition, Mapping, Rule, Test};
+pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent};
+use serde::Deserialize;
+pub use value::{List, OrOff, PerAttribute, Properties, Secret, same_name};
+
+use crate::model::time::Span;
+
+/// Declares a table of settings, each with its default.
+macro_rules! section {
+    ($name:ident { $($(#[$note:meta])* $field:ident: $kind:ty = $default:expr),* $(,)? }) => {
+        #[derive(Clone, Debug, PartialEq, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $name {
+            $($(#[$note])* pub $field: $kind,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                $name { $($field: $default,)* }
+            }
+        }
+    };
+}
+use section;
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub http: Http,
+    pub store: Store,
+    pub kafka: Kafka,
+    pub detect: Detect,
+    pub ablp: Ablp,
+    pub pareto: Pareto,
+    pub gravity: Gravity,
+    pub window: Window,
+    pub input: Input,
+    pub attributes: Attributes,
+    pub measure: Measure,
+    pub alert: Alert,
+    pub metrics: Metrics,
+    pub log: Log,
+    pub mapping: BTreeMap<String, Mapping>,
+}
+
+section!(Http {
+    listen: String = "127.0.0.1:9464".into(),
+    token: Option<Secret> = None,
+    token_file: Option<PathBuf> = None,
+    allowed_hosts: List = List::default(),
+});
+
+section!(Store {
+    dir: PathBuf = "./outbreakd-data".into(),
+    commit_interval: Span = Span(25),
+    events_kept: usize = 100_000,
+});
+
+section!(Kafka {
+    brokers: List = List::default(),
+    group: String = "outbreakd".into(),
+    input_topic: List = List::of(&["contacts"]),
+    events_topic: String = "cluster-events".into(),
+    rejects_topic: String = "contacts-rejected".into(),
+    shards: u32 = 1,
+    create_topics: bool = true,
+    replication_factor: Option<u16> = None,
+    accept_lost_input: bool = false,
+    properties: Properties = Properties::default(),
+    property_files: Properties = Properties::default(),
+});
+
+impl Kafka {
+    pub fn is_on(&self) -> bool {
+        !self.brokers.0.is_empty()
+    }
+
+    pub fn state_topic(&self) -> String {
+        format!("{}-state", self.group)
+    }
+}
+
+section!(Detect {
+    method: Method = Method::LocalLeiden,
+    global_interval: OrOff<Span> = OrOff(Some(Span(60_000))),
+    horizon: OrOff<u32> = OrOff(Some(1200)),
+    seed: u64 = 0,
+});
+
+section!(Window {
+    retention: OrOff<Span> = OrOff(Some(Span::days(90))),
+    close_after: OrOff<Span> = OrOff(Some(Span::days(28))),
+});
+
+section!(Input {
+    ignore_settings: List = List::default(),
+    unknown_values: List = List::of(&["NA", "N/A", "#N/A", "NaN", "null", "unknown", "-", "?"]),
+    max_cases: usize = 20_000_000,
+    max_contacts: usize = 100_000_000,
+});
+
+section!(Attributes {
+    only: List = List::default(),
+    bands: PerAttribute<Bands> = PerAttribute::default(),
+    weights: PerAttribute<f64> = PerAttribute::default(),
+    link_factors: PerAttribute<f32> = PerAttribute::default(),
+});
+
+impl Attributes {
+    /// The attribute's say in MAWPHd and in label votes, before the weights are scaled to sum to one.
+    pub fn weight(&self, attribute: &str) -> f64 {
+        self.weights.get(attribute).copied().unwrap_or(1.0)
+    }
+}
+
+section!(Measure { purq_beta: f64 = 1.0 });
+
+section!(Alert {
+    min_size: u32 = 5,
+    min_share: f64 = 0.75,
+    significance: OrOff<f64> = OrOff(Some(0.02)),
+    attributes: List = List::default(),
+    recent: Span = Span::days(7),
+});
+
+section!(Metrics { top_clusters: usize = 20, max_alerts: usize = 500, privacy_floor: u32 = 0 });
+
+section!(Log { format: LogFormat = LogFormat::Text, level: String = "info".into() });
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    Text,
+    Json,
+}

@@ -1,0 +1,256 @@
+//! A simulated epidemic whose true clusters are known, for the demo and the benchmarks.
+//!
+//! Outbreaks are seeded at random. Each is a tree of infections, one serial interval apart, with
+//! further contacts among its members and stray ones to other recent cases. Some take hold in one
+//! occupation or district; all other attributes are drawn from the population's shares.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use compact_str::format_compact;
+use fastrand::Rng;
+
+use crate::graph::Slab;
+use crate::model::Name;
+use crate::model::record::{Attribute, Meeting, Record};
+use crate::model::time::{Span, Time};
+
+type Shares = &'static [(&'static str, f64)];
+
+const POPULATION: [(&str, Shares); 4] = [
+    (
+        "occupation",
+        &[
+            ("office", 0.27),
+            ("retail", 0.17),
+            ("student", 0.16),
+            ("retired", 0.13),
+            ("construction", 0.09),
+            ("health care", 0.07),
+            ("transport", 0.06),
+            ("meat packing", 0.03),
+            ("fishing", 0.02),
+        ],
+    ),
+    (
+        "district",
+        &[
+            ("Centre", 0.3),
+            ("Riverside", 0.22),
+            ("Northgate", 0.18),
+            ("Harbour", 0.14),
+            ("Hillcrest", 0.1),
+            ("Old Mill", 0.06),
+        ],
+    ),
+    ("sex", &[("female", 0.51), ("male", 0.49)]),
+    ("age_group", &[("0-17", 0.16), ("18-39", 0.36), ("40-64", 0.33), ("65+", 0.15)]),
+];
+const VENUES: [&str; 6] = ["Market", "Wedding", "Choir", "Canteen", "Gym", "Ferry"];
+const MEAN_SERIAL_DAYS: f64 = 3.0;
+const LARGEST_OUTBREAK: f64 = 200.0;
+const UNKNOWN_SHARE: f64 = 0.04;
+/// The share of outbreaks of eight or more that take hold in one group, and of their cases in it.
+const HOMOGENEOUS: (f64, f64) = (0.25, 0.9);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Profile {
+    /// Short chains of infection with few other contacts, as manual tracing finds them
+    Chains,
+    /// Close-knit groups with many contacts, some to outsiders
+    Dense,
+    /// Chains, some of them around a venue
+    Venues,
+}
+
+impl Profile {
+    /// The median size of an outbreak and its spread, and a case's further and stray contacts.
+    fn shape(self) -> (f64, f64, f64, f64) {
+        match self {
+            Profile::Chains => (3.0, 1.0, 0.4, 0.03),
+            Profile::Dense => (18.0, 0.6, 4.0, 0.7),
+            Profile::Venues => (3.5, 1.0, 0.6, 0.05),
+        }
+    }
+}
+
+struct Outbreak {
+    number: u64,
+    /// For each case, in the order of their times, the earlier one that infected it.
+    infectors: Vec<usize>,
+    members: Vec<u64>,
+    group: Option<(usize, &'static str)>,
+    venue: Option<Name>,
+}
+
+/// A new case: its own record, and then its links and exposures.
+pub struct Report {
+    pub id: Name,
+    pub time: Time,
+    pub outbreak: u64,
+    pub is_homogeneous: bool,
+    pub records: Vec<Record>,
+}
+
+/// An endless stream of cases in time order.
+pub struct Epidemic {
+    rng: Rng,
+    profile: Profile,
+    cases_per_day: f64,
+    next_seeding: Time,
+    outbreaks: Slab<Outbreak>,
+    seeded: u64,
+    due: BinaryHeap<Reverse<(Time, u32)>>,
+    /// The times of the last week's cases.
+    recent: VecDeque<Time>,
+    cases: u64,
+}
+
+fn case_id(number: u64) -> Name {
+    format_compact!("P{number:07}")
+}
+
+impl Epidemic {
+    pub fn new(profile: Profile, start: Time, cases_per_day: f64, seed: u64) -> Epidemic {
+        let (outbreaks, seeded, due, recent, cases) = Default::default();
+        Epidemic {
+            rng: Rng::with_seed(seed),
+            profile,
+            cases_per_day,
+            next_seeding: start,
+            outbreaks,
+            seeded,
+            due,
+            recent,
+            cases,
+        }
+    }
+
+    fn exponential(&mut self, mean: f64) -> f64 {
+        -mean * (1.0 - self.rng.f64()).ln()
+    }
+
+    fn poisson(&mut self, mean: f64) -> usize {
+        let mut total = 0.0;
+        (0..)
+            .take_while(|_| {
+                total += self.exponential(1.0);
+                total < mean
+            })
+            .count()
+    }
+
+    fn draw(&mut self, shares: Shares) -> &'static str {
+        let mut left = self.rng.f64();
+        let drawn = shares.iter().find(|(_, share)| {
+            left -= share;
+            left < 0.0
+        });
+        drawn.unwrap_or(&shares[0]).0
+    }
+
+    fn seed_outbreak(&mut self) {
+        let (median, spread, ..) = self.profile.shape();
+        let normal = self.exponential(2.0).sqrt() * (std::f64::consts::TAU * self.rng.f64()).cos();
+        let size = (median * (spread * normal).exp()).clamp(2.0, LARGEST_OUTBREAK) as usize;
+        let mut tree = vec![(0.0, 0)];
+        for case in 1..size {
+            // Early cases infect the most.
+            let infector = (self.rng.f64().powi(2) * case as f64) as usize;
+            tree.push((
+                tree[infector].0
+                    + self.exponential(MEAN_SERIAL_DAYS / 2.0)
+                    + self.exponential(MEAN_SERIAL_DAYS / 2.0),
+                infector,
+            ));
+        }
+        let mut order: Vec<usize> = (0..size).collect();
+        order.sort_by(|&a, &b| tree[a].0.total_cmp(&tree[b].0));
+        let infectors = order
+            .iter()
+            .map(|&case| order.iter().position(|&other| other == tree[case].1).unwrap_or(0))
+            .collect();
+        let attribute = self.rng.usize(..2);
+        let group = (size >= 8 && self.rng.f64() < HOMOGENEOUS.0)
+            .then(|| (attribute, self.draw(POPULATION[attribute].1)));
+        self.seeded += 1;
+        let has_venue = self.profile == Profile::Venues && size >= 8 && self.rng.bool();
+        let venue =
+            has_venue.then(|| format_compact!("{} {}", VENUES[self.rng.usize(..VENUES.len())], self.seeded));
+        let slot = self.outbreaks.insert(Outbreak {
+            number: self.seeded,
+            infectors,
+            members: Vec::new(),
+            group,
+            venue,
+        });
+        let after = |days: f64| Span((days * Span::DAY.0 as f64) as i64);
+        self.due.extend(
+            tree.iter()
+                .map(|&(days, _)| Reverse(((self.next_seeding + after(days)).floor(Span::SECOND), slot))),
+        );
+        self.next_seeding = self.next_seeding + after(self.exponential(size as f64 / self.cases_per_day));
+    }
+
+    fn attributes(&mut self, group: Option<(usize, &'static str)>) -> Vec<Attribute> {
+        let mut attributes = Vec::new();
+        for (index, (name, shares)) in POPULATION.into_iter().enumerate() {
+            let shared = group.filter(|&(attribute, _)| attribute == index && self.rng.f64() < HOMOGENEOUS.1);
+            let value = shared.map_or_else(|| self.draw(shares), |(_, value)| value);
+            if self.rng.f64() >= UNKNOWN_SHARE {
+                attributes.push(Attribute { name: name.into(), values: [value.into()].into() });
+            }
+        }
+        attributes
+    }
+}
+
+impl Iterator for Epidemic {
+    type Item = Report;
+
+    fn next(&mut self) -> Option<Report> {
+        while self.due.peek().is_none_or(|Reverse((time, _))| *time >= self.next_seeding.floor(Span::SECOND))
+        {
+            self.seed_outbreak();
+        }
+        let Reverse((time, slot)) = self.due.pop()?;
+        while self.recent.pop_front_if(|earlier| *earlier < time - Span::days(7)).is_some() {}
+        let (.., further, stray) = self.profile.shape();
+        let (further, stray, attributes) =
+            (self.poisson(further), self.poisson(stray), self.attributes(self.outbreaks[slot].group));
+        let (id, outbreak, rng) = (case_id(self.cases), &mut self.outbreaks[slot], &mut self.rng);
+        let mut contacts: Vec<u64> =
+            outbreak.members.get(outbreak.infectors[outbreak.members.len()]).copied().into_iter().collect();
+        contacts.extend((0..further).filter_map(|_| rng.choice(&outbreak.members)));
+        contacts.extend(
+            (0..stray)
+                .filter_map(|_| rng.choice(0..self.recent.len()))
+                .map(|back| self.cases - 1 - back as u64),
+        );
+        contacts.sort_unstable();
+        contacts.dedup();
+        let mut records = vec![Record::Case { id: id.clone(), time: Some(time), attributes, location: None }];
+        let link = |source| Record::Link {
+            source: case_id(source),
+            target: id.clone(),
+            meeting: Meeting::at(Some(time)),
+            ends: None,
+        };
+        records.extend(contacts.into_iter().map(link));
+        let venue = outbreak.venue.clone().filter(|_| rng.bool());
+        records.extend(venue.map(|setting| Record::Exposure {
+            case: id.clone(),
+            setting,
+            meeting: Meeting::at(Some(time)),
+        }));
+        let report =
+            Report { id, time, outbreak: outbreak.number, is_homogeneous: outbreak.group.is_some(), records };
+        outbreak.members.push(self.cases);
+        if outbreak.members.len() == outbreak.infectors.len() {
+            self.outbreaks.remove(slot);
+        }
+        self.recent.push_back(time);
+        self.cases += 1;
+        Some(report)
+    }
+}

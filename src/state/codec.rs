@@ -1,0 +1,194 @@
+//! Pages as bytes, and the checks that all of them, and only they, came back.
+//!
+//! A value is the format number, the rows in postcard, and a CRC-32 of the key and both. The head,
+//! which every commit rewrites, also holds the number of pages and the sum of their checksums. A
+//! page that is lost, stale or damaged is therefore noticed.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format};
+use crate::graph::PAGE_SLOTS;
+
+/// A table's number and a page's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PageKey(pub u8, pub u32);
+
+const HEAD: PageKey = PageKey(0, 0);
+
+impl fmt::Display for PageKey {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}/{}", self.0, self.1)
+    }
+}
+
+impl FromStr for PageKey {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<PageKey> {
+        let (table, page) = text.split_once('/').context("no slash")?;
+        Ok(PageKey(table.parse()?, page.parse()?))
+    }
+}
+
+/// An upsert, or without a value a deletion.
+pub type Entry = (PageKey, Option<Vec<u8>>);
+
+/// The checksum of each stored page.
+#[derive(Default)]
+pub struct Ledger {
+    checksums: HashMap<PageKey, u32>,
+    sum: u64,
+}
+
+type Head = (Meta, Vec<InputPosition>, (usize, u64));
+
+impl Ledger {
+    /// The entries that store these changes. They must be written together.
+    pub fn encode(&mut self, changes: &mut State) -> Vec<Entry> {
+        let mut encoder = Encoder { ledger: self, entries: Vec::new() };
+        changes.visit(&mut encoder).expect("encoding has no way to fail");
+        let mut entries = encoder.entries;
+        entries.push((HEAD, Some(seal(HEAD, &(&changes.meta, &changes.inputs, self.totals())).0)));
+        entries
+    }
+
+    /// Reads all that a store holds.
+    pub fn decode(mut stored: BTreeMap<PageKey, Vec<u8>>) -> Result<(Ledger, State)> {
+        let Some(head) = stored.remove(&HEAD) else {
+            ensure!(stored.is_empty(), "it is damaged: it has pages but no head");
+            return Ok(Default::default());
+        };
+        let ((meta, inputs, totals), _) = unseal::<Head>(HEAD, &head)?;
+        let mut state = State { meta, inputs, ..State::default() };
+        let mut decoder = Decoder { ledger: Ledger::default(), stored };
+        state.visit(&mut decoder)?;
+        let (pages, expected) = (decoder.ledger.checksums.len(), totals.0);
+        ensure!(pages == expected, "it is damaged: it has {pages} pages and should have {expected}");
+        ensure!(decoder.ledger.totals() == totals, "it is damaged: some pages are not the latest");
+        state.validate().context("it is damaged")?;
+        Ok((decoder.ledger, state))
+    }
+
+    fn totals(&self) -> (usize, u64) {
+        (self.checksums.len(), self.sum)
+    }
+
+    fn note(&mut self, key: PageKey, checksum: Option<u32>) {
+        let before = match checksum {
+            Some(checksum) => self.checksums.insert(key, checksum),
+            None => self.checksums.remove(&key),
+        };
+        self.sum = self.sum + checksum.map_or(0, u64::from) - before.map_or(0, u64::from);
+    }
+}
+
+fn checksum(key: PageKey, bytes: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    [&[key.0][..], &key.1.to_le_bytes(), bytes].iter().for_each(|part| hasher.update(part));
+    hasher.finalize()
+}
+
+fn seal(key: PageKey, content: &impl Serialize) -> (Vec<u8>, u32) {
+    let mut bytes = Vec::with_capacity(2048);
+    bytes.extend(FORMAT.to_le_bytes());
+    let mut bytes = postcard::to_extend(content, bytes).expect("rows are plain data");
+    let checksum = checksum(key, &bytes);
+    bytes.extend(checksum.to_le_bytes());
+    (bytes, checksum)
+}
+
+fn unseal<T: DeserializeOwned>(key: PageKey, bytes: &[u8]) -> Result<(T, u32)> {
+    let Some((sealed @ [low, high, content @ ..], stored)) = bytes.split_last_chunk() else {
+        bail!("it is damaged: page {key} is cut short");
+    };
+    let stored = u32::from_le_bytes(*stored);
+    ensure!(checksum(key, sealed) == stored, "it is damaged: page {key} fails its checksum");
+    check_format(u16::from_le_bytes([*low, *high]))?;
+    Ok((
+        postcard::from_bytes(content).with_context(|| format!("it is damaged: page {key} is unreadable"))?,
+        stored,
+    ))
+}
+
+struct Encoder<'a> {
+    ledger: &'a mut Ledger,
+    entries: Vec<Entry>,
+}
+
+impl Visitor for Encoder<'_> {
+    fn visit<T: Row>(&mut self, number: u8, _: &str, table: &mut Table<T>) -> Result<()> {
+        for (&page, rows) in &table.pages {
+            let key = PageKey(number, page);
+            let (bytes, checksum) = (!rows.is_empty()).then(|| seal(key, rows)).unzip();
+            self.ledger.note(key, checksum);
+            self.entries.push((key, bytes));
+        }
+        Ok(())
+    }
+}
+
+struct Decoder {
+    ledger: Ledger,
+    stored: BTreeMap<PageKey, Vec<u8>>,
+}
+
+impl Visitor for Decoder {
+    fn visit<T: Row>(&mut self, number: u8, _: &str, table: &mut Table<T>) -> Result<()> {
+        for (key, bytes) in
+            self.stored.extract_if(PageKey(number, 0)..=PageKey(number, u32::MAX), |_, _| true)
+        {
+            let (rows, checksum) = unseal::<Vec<Option<T>>>(key, &bytes)?;
+            let fits = rows.len() == PAGE_SLOTS && key.1 < super::validate::MOST_SLOTS / PAGE_SLOTS as u32;
+            ensure!(fits, "it is damaged: page {key} is out of shape");
+            self.ledger.note(key, Some(checksum));
+            table.pages.insert(key.1, rows.into());
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::state::ValueRow;
+
+    fn stored(text: &str) -> BTreeMap<PageKey, Vec<u8>> {
+        let row = ValueRow { attribute_number: 0, attribute: "job".into(), text: text.into() };
+        let mut state = State {
+            values: Table::of_pages([0], |slot| (slot == 3).then(|| row.clone())),
+            ..State::default()
+        };
+        Ledger::default().encode(&mut state).into_iter().map(|(key, bytes)| (key, bytes.unwrap())).collect()
+    }
+
+    fn refusal(edit: impl FnOnce(&mut BTreeMap<PageKey, Vec<u8>>)) -> String {
+        let mut pages = stored("nurse");
+        edit(&mut pages);
+        format!("{:#}", Ledger::decode(pages).err().unwrap())
+    }
+
+    #[test]
+    fn damage_of_each_kind_is_named() {
+        let page = PageKey(1, 0);
+        assert_eq!(Ledger::decode(stored("nurse")).unwrap().1.values.get(3).unwrap().text, "nurse");
+        assert!(refusal(|pages| pages.get_mut(&page).unwrap()[9] ^= 1).contains("fails its checksum"));
+        assert!(refusal(|pages| drop(pages.remove(&page))).contains("has 0 pages and should have 1"));
+        assert!(refusal(|pages| drop(pages.remove(&HEAD))).contains("no head"));
+        assert!(
+            refusal(|pages| drop(pages.insert(page, stored("cook")[&page].clone())))
+                .contains("not the latest")
+        );
+    }
+
+    #[test]
+    fn a_newer_format_is_refused_by_number() {
+        let mut head = vec![2, 0, 99];
+        head.extend(checksum(HEAD, &head).to_le_bytes());
+        assert!(refusal(|pages| drop(pages.insert(HEAD, head))).contains("it has format 2"));
+    }
+}

@@ -1,0 +1,138 @@
+//! The stored form of a shard: plain rows in pages, never a log to replay.
+//!
+//! A row is known by its slot, and 64 consecutive slots form a page. A commit carries the pages
+//! that changed, and an empty page is a deletion. No key holds a case's id, so rewriting a page
+//! erases a case for good. The same pages, shared and immutable, are what readers see.
+
+mod codec;
+mod rows;
+mod text;
+mod validate;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use codec::{Ledger, PageKey};
+pub use rows::*;
+pub use text::{export, import};
+
+use crate::graph::{PAGE_SLOTS, page_range};
+
+/// The version of the rows and of their encoding. docs/storage.md describes it.
+pub const FORMAT: u16 = 1;
+
+pub type Page<T> = Arc<[Option<T>]>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table<T> {
+    pages: BTreeMap<u32, Page<T>>,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Table { pages: BTreeMap::new() }
+    }
+}
+
+impl<T> Table<T> {
+    /// These pages, with whatever `row` finds in each of their slots.
+    pub fn of_pages(pages: impl IntoIterator<Item = u32>, row: impl Fn(u32) -> Option<T>) -> Table<T> {
+        let fill = |page| {
+            let rows: Page<T> = page_range(page).map(&row).collect();
+            (page, if rows.iter().any(Option::is_some) { rows } else { Page::default() })
+        };
+        Table { pages: pages.into_iter().map(fill).collect() }
+    }
+
+    pub fn get(&self, slot: u32) -> Option<&T> {
+        self.pages.get(&(slot / PAGE_SLOTS as u32))?.get(slot as usize % PAGE_SLOTS)?.as_ref()
+    }
+
+    /// In the order of their slots.
+    pub fn rows(&self) -> impl Iterator<Item = (u32, &T)> {
+        let slots = self.pages.iter().flat_map(|(&page, rows)| page_range(page).zip(rows.iter()));
+        slots.filter_map(|(slot, row)| Some((slot, row.as_ref()?)))
+    }
+
+    /// One past the last slot of the last page.
+    pub fn end(&self) -> usize {
+        self.pages.last_key_value().map_or(0, |(&page, _)| page_range(page).end as usize)
+    }
+
+    fn overlay(&mut self, changes: Table<T>, keeps_deletions: bool) {
+        for (page, rows) in changes.pages {
+            if rows.is_empty() && !keeps_deletions {
+                self.pages.remove(&page)
+            } else {
+                self.pages.insert(page, rows)
+            };
+        }
+    }
+}
+
+/// A whole shard, or the part of it that a commit changed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct State {
+    pub meta: Meta,
+    /// Where to go on reading Kafka.
+    pub inputs: Vec<InputPosition>,
+    pub values: Table<ValueRow>,
+    pub nodes: Table<NodeRow>,
+    /// For each node's slot, its cluster's slot. Kept apart so that a move rewrites little.
+    pub members: Table<u32>,
+    pub contacts: Table<ContactRow>,
+    pub clusters: Table<ClusterRow>,
+    pub history: Table<HistoryRow>,
+}
+
+/// Something done to each table, whatever its rows are.
+trait Visitor {
+    fn visit<T: Row>(&mut self, number: u8, name: &str, table: &mut Table<T>) -> anyhow::Result<()>;
+}
+
+trait Row: Clone + serde::Serialize + serde::de::DeserializeOwned {}
+impl<T: Clone + serde::Serialize + serde::de::DeserializeOwned> Row for T {}
+
+impl State {
+    pub fn apply(&mut self, changes: State) {
+        self.overlay(changes, false);
+    }
+
+    /// Folds a later commit's changes into these, keeping the deletions.
+    pub fn absorb(&mut self, later: State) {
+        self.overlay(later, true);
+    }
+
+    fn overlay(&mut self, later: State, keeps_deletions: bool) {
+        let State { meta, inputs, values, nodes, members, contacts, clusters, history } = later;
+        (self.meta, self.inputs) = (meta, inputs);
+        self.values.overlay(values, keeps_deletions);
+        self.nodes.overlay(nodes, keeps_deletions);
+        self.members.overlay(members, keeps_deletions);
+        self.contacts.overlay(contacts, keeps_deletions);
+        self.clusters.overlay(clusters, keeps_deletions);
+        self.history.overlay(history, keeps_deletions);
+    }
+
+    pub fn is_unused(&self) -> bool {
+        self.meta.seq == 0 && self.nodes.pages.is_empty()
+    }
+
+    /// The numbers and names are part of the format.
+    fn visit(&mut self, visitor: &mut impl Visitor) -> anyhow::Result<()> {
+        visitor.visit(1, "values", &mut self.values)?;
+        visitor.visit(2, "nodes", &mut self.nodes)?;
+        visitor.visit(3, "members", &mut self.members)?;
+        visitor.visit(4, "contacts", &mut self.contacts)?;
+        visitor.visit(5, "clusters", &mut self.clusters)?;
+        visitor.visit(6, "history", &mut self.history)
+    }
+}
+
+fn check_format(found: u16) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        found <= FORMAT,
+        "it has format {found}, and this outbreakd reads formats up to {FORMAT}; upgrade outbreakd"
+    );
+    Ok(())
+}

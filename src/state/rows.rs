@@ -1,0 +1,134 @@
+//! The rows of format 1. Their encoding is positional: any change here needs a new format number.
+//!
+//! Times are milliseconds since 1970, with the least 64-bit integer for an unknown one.
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::model::Name;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Meta {
+    pub shard: u32,
+    /// Zero until the first commit.
+    pub shards: u32,
+    /// The `seq` of the last event.
+    pub seq: u64,
+    pub clusters_born: u64,
+    pub alerts_raised: u64,
+    pub rejected: u64,
+    pub clock: ClockRow,
+    /// The method that made the clusters.
+    pub method: String,
+    /// Something has changed since the last global pass.
+    pub needs_pass: bool,
+    /// What a link is multiplied by when its ends disagree, by attribute number.
+    pub link_factors: Vec<(u8, f32)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ClockRow {
+    pub now: Option<i64>,
+    /// `now` comes from the records' own dates.
+    pub confirmed: bool,
+    /// Times far past `now` that await confirmation.
+    pub ahead: Vec<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct InputPosition {
+    pub topic: String,
+    pub partition: i32,
+    pub next_offset: i64,
+    /// The offset and checksum of the last message, which show whether the topic is still the same.
+    pub last_message: Option<(i64, u32)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ValueRow {
+    pub attribute_number: u8,
+    pub attribute: Name,
+    pub text: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum NodeKind {
+    Case,
+    Setting,
+    /// Merged into the node in this slot.
+    Alias(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NodeRow {
+    pub id: Name,
+    pub kind: NodeKind,
+    /// Slots of values.
+    pub values: SmallVec<[u32; 4]>,
+    pub date: i64,
+    pub reported: Option<i64>,
+    pub location: Option<[f32; 2]>,
+    /// When it is to be erased, unless it is merged first.
+    pub erase_at: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ContactRow {
+    /// Slots of nodes.
+    pub ends: [u32; 2],
+    pub time: i64,
+    pub dated: bool,
+    pub weight: f32,
+    pub id: Option<Box<Name>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClusterRow {
+    pub id: u64,
+    pub born: i64,
+    /// No later than its last contact. The contacts themselves have the exact time.
+    pub active: i64,
+    pub closed: bool,
+    pub alert: Option<Box<AlertRow>>,
+    pub cover: Option<CoverRow>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AlertRow {
+    pub id: u64,
+    pub attribute: Name,
+    pub value: Name,
+    pub raised: i64,
+}
+
+/// The cluster took its members from an alerting one, and does not repeat that alert.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CoverRow {
+    pub alert: u64,
+    /// At this size it has enough cases of its own.
+    pub until_size: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Happening {
+    /// `cluster` absorbed the cluster `other`.
+    Merged,
+    /// The cluster `other` split off `cluster`.
+    Split,
+    /// `cluster` raised the alert `other`.
+    Alert,
+    /// The alert `other` ended, in `cluster`.
+    Resolved,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HistoryRow {
+    pub time: i64,
+    pub what: Happening,
+    pub cluster: u64,
+    pub other: u64,
+    /// The cases concerned.
+    pub cases: u32,
+}

@@ -1,0 +1,68 @@
+//! Checks that rows refer only to what exists, so that restoring from them cannot fail.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, ensure};
+
+use super::{NodeKind, State};
+use crate::graph::{MOST_CONTACTS, MOST_VALUES};
+
+/// No table has a slot this high.
+pub const MOST_SLOTS: u32 = MOST_CONTACTS as u32;
+
+impl State {
+    pub(super) fn validate(&self) -> Result<()> {
+        let mut attributes = HashMap::new();
+        let mut texts = HashSet::new();
+        for (slot, row) in self.values.rows() {
+            let name = *attributes.entry(row.attribute_number).or_insert(&row.attribute);
+            let is_new = texts.insert((row.attribute_number, row.text.to_lowercase()));
+            ensure!(
+                slot < MOST_VALUES && *name == row.attribute && is_new,
+                "value {slot} clashes with another"
+            );
+        }
+        let mut kinds = vec![None; self.nodes.end()];
+        self.nodes.rows().for_each(|(slot, row)| kinds[slot as usize] = Some(row.kind));
+        let kind = |slot: u32| kinds.get(slot as usize).copied().flatten();
+        for (slot, row) in self.nodes.rows() {
+            let is_sound =
+                |(at, value)| self.values.get(value).is_some() && !row.values[..at].contains(&value);
+            ensure!(row.values.iter().copied().enumerate().all(is_sound), "node {slot} has a missing value");
+            if let NodeKind::Alias(case) = row.kind {
+                ensure!(kind(case) == Some(NodeKind::Case), "node {slot} was merged into a missing case");
+            }
+        }
+        let mut linked = vec![false; kinds.len()];
+        let mut names = HashSet::new();
+        for (slot, row) in self.contacts.rows() {
+            let [a, b] = row.ends;
+            let has_ends = kind(a) == Some(NodeKind::Case)
+                && matches!(kind(b), Some(NodeKind::Case | NodeKind::Setting));
+            ensure!(has_ends && a != b, "contact {slot} lacks an end");
+            ensure!(row.weight > 0.0 && row.weight.is_finite(), "contact {slot} has no valid weight");
+            ensure!(row.id.as_ref().is_none_or(|id| names.insert(id)), "contact {slot} repeats an id");
+            (linked[a as usize], linked[b as usize]) = (true, true);
+        }
+        let mut has_cases = vec![false; self.clusters.end()];
+        for (slot, &cluster) in self.members.rows() {
+            let was_linked = linked.get_mut(slot as usize).is_some_and(std::mem::take);
+            ensure!(
+                was_linked && self.clusters.get(cluster).is_some(),
+                "the cluster of node {slot} is wrong"
+            );
+            has_cases[cluster as usize] |= kind(slot) == Some(NodeKind::Case);
+        }
+        let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Case);
+        ensure!(!(0..kinds.len()).any(is_stray), "a case has a contact but no cluster");
+        let mut ids = HashSet::new();
+        for (slot, row) in self.clusters.rows() {
+            ensure!(
+                has_cases[slot as usize] && ids.insert(row.id),
+                "cluster {} is empty or repeated",
+                row.id
+            );
+        }
+        Ok(())
+    }
+}

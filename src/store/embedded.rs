@@ -1,0 +1,117 @@
+//! The embedded store: one database file, and one transaction of it for each commit.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition, TableError};
+
+use super::{Store, Transaction};
+use crate::state::{Ledger, PageKey, State};
+use crate::view::KeptEvents;
+
+const FILE: &str = "state.redb";
+const PAGES: TableDefinition<(u8, u32), &[u8]> = TableDefinition::new("pages");
+const EVENTS: TableDefinition<u64, &str> = TableDefinition::new("events");
+/// Pages are read once, at the start, so the cache only serves writes.
+const CACHE_BYTES: usize = 32 << 20;
+
+#[derive(Debug, thiserror::Error)]
+#[error("another outbreakd is using it; stop that one, or set another store.dir")]
+pub struct InUse;
+
+pub struct Embedded {
+    database: Database,
+    ledger: Ledger,
+    name: String,
+}
+
+pub struct Opened {
+    pub store: Embedded,
+    pub state: State,
+    pub events: KeptEvents,
+}
+
+pub fn exists(dir: &Path) -> bool {
+    dir.join(FILE).exists()
+}
+
+pub fn open(dir: &Path) -> Result<Opened> {
+    let name = format!("the store in {}", dir.display());
+    let open = || {
+        create_private_dir(dir)?;
+        match Database::builder().set_cache_size(CACHE_BYTES).create(dir.join(FILE)) {
+            Ok(database) => read(database, name.clone()),
+            Err(DatabaseError::DatabaseAlreadyOpen) => Err(InUse.into()),
+            Err(cause) => Err(anyhow!("it is damaged or unreadable: {cause}")),
+        }
+    };
+    open().with_context(|| format!("cannot open {name}"))
+}
+
+/// A store that is gone when the process ends, however it ends.
+pub fn temporary() -> Result<Opened> {
+    let file =
+        redb::backends::FileBackend::new(tempfile::tempfile().context("cannot make a temporary store")?);
+    read(
+        Database::builder().set_cache_size(CACHE_BYTES).create_with_backend(file)?,
+        "the temporary store".into(),
+    )
+}
+
+fn create_private_dir(dir: &Path) -> std::io::Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(dir)
+}
+
+fn read(database: Database, name: String) -> Result<Opened> {
+    let (mut pages, mut events) = (BTreeMap::new(), KeptEvents::new());
+    let mut read_tables = || -> Result<()> {
+        let reading = database.begin_read()?;
+        let stored = match reading.open_table(PAGES) {
+            Err(TableError::TableDoesNotExist(_)) => return Ok(()),
+            table => table?,
+        };
+        for entry in stored.iter()? {
+            let (key, bytes) = entry?;
+            pages.insert(PageKey(key.value().0, key.value().1), bytes.value().to_vec());
+        }
+        for entry in reading.open_table(EVENTS)?.iter()? {
+            let (first, chunk) = entry?;
+            events.insert(first.value(), chunk.value().into());
+        }
+        Ok(())
+    };
+    read_tables().context("it is damaged")?;
+    let (ledger, state) = Ledger::decode(pages)?;
+    Ok(Opened { store: Embedded { database, ledger, name }, state, events })
+}
+
+impl Store for Embedded {
+    fn commit(&mut self, transaction: Transaction) -> Result<()> {
+        let entries = self.ledger.encode(transaction.state);
+        let write = || -> Result<()> {
+            let writing = self.database.begin_write()?;
+            {
+                let (mut pages, mut events) = (writing.open_table(PAGES)?, writing.open_table(EVENTS)?);
+                for (PageKey(table, page), bytes) in entries {
+                    match bytes {
+                        Some(bytes) => pages.insert((table, page), bytes.as_slice())?,
+                        None => pages.remove((table, page))?,
+                    };
+                }
+                if let Some(log) = transaction.log {
+                    events.retain_in(..log.keep_from, |_, _| false)?;
+                    log.upserts
+                        .iter()
+                        .try_for_each(|(first, chunk)| events.insert(first, &**chunk).map(drop))?;
+                }
+            }
+            Ok(writing.commit()?)
+        };
+        write()
+            .with_context(|| format!("cannot write to {}, which keeps all that was acknowledged", self.name))
+    }
+}

@@ -1,0 +1,163 @@
+//! Makes librdkafka clients from the settings, and keeps what they have to say about the brokers.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use parking_lot::Mutex;
+use rdkafka::config::{FromClientConfigAndContext, RDKafkaLogLevel};
+use rdkafka::consumer::ConsumerContext;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::producer::{DeliveryResult, ProducerContext};
+use rdkafka::{ClientConfig, ClientContext, Message};
+
+use crate::settings::Kafka;
+use crate::store::Refusal;
+
+/// For one request to the brokers.
+pub const PATIENCE: Duration = Duration::from_secs(5);
+
+/// Users' properties override these.
+const TUNING: [(&str, &str); 4] = [
+    ("client.id", "outbreakd"),
+    ("retry.backoff.ms", "5"),
+    ("reconnect.backoff.max.ms", "2000"),
+    ("socket.keepalive.enable", "true"),
+];
+const CONSUMER_TUNING: [(&str, &str); 5] = [
+    // The default of a second stalls a fast consumer.
+    ("fetch.queue.backoff.ms", "10"),
+    ("fetch.wait.max.ms", "100"),
+    ("queued.max.messages.kbytes", "32768"),
+    // After a kill, this is how long the shards stand still.
+    ("session.timeout.ms", "6000"),
+    ("heartbeat.interval.ms", "500"),
+];
+const PRODUCER_TUNING: [(&str, &str); 4] = [
+    ("linger.ms", "2"),
+    ("compression.type", "lz4"),
+    ("queue.buffering.max.kbytes", "131072"),
+    ("delivery.report.only.error", "true"),
+];
+/// Exactly-once rests on these, so users' properties may not touch them.
+const OURS: [&str; 8] = [
+    "group.id",
+    "transactional.id",
+    "enable.idempotence",
+    "enable.auto.commit",
+    "auto.offset.reset",
+    "isolation.level",
+    "enable.partition.eof",
+    "acks",
+];
+
+#[derive(Clone)]
+pub struct Clients {
+    pub settings: Kafka,
+    context: Context,
+}
+
+impl Clients {
+    pub fn new(settings: &Kafka) -> Result<Clients> {
+        if let Some(name) = OURS.iter().find(|name| settings.properties.0.contains_key(**name)) {
+            return Err(Refusal(format!(
+                "kafka.properties may not set {name}, which exactly-once delivery depends on"
+            ))
+            .into());
+        }
+        Ok(Clients { settings: settings.clone(), context: Context::default() })
+    }
+
+    pub(super) fn consumer<T, C>(
+        &self,
+        group: &str,
+        own: &[(&str, &str)],
+        wrap: impl FnOnce(Context) -> C,
+    ) -> Result<T>
+    where
+        T: FromClientConfigAndContext<C>,
+        C: ClientContext,
+    {
+        let fixed =
+            [("group.id", group), ("enable.auto.commit", "false"), ("isolation.level", "read_committed")];
+        self.client(&CONSUMER_TUNING, &[&fixed, own].concat(), wrap(self.context.clone()))
+    }
+
+    pub(super) fn producer<T: FromClientConfigAndContext<Context>>(&self, own: &[(&str, &str)]) -> Result<T> {
+        let context = Context { undelivered: Arc::default(), ..self.context.clone() };
+        self.client(&PRODUCER_TUNING, &[&[("enable.idempotence", "true")], own].concat(), context)
+    }
+
+    /// A failed call often says only "transport failure". This adds what the connection said.
+    pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
+        match self
+            .context
+            .trouble
+            .lock()
+            .as_ref()
+            .filter(|(when, _)| when.elapsed() < Duration::from_secs(40))
+        {
+            Some((_, trouble)) if !error.is::<Refusal>() => anyhow!("{error:#} ({trouble})"),
+            _ => error,
+        }
+    }
+
+    fn client<T: FromClientConfigAndContext<C>, C: ClientContext>(
+        &self,
+        tuning: &[(&str, &str)],
+        fixed: &[(&str, &str)],
+        context: C,
+    ) -> Result<T> {
+        let mut config = ClientConfig::new();
+        let users = self.settings.properties.0.iter().map(|(name, value)| (name.as_str(), value.0.as_str()));
+        let brokers = self.settings.brokers.0.join(",");
+        for (name, value) in TUNING.iter().chain(tuning).copied().chain(users).chain(fixed.iter().copied()) {
+            config.set(name, value);
+        }
+        config.set("bootstrap.servers", brokers).create_with_context(context).map_err(|error| {
+            // The library's own message quotes the value, which may be a secret.
+            let cause = match error {
+                KafkaError::ClientConfig(_, cause, name, value) => {
+                    format!("{name}: {}", cause.replace(&format!("\"{value}\""), "[hidden]"))
+                }
+                other => other.to_string(),
+            };
+            Refusal(format!("kafka.properties are wrong: {cause}")).into()
+        })
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Context {
+    trouble: Arc<Mutex<Option<(Instant, String)>>>,
+    /// The first message that this producer could not deliver.
+    pub undelivered: Arc<Mutex<Option<String>>>,
+}
+
+impl ClientContext for Context {
+    fn log(&self, _: RDKafkaLogLevel, facility: &str, message: &str) {
+        tracing::debug!(facility, "{message}");
+    }
+
+    fn error(&self, error: KafkaError, reason: &str) {
+        use RDKafkaErrorCode::{Authentication, BrokerTransportFailure, Resolve, SSL};
+        if matches!(error.rdkafka_error_code(), Some(Authentication | BrokerTransportFailure | Resolve | SSL))
+        {
+            *self.trouble.lock() = Some((Instant::now(), reason.into()));
+        }
+    }
+}
+
+impl ConsumerContext for Context {}
+
+impl ProducerContext for Context {
+    type DeliveryOpaque = ();
+
+    fn delivery(&self, result: &DeliveryResult<'_>, (): ()) {
+        if let Err((error, message)) = result {
+            self.undelivered
+                .lock()
+                .get_or_insert_with(|| format!("cannot write to the topic {}: {error}", message.topic()));
+        }
+    }
+}

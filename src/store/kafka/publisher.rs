@@ -1,0 +1,64 @@
+//! Produces messages, waiting when the client's queue is full.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, bail};
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
+
+use super::client::{Clients, Context};
+
+/// The client gives up on a message after this long.
+const DELIVERY_MS: &str = "60000";
+
+pub struct Publisher {
+    pub(super) producer: BaseProducer<Context>,
+}
+
+impl Publisher {
+    pub fn new(clients: &Clients, own: &[(&str, &str)]) -> Result<Publisher> {
+        let timeout = if own.is_empty() { &[("message.timeout.ms", DELIVERY_MS)] } else { own };
+        Ok(Publisher { producer: clients.producer(timeout)? })
+    }
+
+    pub fn send_value(&self, topic: &str, partition: i32, value: &[u8]) -> Result<()> {
+        self.send(BaseRecord::to(topic).partition(partition).payload(value))
+    }
+
+    pub(super) fn send(&self, mut record: BaseRecord<'_, [u8], [u8]>) -> Result<()> {
+        loop {
+            match self.producer.send(record) {
+                Ok(()) => return Ok(()),
+                Err((KafkaError::MessageProduction(RDKafkaErrorCode::QueueFull), returned)) => {
+                    record = returned
+                }
+                Err((cause, record)) => {
+                    return Err(anyhow!(cause).context(format!("cannot write to the topic {}", record.topic)));
+                }
+            }
+            self.poll()?;
+        }
+    }
+
+    /// Waits until the brokers have everything. The client's own flush polls in steps of 100 ms.
+    pub fn drain(&self) -> Result<()> {
+        let started = Instant::now();
+        while self.producer.in_flight_count() > 0 {
+            self.poll()?;
+            if started.elapsed() > Duration::from_secs(90) {
+                bail!("the brokers do not take what is sent");
+            }
+        }
+        self.check()
+    }
+
+    fn poll(&self) -> Result<()> {
+        self.producer.poll(Duration::ZERO);
+        std::thread::sleep(Duration::from_micros(250));
+        self.check()
+    }
+
+    fn check(&self) -> Result<()> {
+        self.producer.context().undelivered.lock().clone().map_or(Ok(()), |cause| Err(anyhow!(cause)))
+    }
+}

@@ -1,0 +1,64 @@
+//! Reads a shard's state back from its partition of the state topic.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result, bail, ensure};
+use rdkafka::consumer::{BaseConsumer, Consumer};
+use rdkafka::error::KafkaError;
+use rdkafka::{Message, Offset, TopicPartitionList};
+
+use super::client::{Clients, Context, PATIENCE};
+use crate::model::event::Shard;
+use crate::state::{Ledger, PageKey, State};
+use crate::store::{Refusal, check_shard};
+
+/// An owner calls this only after fencing the one before it, or the state could be out of date.
+pub fn read_state(
+    clients: &Clients,
+    shard: Shard,
+    is_cancelled: impl Fn() -> bool,
+) -> Result<(Ledger, State)> {
+    let topic = clients.settings.state_topic();
+    let own = [
+        ("enable.partition.eof", "true"),
+        ("auto.offset.reset", "error"),
+        ("max.partition.fetch.bytes", "8388608"),
+    ];
+    let consumer: BaseConsumer<Context> =
+        clients.consumer(&clients.settings.group, &own, |context| context)?;
+    let mut start = TopicPartitionList::new();
+    start.add_partition_offset(&topic, shard.index as i32, Offset::Beginning)?;
+    consumer.assign(&start)?;
+    let unusable =
+        |cause: String| Refusal(format!("cannot use the state in {topic}/{}: {cause}", shard.index));
+    let (mut pages, mut last_heard) = (BTreeMap::new(), Instant::now());
+    loop {
+        match consumer.poll(Duration::from_millis(100)) {
+            Some(Ok(message)) => {
+                let key: Option<PageKey> =
+                    message.key().and_then(|key| str::from_utf8(key).ok()?.parse().ok());
+                let key = key.ok_or_else(|| {
+                    unusable(format!("offset {} was not written by outbreakd", message.offset()))
+                })?;
+                match message.payload() {
+                    Some(bytes) => bytes.clone_into(pages.entry(key).or_default()),
+                    None => drop(pages.remove(&key)),
+                }
+                last_heard = Instant::now();
+            }
+            // Transaction markers take offsets too, so only this tells that all has been read.
+            Some(Err(KafkaError::PartitionEOF(_))) => break,
+            Some(Err(cause)) if !super::reader::is_passing(&cause) => {
+                return Err(cause).context(format!("cannot read {topic}"));
+            }
+            _ => ensure!(last_heard.elapsed() < 6 * PATIENCE, "reading {topic} timed out"),
+        }
+        if is_cancelled() {
+            bail!("the restore was cancelled");
+        }
+    }
+    let (ledger, state) = Ledger::decode(pages).map_err(|cause| unusable(format!("{cause:#}")))?;
+    check_shard(&state, shard)?;
+    Ok((ledger, state))
+}

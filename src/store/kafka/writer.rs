@@ -1,0 +1,224 @@
+//! One shard's transactional producer.
+
+use std::time::Duration;
+
+use anyhow::{Context as _, Result};
+use rdkafka::consumer::ConsumerGroupMetadata;
+use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
+use rdkafka::message::{Header, OwnedHeaders};
+use rdkafka::producer::{BaseRecord, Producer};
+use rdkafka::{Offset, TopicPartitionList};
+
+use super::client::{Clients, PATIENCE};
+use super::publisher::Publisher;
+use super::reader::{Fetched, Original, Reader};
+use super::restore::read_state;
+use super::topics::Topics;
+use crate::model::event::{Event, Shard};
+use crate::model::reject::Reject;
+use crate::state::{InputPosition, Ledger, State};
+use crate::store::{Refusal, Store, Transaction};
+
+/// A rejected message is cut to these sizes, so that it fits any topic with the default limit.
+const REJECT_VALUE_BYTES: usize = 900_000;
+const REJECT_KEY_BYTES: usize = 50_000;
+/// Tries of a call whose outcome is unknown, each of [`PATIENCE`].
+const TRIES: usize = 12;
+
+#[derive(Debug, thiserror::Error)]
+#[error("another process has taken over the shard, so this one is fenced")]
+struct Fenced;
+
+pub fn is_fenced(error: &anyhow::Error) -> bool {
+    error.is::<Fenced>()
+}
+
+struct Target {
+    topic: String,
+    partition: i32,
+}
+
+impl Target {
+    fn record<'a>(&'a self, key: Option<&'a [u8]>, payload: Option<&'a [u8]>) -> BaseRecord<'a, [u8], [u8]> {
+        BaseRecord { key, payload, ..BaseRecord::to(&self.topic).partition(self.partition) }
+    }
+}
+
+pub struct Writer {
+    publisher: Publisher,
+    ledger: Ledger,
+    state: Target,
+    events: Target,
+    rejects: Target,
+    /// Names the shard in CloudEvents headers.
+    source: String,
+    positions: Vec<InputPosition>,
+    group: Option<ConsumerGroupMetadata>,
+}
+
+impl Writer {
+    /// Fences the shard's former owner, and then reads what it committed.
+    pub fn take_over(
+        clients: &Clients,
+        topics: &Topics,
+        shard: Shard,
+        is_cancelled: impl Fn() -> bool,
+    ) -> Result<(Writer, State)> {
+        let settings = &clients.settings;
+        // All of a shard's events go to one partition, which keeps them in the order of `seq`.
+        let target = |topic: &str| -> Result<Target> {
+            Ok(Target {
+                topic: topic.into(),
+                partition: shard.index as i32 % topics.existing_partitions(topic)?,
+            })
+        };
+        let (state, events, rejects) = (
+            target(&settings.state_topic())?,
+            target(&settings.events_topic)?,
+            target(&settings.rejects_topic)?,
+        );
+        let id = format!("{}-shard-{}", settings.group, shard.index);
+        let publisher = Publisher::new(clients, &[("transactional.id", &id)])?;
+        anyhow::ensure!(!is_cancelled(), "the takeover was cancelled");
+        match publisher.producer.init_transactions(2 * PATIENCE) {
+            Err(cause) if cause.rdkafka_error_code() == Some(Code::TransactionalIdAuthorizationFailed) => {
+                return Err(Refusal(format!("this user may not write with the transactional id {id}")).into());
+            }
+            outcome => outcome.context("cannot start transactions")?,
+        }
+        let (ledger, stored) = read_state(clients, shard, is_cancelled)?;
+        let source = format!("/outbreakd/{}/{}", settings.group, shard.index);
+        Ok((
+            Writer {
+                publisher,
+                ledger,
+                state,
+                events,
+                rejects,
+                source,
+                positions: stored.inputs.clone(),
+                group: None,
+            },
+            stored,
+        ))
+    }
+
+    /// From now on, offsets also go to the reader's group, where lag tools look for them.
+    pub fn follow(&mut self, reader: &Reader) {
+        self.advance(reader.positions());
+        self.group = reader.group();
+    }
+
+    /// Positions in topics that are not read at present are kept, in case they are read again.
+    pub fn advance(&mut self, positions: &[InputPosition]) {
+        self.positions.retain(|old| {
+            positions.iter().all(|new| (&new.topic, new.partition) != (&old.topic, old.partition))
+        });
+        self.positions.extend_from_slice(positions);
+    }
+
+    fn write(&mut self, transaction: Transaction) -> Result<()> {
+        let fetched = || {
+            transaction
+                .receipts
+                .iter()
+                .filter_map(|receipt| Some((receipt.fetched.as_ref()?, &receipt.rejects)))
+        };
+        let reached = fetched().next_back().map(|(fetched, _)| &fetched.positions);
+        reached.into_iter().for_each(|positions| self.advance(positions));
+        transaction.state.inputs.clone_from(&self.positions);
+        self.publisher.producer.begin_transaction()?;
+        for (key, bytes) in self.ledger.encode(transaction.state) {
+            self.publisher.send(self.state.record(Some(key.to_string().as_bytes()), bytes.as_deref()))?;
+        }
+        let lines =
+            transaction.log.into_iter().flat_map(|log| log.new.values()).flat_map(|chunk| chunk.lines());
+        transaction.events.iter().zip(lines).try_for_each(|(event, line)| self.send_event(event, line))?;
+        for (fetched, rejects) in fetched() {
+            rejects.iter().try_for_each(|(index, reject)| self.send_reject(fetched, *index, reject))?;
+        }
+        if let Some((positions, group)) = reached.zip(self.group.as_ref()) {
+            let mut offsets = TopicPartitionList::new();
+            positions.iter().try_for_each(|at| {
+                offsets.add_partition_offset(&at.topic, at.partition, Offset::Offset(at.next_offset))
+            })?;
+            insist(|| self.publisher.producer.send_offsets_to_transaction(&offsets, group, PATIENCE))?;
+        }
+        self.publisher.drain()?;
+        Ok(insist(|| self.publisher.producer.commit_transaction(PATIENCE))?)
+    }
+
+    fn send_event(&self, event: &Event, line: &str) -> Result<()> {
+        let (mut cluster, mut seq) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let (cluster, kind) =
+            (cluster.format(event.cluster.0), ["outbreakd.cluster.", event.kind.label()].concat());
+        let time = event.time.known().map(|time| time.to_string());
+        let fields = [
+            ("ce_specversion", "1.0"),
+            ("ce_id", seq.format(event.seq)),
+            ("ce_source", &self.source),
+            ("ce_type", &kind),
+            ("ce_subject", cluster),
+            ("content-type", "application/json"),
+        ];
+        let headers = headers(fields.into_iter().chain(time.as_deref().map(|time| ("ce_time", time))));
+        self.publisher
+            .send(self.events.record(Some(cluster.as_bytes()), Some(line.as_bytes())).headers(headers))
+    }
+
+    fn send_reject(&self, fetched: &Fetched, index: u32, reject: &Reject) -> Result<()> {
+        let Original { input, offset, key, value } = fetched.original(index);
+        let (partition, offset) = (input.partition.to_string(), offset.to_string());
+        let fields = [
+            ("outbreakd_reason", reject.reason.label()),
+            ("outbreakd_cause", &reject.cause),
+            ("outbreakd_topic", &input.topic),
+            ("outbreakd_partition", &partition),
+            ("outbreakd_offset", &offset),
+        ];
+        let (cut_key, cut_value) = (
+            key.and_then(|key| key.get(..REJECT_KEY_BYTES)),
+            value.and_then(|value| value.get(..REJECT_VALUE_BYTES)),
+        );
+        let headers =
+            headers(fields.into_iter().chain(cut_key.or(cut_value).map(|_| ("outbreakd_truncated", "true"))));
+        self.publisher.send(self.rejects.record(cut_key.or(key), cut_value.or(value)).headers(headers))
+    }
+}
+
+impl Store for Writer {
+    fn commit(&mut self, transaction: Transaction) -> Result<()> {
+        self.write(transaction).map_err(|error| {
+            let producer = &self.publisher.producer;
+            // Readers of the events topic would otherwise wait for the next owner to abort it.
+            let aborted = producer.abort_transaction(Duration::from_secs(1));
+            let codes = [
+                producer.client().fatal_error().map(|(code, _)| code),
+                aborted.err().and_then(|cause| cause.rdkafka_error_code()),
+            ];
+            let fenced = [Code::Fenced, Code::ProducerFenced, Code::InvalidProducerEpoch];
+            if codes.iter().flatten().any(|code| fenced.contains(code)) {
+                Fenced.into()
+            } else {
+                error.context("cannot commit")
+            }
+        })
+    }
+}
+
+fn headers<'a>(fields: impl Iterator<Item = (&'a str, &'a str)>) -> OwnedHeaders {
+    fields.fold(OwnedHeaders::new_with_capacity(7), |headers, (key, value)| {
+        headers.insert(Header { key, value: Some(value) })
+    })
+}
+
+/// A call that timed out may have gone through, and only making it again tells.
+fn insist(mut call: impl FnMut() -> KafkaResult<()>) -> KafkaResult<()> {
+    for _ in 1..TRIES {
+        match call() {
+            Err(KafkaError::Transaction(cause)) if cause.is_retriable() => {}
+            outcome => return outcome,
+        }
+    }
+    call()
+}

@@ -1,0 +1,81 @@
+//! Makes a commit's state, events, rejects and input position durable together, or not at all.
+
+pub mod embedded;
+pub mod kafka;
+
+use anyhow::Result;
+
+use crate::model::event::{Event, Shard};
+use crate::model::record::Record;
+use crate::model::reject::Reject;
+use crate::state::State;
+use crate::view::Update;
+
+pub trait Store: Send {
+    /// After an error nothing more may be committed: memory is then ahead of the store.
+    fn commit(&mut self, transaction: Transaction) -> Result<()>;
+}
+
+pub struct Transaction<'a> {
+    /// The store fills in the input positions.
+    pub state: &'a mut State,
+    pub events: &'a [Event],
+    /// The same events as text, and what they do to the kept ones.
+    pub log: Option<&'a Update>,
+    pub receipts: &'a [Receipt],
+}
+
+impl<'a> Transaction<'a> {
+    pub fn of_state(state: &'a mut State) -> Transaction<'a> {
+        Transaction { state, events: &[], log: None, receipts: &[] }
+    }
+}
+
+/// Messages, decoded and on their way to the engine. Each is known by its index in the batch.
+#[derive(Default)]
+pub struct Batch {
+    pub records: Vec<(u32, Record)>,
+    pub receipt: Receipt,
+}
+
+/// What is left of a batch once its records are applied.
+#[derive(Default)]
+pub struct Receipt {
+    pub messages: u32,
+    /// Messages that were sound but held no record, such as tombstones.
+    pub ignored: u32,
+    pub rejects: Vec<(u32, Reject)>,
+    pub fetched: Option<kafka::Fetched>,
+    /// Gets the rejects once the batch is durable and readers can see it.
+    pub reply: Option<crossbeam_channel::Sender<Vec<(u32, Reject)>>>,
+}
+
+impl Batch {
+    /// Enough to spread the cost of a hand-over, and few enough to stay in the cache.
+    pub const MESSAGES: u32 = 1024;
+
+    pub fn decode(&mut self, decoder: &crate::input::Decoder, value: Option<&[u8]>, key: Option<&[u8]>) {
+        let (index, before) = (self.receipt.messages, self.records.len());
+        self.receipt.messages += 1;
+        match decoder.decode(value, key, |record| self.records.push((index, record))) {
+            Ok(()) => self.receipt.ignored += u32::from(self.records.len() == before),
+            Err(reject) => self.receipt.rejects.push((index, reject)),
+        }
+    }
+}
+
+/// Marks an error that waiting will not cure. The daemon exits on it, and retries any other.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub String);
+
+pub fn check_shard(state: &State, shard: Shard) -> Result<(), Refusal> {
+    let (index, count) = (state.meta.shard, state.meta.shards);
+    if count > 0 && (index, count) != (shard.index, shard.count) {
+        return Err(Refusal(format!(
+            "the state is that of shard {index} of {count}, not of shard {} of {}; set kafka.shards = {count}",
+            shard.index, shard.count
+        )));
+    }
+    Ok(())
+}

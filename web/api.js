@@ -1,0 +1,55 @@
+// Requests to the daemon, with the token if there is one.
+
+const TOKEN_KEY = "outbreakd-token";
+const PATIENCE_MS = 15000;
+
+export class ApiError extends Error {
+  /** @param {number} status @param {string} message */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** The token is kept for this tab only. @param {string} token */
+export function setToken(token) {
+  sessionStorage.setItem(TOKEN_KEY, token);
+}
+
+export function hasToken() {
+  return sessionStorage.getItem(TOKEN_KEY) !== null;
+}
+
+/** @param {string} path */
+async function request(path) {
+  const headers = new Headers(
+    hasToken() ? { authorization: `Bearer ${sessionStorage.getItem(TOKEN_KEY)}` } : {},
+  );
+  const response = await fetch(`/v1/${path}`, { headers, signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (!response.ok) {
+    const problem = await response.json().catch(() => ({ error: response.statusText }));
+    throw new ApiError(response.status, problem.error);
+  }
+  return response;
+}
+
+/**
+ * @template T
+ * @param {string} path
+ * @param {Record<string, string | number>} [query] Empty values are left out.
+ * @returns {Promise<T>}
+ */
+export async function get(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value !== "");
+  const search = new URLSearchParams(given.map(([name, value]) => [name, String(value)]));
+  return (await request(given.length ? `${path}?${search}` : path)).json();
+}
+
+/** A plain link could not carry the token. @param {string} path @param {string} name */
+export async function download(path, name) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await (await request(path)).blob());
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), PATIENCE_MS);
+}

@@ -1,0 +1,84 @@
+// Counts over time, and shares beside the background's.
+
+import { counted, empty, h, percent } from "./dom.js";
+
+const HEIGHT = 160;
+const MARGIN = { top: 8, right: 18, bottom: 22, left: 42 };
+const DAY_MS = 86_400_000;
+const LEAST_DAYS = 10;
+
+/** @param {{day: string, count: number}[]} days @param {string} noun @param {number} width */
+export function curve(days, noun, width) {
+  const [first, last] = d3.extent(days, (entry) => new Date(entry.day));
+  if (!first || !last) return empty("No dates to show.");
+  const span = (+last - +first) / DAY_MS + 1;
+  // Bars stay at least two pixels wide.
+  const steps = /** @type {const} */ ([
+    ["day", 1, d3.utcDay],
+    ["week", 7, d3.utcMonday],
+    ["month", 31, d3.utcMonth],
+  ]);
+  const [unit, , interval] = steps.find(([, length]) => span / length < width / 3) ?? [
+    "year",
+    366,
+    d3.utcYear,
+  ];
+  const bins = d3.rollups(
+    days,
+    (part) => d3.sum(part, (entry) => entry.count),
+    (entry) => interval.floor(new Date(entry.day)),
+  );
+  const end = interval.offset(interval.floor(last));
+  const start = new Date(Math.min(+interval.floor(first), +end - LEAST_DAYS * DAY_MS));
+  const peak = d3.max(bins, (bin) => bin[1]) || 1;
+  const x = d3.scaleUtc([start, end], [MARGIN.left, width - MARGIN.right]);
+  const y = d3.scaleLinear([0, peak], [HEIGHT - MARGIN.bottom, MARGIN.top]).nice(4);
+  const date = d3.utcFormat("%Y-%m-%d");
+  const label = `New ${noun}s by ${unit} from ${date(first)} to ${date(last)}, at most ${peak}`;
+  const svg = d3.create("svg").attr("class", "chart").attr("viewBox", [0, 0, width, HEIGHT]);
+  svg.attr("role", "img").attr("aria-label", label);
+  const counts = d3.axisLeft(y).tickValues(y.ticks(4).filter(Number.isInteger)).tickFormat(d3.format("~s"));
+  svg
+    .append("g")
+    .attr("transform", `translate(${MARGIN.left},0)`)
+    .call(counts.tickSize(MARGIN.left + MARGIN.right - width));
+  const ticks = x.ticks(width / 110).filter((tick) => +d3.utcDay.floor(tick) === +tick);
+  const format = d3.utcFormat(span > 300 ? "%b %Y" : "%-d %b");
+  const dates = d3
+    .axisBottom(x)
+    .tickValues(ticks)
+    .tickFormat((tick) => format(new Date(+tick)));
+  svg
+    .append("g")
+    .attr("transform", `translate(0,${HEIGHT - MARGIN.bottom})`)
+    .call(dates);
+  svg
+    .append("g")
+    .selectAll("rect")
+    .data(bins)
+    .join("rect")
+    .attr("x", ([bin]) => x(bin))
+    .attr("width", ([bin]) => (x(interval.offset(bin)) - x(bin)) * 0.85)
+    .attr("y", ([, total]) => y(total))
+    .attr("height", ([, total]) => y(0) - y(total))
+    .append("title")
+    .text(([bin, total]) => `${date(bin)}: ${counted(total, noun)}`);
+  return h("div", {}, svg.node(), unit !== "day" && h("p", { class: "muted" }, `Each bar is a ${unit}.`));
+}
+
+/** @param {Share} share */
+export function shareRow({ value, share, expected_share }) {
+  const bars = [share, expected_share].map((part) => {
+    const bar = h("span", {});
+    bar.style.width = `${part * 100}%`;
+    return bar;
+  });
+  return h(
+    "div",
+    { class: "share" },
+    h("span", {}, value),
+    h("span", { class: "bars" }, ...bars),
+    h("strong", { class: "number" }, percent(share)),
+    h("span", { class: "number muted" }, percent(expected_share)),
+  );
+}
