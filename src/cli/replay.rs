@@ -126,7 +126,10 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     feed.close(Some(&engine), &settings)?;
     report(&engine, args)?;
     // Freeing millions of small lists one by one takes longer than leaving them to the system.
-    let Some((listener, view)) = listener.zip(view) else { return Ok(std::mem::forget(engine)) };
+    let Some((listener, view)) = listener.zip(view) else {
+        std::mem::forget(engine);
+        return Ok(());
+    };
     drop(engine);
     remark(format!("Open http://{} to see the result. Press Ctrl-C to stop.", listener.local_addr()?));
     let settings = Settings { kafka: Default::default(), ..settings };

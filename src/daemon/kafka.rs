@@ -53,6 +53,9 @@ pub fn run(daemon: &Arc<Daemon>) -> Result<()> {
     refusal.map_or(Ok(()), Err)
 }
 
+/// Runs beside a pipeline, until it is told that the pipeline has ended.
+type Task = Box<dyn FnOnce(&Stop) -> Result<()> + Send>;
+
 struct Worker {
     stop: Stop,
     /// Disconnects when the last commit is done.
@@ -142,7 +145,7 @@ impl Shards {
         let (shared, intake, end) = (pipeline.shared.clone(), pipeline.intake(), Stop::default());
         self.if_owned(stop, || self.daemon.set_running(shard.index, shared.clone(), None));
         let (failures, failed) = unbounded();
-        let beside = |work: Box<dyn FnOnce(&Stop) -> Result<()> + Send>| {
+        let beside = |work: Task| {
             let (end, failures) = (end.clone(), failures.clone());
             std::thread::spawn(move || {
                 work(&end).map_err(|error| failures.send(error)).ok();

@@ -30,9 +30,15 @@ impl Engine {
             Record::Exposure { case, setting, meeting } => {
                 self.contact([Key::case(case), Key::setting(setting)], meeting, time, [&[]; 2])
             }
-            Record::Unlink(retraction) => Ok(self.retract(retraction)),
+            Record::Unlink(retraction) => {
+                self.retract(retraction);
+                Ok(())
+            }
             Record::Merge { id, into } => self.merge(id, into, time),
-            Record::Forget { id, grace } => Ok(self.forget(id, *grace)),
+            Record::Forget { id, grace } => {
+                self.forget(id, *grace);
+                Ok(())
+            }
         };
         self.rejected += u64::from(outcome.is_err());
         outcome

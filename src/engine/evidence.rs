@@ -50,7 +50,7 @@ impl Counts {
         let ratios: f64 = HOMOGENEOUS_SHARES.iter().filter(|&&share| share > background).map(ratio).sum();
         // Every attribute and value could have been the one. A value gets its background share of α.
         let prior = background / f64::from(self.attributes.max(1)) / HOMOGENEOUS_SHARES.len() as f64;
-        (1.0 / (prior * ratios)).min(1.0)
+        1.0 / (prior * ratios).max(1.0)
     }
 
     pub fn explain(&self, attribute: &str, value: &str, recent_cases: u32, recent: Span) -> Evidence {
@@ -99,6 +99,7 @@ mod tests {
     #[test]
     fn a_common_value_or_a_thin_background_is_no_surprise() {
         assert!(counts(10, 10, 9_000, 10_000).p_value() > 0.5);
+        assert_eq!(counts(10, 10, 10_000, 10_000).p_value(), 1.0);
         assert!(counts(10, 10, 0, 0).p_value() > 0.3);
         assert!(counts(10, 10, 2, 30).p_value() < 0.001);
         assert_eq!(counts(100_000, 100_000, 5, 100_000).p_value(), 0.0);

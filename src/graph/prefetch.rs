@@ -17,7 +17,7 @@ pub fn prefetch<T: ?Sized>(value: &T) {
 }
 
 #[cfg(target_arch = "x86_64")]
-#[expect(unsafe_code, reason = "the one use in the crate")]
+#[expect(unsafe_code, reason = "the instruction has no safe wrapper")]
 #[inline]
 fn prefetch_line(address: *const i8) {
     use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
+use utoipa::openapi::{RefOr, Schema};
 
 use super::Name;
 use super::time::Time;
@@ -114,7 +115,22 @@ pub struct Event {
     pub into: Vec<ClusterId>,
     /// On `alert` and `resolved`.
     #[serde(flatten)]
+    #[schema(schema_with = optional_fields::<AlertNews>)]
     pub alert: Option<Box<AlertNews>>,
+}
+
+/// The schema of a flattened `Option<T>`: the fields of `T`, with none required.
+fn optional_fields<T: ToSchema>() -> RefOr<Schema> {
+    fn relax(schema: &mut RefOr<Schema>) {
+        match schema {
+            RefOr::T(Schema::Object(object)) => object.required.clear(),
+            RefOr::T(Schema::AllOf(parts)) => parts.items.iter_mut().for_each(relax),
+            _ => {}
+        }
+    }
+    let mut schema = T::schema();
+    relax(&mut schema);
+    schema
 }
 
 impl Event {
@@ -133,6 +149,7 @@ pub struct AlertNews {
     pub value: Name,
     /// On `alert`.
     #[serde(flatten)]
+    #[schema(schema_with = optional_fields::<Evidence>)]
     pub evidence: Option<Evidence>,
     /// On `resolved`.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -40,8 +40,8 @@ pub struct InputPosition {
     pub topic: String,
     pub partition: i32,
     pub next_offset: i64,
-    /// The offset and checksum of the last message, which show whether the topic is still the same.
-    pub last_message: Option<(i64, u32)>,
+    /// Shows whether the topic is still the same one.
+    pub topic_id: [i64; 2],
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,10 +1,13 @@
 //! The embedded store: one database file, and one transaction of it for each commit.
 
 use std::collections::BTreeMap;
+use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
-use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition, TableError};
+use redb::{
+    Database, DatabaseError, ReadableDatabase, ReadableTable, StorageError, TableDefinition, TableError,
+};
 
 use super::{Store, Transaction};
 use crate::state::{Ledger, PageKey, State};
@@ -37,14 +40,28 @@ pub fn exists(dir: &Path) -> bool {
 }
 
 pub fn open(dir: &Path) -> Result<Opened> {
-    let name = format!("the store in {}", dir.display());
-    let open = || {
-        create_private_dir(dir)?;
-        match Database::builder().set_cache_size(CACHE_BYTES).create(dir.join(FILE)) {
-            Ok(database) => read(database, name.clone()),
-            Err(DatabaseError::DatabaseAlreadyOpen) => Err(InUse.into()),
-            Err(cause) => Err(anyhow!("it is damaged or unreadable: {cause}")),
+    let (name, path) = (format!("the store in {}", dir.display()), dir.join(FILE));
+    let explain = |cause| match cause {
+        DatabaseError::DatabaseAlreadyOpen => InUse.into(),
+        DatabaseError::Storage(StorageError::Io(cause)) if cause.kind() == ErrorKind::PermissionDenied => {
+            cause.into()
         }
+        cause => anyhow!("it is damaged: {cause}"),
+    };
+    let open = || {
+        if !exists(dir) {
+            create(dir)?;
+        }
+        // Reading first leaves a store that is refused exactly as it was.
+        let contents = match builder().set_check_integrity_on_open(true).open_read_only(&path) {
+            // After a kill, the database must be opened for writing to recover.
+            Err(DatabaseError::RepairAborted) => None,
+            opened => Some(read(&opened.map_err(explain)?)?),
+        };
+        let database =
+            builder().set_check_integrity_on_open(contents.is_none()).open(&path).map_err(explain)?;
+        let (ledger, state, events) = contents.map_or_else(|| read(&database), Ok)?;
+        anyhow::Ok(Opened { store: Embedded { database, ledger, name: name.clone() }, state, events })
     };
     open().with_context(|| format!("cannot open {name}"))
 }
@@ -53,10 +70,29 @@ pub fn open(dir: &Path) -> Result<Opened> {
 pub fn temporary() -> Result<Opened> {
     let file =
         redb::backends::FileBackend::new(tempfile::tempfile().context("cannot make a temporary store")?);
-    read(
-        Database::builder().set_cache_size(CACHE_BYTES).create_with_backend(file)?,
-        "the temporary store".into(),
-    )
+    let store = Embedded {
+        database: builder().create_with_backend(file)?,
+        ledger: Ledger::default(),
+        name: "the temporary store".into(),
+    };
+    Ok(Opened { store, state: State::default(), events: KeptEvents::new() })
+}
+
+fn builder() -> redb::Builder {
+    let mut builder = Database::builder();
+    builder.set_cache_size(CACHE_BYTES);
+    builder
+}
+
+/// The file appears whole or not at all, so an empty one is always a damaged one.
+fn create(dir: &Path) -> Result<()> {
+    create_private_dir(dir)?;
+    let file = tempfile::NamedTempFile::new_in(dir)?;
+    drop(builder().create(&file)?);
+    match file.persist_noclobber(dir.join(FILE)) {
+        Err(clash) if clash.error.kind() != ErrorKind::AlreadyExists => Err(clash.error.into()),
+        _ => Ok(()),
+    }
 }
 
 fn create_private_dir(dir: &Path) -> std::io::Result<()> {
@@ -66,7 +102,7 @@ fn create_private_dir(dir: &Path) -> std::io::Result<()> {
     builder.recursive(true).create(dir)
 }
 
-fn read(database: Database, name: String) -> Result<Opened> {
+fn read(database: &impl ReadableDatabase) -> Result<(Ledger, State, KeptEvents)> {
     let (mut pages, mut events) = (BTreeMap::new(), KeptEvents::new());
     let mut read_tables = || -> Result<()> {
         let reading = database.begin_read()?;
@@ -86,14 +122,16 @@ fn read(database: Database, name: String) -> Result<Opened> {
     };
     read_tables().context("it is damaged")?;
     let (ledger, state) = Ledger::decode(pages)?;
-    Ok(Opened { store: Embedded { database, ledger, name }, state, events })
+    Ok((ledger, state, events))
 }
 
 impl Store for Embedded {
     fn commit(&mut self, transaction: Transaction) -> Result<()> {
         let entries = self.ledger.encode(transaction.state);
         let write = || -> Result<()> {
-            let writing = self.database.begin_write()?;
+            let mut writing = self.database.begin_write()?;
+            // Otherwise damage to the last commit would pass for a crash during it, and be rolled back.
+            writing.set_two_phase_commit(true);
             {
                 let (mut pages, mut events) = (writing.open_table(PAGES)?, writing.open_table(EVENTS)?);
                 for (PageKey(table, page), bytes) in entries {

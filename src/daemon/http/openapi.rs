@@ -11,7 +11,7 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
 use super::{clusters, events, ingest, shard};
 use crate::daemon::Daemon;
-use crate::model::event::Event;
+use crate::model::event::{AlertId, Event, Resolution};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -26,7 +26,7 @@ use crate::model::event::Event;
 struct Api;
 
 #[derive(OpenApi)]
-#[openapi(components(schemas(Event)))]
+#[openapi(components(schemas(Event, AlertId, Resolution)))]
 struct EventTypes;
 
 pub fn routes() -> Router<Arc<Daemon>> {
@@ -39,7 +39,7 @@ pub fn routes() -> Router<Arc<Daemon>> {
 }
 
 fn document() -> utoipa::openapi::OpenApi {
-    let mut document = Api::openapi();
+    let mut document = Api::openapi().merge_from(EventTypes::openapi());
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("token", bearer);
     document

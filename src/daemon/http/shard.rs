@@ -59,7 +59,7 @@ pub async fn timeline(State(daemon): App, Query(which): Query<Which>) -> Result<
 ))]
 pub async fn partition(State(daemon): App, Query(which): Query<Which>) -> Result<impl IntoResponse, Problem> {
     let state = find_shard(&daemon, which.shard)?.view.state();
-    Ok(([CSV], written(move |out| Ok(spreadsheet::write_partition(out, state.memberships())?)).await))
+    Ok(([CSV], written(move |out| spreadsheet::write_partition(out, state.memberships())).await))
 }
 
 /// The whole state, in the form that `outbreakd import` reads.

@@ -80,8 +80,8 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
         model.people.values().flat_map(|person| person.attributes.keys()).map(Name::as_str).collect();
     assert_eq!(summary.attributes.keys().map(String::as_str).collect::<BTreeSet<_>>(), names);
     for (name, found) in &summary.attributes {
-        let (mut counts, mut overall): (BTreeMap<ClusterId, BTreeMap<&Name, u32>>, BTreeMap<&Name, u32>) =
-            Default::default();
+        let mut counts: BTreeMap<ClusterId, BTreeMap<&Name, u32>> = BTreeMap::new();
+        let mut overall: BTreeMap<&Name, u32> = BTreeMap::new();
         for (&case, &cluster) in clusters {
             for value in model.people[case].attributes.get(name.as_str()).into_iter().flatten() {
                 *counts.entry(cluster).or_default().entry(value).or_default() += 1;

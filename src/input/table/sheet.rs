@@ -1,5 +1,6 @@
 //! A table's header and rows, out of delimited text or a workbook.
 
+use std::collections::HashSet;
 use std::io::{BufRead, Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -53,6 +54,9 @@ enum Layout {
     Cells(Arc<[Row]>),
 }
 
+/// A way to read the file, and the sheet's name if there are several.
+type Candidate = (Option<String>, Layout);
+
 pub struct Sheet {
     pub text: Text,
     pub header: Vec<String>,
@@ -101,12 +105,13 @@ impl Sheet {
                 .filter(|row| !row.texts().next().is_some_and(|first| first.starts_with("##")))
             {
                 let names: Vec<String> = row.texts().map(plain).collect();
-                let named = |row: &Row| row.texts().filter(|text| !text.is_empty()).count();
+                let named =
+                    |row: &Row| row.texts().filter(|text| !text.is_empty()).collect::<HashSet<_>>().len();
                 let is_wider = |(best, best_name, _): &(Row, Option<String>, _)| {
-                    // A title such as "Case" on a line of its own is no header if a fuller row follows.
+                    // A title or a group heading such as "Case" is no header if a far fuller row follows.
                     named(&row) > named(best)
                         && *best_name == name
-                        && (named(best) == 1 || row.line == best.line)
+                        && (2 * named(best) <= named(&row) || row.line == best.line)
                 };
                 if needed.iter().all(|any| any.iter().any(|name| names.contains(name)))
                     && best.as_ref().is_none_or(is_wider)
@@ -262,7 +267,7 @@ impl<R: Read> Read for Bounded<R> {
 }
 
 /// The sheets of a workbook with their names, or `None` for a file that is none.
-fn workbook(text: &Text, wanted: Option<&str>) -> Result<Option<Vec<(Option<String>, Layout)>>> {
+fn workbook(text: &Text, wanted: Option<&str>) -> Result<Option<Vec<Candidate>>> {
     let mut input = text.unzipped(&ProgressBar::hidden())?;
     if !matches!(input.fill_buf()?, [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..]) {
         return Ok(None);

@@ -8,6 +8,7 @@ mod membership;
 mod publisher;
 mod reader;
 mod restore;
+mod topic_id;
 mod topics;
 mod writer;
 

@@ -74,17 +74,11 @@ pub(super) fn is_passing(error: &KafkaError) -> bool {
     error.rdkafka_error_code().is_some_and(|code| passing.contains(&code))
 }
 
-fn checksum(message: &BorrowedMessage) -> u32 {
-    crc32fast::hash(message.payload().unwrap_or_default())
-        ^ message.timestamp().to_millis().unwrap_or(0) as u32
-}
-
 pub struct Reader {
     consumer: BaseConsumer<Context>,
     positions: Vec<InputPosition>,
     /// For each position, its topic's.
     decoders: Vec<Decoder>,
-    accepts_loss: bool,
     caught_up_at: Instant,
 }
 
@@ -97,53 +91,29 @@ impl Reader {
     ) -> Result<Reader> {
         let consumer =
             clients.consumer(&settings.kafka.group, &[("auto.offset.reset", "error")], |context| context)?;
-        let accepts_loss = settings.kafka.accept_lost_input;
-        let mut reader = Reader {
-            consumer,
-            positions: Vec::new(),
-            decoders: Vec::new(),
-            accepts_loss,
-            caught_up_at: Instant::now(),
-        };
+        let mut reader =
+            Reader { consumer, positions: Vec::new(), decoders: Vec::new(), caught_up_at: Instant::now() };
         let mut starts = TopicPartitionList::new();
         for (topic, partition) in &watcher.partitions {
-            let (first, end) = watcher.topics.offsets(topic, *partition)?;
-            let fresh = InputPosition {
-                topic: topic.clone(),
-                partition: *partition,
-                next_offset: first,
-                last_message: None,
-            };
-            let stored = stored
-                .iter()
-                .find(|stored| (&stored.topic, stored.partition) == (topic, *partition))
-                .unwrap_or(&fresh);
-            let next = stored.next_offset;
-            let position = if (first..=end).contains(&next) {
-                stored
-            } else if next < first {
-                reader.face_loss(
-                    stored,
-                    &format!("offsets {next} to {} were deleted before they were read", first - 1),
-                )?;
-                &fresh
-            } else {
-                reader.face_loss(
-                    stored,
-                    &format!(
-                        "it ends at offset {end} but was read up to {next}, so it was recreated or truncated"
-                    ),
-                )?;
-                &fresh
-            };
-            // The last message is read again, to see that it is still the same.
-            let start = position.last_message.map(|(offset, _)| offset).filter(|&offset| offset >= first);
-            starts.add_partition_offset(
-                topic,
-                *partition,
-                Offset::Offset(start.unwrap_or(position.next_offset)),
-            )?;
-            reader.positions.push(position.clone());
+            let (topic_id, (first, end)) =
+                (watcher.topics.id(topic)?, watcher.topics.offsets(topic, *partition)?);
+            let mut position =
+                InputPosition { topic: topic.clone(), partition: *partition, next_offset: first, topic_id };
+            if let Some(stored) =
+                stored.iter().find(|stored| (&stored.topic, stored.partition) == (topic, *partition))
+            {
+                match loss(stored, &position, end) {
+                    None => position.next_offset = stored.next_offset,
+                    Some(loss) if settings.kafka.accept_lost_input => {
+                        tracing::warn!("{loss}; going on, as kafka.accept_lost_input allows")
+                    }
+                    Some(loss) => bail!(Refusal(format!(
+                        "{loss}. To go on from the start of what is there, set kafka.accept_lost_input = true for one run"
+                    ))),
+                }
+            }
+            starts.add_partition_offset(topic, *partition, Offset::Offset(position.next_offset))?;
+            reader.positions.push(position);
             reader.decoders.push(Decoder::new(settings, Some(topic)));
         }
         reader.consumer.assign(&starts)?;
@@ -176,28 +146,9 @@ impl Reader {
                 it.partition == message.partition() && (has_one_topic || it.topic == message.topic())
             };
             let input = self.positions.iter().position(is_its).expect("only these partitions are assigned");
-            let (position, seen) = (&self.positions[input], (message.offset(), checksum(&message)));
-            if seen.0 >= position.next_offset {
-                batch.decode(&self.decoders[input], message.payload(), message.key());
-                fetched.keep(input, &message);
-                (self.positions[input].next_offset, self.positions[input].last_message) =
-                    (seen.0 + 1, Some(seen));
-            } else if position.last_message != Some(seen) {
-                self.face_loss(
-                    position,
-                    &format!(
-                        "offset {} no longer holds what was read there, so the topic was recreated",
-                        seen.0
-                    ),
-                )?;
-                self.consumer.seek(
-                    &position.topic,
-                    position.partition,
-                    Offset::Beginning,
-                    super::client::PATIENCE,
-                )?;
-                (self.positions[input].next_offset, self.positions[input].last_message) = (0, None);
-            }
+            batch.decode(&self.decoders[input], message.payload(), message.key());
+            fetched.keep(input, &message);
+            self.positions[input].next_offset = message.offset() + 1;
         }
         if fetched.messages.is_empty() && !self.skip_markers()? {
             return Ok(None);
@@ -226,17 +177,21 @@ impl Reader {
         }
         Ok(moved)
     }
+}
 
-    fn face_loss(&self, position: &InputPosition, cause: &str) -> Result<(), Refusal> {
-        let loss = format!("input is lost in {}/{}: {cause}", position.topic, position.partition);
-        if !self.accepts_loss {
-            return Err(Refusal(format!(
-                "{loss}. To go on from the start of what is there, set kafka.accept_lost_input = true for one run"
-            )));
-        }
-        tracing::warn!("{loss}; going on, as kafka.accept_lost_input allows");
-        Ok(())
-    }
+/// What is lost between where reading stopped, and the `start` and `end` of the partition now.
+fn loss(stored: &InputPosition, start: &InputPosition, end: i64) -> Option<String> {
+    let next = stored.next_offset;
+    let cause = if stored.topic_id != start.topic_id && stored.topic_id != [0; 2] {
+        "the topic was recreated".into()
+    } else if next < start.next_offset {
+        format!("offsets {next} to {} were deleted before they were read", start.next_offset - 1)
+    } else if next > end {
+        format!("it was read up to offset {next}, but has been truncated to {end}")
+    } else {
+        return None;
+    };
+    Some(format!("input is lost in {}/{}: {cause}", stored.topic, stored.partition))
 }
 
 /// Looks at a shard's input partitions from outside the reader, so that asking never delays it.

@@ -67,6 +67,11 @@ impl Topics {
         self.partitions(topic)?.with_context(|| format!("the topic {topic} does not exist"))
     }
 
+    pub fn id(&self, topic: &str) -> Result<[i64; 2]> {
+        super::topic_id::topic_id(self.probe.client(), topic)
+            .with_context(|| format!("cannot get the id of the topic {topic}"))
+    }
+
     /// The first offset, and the one after the last that is committed.
     pub fn offsets(&self, topic: &str, partition: i32) -> Result<(i64, i64)> {
         self.probe

@@ -13,6 +13,7 @@ use super::client::{Clients, PATIENCE};
 use super::publisher::Publisher;
 use super::reader::{Fetched, Original, Reader};
 use super::restore::read_state;
+use super::topic_id::topic_id;
 use super::topics::Topics;
 use crate::model::event::{Event, Shard};
 use crate::model::reject::Reject;
@@ -143,9 +144,23 @@ impl Writer {
                 offsets.add_partition_offset(&at.topic, at.partition, Offset::Offset(at.next_offset))
             })?;
             insist(|| self.publisher.producer.send_offsets_to_transaction(&offsets, group, PATIENCE))?;
+            self.check_topics(positions)?;
         }
         self.publisher.drain()?;
         Ok(insist(|| self.publisher.producer.commit_transaction(PATIENCE))?)
+    }
+
+    /// Nothing read from a recreated topic may be committed, since its start was skipped.
+    fn check_topics(&self, positions: &[InputPosition]) -> Result<()> {
+        for input in positions.chunk_by(|a, b| a.topic == b.topic).map(|partitions| &partitions[0]) {
+            let id = (0..3).find_map(|_| topic_id(self.publisher.producer.client(), &input.topic));
+            anyhow::ensure!(
+                id == Some(input.topic_id),
+                "the topic {} is gone or is not the same",
+                input.topic
+            );
+        }
+        Ok(())
     }
 
     fn send_event(&self, event: &Event, line: &str) -> Result<()> {
