@@ -1,0 +1,101 @@
+//! The presets for ministries' own systems.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn sample(system: &str) -> Vec<Value> {
+    json_lines(&std::fs::read_to_string(in_repository(&format!("docs/examples/{system}.jsonl"))).unwrap())
+}
+
+fn replay(system: &str, messages: &[Value]) -> Replay {
+    let folder =
+        Folder::with("m.jsonl", messages.iter().map(|message| format!("{message}\n")).collect::<String>());
+    folder.replay(&format!(
+        "m.jsonl --batch 1 --strict --config {}",
+        in_repository(&format!("config/{system}.toml"))
+    ))
+}
+
+fn changed(mut message: Value, changes: Value) -> Value {
+    message.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    message
+}
+
+#[test]
+fn go_data_gives_links_exposures_deletions_and_merges() {
+    let found = replay("godata", &sample("godata"));
+    assert_eq!((found.groups().as_str(), &found.summary["exposures"]), ("p2 p3 p9", &json!(2)));
+    assert_eq!((&found.partition["p9"][..], &found.summary["attributes"]["age"]["hd"]), ("1", &json!(1.0)));
+}
+
+#[test]
+fn a_go_data_person_goes_with_a_soft_or_a_hard_delete() {
+    let start = &sample("godata")[..3];
+    for delete in [
+        changed(start[0].clone(), json!({"deleted": true})),
+        json!({"op": "d", "before": "{\"_id\":\"p1\"}", "after": null}),
+    ] {
+        assert_eq!(replay("godata", &[start, &[delete]].concat()).groups(), "");
+    }
+}
+
+#[test]
+fn a_go_data_merge_does_not_alert_anew() {
+    let [person, _, relationship, ..] = &sample("godata")[..] else { unreachable!() };
+    let with_id = |id: &str, more| changed(changed(person.clone(), json!({"id": id})), more);
+    let between = |n: u32, hub: &str| {
+        changed(
+            relationship.clone(),
+            json!({"id": format!("r{n}"), "persons": [{"id": hub}, {"id": format!("b{n}")}]}),
+        )
+    };
+    let mut messages: Vec<Value> =
+        (0..60).map(|n| with_id(&format!("other{n}"), json!({"occupation": "FARMER"}))).collect();
+    messages
+        .extend((0..7).map(|n| with_id(&format!("b{n}"), json!({}))).chain((1..7).map(|n| between(n, "b0"))));
+    messages.extend([
+        with_id("b0", json!({"deleted": true})),
+        with_id("new", json!({"mergedDuplicatesIds": ["b0", "other1"]})),
+    ]);
+    messages.extend((1..7).map(|n| between(n, "new")));
+    let found = replay("godata", &messages);
+    let news: Vec<_> = found
+        .events
+        .iter()
+        .filter(|event| event["alert"].is_string())
+        .map(|event| (&event["type"], &event["value"]))
+        .collect();
+    assert_eq!(
+        (news, found.groups().as_str()),
+        (vec![(&json!("alert"), &json!("BUTCHER"))], "b1 b2 b3 b4 b5 b6 new")
+    );
+}
+
+#[test]
+fn sormas_chains_hold_across_generations_and_follow_updates() {
+    let messages = sample("sormas");
+    let after = |more: Value| replay("sormas", &[&messages[..], &[more]].concat()).groups();
+    assert_eq!(replay("sormas", &messages).groups(), "PERSON-A PERSON-B PERSON-C");
+    assert_eq!(after(changed(messages[0].clone(), json!({"caze": null}))), "PERSON-A PERSON-B");
+    assert_eq!(after(json!({"op": "d", "before": {"uuid": "K1"}})), "PERSON-B PERSON-C");
+    assert_eq!(after(changed(messages[1].clone(), json!({"deleted": true}))), "PERSON-B PERSON-C");
+    assert_eq!(
+        after(changed(messages[1].clone(), json!({"deleted": true, "duplicateOf": {"uuid": "X"}}))),
+        "PERSON-A PERSON-B PERSON-C"
+    );
+    assert_eq!(
+        after(changed(messages[1].clone(), json!({"person": {"uuid": "PERSON-Z"}}))),
+        "PERSON-B PERSON-C PERSON-Z"
+    );
+}
+
+#[test]
+fn check_shows_what_a_mapping_makes_of_a_sample() {
+    let folder = Folder::with("m.jsonl", format!("{}\n", sample("godata")[4]));
+    let line = format!("outbreakd check --config {} --sample m.jsonl", in_repository("config/godata.toml"));
+    let expected = json!({"type": "exposure", "case": "p2", "setting": "market", "time": "2026-03-02T00:00:00Z", "id": "r2"});
+    assert_eq!(json_lines(&folder.run(&line).stdout), [expected]);
+    folder.write("m.jsonl", "{\"persons\":[]}");
+    folder.refuses(&line, "m.jsonl:1: source is missing");
+}

@@ -1,0 +1,226 @@
+//! The commands that work on files.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+const METHODS: [&str; 9] = [
+    "local-leiden",
+    "ablp",
+    "ablp-constrained",
+    "pareto",
+    "extended-louvain",
+    "gravity",
+    "lpa",
+    "louvain",
+    "leiden",
+];
+
+fn triangles() -> Folder {
+    let folder = Folder::with("links.csv", "source,target\na,b\nb,c\na,c\nd,e\ne,f\nd,f\nc,d\n");
+    folder.write("cases.csv", "id,job,truth\na,cook,1\nb,cook,1\nc,clerk,1\nd,clerk,2\ne,clerk,2\nf,,2\n");
+    folder
+}
+
+fn simulated(arguments: &str) -> Folder {
+    let folder = Folder::new();
+    folder.run(&format!("outbreakd simulate {arguments} --truth truth.csv > records.jsonl"));
+    folder
+}
+
+#[test]
+fn every_method_replays_to_the_same_bytes_and_its_events_add_up() {
+    let folder = simulated("--cases 1500 --profile venues --days 120");
+    for method in METHODS {
+        let arguments = format!("records.jsonl --method {method} --seed 7 --set ablp.runs=3");
+        let (first, second) = (folder.replay(&arguments), folder.replay(&arguments));
+        assert!(first.events == second.events && first.summary == second.summary, "{method}");
+        assert_eq!(fold(&first.events), first.partition, "{method}");
+        assert!(first.events.iter().any(|event| event["type"] == "died"), "{method}");
+    }
+}
+
+#[test]
+fn local_updates_alone_find_the_true_clusters() {
+    for (profile, least) in [("chains", 0.85), ("dense", 0.95)] {
+        let folder = simulated(&format!("--cases 20000 --profile {profile}"));
+        folder.replay("records.jsonl --set detect.global_interval=off");
+        let summary: Value = folder
+            .run("outbreakd score records.jsonl --partition p.csv --truth truth.csv")
+            .stdout
+            .parse()
+            .unwrap();
+        assert!(summary["accuracy"]["ari"].as_f64().unwrap() > least, "{profile}: {}", summary["accuracy"]);
+    }
+}
+
+#[test]
+fn alerts_find_homogeneous_outbreaks_and_little_else() {
+    let folder = simulated("--cases 20000");
+    let replay = folder.replay("records.jsonl");
+    let truth = folder.read("truth.csv");
+    let planted: std::collections::BTreeMap<&str, &str> =
+        truth.lines().filter_map(|line| line.strip_suffix(",true")?.split_once(',')).collect();
+    let (mut outbreaks, mut alerts, mut first_member) =
+        (std::collections::BTreeSet::<&str>::new(), 0, std::collections::HashMap::new());
+    for event in &replay.events {
+        if let Some(added) = event["added"].as_array() {
+            first_member.insert(&event["cluster"], added.last().unwrap().as_str().unwrap());
+        }
+        if event["type"] == "alert" {
+            alerts += 1;
+            outbreaks.extend(planted.get(first_member[&event["cluster"]]));
+        }
+    }
+    let all: std::collections::BTreeSet<_> = planted.values().collect();
+    assert!(
+        outbreaks.len() * 10 >= all.len() * 6 && outbreaks.len() * 10 >= alerts * 8,
+        "{} of {} in {alerts} alerts",
+        outbreaks.len(),
+        all.len()
+    );
+}
+
+#[test]
+fn score_measures_any_partition_against_a_truth() {
+    let folder = triangles();
+    folder.write("given.csv", "Cluster;ID\nx;a\nx;b\nx;c\ny;d\ny;e\ny;f\ny;stranger\n");
+    let line = "outbreakd score --links links.csv --cases cases.csv --partition given.csv --truth cases.csv";
+    let summary: Value = folder.run(line).stdout.parse().unwrap();
+    let (q, hd, penalty, purity) = (6.0 / 7.0 - 0.5, (5.0 / 9.0 + 1.0) / 2.0, 1.0 / 6.0, 5.0 / 6.0);
+    for (path, expected) in [
+        ("/cases", 6.0),
+        ("/modularity", q),
+        ("/attributes/job/hd", hd),
+        ("/mawphd", hd - penalty),
+        ("/purq", 2.0 * purity * q / (purity + q)),
+        ("/constrained_modularity", q - (1.0 - (hd - penalty))),
+        ("/constrained_modularity_as_printed", 1.0 + (hd - penalty) - q),
+        ("/accuracy/ari", 1.0),
+    ] {
+        assert!(
+            (summary.pointer(path).unwrap().as_f64().unwrap() - expected).abs() < 1e-12,
+            "{path} in {summary}"
+        );
+    }
+    folder.write("given.csv", "id,cluster\nq,1\n");
+    folder.refuses(line, "names none of the linked cases");
+}
+
+#[test]
+fn what_is_undefined_is_null_for_every_method() {
+    let folder = Folder::with("empty.jsonl", "");
+    folder.write("pair.csv", "id,infected_by,job,truth\na,,NA,1\nb,a,,1\n");
+    for method in METHODS {
+        let detect = |input: &str| {
+            folder
+                .run(&format!("outbreakd detect {input} --method {method}"))
+                .stdout
+                .parse::<Value>()
+                .unwrap()
+        };
+        let (empty, pair) =
+            (detect("empty.jsonl"), detect("--cases pair.csv --attributes job --truth pair.csv"));
+        assert_eq!(
+            json!([empty["clusters"], empty["modularity"], empty["mawphd"]]),
+            json!([0, null, null]),
+            "{method}"
+        );
+        let undefined = [&pair["mawphd"], &pair["external_density"], &pair["accuracy"]["nmi"]];
+        assert!(pair["clusters"] == 1 && undefined.iter().all(|value| value.is_null()), "{method}: {pair}");
+    }
+}
+
+#[test]
+fn compare_has_a_row_for_each_method_in_each_format() {
+    let folder = triangles();
+    let compare = |format| {
+        folder
+            .run(&format!(
+                "outbreakd compare --links links.csv --cases cases.csv --truth cases.csv --format {format}"
+            ))
+            .stdout
+    };
+    let results: Vec<Value> = serde_json::from_str(&compare("json")).unwrap();
+    assert_eq!(results.iter().map(|result| result["method"].as_str().unwrap()).collect::<Vec<_>>(), METHODS);
+    assert_eq!((&results[8]["clusters"], &results[8]["accuracy"]["ari"]), (&json!(2), &json!(1.0)));
+    assert!(compare("csv").starts_with(
+        "method,clusters,modularity,hd,mawphd,purity,constrained_modularity,nmi,ari,seconds\nlocal-leiden,"
+    ));
+    assert!(compare("table").lines().nth(9).unwrap().split_whitespace().take(3).eq(["leiden", "2", "0.357"]));
+}
+
+#[test]
+fn gravity_writes_its_forest() {
+    let folder = Folder::with("links.csv", "source,target\na,b\nb,c\n");
+    folder.run("outbreakd detect --links links.csv --method gravity --forest forest.csv");
+    assert_eq!(folder.read("forest.csv"), "source,target,gravity\na,b,0.5\nb,a,0.5\nc,b,0.5\n");
+    folder.refuses("outbreakd detect --links links.csv --forest forest.csv", "only --method gravity");
+}
+
+#[test]
+fn a_bad_record_is_reported_with_its_line_and_strict_stops_at_it() {
+    let folder =
+        Folder::with("r.jsonl", [link("a", "b"), String::new(), link("c", "c"), link("d", "e")].join("\n"));
+    let replay = folder.replay("r.jsonl");
+    assert!(
+        replay.stderr.contains("r.jsonl:3: \"c\" is linked to itself")
+            && replay.stderr.contains("skipped 1 records: 1 self link")
+    );
+    assert_eq!((replay.groups().as_str(), &replay.summary["rejected"]), ("a b | d e", &json!(1)));
+    folder.refuses("outbreakd replay r.jsonl --strict", "r.jsonl:3");
+}
+
+#[test]
+fn json_lines_may_be_saved_in_any_usual_way() {
+    let (first, second) = (link("a", "bé"), link("c", "d"));
+    let utf16: Vec<u8> =
+        format!("\u{feff}{first}\r\n{second}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let pretty = "[\n  {\n    \"source\": \"a\",\n    \"target\": \"bé\"\n  },\n  {\"source\": \"c\", \"target\": \"d\"}\n]\n";
+    for content in [
+        format!("\u{feff}{first}\r\n\r\n{second}").into_bytes(),
+        format!("[{first},{second}]").into(),
+        pretty.into(),
+        utf16,
+    ] {
+        let folder = Folder::with("r", content);
+        folder.run("gzip -k r");
+        assert_eq!([folder.replay("r").groups(), folder.replay("- < r.gz").groups()], ["a bé | c d"; 2]);
+    }
+}
+
+#[test]
+fn unusable_input_and_settings_name_the_cause() {
+    let folder = triangles();
+    folder.refuses("outbreakd replay missing.jsonl", "cannot read missing.jsonl");
+    folder.refuses("outbreakd replay links.csv", "looks like a table");
+    folder.refuses("outbreakd replay --links links.csv --partition links.csv", "is an input");
+    folder.refuses("outbreakd replay --cases cases.csv --attributes jobs", "did you mean \"job\"");
+    folder.refuses("OUTBREAKD__ALERT__MINSIZE=3 outbreakd check", "did you mean alert.min_size");
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let outcome = simulated("--cases 20000").run("outbreakd replay records.jsonl | head -n 1");
+    assert_eq!((outcome.stdout.lines().count(), outcome.stderr.as_str()), (1, ""));
+}
+
+#[test]
+fn written_ids_are_safe_in_a_spreadsheet_and_read_back() {
+    let ids = ["=1+1", "@cmd", "+x", " padded ", "'=quoted", "a,\"b\"", "## c", "-7", "12.0"];
+    let folder = Folder::with("r.jsonl", ids.map(|id| link("hub", id)).join("\n"));
+    let replay = folder.replay("r.jsonl");
+    assert!(replay.partition.keys().all(|cell| !cell.starts_with(['=', '@', '+', ' '])));
+    let scored = folder.run("outbreakd score r.jsonl --partition p.csv");
+    assert_eq!(scored.stdout.parse::<Value>().unwrap()["clusters"], 1, "{}", scored.stderr);
+}
+
+#[test]
+fn the_demo_shows_progress_and_raises_an_alert() {
+    let folder = Folder::new();
+    let demo = Daemon::spawn(&folder, "outbreakd demo --set alert.min_size=6").ready();
+    wait_until("it alerts", || demo.log().contains("ALERT in cluster") && demo.log().contains("modularity"));
+    assert!(demo.metric("clusters_alerting{shard=\"0\"}").unwrap() > 0.0);
+    demo.stop();
+    assert!(!folder.path("outbreakd-data").exists());
+}

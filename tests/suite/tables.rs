@@ -1,0 +1,212 @@
+//! Line lists as they are really saved.
+
+use crate::support::*;
+
+const CLEAN: &str = "id,infected_by,date,district\nA1,,2026-03-13,Süd\nA2,A1,2026-03-14,Süd\nA3,A1,2026-03-15,Nord\nB1,,2026-03-14,Nord\nB2,B1,2026-03-16,Nord\n";
+
+fn read(content: impl AsRef<[u8]>, arguments: &str) -> Replay {
+    Folder::with("list", content).replay(&format!("--cases list {arguments}"))
+}
+
+#[track_caller]
+fn same_as_clean(content: impl AsRef<[u8]>, arguments: &str) -> Replay {
+    let (clean, found) = (read(CLEAN, ""), read(content, arguments));
+    assert_eq!(clean.groups(), "A1 A2 A3 | B1 B2");
+    assert_eq!((&found.events, &found.summary), (&clean.events, &clean.summary), "{}", found.stderr);
+    found
+}
+
+fn with_dates(spell: impl Fn(u32) -> String) -> String {
+    (13..=16).fold(CLEAN.into(), |text: String, day| text.replace(&format!("2026-03-{day}"), &spell(day)))
+}
+
+#[test]
+fn it_says_what_it_took_for_what_and_gives_an_account() {
+    let stderr = read(CLEAN.replace("16,Nord", "16,"), "").stderr;
+    let expected = "list: id = \"id\"; infector = \"infected_by\"; time = \"date\"; attributes = \"district\"\n\
+                    Read 5 rows and skipped none.\nValues unknown in 5 case rows: district 1.\n";
+    assert!(stderr.starts_with(expected), "{stderr}");
+}
+
+#[test]
+fn several_infectors_in_a_cell_give_a_link_to_each() {
+    for cell in ["\"12, 15\"", "\"12,15\"", "12 / 15", "12，15", "12 and 15", "12; 15"] {
+        assert_eq!(read(format!("id,infected_by\n12,\n15,\n20,{cell}\n"), "").summary["links"], 2, "{cell}");
+    }
+    assert_eq!(read("id,infected_by\nX/1,\nX/2,X/1\nX/3,X/9\n", "").groups(), "X/1 X/2 | X/3 X/9");
+}
+
+#[test]
+fn placeholders_are_no_link_no_value_and_never_a_hub() {
+    for nothing in ["NA", "-", "unknown", " ", "n/a", "0", "None"] {
+        same_as_clean(CLEAN.replace("1,,", &format!("1,{nothing},")), "");
+    }
+    let replay = read("id,infected_by,job\n1,,cook\n2,1,UNKNOWN\n3,1,-\n4,1,cook\n", "--attributes job");
+    assert_eq!(replay.summary["attributes"]["job"]["aav"], 1.0);
+}
+
+#[test]
+fn an_infector_with_no_row_or_a_later_one_is_linked_and_counted() {
+    let replay = read("id,infected_by\nA1,A2\nA2,Z9\n", "");
+    assert_eq!(replay.groups(), "A1 A2 Z9");
+    assert!(replay.stderr.contains("no row of their own: 1."));
+}
+
+#[test]
+fn self_infection_is_skipped_and_mutual_infection_is_one_link() {
+    let replay = read("id,infected_by\nA1,A2\nA2,A1\n\nA3,A3\n", "");
+    assert_eq!((&replay.summary["links"], &replay.summary["rejected"]), (&1.into(), &1.into()));
+    assert!(replay.stderr.contains("list:5: \"A3\" is linked to itself"), "{}", replay.stderr);
+}
+
+#[test]
+fn ids_are_trimmed_text_and_never_numbers() {
+    assert_eq!(
+        read("id,infected_by\n006775,\n 092e56 , 006775\n6775,1e5\n", "").groups(),
+        "006775 092e56 | 1e5 6775"
+    );
+    assert!(read("id,infected_by\n1.23E+11,\n", "").stderr.contains("lost its digits"));
+}
+
+#[test]
+fn a_whole_number_with_a_fraction_is_the_same_case() {
+    assert_eq!(read("id,infected_by\n12,\n13,12.0\n", "").groups(), "12 13");
+}
+
+#[test]
+fn an_id_on_two_rows_is_one_case_and_a_conflict_is_reported() {
+    assert!(!same_as_clean(format!("{CLEAN}B2,B1,2026-03-16,nord\n"), "").stderr.contains("conflict"));
+    let replay = read(format!("{CLEAN}B2,,2026-03-16,Süd\n"), "");
+    assert!(replay.summary["cases"] == 5 && replay.stderr.contains("lines 6 and 7"), "{}", replay.stderr);
+}
+
+#[test]
+fn spellings_of_a_value_are_one_value() {
+    same_as_clean(CLEAN.replace("14,Süd", "14, SÜD ").replace("16,Nord", "16,nord "), "");
+}
+
+#[test]
+fn dates_are_read_with_their_order_settled_per_column() {
+    same_as_clean(with_dates(|day| format!("{day}/03/2026")), "");
+    same_as_clean(with_dates(|day| format!("{day}/3/26")), "");
+    same_as_clean(with_dates(|day| format!("03.{day}.2026")), "");
+    same_as_clean(with_dates(|day| format!("{day}-Mar-26")), "");
+    assert_eq!(
+        read("id,infected_by,date\nA1,,30/10/1861\nA2,A1,8/11/1861\n", "").events[0]["time"],
+        "1861-11-08T00:00:00Z"
+    );
+}
+
+#[test]
+fn ambiguous_dates_name_the_flag_that_settles_them() {
+    let folder = Folder::with("list", "id,infected_by,date\nA1,,3/1/2021\nA2,A1,8/1/2021\n");
+    folder.refuses("outbreakd replay --cases list", "--date-order");
+    assert_eq!(folder.replay("--cases list --date-order mdy").events[0]["time"], "2021-08-01T00:00:00Z");
+    folder.write("list", "id,infected_by,date\nA1,,13/1/2021\nA2,A1,1/14/2021\n");
+    folder.refuses("outbreakd replay --cases list", "on line 3 the month");
+}
+
+#[test]
+fn ages_are_banded() {
+    let list = "id,infected_by,age\n1,,34\n2,1,35\n3,,50s\n4,3,59\n5,,80+\n6,5,93\n7,,0.5\n8,7,9\n";
+    assert_eq!(read(list, "").summary["attributes"]["age"]["hd"], 1.0);
+    assert_eq!(read(list, "--set attributes.bands.age=off").summary["attributes"]["age"]["hd"], 0.5);
+}
+
+#[test]
+fn a_venue_is_an_exposure_unless_it_is_generic() {
+    let list = |column: &str| {
+        format!("id,{column}\n1,Town Hall\n2,town  hall\n3,Overseas inflow\n4,overseas inflow\n")
+    };
+    let generic = "--set 'input.ignore_settings=[\"overseas inflow\"]'";
+    assert_eq!(read(list("venue"), "").groups(), "1 2 | 3 4");
+    assert_eq!(read(list("infected_by"), generic).groups(), "1 2");
+    assert_eq!(read(list("origin"), &format!("--setting-column origin {generic}")).groups(), "1 2");
+    assert_eq!(
+        read("id,from\n1,Ward 4\n2,Ward 4\n3,2\n", "--setting-column from --infector-column from").summary["exposures"],
+        2
+    );
+}
+
+#[test]
+fn encodings_separators_and_line_ends_make_no_difference() {
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    same_as_clean(format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")), "");
+    same_as_clean(utf16(format!("\u{feff}{}", CLEAN.replace(',', "\t"))), "");
+    same_as_clean(CLEAN.replace('\n', "\r").replace(',', "|"), "");
+    assert!(
+        same_as_clean(encoding_rs::WINDOWS_1252.encode(&CLEAN.replace(',', ";")).0, "")
+            .stderr
+            .contains("--encoding")
+    );
+    same_as_clean(
+        CLEAN.replace("district\n", "district,notes\n").replace("13,Süd", "13,Süd,\"coughs,\nsince Monday\""),
+        "",
+    );
+    let cyrillic = encoding_rs::WINDOWS_1251.encode("id,infected_by\nЖ1,\nЖ2,Ж1\n").0;
+    assert_eq!(read(cyrillic, "--encoding windows-1251").groups(), "Ж1 Ж2");
+}
+
+#[test]
+fn titles_comments_extra_headers_and_odd_rows_make_no_difference() {
+    same_as_clean(format!("Line list, week 11,,\n,,,\n{CLEAN},,,\n\n"), "");
+    same_as_clean(
+        format!(
+            "Case\n## id, as issued\nCase,Case,Case,Person\n{}",
+            CLEAN.replace("B1,,", "## a remark\nB1,,")
+        ),
+        "",
+    );
+    same_as_clean(CLEAN.replace("district\n", "district,notes\n#id,#source,#date,#adm1\n"), "");
+    same_as_clean(CLEAN.replace("id,infected_by,date", "Case ID,Infected By ,DATE"), "");
+    same_as_clean(
+        CLEAN.replace("id,infected_by,date", "nr,von,am"),
+        "--id-column nr --infector-column von --time-column am",
+    );
+}
+
+#[test]
+fn workbooks_and_gzip_make_no_difference() {
+    let workbook = std::fs::read(in_repository("tests/data/linelist.xlsx")).unwrap();
+    assert!(same_as_clean(workbook, "").stderr.contains("sheet \"Cases\""));
+    let folder = Folder::with("list", CLEAN);
+    folder.run("gzip list");
+    same_as_clean(std::fs::read(folder.path("list.gz")).unwrap(), "");
+}
+
+#[test]
+fn names_phone_numbers_and_notes_are_no_attributes_unless_asked_for() {
+    let rows = (1..=12).map(|n| format!("{n},1,Kim,+49 30 12345{},call back,f,seen on ward {n}\n", n % 2));
+    let list = format!("id,infected_by,lastName,reach,Notes,sex,story\n{}", rows.collect::<String>());
+    let attributes = |arguments| {
+        read(&list, arguments).summary["attributes"].as_object().unwrap().keys().cloned().collect::<Vec<_>>()
+    };
+    assert_eq!(
+        (attributes(""), attributes("--attributes lastName")),
+        (vec!["sex".to_string()], vec!["lastName".to_string()])
+    );
+}
+
+#[test]
+fn what_could_be_misread_is_refused_or_reported() {
+    for (list, cause) in [
+        (CLEAN.replace("14,Süd", "14,\"Süd"), "list:3: a quote opens here"),
+        (CLEAN.replace("id,", "nr,"), "--id-column"),
+        (CLEAN.replace("district", "infected_by"), "two columns named"),
+        (with_dates(|day| format!("week {day}")), "--time-column"),
+    ] {
+        Folder::with("list", list).refuses("outbreakd replay --cases list", cause);
+    }
+    assert!(read(CLEAN.replace("A3,A1", "A3,A1, A2"), "").stderr.contains("list:4: the row has more cells"));
+}
+
+#[test]
+fn two_tables_join_on_the_id_that_the_links_use() {
+    let folder = Folder::with("cases", "case_id,uuid,gender\nC-1,u1,MALE\nC-2,u2,Male\n");
+    folder.write("links", "uuid,source_uuid,target_uuid,date_of_last_contact\nr1,u1,u2,2026-03-01\n");
+    let replay = folder.replay("--cases cases --links links");
+    assert_eq!(
+        (replay.groups().as_str(), &replay.summary["attributes"]["gender"]["hd"]),
+        ("u1 u2", &1.0.into())
+    );
+}
