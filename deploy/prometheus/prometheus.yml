@@ -1,0 +1,17 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files:
+  - rules.yml
+
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["alertmanager:9093"]
+
+scrape_configs:
+  # The rules and the dashboard expect this job name. List every process, standbys included.
+  - job_name: outbreakd
+    static_configs:
+      - targets: ["outbreakd:9464"]

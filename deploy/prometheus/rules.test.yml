@@ -1,0 +1,110 @@
+# Run with: promtool test rules rules.test.yml
+rule_files: [rules.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: one alert through a failover and a merge, and then none
+    interval: 1m
+    input_series:
+      - series: 'outbreakd_alert_active{job="outbreakd",instance="a",shard="0",alert="7",cluster="3",attribute="job",value="cook"}'
+        values: "_ 1 1 stale"
+      - series: 'outbreakd_alert_active{job="outbreakd",instance="b",shard="0",alert="7",cluster="9",attribute="job",value="cook"}'
+        values: "_ _ _ _ 1 1 stale"
+    alert_rule_test:
+      - { eval_time: 0m, alertname: HomogeneousCluster }
+      - eval_time: 3m
+        alertname: HomogeneousCluster
+        exp_alerts: &cooks
+          - exp_labels: { job: outbreakd, shard: "0", alert: "7", attribute: job, value: cook, severity: warning, team: investigators }
+            exp_annotations: { summary: "A cluster's cases share job cook", page: "http://127.0.0.1:9464/alerts/7" }
+      - { eval_time: 4m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+      - { eval_time: 8m, alertname: HomogeneousCluster }
+
+  - name: growth counts only if it is large and most of the cluster
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_cluster_recent_cases{job="outbreakd",shard="0",cluster="1"}', values: "19 25" }
+      - { series: 'outbreakd_cluster_cases{job="outbreakd",shard="0",cluster="1"}', values: "24 30" }
+      - { series: 'outbreakd_cluster_recent_cases{job="outbreakd",shard="0",cluster="2"}', values: "30 30" }
+      - { series: 'outbreakd_cluster_cases{job="outbreakd",shard="0",cluster="2"}', values: "200 200" }
+    alert_rule_test:
+      - { eval_time: 0m, alertname: FastClusterGrowth }
+      - eval_time: 1m
+        alertname: FastClusterGrowth
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", cluster: "1", severity: warning, team: investigators }
+            exp_annotations: { summary: "Cluster 1 has at least doubled, with 25 recent cases", page: "http://127.0.0.1:9464/clusters/1" }
+
+  - name: too many alerts for their series
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_alerts_omitted{job="outbreakd",shard="0"}', values: "0 3" }
+    alert_rule_test:
+      - { eval_time: 0m, alertname: OutbreakdAlertsOmitted }
+      - eval_time: 1m
+        alertname: OutbreakdAlertsOmitted
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: warning, team: ops }
+            exp_annotations: { summary: "3 active alerts of shard 0 have no series" }
+
+  - name: down for more than a moment
+    interval: 1m
+    input_series:
+      - { series: 'up{job="outbreakd",instance="a"}', values: "1 0 1 0 0" }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: OutbreakdDown }
+      - eval_time: 4m
+        alertname: OutbreakdDown
+        exp_alerts:
+          - exp_labels: { job: outbreakd, instance: a, severity: critical, team: ops }
+            exp_annotations: { summary: "An outbreakd process cannot be scraped" }
+
+  - name: the only shard loses its owner
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_shards{job="outbreakd",instance="a"}', values: "1+0x20" }
+      - { series: 'outbreakd_shard_owned{job="outbreakd",instance="a",shard="0"}', values: "1+0x7 stale" }
+    alert_rule_test:
+      - { eval_time: 10m, alertname: OutbreakdShardNotRunning }
+      - eval_time: 14m
+        alertname: OutbreakdShardNotRunning
+        exp_alerts:
+          - exp_labels: { job: outbreakd, severity: critical, team: ops }
+            exp_annotations: { summary: "1 shards are running in no process" }
+
+  - name: commits stop
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_last_commit_timestamp_seconds{job="outbreakd",shard="0"}', values: "0+60x4 240+0x5" }
+    alert_rule_test:
+      - { eval_time: 5m, alertname: OutbreakdCommitsStalled }
+      - eval_time: 7m
+        alertname: OutbreakdCommitsStalled
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: critical, team: ops }
+            exp_annotations: { summary: "Shard 0 has not committed for two minutes" }
+
+  - name: a backlog that is worked off, and one that stays
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_input_lag_records{job="outbreakd",shard="0"}', values: "90000+0x4 0 20000+0x12" }
+    alert_rule_test:
+      - { eval_time: 12m, alertname: OutbreakdLagging }
+      - eval_time: 17m
+        alertname: OutbreakdLagging
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: warning, team: ops }
+            exp_annotations: { summary: "Shard 0 is 20000 records behind" }
+
+  - name: a few rejects pass, and many do not
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_records_total{job="outbreakd",shard="0"}', values: "0+1000x15" }
+      - { series: 'outbreakd_records_rejected_total{job="outbreakd",shard="0",reason="self_link"}', values: "0+1x15" }
+      - { series: 'outbreakd_records_rejected_total{job="outbreakd",shard="0",reason="malformed"}', values: "0+50x15" }
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: OutbreakdRejecting
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", reason: malformed, severity: warning, team: ops }
+            exp_annotations: { summary: "Over 1% of shard 0's records are rejected as malformed" }
