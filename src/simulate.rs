@@ -23,8 +23,8 @@ const POPULATION: [(&str, Shares); 4] = [
         &[
             ("office", 0.27),
             ("retail", 0.17),
-            ("student", 0.16),
-            ("retired", 0.13),
+            ("teaching", 0.16),
+            ("farming", 0.13),
             ("construction", 0.09),
             ("health care", 0.07),
             ("transport", 0.06),
@@ -44,7 +44,7 @@ const POPULATION: [(&str, Shares); 4] = [
         ],
     ),
     ("sex", &[("female", 0.51), ("male", 0.49)]),
-    ("age_group", &[("0-17", 0.16), ("18-39", 0.36), ("40-64", 0.33), ("65+", 0.15)]),
+    ("age_group", &[("18-29", 0.26), ("30-44", 0.34), ("45-59", 0.28), ("60+", 0.12)]),
 ];
 const VENUES: [&str; 6] = ["Market", "Wedding", "Choir", "Canteen", "Gym", "Ferry"];
 const MEAN_SERIAL_DAYS: f64 = 3.0;

@@ -18,11 +18,15 @@ import {
 
 const PAGE_SIZE = 15;
 
+/** @param {Share} share */
+const standsOut = ({ share, expected_share }) => share >= 0.5 || share >= 2 * expected_share;
+
 /** @param {Cluster} cluster */
 function row(cluster) {
-  const main = cluster.main_value;
+  const main = cluster.main_value && standsOut(cluster.main_value) ? cluster.main_value : null;
   const against =
-    main && h("span", { class: "muted" }, ` ${percent(main.share)} against ${percent(main.expected_share)}`);
+    main &&
+    h("span", { class: "muted" }, ` · ${percent(main.share)} here, ${percent(main.expected_share)} overall`);
   return h(
     "tr",
     {},
@@ -77,7 +81,7 @@ export function clusterTable(shard, onChange) {
       header("Status"),
       header("Cases", "size", "number"),
       header(`Last ${page.recent_days} days`, "recent", "number"),
-      header("Stands out"),
+      header("Main attribute"),
       header("First seen", "born"),
       header("Last contact", "active"),
     ];

@@ -41,8 +41,16 @@ function figures(cluster) {
     .size;
   return [
     figure("Cases", count(cluster.size), settings ? `Exposed at ${counted(settings, "setting")}.` : null),
-    figure(`Last ${cluster.recent_days} days`, `+${count(cluster.recent_cases)}`, null),
-    figure("Links", count(cluster.inside_links), `And ${count(cluster.leaving_links)} to other clusters.`),
+    figure(
+      `Last ${cluster.recent_days} days`,
+      cluster.recent_cases ? `+${count(cluster.recent_cases)}` : "0",
+      null,
+    ),
+    figure(
+      "Links",
+      count(cluster.inside_links),
+      cluster.leaving_links > 0 && `And ${count(cluster.leaving_links)} to other clusters.`,
+    ),
     figure("Last contact", day(cluster.active), null),
   ];
 }

@@ -260,13 +260,13 @@ export function network(sought) {
     layout.force("link", null).nodes([...dots.values()]);
     layout.force(
       "link",
-      d3.forceLink(ties).distance((tie) => (tie.target.member ? 26 : 48)),
+      d3.forceLink(ties).distance((tie) => (tie.target.member ? 26 : tie.isLeaving ? 80 : 48)),
     );
     layout.force(
       "charge",
       d3
         .forceManyBody()
-        .strength(isLarge ? -25 : -70)
+        .strength((dot) => (isLarge ? -25 : -70) * ("member" in dot ? 1 : 4))
         .theta(isLarge ? 1.5 : 0.9),
     );
     layout.force("x", d3.forceX().strength(0.035)).force("y", d3.forceY().strength(0.08));

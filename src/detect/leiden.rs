@@ -52,7 +52,7 @@ impl Optimiser<'_> {
     pub fn improve(&mut self, network: &Network, community: &mut [u32]) {
         self.move_nodes(network, community);
         let communities = renumber(community);
-        if communities == network.len() {
+        if communities == network.len() || (communities == 1 && self.variant == Variant::Louvain) {
             return;
         }
         let refined = (self.variant == Variant::Leiden).then(|| self.refine(network, community));
@@ -88,6 +88,7 @@ impl Optimiser<'_> {
         let mut loads = if all_alone { network.loads.clone() } else { network.community_loads(community) };
         let mut empty: Vec<u32> =
             (0..network.len() as u32).filter(|&own| loads[own as usize].nodes == 0).collect();
+        let mut scores: Vec<f64> = loads.iter().map(|load| self.objective.score(load)).collect();
         let mut queue = VecDeque::from(self.order(network));
         let mut queued = vec![true; network.len()];
         for _ in 0..VISITS_PER_NODE * network.len() {
@@ -96,15 +97,28 @@ impl Optimiser<'_> {
             let (own, load, edges) =
                 (community[node as usize], network.loads[node as usize], network.edges(node));
             edges.iter().for_each(|&(to, weight)| self.sums.add(community[to as usize], weight.into()));
-            let rest = loads[own as usize] - load.linked(self.sums.get(own));
-            let staying =
-                if rest.nodes == 0 { 0.0 } else { self.objective.gain(&load, &rest, self.sums.get(own)) };
-            let others = self.sums.entries().iter().copied().filter(|entry| entry.0 != own);
-            let best = self.objective.best(&load, others, |other| &loads[other as usize], staying.max(0.0));
+            let (rest, alone) =
+                (loads[own as usize] - load.linked(self.sums.get(own)), self.objective.score(&load));
+            let rest_score = if rest.nodes == 0 { 0.0 } else { self.objective.score(&rest) };
+            // This loop is the hottest of all, so it keeps each community's score at hand.
+            let staying = scores[own as usize] - rest_score - alone;
+            let (mut best, mut to_beat) = (None, staying.max(0.0) + LEAST_GAIN);
+            for &(other, between) in self.sums.entries() {
+                if between > to_beat && other != own {
+                    let gain = self.objective.score(&(loads[other as usize] + load.linked(between)))
+                        - scores[other as usize]
+                        - alone;
+                    if gain > to_beat {
+                        (best, to_beat) = (Some(other), gain + LEAST_GAIN);
+                    }
+                }
+            }
             if let Some(best) = best.or_else(|| if staying < -LEAST_GAIN { empty.pop() } else { None }) {
                 loads[own as usize] = if rest.nodes == 0 { Load::default() } else { rest };
                 empty.extend((rest.nodes == 0).then_some(own));
                 loads[best as usize] = loads[best as usize] + load.linked(self.sums.get(best));
+                (scores[own as usize], scores[best as usize]) =
+                    (rest_score, self.objective.score(&loads[best as usize]));
                 community[node as usize] = best;
                 for &(to, _) in edges {
                     if community[to as usize] != best && !std::mem::replace(&mut queued[to as usize], true) {

@@ -4,7 +4,7 @@
 //! 2. Each touched node moves to the neighbouring group of best gain, and so on outwards.
 //! 3. A group that has changed enough is clustered afresh from within, and offered to its neighbours.
 //! 4. Attributes weigh links as far as the data shows that they matter (`graph::affinity`).
-//! 5. The global pass does 2 and 3 for all that has changed. A small graph gets Leiden as a whole.
+//! 5. The global pass does 2 and 3 for all that is in any doubt. A small graph gets Leiden as a whole.
 
 use super::leiden::{Optimiser, Variant};
 use super::moves::Mover;
@@ -19,6 +19,8 @@ use super::{Detector, Job, Workspace};
 const DOUBT_TO_RECLUSTER: f64 = 0.08;
 /// or this share in any way.
 const CHURN_TO_RECLUSTER: f64 = 0.6;
+/// The global pass visits a group after this much doubtful volume: that of a pair hanging by one link.
+pub const DOUBT_FOR_A_PASS: f32 = 3.0;
 /// Volume in one slice of the global pass: a millisecond or two of work.
 const SLICE_VOLUME: f64 = 8_000.0;
 /// A graph with no more link ends than this gets Leiden as a whole, also from scratch.
@@ -109,8 +111,11 @@ impl Detector for LocalLeiden {
     }
 
     fn begin_pass(&mut self, work: &mut Workspace) -> Option<Job> {
-        self.unvisited =
-            work.partition.labels().filter(|&label| work.partition.group(label).churn > 0.0).collect();
+        self.unvisited = work
+            .partition
+            .labels()
+            .filter(|&label| work.partition.group(label).doubt >= DOUBT_FOR_A_PASS)
+            .collect();
         None
     }
 

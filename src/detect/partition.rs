@@ -355,11 +355,11 @@ impl Partition {
         self.seat(node, label);
     }
 
-    /// Frees the labels that no stored group has. The others are due for the next global pass only.
+    /// Frees the labels that no stored group has. The others are due for the next global pass.
     pub fn finish_restore(&mut self) {
         for label in (0..self.groups.len() as u32).map(Label) {
             self.vouch_for(label);
-            self.edit(label).churn = f32::MIN_POSITIVE;
+            self.edit(label).doubt = super::local_leiden::DOUBT_FOR_A_PASS;
         }
     }
 

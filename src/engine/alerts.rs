@@ -4,6 +4,8 @@
 //! covered by that alert: it does not repeat it, and takes it over if the holder can no longer keep
 //! it. An alert is harder to lose than to raise, so it does not flap.
 
+use std::collections::BTreeSet;
+
 use super::clusters::{Cluster, Clusters, Slot};
 use super::evidence::Counts;
 use super::journal::Journal;
@@ -27,7 +29,7 @@ pub struct Alerts {
     /// For each active alert, its holder.
     holders: Map<u64, Slot>,
     /// For each active alert, clusters that it has covered. Some may have moved on since.
-    covered: Map<u64, Vec<Slot>>,
+    covered: Map<u64, BTreeSet<Slot>>,
     cases_at_last_review: usize,
 }
 
@@ -39,7 +41,7 @@ impl Alerts {
     pub fn restore(&mut self, slot: Slot, cluster: &Cluster) {
         self.holders.extend(cluster.alert.as_ref().map(|alert| (alert.id, slot)));
         if let Some(cover) = cluster.cover {
-            self.covered.entry(cover.alert).or_default().push(slot);
+            self.covered.entry(cover.alert).or_default().insert(slot);
         }
     }
 
@@ -61,7 +63,8 @@ impl Alerts {
             slots =
                 clusters.slab.iter().filter(|(_, cluster)| cluster.size > 0).map(|(slot, _)| slot).collect();
         }
-        for &slot in turnover.died.iter().chain(&slots) {
+        // The living go first, so that one whose own alert ends is free to inherit another.
+        for &slot in slots.iter().chain(&turnover.died) {
             self.keep_or_resolve(slot, turnover, graph, clusters, journal);
         }
         let attributes = graph
@@ -96,7 +99,7 @@ impl Alerts {
             if let Some(alert) = alert.filter(|_| is_drawn_from_it && target.alert.is_none()) {
                 let cover = CoverRow { alert, until_size: 2 * target.size.max(self.settings.min_size) };
                 clusters.edit_stored(flow.to).cover = Some(cover);
-                self.covered.entry(alert).or_default().push(flow.to);
+                self.covered.entry(alert).or_default().insert(flow.to);
             }
         }
     }
@@ -125,10 +128,14 @@ impl Alerts {
                 .and_then(|other| other.cover)
                 .is_some_and(|cover| cover.alert == alert.id)
         });
+        let takers =
+            turnover.flows.iter().filter(|flow| flow.from == slot && cluster.size == 0).map(|flow| flow.to);
+        let is_free = |other: &Cluster| other.alert.is_none() && can_hold(other);
         let heir = covered
             .iter()
             .copied()
-            .filter(|&other| can_hold(&clusters.slab[other]))
+            .chain(takers)
+            .filter(|&other| is_free(&clusters.slab[other]))
             .max_by_key(|&other| clusters.slab[other].size);
         let alert = clusters.edit_stored(slot).alert.take().expect("it was there just now");
         if let Some(heir) = heir {
@@ -191,9 +198,9 @@ impl Alerts {
                 (cluster.tally.known(value.attribute()), graph.dictionary.value(value).cases);
             let counts = Counts { alike, known, all_alike, all_known: attribute.cases, attributes };
 
-            let p_value = (known >= self.settings.min_size
-                && self.settings.attributes.picks(&attribute.name))
-            .then(|| counts.p_value())?;
+            let may_alert = known >= self.settings.min_size;
+            let p_value =
+                (may_alert && self.settings.attributes.picks(&attribute.name)).then(|| counts.p_value())?;
             self.settings
                 .significance
                 .0

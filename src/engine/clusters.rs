@@ -19,6 +19,8 @@ pub struct Cluster {
     pub born: Time,
     /// Its latest contact.
     pub active: Time,
+    /// What `active` was when it was last put in the calendar. Other entries for its slot are stale.
+    pub filed: Time,
     pub closed: bool,
     pub alert: Option<Box<AlertRow>>,
     pub cover: Option<CoverRow>,
@@ -28,7 +30,19 @@ pub struct Cluster {
 impl Cluster {
     pub fn new(id: ClusterId, label: Label, born: Time) -> Cluster {
         let (size, tally, closed, alert, cover, is_changed) = Default::default();
-        Cluster { id, label, size, tally, born, active: Time::UNKNOWN, closed, alert, cover, is_changed }
+        Cluster {
+            id,
+            label,
+            size,
+            tally,
+            born,
+            active: Time::UNKNOWN,
+            filed: Time::UNKNOWN,
+            closed,
+            alert,
+            cover,
+            is_changed,
+        }
     }
 }
 
@@ -80,6 +94,13 @@ impl Clusters {
 
     pub fn has_due(&self, now: Time) -> bool {
         self.by_activity.has_due(self.by_activity.cutoff(now))
+    }
+
+    /// Has the cluster looked at again when its last contact is old enough to close it.
+    pub fn file(&mut self, slot: Slot) {
+        let cluster = &mut self.slab[slot];
+        cluster.filed = cluster.active;
+        self.by_activity.file(slot, cluster.active);
     }
 
     /// Counts a case under new values.

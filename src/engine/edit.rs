@@ -1,7 +1,7 @@
 //! What each kind of record does to the graph. A record that is rejected does nothing.
 
 use super::Engine;
-use crate::graph::{Contact, ContactId, Key, Kind, LinkChange, Node, NodeId, Values, prefetch};
+use crate::graph::{Contact, ContactId, Key, Kind, LinkChange, Node, NodeId, Values, by_attribute, prefetch};
 use crate::model::record::{Attribute, Meeting, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::model::time::Time;
@@ -13,7 +13,6 @@ impl Engine {
 
     /// `wall` is the real time, if the records are arriving live.
     pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
-        self.wall = wall;
         let time = self.clock.observe(record.time(), wall);
         let outcome = match record {
             Record::Case { id, time: own, attributes, location } => {
@@ -60,6 +59,8 @@ impl Engine {
     }
 
     pub(super) fn drop_contact(&mut self, contact: ContactId) {
+        let Contact { ends, time, dated, .. } = *self.graph.contacts.get(contact);
+        self.misdated.extend(ends.into_iter().filter(|_| dated && self.clock.doubts(time)));
         let change = self.graph.remove_contact(contact);
         self.note(&change, Time::UNKNOWN);
         for end in change.ends.into_iter().filter(|&end| self.graph.edges(end).is_empty()) {
@@ -97,9 +98,14 @@ impl Engine {
 
     fn describe(&mut self, case: NodeId, time: Time, attributes: &[Attribute]) {
         self.renew(case, time);
+        self.date(case, time);
         let mut values = self.graph.nodes[case].values.clone();
-        for Attribute { name, values: texts } in attributes {
-            if let Some(known) = self.graph.dictionary.find_attribute(name).filter(|_| !values.is_empty()) {
+        let had_values = !values.is_empty();
+        for (at, Attribute { name, values: texts }) in attributes.iter().enumerate() {
+            if attributes[at + 1..].iter().any(|later| later.name == *name) {
+                continue;
+            }
+            if let Some(known) = had_values.then(|| self.graph.dictionary.find_attribute(name)).flatten() {
                 values.retain(|value| value.attribute() != known);
             }
             values.extend(texts.iter().map(|text| self.graph.dictionary.intern(name, text)));
@@ -107,6 +113,14 @@ impl Engine {
         values.sort_unstable();
         values.dedup();
         self.set_values(case, values);
+    }
+
+    /// A node that has no date, perhaps because it was just erased, takes the first that it meets.
+    #[inline]
+    fn date(&mut self, node: NodeId, time: Time) {
+        if self.graph.nodes[node].date == Time::UNKNOWN && time != Time::UNKNOWN {
+            self.graph.nodes.edit(node).date = time;
+        }
     }
 
     /// Keeps a case in the window from this time on, with or without contacts.
@@ -131,7 +145,9 @@ impl Engine {
             return Err(Reason::SelfLink.because("source and target were merged into one case"));
         }
         self.check_room(&found, &attributes)?;
-        if self.graph.contacts.slab.len() >= self.settings.input.max_contacts {
+        if self.graph.contacts.slab.len() >= self.settings.input.max_contacts
+            && self.namesake(found, meeting.time, meeting.id.as_ref()).is_none()
+        {
             return Err(Reason::OverLimit.because("the window already holds input.max_contacts contacts"));
         }
         let ends = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
@@ -140,6 +156,7 @@ impl Engine {
         {
             self.describe(end, time, attributes);
         }
+        ends.into_iter().for_each(|end| self.date(end, time));
         let contact = Contact {
             ends,
             time,
@@ -151,21 +168,28 @@ impl Engine {
         Ok(())
     }
 
+    /// The contact that already has this id, or without one, this pair and time.
+    fn namesake(
+        &self,
+        [a, b]: [Option<NodeId>; 2],
+        time: Option<Time>,
+        name: Option<&Name>,
+    ) -> Option<ContactId> {
+        let contacts = &self.graph.contacts;
+        match name {
+            Some(name) => contacts.named(name),
+            None => contacts
+                .at(self.graph.edge(a?, b?)?.meetings, time)
+                .next()
+                .filter(|&id| !contacts.get(id).named),
+        }
+    }
+
     /// Adds a contact in place of the one with the same identity, unless that is no different.
     fn put_contact(&mut self, contact: Contact, name: Option<Name>) {
         let [a, b] = contact.ends;
         let contacts = &self.graph.contacts;
-        let earlier = match &name {
-            Some(name) => contacts.named(name),
-            None => {
-                let at_that_time = self
-                    .graph
-                    .edge(a, b)
-                    .and_then(|edge| contacts.at(edge.meetings, contact.own_time()).next());
-                at_that_time.filter(|&id| !contacts.get(id).named)
-            }
-        };
-        if let Some(earlier) = earlier {
+        if let Some(earlier) = self.namesake([Some(a), Some(b)], contact.own_time(), name.as_ref()) {
             let old = contacts.get(earlier);
             if [[a, b], [b, a]].contains(&old.ends)
                 && (old.own_time(), old.weight) == (contact.own_time(), contact.weight)
@@ -212,9 +236,10 @@ impl Engine {
         let Node { date, location, values, .. } = &self.graph.nodes[old];
         let (date, location) = (date.known().filter(|_| found[0].is_some()), *location);
         let own = &self.graph.nodes[kept].values;
-        let is_gap =
-            |value: &&crate::graph::ValueId| own.iter().all(|own| own.attribute() != value.attribute());
-        let mut values: Values = own.iter().chain(values.iter().filter(is_gap)).copied().collect();
+        let gaps =
+            by_attribute(values).filter(|(attribute, _)| own.iter().all(|own| own.attribute() != *attribute));
+        let gaps = gaps.take(limits::ATTRIBUTES_PER_CASE.saturating_sub(by_attribute(own).count()));
+        let mut values: Values = own.iter().chain(gaps.flat_map(|(_, values)| values)).copied().collect();
         values.sort_unstable();
         self.set_values(kept, values);
         let node = self.graph.nodes.edit(kept);
@@ -255,6 +280,9 @@ impl Engine {
     }
 
     fn check_window(&self, time: Time) -> Result<(), Reject> {
+        if time >= self.clock.now() {
+            return Ok(());
+        }
         let cutoff = self.window.cutoff(self.clock.now());
         if time.known().is_some_and(|time| time < cutoff) {
             return Err(Reason::TooOld.because(format!(
@@ -277,8 +305,9 @@ impl Engine {
         let dictionary = &self.graph.dictionary;
         let given = || attributes.iter().copied().flatten().filter(|attribute| !attribute.values.is_empty());
         let new_names =
-            given().filter(|attribute| dictionary.find_attribute(&attribute.name).is_none()).count();
-        if !dictionary.has_room(new_names, given().map(|attribute| attribute.values.len()).sum()) {
+            || given().filter(|attribute| dictionary.find_attribute(&attribute.name).is_none()).count();
+        let values = given().map(|attribute| attribute.values.len()).sum();
+        if !dictionary.has_room(given().count(), values) && !dictionary.has_room(new_names(), values) {
             let limit = limits::ATTRIBUTES;
             return over(format!(
                 "the window already holds {limit} attributes or 16 million values; pick some with attributes.only"
@@ -287,8 +316,8 @@ impl Engine {
         for (case, attributes) in
             nodes.iter().zip(attributes).filter_map(|(node, given)| Some(((*node)?, given)))
         {
-            let held = crate::graph::by_attribute(&self.graph.nodes[case].values)
-                .map(|(id, _)| &dictionary.attribute(id).name);
+            let held =
+                by_attribute(&self.graph.nodes[case].values).map(|(id, _)| &dictionary.attribute(id).name);
             let kept =
                 held.filter(|name| attributes.iter().all(|attribute| attribute.name != **name)).count();
             if kept + attributes.iter().filter(|attribute| !attribute.values.is_empty()).count()

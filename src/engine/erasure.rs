@@ -53,17 +53,12 @@ impl Engine {
             (None, _) => self.forgotten.push(id.clone()),
             (Some(case), None) => self.erase(case),
             (Some(case), Some(grace)) if self.graph.nodes[case].name == id => {
-                self.window.erasures.schedule(case, self.grace_clock() + grace);
+                self.window.erasures.schedule(case, self.clock.waited() + grace);
                 self.graph.nodes.edit(case);
             }
             // The merge came first.
             (Some(_), Some(_)) => {}
         }
-    }
-
-    /// A grace runs in real time, or in a replay in event time.
-    pub(super) fn grace_clock(&self) -> Time {
-        self.wall.unwrap_or(self.clock.stamp())
     }
 
     pub(super) fn erase_due(&mut self, now: Time) {

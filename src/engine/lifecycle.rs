@@ -2,6 +2,8 @@
 //!
 //! All losses come before all gains, so a reader never sees a case in two clusters.
 
+use std::collections::BTreeSet;
+
 use super::clusters::{Clusters, Slot};
 use super::journal::Journal;
 use super::succession::{Transfer, Turnover};
@@ -54,11 +56,23 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
         cases.iter().map(|case| graph.nodes[case.1].name.clone()).collect()
     };
     let gains = sorted_by_cluster(turnover, |moved| moved.to);
-    for lost in sorted_by_cluster(turnover, |moved| moved.from).chunk_by(|a, b| a.0 == b.0) {
+    let mut held_back: Map<Slot, (Slot, NodeId)> = Map::default();
+    for mut lost in sorted_by_cluster(turnover, |moved| moved.from).chunk_by(|a, b| a.0 == b.0) {
         let (slot, cluster) = (lost[0].0, &clusters.slab[lost[0].0]);
         let gained =
             gains.partition_point(|gain| gain.0 <= slot) - gains.partition_point(|gain| gain.0 < slot);
         let mut size = cluster.size + lost.len() as u32 - gained as u32;
+        // If all its cases were renamed, one old name stays until the new ones are in.
+        let renamed: Vec<_>;
+        if cluster.size > 0 && size as usize == lost.len() {
+            let last = *lost
+                .iter()
+                .find(|case| clusters.of(case.1).is_none())
+                .expect("only a merged id can do that");
+            held_back.insert(slot, last);
+            renamed = lost.iter().copied().filter(|&case| case != last).collect();
+            lost = &renamed;
+        }
         let mut heirs = kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
         for cases in lost.chunks(IDS_PER_EVENT) {
             size -= cases.len() as u32;
@@ -74,7 +88,7 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
     }
     for gained in gains.chunk_by(|a, b| a.0 == b.0) {
         let (slot, cluster) = (gained[0].0, &clusters.slab[gained[0].0]);
-        let mut size = cluster.size - gained.len() as u32;
+        let mut size = cluster.size + u32::from(held_back.contains_key(&slot)) - gained.len() as u32;
         let mut sources = kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
         for cases in gained.chunks(IDS_PER_EVENT) {
             let from = sources.next();
@@ -87,11 +101,14 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
             let event = journal.emit(kind, cluster.id, size);
             (event.added, event.from) = (names(cases), from.unwrap_or_default().to_vec());
         }
+        if let Some(&last) = held_back.get(&slot) {
+            journal.emit(EventType::Shrank, cluster.id, cluster.size).removed = names(&[last]);
+        }
     }
 }
 
-/// Reopens the clusters that woke, and closes those that have gone quiet.
-pub fn open_and_close(
+/// Notes each cluster's latest contact, and reopens those that woke.
+pub fn wake(
     turnover: &Turnover,
     graph: &Graph,
     partition: &Partition,
@@ -118,11 +135,41 @@ pub fn open_and_close(
             clusters.edit_stored(slot).closed = false;
         }
         if wakes || was_unfiled {
-            clusters.by_activity.file(slot, time);
+            clusters.file(slot);
         }
     }
+}
+
+/// A mistyped date that has been corrected must not keep its cluster open.
+pub fn take_back_activity(
+    ends: impl Iterator<Item = NodeId>,
+    graph: &mut Graph,
+    partition: &Partition,
+    clusters: &mut Clusters,
+) {
+    let mut slots = BTreeSet::new();
+    for node in ends.collect::<BTreeSet<_>>() {
+        let contacts = graph.edges(node).iter().flat_map(|edge| graph.contacts.all(edge.meetings));
+        graph.nodes[node].active =
+            contacts.map(|id| graph.contacts.get(id).time).fold(Time::UNKNOWN, Time::max);
+        slots.extend(clusters.memberships.get(node.index()));
+    }
+    for slot in slots {
+        let cluster = clusters.edit_stored(slot);
+        let members = partition.group(cluster.label).members.iter();
+        cluster.active = members.map(|&member| graph.nodes[member].active).fold(Time::UNKNOWN, Time::max);
+        clusters.file(slot);
+    }
+}
+
+/// Closes the clusters that have gone quiet.
+pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) {
+    let cutoff = clusters.by_activity.cutoff(now);
     while let Some(slot) = clusters.by_activity.pop_due(cutoff) {
-        let Some(cluster) = clusters.slab.get(slot).filter(|cluster| cluster.size > 0 && !cluster.closed)
+        let Some(cluster) = clusters
+            .slab
+            .get(slot)
+            .filter(|cluster| cluster.size > 0 && !cluster.closed && cluster.filed < cutoff)
         else {
             continue;
         };
@@ -130,7 +177,7 @@ pub fn open_and_close(
             journal.emit(EventType::Closed, cluster.id, cluster.size);
             clusters.edit_stored(slot).closed = true;
         } else {
-            clusters.by_activity.file(slot, cluster.active);
+            clusters.file(slot);
         }
     }
 }

@@ -63,8 +63,6 @@ pub struct Engine {
     detector: Box<dyn Detector>,
     rng: Rng,
     clock: Clock,
-    /// The real time, as last told. A replay has none.
-    wall: Option<Time>,
     window: Window,
     /// The ids that were merged into each case.
     aliases: Map<NodeId, SmallVec<[NodeId; 2]>>,
@@ -74,6 +72,8 @@ pub struct Engine {
     /// The next node whose links are to be weighed again.
     reweighing: Option<u32>,
     forgotten: Vec<Name>,
+    /// The ends of contacts that were dated far ahead, and have been taken back.
+    misdated: Vec<NodeId>,
     rejected: u64,
     edits_since_pass: u64,
     is_mid_pass: bool,
@@ -91,7 +91,6 @@ impl Engine {
             detector: detect::detector(settings),
             rng: Rng::with_seed(settings.detect.seed),
             clock: Clock::from_row(&Default::default()),
-            wall: None,
             window: Window::new(settings.window.retention.0),
             aliases: Map::default(),
             clusters: Clusters::new(settings.window.close_after.0),
@@ -99,6 +98,7 @@ impl Engine {
             journal: Journal::new(shard, settings.window.retention.0, mode == Mode::EventsAndState),
             reweighing: None,
             forgotten: Vec::new(),
+            misdated: Vec::new(),
             rejected: 0,
             edits_since_pass: 0,
             is_mid_pass: false,
@@ -113,12 +113,11 @@ impl Engine {
 
     /// Lets event time pass while the input is idle and caught up.
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
-        self.wall = Some(wall);
         self.clock.idle(elapsed, wall);
     }
 
     pub fn commit(&mut self) -> Commit {
-        self.erase_due(self.grace_clock());
+        self.erase_due(self.clock.waited());
         self.expire();
         self.partition.drop_unlinked();
         self.review_factors();
@@ -132,7 +131,7 @@ impl Engine {
         let now = self.clock.now();
         self.reweighing.is_some()
             || self.window.has_due(now)
-            || self.window.erasures.has_due(self.grace_clock())
+            || self.window.erasures.has_due(self.clock.waited())
             || self.clusters.has_due(now)
             || !self.partition.changed().is_empty()
     }
@@ -281,10 +280,14 @@ impl Engine {
         journal.time = self.clock.stamp();
         let turnover = clusters.follow(graph, partition, journal);
         lifecycle::announce(&turnover, graph, clusters, journal);
-        lifecycle::open_and_close(&turnover, graph, partition, clusters, journal, self.clock.now());
+        lifecycle::wake(&turnover, graph, partition, clusters, journal, self.clock.now());
+        lifecycle::take_back_activity(self.misdated.drain(..), graph, partition, clusters);
+        lifecycle::close(clusters, journal, self.clock.now());
         self.alerts.update(&turnover, graph, partition, clusters, journal);
         let died = clusters.bury(&turnover);
         self.release_orphans();
+        // An id that came back within the commit names a new case, which its events must show.
+        self.forgotten.retain(|id| self.graph.nodes.find(Key::case(id)).is_none());
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();
         self.partition.end_commit();

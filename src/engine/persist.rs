@@ -62,10 +62,9 @@ impl Engine {
         for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
             let cluster = &mut engine.clusters.slab[slot];
             cluster.active = cluster.active.max(engine.partition.group(cluster.label).active);
-            engine
-                .clusters
-                .by_activity
-                .file(slot, if cluster.closed { Time::UNKNOWN } else { cluster.active });
+            if !cluster.closed {
+                engine.clusters.file(slot);
+            }
         }
         engine.partition.finish_restore();
         engine.detector.settled(&engine.graph, &engine.partition);

@@ -40,6 +40,14 @@ pub struct Turnover {
     pub died: Vec<Slot>,
 }
 
+/// A node's group, or for an id that was merged away, that of the person who now bears another.
+fn whereabouts(graph: &Graph, partition: &Partition, node: NodeId) -> Option<Label> {
+    match graph.nodes[node].kind {
+        Kind::Alias(case) => partition.label(case),
+        Kind::Case | Kind::Setting => partition.label(node),
+    }
+}
+
 impl Clusters {
     /// Brings the clusters in line with the partition.
     pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Turnover {
@@ -47,7 +55,7 @@ impl Clusters {
         let mut turnover = Turnover { last_old_id, ..Turnover::default() };
         let is_case = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
         partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
-        let reassigned = self.match_overlaps(partition, is_case);
+        let reassigned = self.match_overlaps(graph, partition);
         let mut affected = partition.moved().to_vec();
         affected.extend(reassigned.iter().flat_map(|&label| &partition.group(label).members));
         for at in 0..affected.len() {
@@ -83,7 +91,8 @@ impl Clusters {
                 cluster.size += 1;
                 cluster.tally.add(&graph.nodes[node].values);
             }
-            if let Some(pair) = from.zip(to) {
+            let heir = to.or_else(|| self.owners.get(whereabouts(graph, partition, node)?.index()));
+            if let Some(pair) = from.zip(heir).filter(|(from, heir)| from != heir) {
                 *flows.entry(pair).or_default() += 1;
             }
         }
@@ -103,12 +112,12 @@ impl Clusters {
 
     /// Hands each cluster that lost members, or whose group took in another's, to its heir.
     /// Returns the labels whose owner changed.
-    fn match_overlaps(&mut self, partition: &Partition, is_case: impl Fn(NodeId) -> bool) -> Vec<Label> {
+    fn match_overlaps(&mut self, graph: &Graph, partition: &Partition) -> Vec<Label> {
         let mut overlaps: Map<(Slot, Label), u32> = Map::default();
         for &node in partition.moved() {
             let Some(slot) = self.memberships.get(node.index()) else { continue };
-            let (cluster, label) = (&self.slab[slot], partition.label(node));
-            if label == Some(cluster.label) || !is_case(node) {
+            let (cluster, label) = (&self.slab[slot], whereabouts(graph, partition, node));
+            if label == Some(cluster.label) || graph.nodes[node].kind == Kind::Setting {
                 continue;
             }
             *overlaps.entry((slot, cluster.label)).or_insert(cluster.size) -= 1;

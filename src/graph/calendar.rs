@@ -27,16 +27,20 @@ impl Calendar {
 
     pub fn file(&mut self, slot: u32, time: Time) {
         let Some(((_, step), time)) = self.window.zip(time.known()) else { return };
-        let start = time.floor(step);
         match self.steps.last_entry() {
-            Some(mut newest) if *newest.key() == start => newest.get_mut().push(slot),
-            _ => self.steps.entry(start).or_default().push(slot),
+            Some(mut newest) if (*newest.key()..*newest.key() + step).contains(&time) => {
+                newest.get_mut().push(slot)
+            }
+            _ => self.steps.entry(time.floor(step)).or_default().push(slot),
         }
     }
 
     /// Files a slot again, unless its time has stayed within one step.
     pub fn refile(&mut self, slot: u32, before: Time, after: Time) {
-        if self.window.is_some_and(|(_, step)| before.floor(step) != after.floor(step)) {
+        if self
+            .window
+            .is_some_and(|(_, step)| before == Time::UNKNOWN || before.floor(step) != after.floor(step))
+        {
             self.file(slot, after);
         }
     }

@@ -58,13 +58,17 @@ pub fn compare(mut left: &[ValueId], mut right: &[ValueId], mut each: impl FnMut
     let run = |values: &[ValueId], of| values.iter().take_while(|value| value.attribute() == of).count();
     while let ([a, ..], [b, ..]) = (left, right) {
         let attribute = a.attribute().min(b.attribute());
+        let is_single = |values: &[ValueId]| values.get(1).is_none_or(|next| next.attribute() != attribute);
+        if a.attribute() == b.attribute() && is_single(left) && is_single(right) {
+            each(attribute, a == b);
+            (left, right) = (&left[1..], &right[1..]);
+            continue;
+        }
         let (ours, theirs);
         (ours, left) = left.split_at(run(left, attribute));
         (theirs, right) = right.split_at(run(right, attribute));
-        match (ours, theirs) {
-            ([], _) | (_, []) => {}
-            ([a], [b]) => each(attribute, a == b),
-            _ => each(attribute, ours.iter().any(|value| theirs.contains(value))),
+        if !ours.is_empty() && !theirs.is_empty() {
+            each(attribute, ours.iter().any(|value| theirs.contains(value)));
         }
     }
 }

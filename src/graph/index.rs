@@ -15,7 +15,7 @@ struct Entry {
 const VACANT: Entry = Entry { hash: 0, node: NodeId(u32::MAX) };
 
 pub struct NameIndex {
-    /// A power of two long, and at most three quarters full.
+    /// A power of two long, and at most half full.
     entries: Vec<Entry>,
     used: usize,
 }
@@ -43,7 +43,7 @@ impl NameIndex {
 
     pub fn insert(&mut self, hash: u32, node: NodeId) {
         self.used += 1;
-        if 4 * self.used > 3 * self.entries.len() {
+        if 2 * self.used > self.entries.len() {
             let larger = vec![VACANT; 2 * self.entries.len()];
             let old = std::mem::replace(&mut self.entries, larger);
             old.into_iter().filter(|entry| entry.node != VACANT.node).for_each(|entry| self.place(entry));

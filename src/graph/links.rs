@@ -28,11 +28,12 @@ impl Links {
         self.position(nodes, near, far).map(|at| Edge { to: b, ..nodes[near].edges[at] })
     }
 
-    pub fn push(&mut self, nodes: &mut Nodes, from: NodeId, edge: Edge) {
+    /// In a dense graph most lists outgrow the smallest size, so they skip it.
+    pub fn push(&mut self, nodes: &mut Nodes, from: NodeId, edge: Edge, is_dense: bool) {
         let edges = &mut nodes[from].edges;
         if edges.len() == edges.capacity() {
             // Lists are most of the memory, so they do not double. The first sizes fill whole cache lines.
-            edges.reserve_exact((edges.len() * 3 / 5).max(5));
+            edges.reserve_exact((edges.len() * 3 / 5).max(if is_dense && edges.is_empty() { 10 } else { 5 }));
         }
         edges.push(edge);
         if edges.len() > HUB_DEGREE {

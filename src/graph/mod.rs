@@ -84,8 +84,9 @@ impl Graph {
         let strength = f64::from(weight);
         let weight = damp(strength) * self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, 1);
         let meetings = self.contacts.first(id, is_exposure);
-        self.adjacency.push(&mut self.nodes, a, Edge { to: b, weight, meetings });
-        self.adjacency.push(&mut self.nodes, b, Edge { to: a, weight, meetings });
+        let is_dense = self.links > 3 * self.nodes.slab.len() as u64;
+        self.adjacency.push(&mut self.nodes, a, Edge { to: b, weight, meetings }, is_dense);
+        self.adjacency.push(&mut self.nodes, b, Edge { to: a, weight, meetings }, is_dense);
         *self.pairs(is_exposure) += 1;
         LinkChange { ends: [a, b], is_exposure, links: 1, weight: weight.into(), strength }
     }

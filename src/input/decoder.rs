@@ -91,7 +91,8 @@ fn checked_text(bytes: &[u8]) -> Result<&str, Reject> {
         );
     }
     let bytes = envelope::unframe(bytes)?.trim_ascii();
-    str::from_utf8(bytes).map_err(|_| Reason::Malformed.because("not JSON: it is not UTF-8 text"))
+    str::from_utf8(bytes)
+        .map_err(|_| Reason::Malformed.because("not JSON: it is not UTF-8 text (for a file, see --encoding)"))
 }
 
 fn check_nesting(text: &str) -> Result<(), Reject> {

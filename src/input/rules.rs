@@ -1,6 +1,9 @@
 //! What makes an id, a value, a weight or a time acceptable, whatever form it came in.
 
+use std::borrow::Cow;
+
 use smallvec::SmallVec;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::model::record::{Attribute, Location};
 use crate::model::reject::{Reason, Reject, quote};
@@ -159,6 +162,12 @@ impl Rules {
         let (bands, mut values) = (self.bands.get(name), SmallVec::new());
         for text in texts.iter().map(|text| trimmed(text.as_ref())).filter(|text| !self.is_unknown(text)) {
             check_length(name, text)?;
+            let text = composed(text);
+            // "Nord." is "Nord", but "U.S." keeps its last stop.
+            let text = text
+                .strip_suffix('.')
+                .filter(|rest| !rest.is_empty() && !rest.contains('.'))
+                .unwrap_or(&text);
             values.push(
                 bands
                     .and_then(|bands| bands.label(text))
@@ -194,6 +203,12 @@ fn check_length(field: &str, text: &str) -> Result<(), Reject> {
         return Err(Reason::OverLimit.because(format!("{field} is longer than {} bytes", limits::TEXT_BYTES)));
     }
     Ok(())
+}
+
+/// One spelling for text that only looks the same: accents typed apart, or full-width letters.
+#[inline]
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfkc().collect::<String>().into() }
 }
 
 /// A decimal comma is read too, but not `1,234`, where it may be grouping thousands.

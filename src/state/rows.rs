@@ -33,6 +33,8 @@ pub struct ClockRow {
     pub confirmed: bool,
     /// Times far past `now` that await confirmation.
     pub ahead: Vec<i64>,
+    /// Milliseconds spent waiting for records, in all.
+    pub waited: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,7 +71,7 @@ pub struct NodeRow {
     pub date: i64,
     pub reported: Option<i64>,
     pub location: Option<[f32; 2]>,
-    /// When it is to be erased, unless it is merged first.
+    /// The clock's `waited` at which it is to be erased, unless it is merged first.
     pub erase_at: Option<i64>,
 }
 

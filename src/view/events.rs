@@ -66,8 +66,13 @@ impl EventLog {
         let mut upserts: KeptEvents =
             new.range(keep_from..).map(|(first, chunk)| (*first, chunk.clone())).collect();
         if !forgotten.is_empty() {
+            // Readers must not wait for the search.
+            let chunks: Vec<_> = chunks.map(|(first, chunk)| (*first, chunk.clone())).collect();
+            drop(kept);
             let redactor = Redactor::new(forgotten);
-            upserts.extend(chunks.filter_map(|(first, chunk)| Some((*first, redactor.redact(chunk)?))));
+            upserts.extend(
+                chunks.into_iter().filter_map(|(first, chunk)| Some((first, redactor.redact(&chunk)?))),
+            );
         }
         Update { new, upserts, keep_from, last_seq }
     }
@@ -117,7 +122,12 @@ impl<'a> Redactor<'a> {
     }
 
     fn redact(&self, chunk: &str) -> Option<Arc<str>> {
-        let is_suspect = |text: &str| text.split('"').any(|part| self.spellings.contains(part));
+        let is_suspect = |text: &str| {
+            let occurs =
+                |spelling: &String| memchr::memmem::find(text.as_bytes(), spelling.as_bytes()).is_some();
+            (self.spellings.len() > 16 || self.spellings.iter().any(occurs))
+                && text.split('"').any(|part| self.spellings.contains(part))
+        };
         let redact_line = |line: &str| match is_suspect(line).then(|| serde_json::from_str::<Value>(line)) {
             Some(Ok(mut event)) => {
                 let lists = event

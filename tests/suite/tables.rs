@@ -41,7 +41,8 @@ fn placeholders_are_no_link_no_value_and_never_a_hub() {
     for nothing in ["NA", "-", "unknown", " ", "n/a", "0", "None"] {
         same_as_clean(CLEAN.replace("1,,", &format!("1,{nothing},")), "");
     }
-    let replay = read("id,infected_by,job\n1,,cook\n2,1,UNKNOWN\n3,1,-\n4,1,cook\n", "--attributes job");
+    let replay =
+        read("id,infected_by,job\n1,,cook\n2,1,UNKNOWN\n3,1,-\n4,1,cook\n5,1,#VALUE!\n", "--attributes job");
     assert_eq!(replay.summary["attributes"]["job"]["aav"], 1.0);
 }
 
@@ -83,6 +84,12 @@ fn an_id_on_two_rows_is_one_case_and_a_conflict_is_reported() {
 #[test]
 fn spellings_of_a_value_are_one_value() {
     same_as_clean(CLEAN.replace("14,Süd", "14, SÜD ").replace("16,Nord", "16,nord "), "");
+    same_as_clean(
+        CLEAN
+            .replace("14,Süd", "14,Su\u{308}d.")
+            .replace("B2,B1,2026-03-16,Nord", "B2,Ｂ１,2026-03-16,Ｎord"),
+        "",
+    );
 }
 
 #[test]

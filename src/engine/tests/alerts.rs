@@ -131,3 +131,16 @@ fn it_ends_when_the_cluster_closes_or_the_attribute_is_switched_off() {
     rig.restart();
     assert_eq!(news(rig.commit()), [(1, Some(Resolution::Disabled))]);
 }
+
+#[test]
+fn an_alert_passes_to_an_absorber_whose_own_ends_in_the_same_commit() {
+    let mut rig = alerting();
+    rig.send(&(cases("fghij", "cook") + &links("af ag ah ai aj", 2)));
+    assert_eq!(
+        news(rig.send(&(cases("pqrst", "vet") + &links("pq pr ps pt pu pv pw px py pz", 2)))),
+        [(2, None)]
+    );
+    let events = rig.send(&links("pa pb pc pd pe pf pg ph pi pj", 2));
+    assert_eq!(told(&events[..1]), "died 1 -abcdefghij >2");
+    assert_eq!(news(events), [(2, Some(Resolution::NotAlike))]);
+}

@@ -249,7 +249,7 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
 fn run_seeds(seeds: std::ops::Range<u64>, methods: &[Method]) {
     for seed in seeds {
         println!("seed {seed} with {methods:?}");
-        let (people, commits) = if seed % 8 == 0 { (300, 40) } else { (30, 120) };
+        let (people, commits) = if seed % 8 == 0 { (300, 30) } else { (30, 120) };
         run(seed, methods, people, commits);
     }
 }

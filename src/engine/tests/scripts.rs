@@ -107,12 +107,12 @@ fn a_huge_setting_stays_whole_and_goes_out_in_several_events() {
 #[test]
 fn the_limits_on_the_window_reject_without_effect() {
     let mut rig = Rig::new(&["input.max_cases=3", "input.max_contacts=2"]);
-    let records = rig.records(&links("ab cd ac bc", 0));
+    let records = rig.records(&links("ab cd ac bc ab", 0));
     let outcomes: Vec<_> = records
         .iter()
         .map(|record| rig.engine.apply(record, None).err().map(|reject| reject.reason))
         .collect();
-    assert_eq!(outcomes, [None, Some(Reason::OverLimit), None, Some(Reason::OverLimit)]);
+    assert_eq!(outcomes, [None, Some(Reason::OverLimit), None, Some(Reason::OverLimit), None]);
     assert_eq!(told(&rig.commit()), "born 1 +abc");
     assert_eq!(rig.engine.summary().rejected, 2);
 }
@@ -152,4 +152,49 @@ fn slots_are_reused_so_that_memory_is_flat_over_ten_windows() {
         }
     }
     assert!(2 * used[219] < 3 * used[60], "{} after three windows, and {} after eleven", used[60], used[219]);
+}
+
+#[test]
+fn a_cluster_whose_cases_are_all_renamed_keeps_its_id() {
+    let merges = record(r#"{"type":"merge","id":"a","into":"x"}"#)
+        + &record(r#"{"type":"merge","id":"b","into":"y"}"#);
+    check(&[(links("ab", 0), "born 1 +ab"), (merges, "shrank 1 -b; grew 1 +xy; shrank 1 -a")]);
+}
+
+#[test]
+fn a_corrected_date_no_longer_keeps_a_cluster_open() {
+    let mut rig = Rig::new(&[]);
+    let contact =
+        |day| format!("{{\"source\":\"a\",\"target\":\"c\",\"id\":\"r\",\"time\":{}}}\n", time(day));
+    for records in [links("ab", 0) + &links("ab", 1) + &links("ab", 2), contact(367), contact(2)] {
+        rig.send(&records);
+    }
+    rig.restart();
+    rig.engine.idle(Span::days(29), Time::now());
+    assert_eq!(told(&rig.commit()), "closed 1");
+}
+
+#[test]
+fn downtime_does_not_use_up_a_grace() {
+    let mut rig = Rig::new(&[]);
+    rig.send(&(links("ab", 0) + r#"{"type":"forget","id":"a","unless_merged_within":"10m"}"#));
+    rig.restart();
+    rig.engine.idle(Span::SECOND, Time::now());
+    assert_eq!(told(&rig.commit()), "");
+    rig.engine.idle(Span::HOUR, Time::now());
+    assert_eq!(told(&rig.commit()), "died 1 -ab");
+}
+
+#[test]
+fn no_value_outlives_its_case_and_no_merge_passes_the_limit() {
+    let mut rig = Rig::new(&[]);
+    rig.send(r#"{"type":"case","id":"a","attributes":{"job":"first","job":"second"}}"#);
+    rig.send(r#"{"type":"forget","id":"a"}"#);
+    assert_eq!(rig.view.state().values.rows().count(), 0);
+    for id in ["a", "b"] {
+        let attributes: serde_json::Map<_, _> = (0..40).map(|n| (format!("{id}{n}"), 1.into())).collect();
+        rig.send(&serde_json::json!({"type": "case", "id": id, "attributes": attributes}).to_string());
+    }
+    rig.send(r#"{"type":"merge","id":"a","into":"b"}"#);
+    assert_eq!(rig.view.state().values.rows().count(), 64);
 }

@@ -8,7 +8,7 @@ use foldhash::fast::{FixedState, RandomState};
 use crate::input::rules::{Rules, without_zero_fraction};
 use crate::model::Name;
 
-const LIST_SEPARATORS: [char; 9] = [',', ';', '/', '|', '&', '\n', '，', '；', '、'];
+const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
 /// Also mean "no infector", unless a row has such an id.
 const NOBODY: [&str; 9] = ["0", "none", "no", "nil", "unk", "n.a.", "--", "–", "—"];
 

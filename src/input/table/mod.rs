@@ -23,7 +23,7 @@ use plan::{Plan, Shape};
 use records::{Outcomes, Translator};
 use sheet::Sheet;
 
-use super::rules::Rules;
+use super::rules::{Rules, composed, without_zero_fraction};
 use super::{Account, Item, Options, Origin};
 use crate::model::Name;
 use crate::model::reject::quote;
@@ -147,7 +147,7 @@ impl Tables {
         // A row without a date stays with the one before it.
         let mut time = Time::UNKNOWN;
         let rows = plan.sheet.rows(progress)?.map(move |row| {
-            let (line, translated, route) = match row? {
+            let (line, translated, route) = match row?.map(sheet::Row::tidied) {
                 Ok(row) => {
                     let route = plan
                         .route
@@ -207,8 +207,7 @@ pub fn read_labels(
         let row = row?.map_err(|(line, reject)| anyhow::anyhow!("{}:{line}: {reject}", sheet.text.name))?;
         if !rules.is_placeholder(row.cell(id)) && !rules.is_unknown(row.cell(label)) {
             let next = numbers.len() as u32;
-            let number =
-                *numbers.entry(super::rules::without_zero_fraction(row.cell(label)).into()).or_insert(next);
+            let number = *numbers.entry(without_zero_fraction(row.cell(label)).into()).or_insert(next);
             let is_consistent =
                 labels.insert(row.cell(id).into(), number).is_none_or(|earlier| earlier == number);
             ensure!(
@@ -220,5 +219,13 @@ pub fn read_labels(
             );
         }
     }
+    // A table of cases would have had its ids tidied, so these must be found by that spelling too.
+    let tidy = |id: &Name| Name::from(without_zero_fraction(&composed(id)));
+    let tidied: Vec<_> = labels
+        .iter()
+        .map(|(id, label)| (tidy(id), *label))
+        .filter(|(id, _)| !labels.contains_key(id))
+        .collect();
+    labels.extend(tidied);
     Ok(labels)
 }

@@ -11,6 +11,7 @@ use csv::{ByteRecord, StringRecord};
 use indicatif::ProgressBar;
 
 use super::names::plain;
+use crate::input::rules::composed;
 use crate::input::spreadsheet::cell_text;
 use crate::input::{Options, Text};
 use crate::model::limits;
@@ -31,6 +32,20 @@ impl Row {
     /// Empty beyond the end of a short row.
     pub fn cell(&self, column: usize) -> &str {
         cell_text(self.cells.get(column).unwrap_or_default())
+    }
+
+    /// With one spelling for text that only looks the same, and nothing for a spreadsheet's errors.
+    pub fn tidied(self) -> Row {
+        let is_error = |cell: &str| {
+            cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase)
+        };
+        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && byte != b'#') {
+            return self;
+        }
+        Row {
+            cells: self.cells.iter().map(|cell| composed(if is_error(cell) { "" } else { cell })).collect(),
+            ..self
+        }
     }
 
     fn texts(&self) -> impl Iterator<Item = &str> {
@@ -178,7 +193,8 @@ impl Sheet {
 
     /// Visits the usable rows, for looking the table over.
     pub fn scan(&self, mut visit: impl FnMut(&Row)) -> Result<()> {
-        self.rows(&ProgressBar::hidden())?.try_for_each(|row| row.map(|row| row.iter().for_each(&mut visit)))
+        self.rows(&ProgressBar::hidden())?
+            .try_for_each(|row| row.map(|row| row.into_iter().for_each(|row| visit(&row.tidied()))))
     }
 
     /// A quote that is never closed swallows the rows after it, which must not pass in silence.

@@ -224,7 +224,10 @@ impl Watcher {
         let lag = |position: &InputPosition| {
             Ok((self.topics.offsets(&position.topic, position.partition)?.1 - position.next_offset).max(0))
         };
-        committed.iter().map(lag).sum::<Result<i64>>().map(Some)
+        let is_read = |at: &&InputPosition| {
+            self.partitions.iter().any(|(topic, partition)| (topic, *partition) == (&at.topic, at.partition))
+        };
+        committed.iter().filter(is_read).map(lag).sum::<Result<i64>>().map(Some)
     }
 
     fn list(&self) -> Result<Option<Vec<(String, i32)>>> {
