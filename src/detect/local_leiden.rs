@@ -6,6 +6,7 @@
 //! 4. Attributes weigh links as far as the data shows that they matter (`graph::affinity`).
 //! 5. The global pass does 2 and 3 for all that is in any doubt. A small graph gets Leiden as a whole.
 
+use super::cohesion::is_cohesive;
 use super::leiden::{Optimiser, Variant};
 use super::moves::Mover;
 use super::network::{Network, singletons};
@@ -71,9 +72,10 @@ impl LocalLeiden {
             rng: work.rng,
             sums: &mut self.scratch,
         };
-        let mut parts = singletons(network.len());
+        let mut parts = Vec::new();
         // Fewer than four nodes cannot be split without leaving one alone.
-        let is_split = network.len() >= 4 && {
+        let is_split = network.len() >= 4 && !is_cohesive(&network, &group.load, objective) && {
+            parts = singletons(network.len());
             optimiser.improve(&network, &mut parts);
             optimiser.adopt_loners(&network, &mut parts);
             parts.iter().any(|&part| part != parts[0])

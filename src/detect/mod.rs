@@ -5,6 +5,7 @@
 
 mod ablp;
 mod baseline;
+mod cohesion;
 mod connectivity;
 mod extended_louvain;
 mod gravity;

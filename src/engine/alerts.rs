@@ -198,7 +198,8 @@ impl Alerts {
                 (cluster.tally.known(value.attribute()), graph.dictionary.value(value).cases);
             let counts = Counts { alike, known, all_alike, all_known: attribute.cases, attributes };
 
-            let may_alert = known >= self.settings.min_size;
+            let may_alert = known >= self.settings.min_size
+                && self.settings.significance.0.is_none_or(|level| counts.least_p_value() <= level);
             let p_value =
                 (may_alert && self.settings.attributes.picks(&attribute.name)).then(|| counts.p_value())?;
             self.settings

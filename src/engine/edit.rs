@@ -47,7 +47,11 @@ impl Engine {
     pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
         let names = records.flat_map(|record| match record {
             Record::Link { source, target, .. } => [Some(source), Some(target)],
-            Record::Exposure { case: id, .. } | Record::Case { id, .. } => [Some(id), None],
+            Record::Exposure { case, .. } => [Some(case), None],
+            Record::Case { id, attributes, .. } => {
+                prefetch(attributes.as_slice());
+                [Some(id), None]
+            }
             _ => [None; 2],
         });
         let nodes = self.graph.nodes.prefetch(names.flatten());

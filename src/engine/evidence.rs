@@ -38,11 +38,25 @@ impl Counts {
         f64::from(self.all_alike) / f64::from(self.all_known.max(1))
     }
 
+    /// A bound that needs no logarithms, and rules out most clusters of a common value.
+    pub fn least_p_value(&self) -> f64 {
+        let (others_alike, others_unlike) = self.others();
+        let total = others_alike + others_unlike + f64::from(self.known);
+        let (alike, unlike) = (self.alike as i32, (self.known - self.alike) as i32);
+        let by_chance = (others_alike / total).powi(alike) * (others_unlike / total).powi(unlike);
+        let at_best = self.share().powi(alike) * (1.0 - self.share()).powi(unlike);
+        if by_chance > 0.0 { (by_chance / at_best).min(1.0) } else { 0.0 }
+    }
+
+    /// The cases outside the cluster that have the value and that lack it, and one more of each.
+    fn others(&self) -> (f64, f64) {
+        let unlike = (self.all_known - self.all_alike) - (self.known - self.alike);
+        (f64::from(self.all_alike - self.alike) + 1.0, f64::from(unlike) + 1.0)
+    }
+
     pub fn p_value(&self) -> f64 {
         let (alike, unlike) = (f64::from(self.alike), f64::from(self.known - self.alike));
-        // The cases outside the cluster, and one more of each kind.
-        let others_alike = f64::from(self.all_alike - self.alike) + 1.0;
-        let others_unlike = f64::from(self.all_known - self.all_alike) - unlike + 1.0;
+        let (others_alike, others_unlike) = self.others();
         let background = others_alike / (others_alike + others_unlike);
         let by_chance =
             ln_beta(others_alike + alike, others_unlike + unlike) - ln_beta(others_alike, others_unlike);
@@ -103,6 +117,16 @@ mod tests {
         assert!(counts(10, 10, 0, 0).p_value() > 0.3);
         assert!(counts(10, 10, 2, 30).p_value() < 0.001);
         assert_eq!(counts(100_000, 100_000, 5, 100_000).p_value(), 0.0);
+    }
+
+    #[test]
+    fn the_quick_bound_is_never_above_the_value() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let (known, others) = (rng.u32(1..60), rng.u32(..1000) / rng.u32(1..100));
+            let counts = counts(rng.u32(1..=known), known, rng.u32(..=others), others);
+            assert!(counts.least_p_value() <= counts.p_value(), "{counts:?}");
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::rules::{Rules, without_zero_fraction};
-use super::wire::{Entries, Field, Key, Raw, Wire, malformed};
+use super::wire::{Entries, Field, Key, Raw, Wire, malformed, plain_length};
 use crate::model::Name;
 use crate::model::record::{Attribute, Meeting, Record, Retraction};
 use crate::model::reject::{Reason, Reject, quote};
@@ -15,9 +15,7 @@ use crate::model::time::Time;
 fn scalar<'a>(field: &str, raw: Raw<'a>) -> Result<Cow<'a, str>, Reject> {
     let text = raw.0;
     match text.as_bytes() {
-        [b'"', inner @ .., _] if inner.iter().all(|&byte| byte != b'\\') => {
-            Ok(text[1..text.len() - 1].into())
-        }
+        [b'"', rest @ ..] if plain_length(rest) == Some(rest.len() - 1) => Ok(text[1..text.len() - 1].into()),
         [b'"', ..] => serde_json::from_str::<String>(text).map(Cow::Owned).map_err(|cause| malformed(&cause)),
         [b'[' | b'{', ..] => {
             Err(Reason::InvalidField.because(format!("{field} must be a string or a number")))

@@ -126,6 +126,24 @@ impl<'a> Wire<'a> {
     }
 }
 
+/// Where the first quote, backslash or control character is. It looks at eight bytes at a time.
+#[inline(always)]
+pub fn plain_length(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    // The lowest byte that is below the limit gets its top bit set, and none before it does.
+    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (at, word) in words.iter().map(|word| u64::from_le_bytes(*word)).enumerate() {
+        let found = below(word ^ (ONES * u64::from(b'"')), 1)
+            | below(word ^ (ONES * u64::from(b'\\')), 1)
+            | below(word, b' ');
+        if found != 0 {
+            return Some(8 * at + found.trailing_zeros() as usize / 8);
+        }
+    }
+    tail.iter().position(|&byte| byte == b'"' || byte == b'\\' || byte < b' ').map(|at| 8 * words.len() + at)
+}
+
 struct Scanner<'a> {
     text: &'a str,
     at: usize,
@@ -165,7 +183,7 @@ impl<'a> Scanner<'a> {
     fn string(&mut self) -> Option<&'a str> {
         self.take(b'"')?;
         let (start, rest) = (self.at - 1, &self.text.as_bytes()[self.at..]);
-        let length = rest.iter().position(|&byte| byte == b'"' || byte == b'\\' || byte < b' ')?;
+        let length = plain_length(rest)?;
         self.at += length + 1;
         (rest[length] == b'"').then(|| &self.text[start..self.at])
     }
