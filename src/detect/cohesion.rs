@@ -34,11 +34,22 @@ pub fn is_cohesive(network: &Network, whole: &Load, objective: &Objective) -> bo
         {
             return false;
         }
-        // Positive floats order as their bits do, and integers compare many at a time.
-        let strongest = pull.iter().map(|pull| pull.to_bits() as i32).max();
-        next = pull.iter().position(|pull| Some(pull.to_bits() as i32) == strongest).unwrap_or(0);
+        next = if size == 1 { closest_neighbour(network, next, pull) } else { most_pulled(pull) };
     }
     true
+}
+
+/// The first step is a tie among all neighbours, and must not cross a bridge: shared neighbours decide.
+fn closest_neighbour(network: &Network, start: usize, pull: &[f32]) -> usize {
+    let shared = |node| network.edges(node).iter().filter(|edge| pull[edge.0 as usize] > 0.0).count();
+    let neighbours = network.edges(start as u32).iter().map(|edge| edge.0);
+    neighbours.max_by_key(|&node| shared(node)).expect("the best-linked node has a link") as usize
+}
+
+fn most_pulled(pull: &[f32]) -> usize {
+    // Positive floats order as their bits do, and integers compare many at a time.
+    let strongest = pull.iter().map(|pull| pull.to_bits() as i32).max();
+    pull.iter().position(|pull| Some(pull.to_bits() as i32) == strongest).unwrap_or(0)
 }
 
 #[cfg(test)]
