@@ -7,8 +7,10 @@ column, cases.csv (id, ...).
 import json
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import igraph
@@ -21,6 +23,7 @@ from speed import METHODS
 
 # Girvan-Newman and dense spectral clustering take hours on larger graphs.
 MOST_LINKS_FOR_SLOW_BASELINES = 1000
+ORDERS = 40
 MEASURES = ("clusters", "modularity", "hd", "mawphd", "purity", "constrained_modularity")
 
 
@@ -57,47 +60,71 @@ def baselines(graph: igraph.Graph, seed: int) -> dict[str, Callable[[], Sequence
     return quick | slow if graph.ecount() <= MOST_LINKS_FOR_SLOW_BASELINES else quick
 
 
-def rows(bench: Bench, folder: Path, inputs: list[object], truth: list[object]) -> Iterator[list[object]]:
-    def scored(name: str, partition: Path, seconds: float) -> list[object]:
-        summary: dict[str, Any] = json.loads(bench.call("score", *inputs, *truth, "--partition", partition))
-        accuracy = summary.get("accuracy", {})
-        return [
-            name,
-            *(summary[measure] for measure in MEASURES),
-            accuracy.get("nmi"),
-            accuracy.get("ari"),
-            seconds,
+@dataclass
+class DataSet:
+    folder: Path
+
+    def __post_init__(self) -> None:
+        self.links, cases = self.folder / "links.csv", self.folder / "cases.csv"
+        table = read_table(cases) if cases.exists() else []
+        columns = list(table[0]) if table else []
+        self.cases: list[object] = ["--cases", cases] if table else []
+        self.truth: list[object] = ["--truth", cases] if "truth" in columns else []
+        labelled = [row for row in table if row.get("truth")]
+        self.copies_of_truth = [
+            name
+            for name in columns
+            if labelled and name != "truth" and all(row[name] == row["truth"] for row in labelled)
         ]
 
-    found = bench.scratch / "found.csv"
-    for method in METHODS:
-        _, seconds = timed(
-            partial(
-                bench.call, "detect", *inputs, "--method", method, "--seed", bench.seed, "--partition", found
-            )
+
+def rows(bench: Bench, data: DataSet) -> Iterator[list[object]]:
+    inputs = ["--links", data.links, *data.cases]
+
+    def scored(name: str, partition: Path, seconds: float) -> list[object]:
+        summary: dict[str, Any] = json.loads(
+            bench.call("score", *inputs, *data.truth, "--partition", partition)
         )
-        yield scored(f"`{method}`", found, seconds)
+        accuracy = summary.get("accuracy", {})
+        measures = (summary[measure] for measure in MEASURES)
+        return [name, *measures, accuracy.get("nmi"), accuracy.get("ari"), seconds]
+
+    def detected(name: str, *arguments: object) -> list[object]:
+        found = bench.scratch / "found.csv"
+        _, seconds = timed(
+            partial(bench.call, "detect", *arguments, "--seed", bench.seed, "--partition", found)
+        )
+        return scored(name, found, seconds)
+
+    for method in METHODS:
+        yield detected(f"`{method}`", *inputs, "--method", method)
+    if data.copies_of_truth:
+        yield detected(f"`{METHODS[0]}`, links alone", "--links", data.links)
     random.seed(bench.seed)
     graph = igraph.Graph.TupleList(
-        (row["source"], row["target"]) for row in read_table(folder / "links.csv")
+        (row["source"], row["target"]) for row in read_table(data.links)
     ).simplify()
     for name, baseline in baselines(graph, bench.seed).items():
         labels, seconds = timed(baseline)
         yield scored(name, bench.write_partition(zip(graph.vs["name"], labels, strict=True)), seconds)
 
 
-def compare(bench: Bench, data: Path) -> None:
-    for folder in sorted(links.parent for links in data.glob("**/links.csv")):
-        cases = folder / "cases.csv"
-        table = read_table(cases) if cases.exists() else []
-        columns = [name for name in (table[0] if table else ()) if name != "truth"]
-        has_truth = bool(table) and "truth" in table[0]
-        inputs: list[object] = ["--links", folder / "links.csv", *(["--cases", cases] if table else [])]
-        copies = [
-            name
-            for name in columns
-            if has_truth and all(row[name] == row["truth"] for row in table if row["truth"])
-        ]
-        title = folder.name + "".join(f"; the attribute {name} is also the truth" for name in copies)
-        header = ("Method", "Clusters", "Q", "Hd", "PHd", "Purity", "Constrained Q", "NMI", "ARI", "Seconds")
-        print_table(title, header, rows(bench, folder, inputs, ["--truth", cases] if has_truth else []))
+def pareto_by_order(bench: Bench, data: DataSet) -> tuple[str, float, float]:
+    """The method depends on the order of the links, and does badly on a file sorted by id."""
+    links = [{"source": row["source"], "target": row["target"]} for row in read_table(data.links)]
+    rng, scores = random.Random(bench.seed), []
+    for _ in range(ORDERS):
+        records = bench.write_records(rng.sample(links, len(links)))
+        summary = json.loads(bench.call("detect", records, "--method", "pareto", *data.truth))
+        scores.append(summary["accuracy"]["nmi"])
+    return data.folder.name, fmean(scores), max(scores)
+
+
+def compare(bench: Bench, folder: Path) -> None:
+    data_sets = [DataSet(links.parent) for links in sorted(folder.glob("**/links.csv"))]
+    header = ("Method", "Clusters", "Q", "Hd", "PHd", "Purity", "Constrained Q", "NMI", "ARI", "Seconds")
+    for data in data_sets:
+        copies = "".join(f"; the attribute {name} is also the truth" for name in data.copies_of_truth)
+        print_table(data.folder.name + copies, header, rows(bench, data))
+    orders = (pareto_by_order(bench, data) for data in data_sets if data.truth)
+    print_table(f"`pareto` over {ORDERS} random orders of the links", ("", "Mean NMI", "Best NMI"), orders)
