@@ -27,17 +27,15 @@ pub fn run(
     metrics: &ShardMetrics,
 ) -> Result<()> {
     let mut last_warning: Option<Instant> = None;
-    while let Ok(Pending { commit, mut receipts }) = queue.recv() {
+    while let Ok(Pending { mut commit, mut receipts }) = queue.recv() {
         let started = Instant::now();
         *shared.committing_since.lock() = Some(started);
-        let Commit { mut events, changes, mut forgotten } = commit;
-        let mut changes = changes.expect("the daemon's engine keeps state");
         for later in queue.try_iter().take(COMMITS_PER_TRANSACTION) {
-            changes.absorb(later.commit.changes.expect("the daemon's engine keeps state"));
-            events.extend(later.commit.events);
-            forgotten.extend(later.commit.forgotten);
+            commit.absorb(later.commit);
             receipts.extend(later.receipts);
         }
+        let Commit { events, changes, forgotten } = commit;
+        let mut changes = changes.expect("the daemon's engine keeps state");
         let log = shared.view.events.prepare(&events, &forgotten);
         store.commit(Transaction {
             state: &mut changes.state,

@@ -12,8 +12,9 @@ use super::committer::{self, Pending};
 use super::metrics::ShardMetrics;
 use super::registry::{Daemon, Stop};
 use crate::detect::Proposal;
-use crate::engine::Engine;
+use crate::engine::{Commit, Engine};
 use crate::model::event::Shard;
+use crate::model::record::Record;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 use crate::state::State;
@@ -63,6 +64,10 @@ pub struct Pipeline {
     engine: Engine,
     batches: (Intake, Receiver<Batch>),
     receipts: Vec<Receipt>,
+    /// Commits made within those batches. They cannot be stored before a batch's end, which has its offset.
+    held: Option<Commit>,
+    /// The latest day of event time that had a commit at its end.
+    finished_day: Time,
     pass: Pass,
     /// Idle time not yet handed to the engine.
     idle: Duration,
@@ -99,6 +104,8 @@ impl Pipeline {
             engine,
             batches: bounded(QUEUED_BATCHES),
             receipts: Vec::new(),
+            held: None,
+            finished_day: Time::UNKNOWN,
             pass,
             idle: Duration::ZERO,
         }
@@ -149,6 +156,7 @@ impl Pipeline {
         for chunk in records.chunks(Engine::PREFETCH) {
             self.engine.prefetch(chunk.iter().map(|(_, record)| record));
             for (index, record) in chunk {
+                self.finish_day_before(record);
                 receipt
                     .rejects
                     .extend(self.engine.apply(record, Some(wall)).err().map(|reject| (*index, reject)));
@@ -160,8 +168,25 @@ impl Pipeline {
         self.receipts.push(receipt);
     }
 
+    /// Months of history can arrive in one batch, and their events must still bear the right days.
+    fn finish_day_before(&mut self, record: &Record) {
+        let Some(today) = self.engine.time().known().map(|now| now.floor(Span::DAY)) else { return };
+        if today != self.finished_day && record.time().is_some_and(|time| time >= today + Span::DAY) {
+            self.finished_day = today;
+            self.held = Some(self.commit_after_held());
+        }
+    }
+
+    fn commit_after_held(&mut self) -> Commit {
+        let commit = self.engine.commit();
+        let Some(mut held) = self.held.take() else { return commit };
+        held.absorb(commit);
+        held
+    }
+
     fn commit(&mut self, commits: &Sender<Pending>) {
-        let pending = Pending { commit: self.engine.commit(), receipts: std::mem::take(&mut self.receipts) };
+        let pending =
+            Pending { commit: self.commit_after_held(), receipts: std::mem::take(&mut self.receipts) };
         // If the committer is gone, its own error says why.
         commits.send(pending).ok();
     }

@@ -55,6 +55,17 @@ pub struct Commit {
     pub forgotten: Vec<Name>,
 }
 
+impl Commit {
+    /// Folds in the next commit, so that both become durable together.
+    pub fn absorb(&mut self, later: Commit) {
+        if let Some((changes, later)) = self.changes.as_mut().zip(later.changes) {
+            changes.absorb(later);
+        }
+        self.events.extend(later.events);
+        self.forgotten.extend(later.forgotten);
+    }
+}
+
 pub struct Engine {
     settings: Arc<Settings>,
     mode: Mode,
@@ -114,6 +125,11 @@ impl Engine {
     /// Lets event time pass while the input is idle and caught up.
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.clock.idle(elapsed, wall);
+    }
+
+    /// The time that events would carry now.
+    pub fn time(&self) -> Time {
+        self.clock.stamp()
     }
 
     pub fn commit(&mut self) -> Commit {

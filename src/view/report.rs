@@ -44,7 +44,7 @@ pub struct Timeline {
     days: Vec<Day>,
 }
 
-/// A day, in UTC, on which something happened.
+/// A day, in UTC, on which something happened. None is over a day past event time.
 #[derive(Serialize, ToSchema)]
 pub struct Day {
     #[schema(value_type = String)]
@@ -116,7 +116,8 @@ impl Report {
         let days: std::collections::BTreeSet<Time> =
             self.cases_by_day.keys().chain(born.keys()).copied().collect();
         let on = |counts: &BTreeMap<Time, u32>, day| counts.get(&day).copied().unwrap_or(0);
-        let days = days.into_iter().map(|day| Day {
+        // One mistyped date, or an undated case among old ones, would squeeze the rest into a corner.
+        let days = days.into_iter().take_while(|&day| day <= self.time + Span::DAY).map(|day| Day {
             day,
             cases: on(&self.cases_by_day, day),
             clusters: on(&born, day),

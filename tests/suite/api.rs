@@ -181,3 +181,14 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
     assert_eq!([locked.get("/").status, daemon.get("/").status], [403, 200]);
     assert!(!daemon.log().contains(TOKEN));
 }
+
+#[test]
+fn history_sent_at_once_keeps_its_days() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, "");
+    let pair = |day| json!({"source": format!("a{day}"), "target": format!("b{day}"), "time": format!("2020-03-0{day}")});
+    let undated = json!({"type": "case", "id": "undated"});
+    daemon.post(&(1..=5).map(pair).chain([undated]).map(|record| record.to_string()).collect::<Vec<_>>());
+    let day = |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1});
+    assert_eq!(daemon.json("/v1/timeline")["days"], (1..=5).map(day).collect::<Value>());
+}
