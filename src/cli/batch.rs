@@ -62,7 +62,7 @@ fn run_method(engine: &mut Engine, method: Method) {
 }
 
 pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
-    output::check_targets([&args.partition, &args.forest], &args.input.options())?;
+    output::check_targets([&args.partition, &args.forest], &args.input.options(), &args.truth)?;
     let (settings, truth, mut feed) = prepare(settings, &args.input, args.method, &args.truth)?;
     ensure!(
         args.forest.is_none() || settings.detect.method == Method::Gravity,

@@ -119,9 +119,9 @@ impl Feed {
             let without_row =
                 || graph.nodes.iter().filter(|(_, node)| node.is_case() && node.reported.is_none()).count();
             account.ids_without_row.get_or_insert_with(without_row);
-            for name in settings.attributes.only.0.iter().filter(|name| !account.has_attribute(name)) {
-                remark(format!("No case has the attribute {name:?}."));
-            }
+            let exists =
+                |name: &str| account.has_attribute(name) || graph.dictionary.find_attribute(name).is_some();
+            settings.misnamed_attributes(exists).iter().for_each(remark);
         }
         account.lines().iter().for_each(remark);
         if account.records == 0

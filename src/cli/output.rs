@@ -44,6 +44,7 @@ pub fn to_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>
 pub fn check_targets<'a>(
     targets: impl IntoIterator<Item = &'a Option<std::path::PathBuf>>,
     inputs: &crate::input::Options,
+    truth: &Option<std::path::PathBuf>,
 ) -> Result<()> {
     for target in targets.into_iter().flatten() {
         let folder = target.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
@@ -56,7 +57,8 @@ pub fn check_targets<'a>(
         let is_target = |input: &std::path::PathBuf| {
             input.canonicalize().is_ok_and(|input| target.canonicalize().is_ok_and(|target| target == input))
         };
-        let is_input = [&inputs.records, &inputs.cases, &inputs.links].into_iter().flatten().any(is_target);
+        let is_input =
+            [&inputs.records, &inputs.cases, &inputs.links, truth].into_iter().flatten().any(is_target);
         anyhow::ensure!(!is_input, "{} is an input, and will not be written over", target.display());
     }
     Ok(())

@@ -85,7 +85,7 @@ impl Replay {
 
 pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     let (settings, options) = (settings.load_for(&args.input, args.method)?, args.input.options());
-    output::check_targets([&args.partition, &args.summary], &options)?;
+    output::check_targets([&args.partition, &args.summary], &options, &None)?;
     let listener = args.serve.then(|| daemon::listen(&settings)).transpose()?;
     let mut feed = Feed::open(&options, &settings, args.input.strict)?;
     let is_terminal = std::io::stdout().is_terminal();

@@ -24,6 +24,10 @@ trait Destination {
     fn send(&mut self, item: &Item, record: &Record, skips: &mut Skips) -> Result<()>;
     /// Returns how many records have been taken so far.
     fn flush(&mut self, skips: &mut Skips) -> Result<usize>;
+    /// Links whose cases went to different shards.
+    fn cut_links(&self) -> usize {
+        0
+    }
 }
 
 pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
@@ -63,6 +67,11 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
     let sent = destination.flush(&mut feed.skips);
     let sent = read.and(sent)?;
     feed.close(None, &settings)?;
+    if let cut @ 1.. = destination.cut_links() {
+        remark(format!(
+            "{cut} links join cases of different shards. Clusters cannot span shards, so theirs are cut there."
+        ));
+    }
     remark(format!("Sent {sent} records to {name}."));
     Ok(())
 }
@@ -135,14 +144,19 @@ impl ToTopic {
         let topics = Topics::connect(&clients)?;
         if topics.partitions(&topic)?.is_none() && settings.kafka.create_topics {
             topics.create(std::slice::from_ref(&topic), false)?;
+            remark(format!("The topic {topic} did not exist, and was created."));
         }
         let partitions = topics.existing_partitions(&topic)?;
         ensure!(
             partitions >= shards as i32,
             "the topic {topic} has {partitions} partitions, too few for {shards} shards"
         );
-        let router =
-            Router { shards, fixed: args.shard.or((shards == 1).then_some(0)), by_case: HashMap::new() };
+        let router = Router {
+            shards,
+            fixed: args.shard.or((shards == 1).then_some(0)),
+            by_case: HashMap::new(),
+            cut_links: 0,
+        };
         Ok(ToTopic { publisher: Publisher::new(&clients, &[])?, topic, router, sent: 0 })
     }
 }
@@ -164,6 +178,10 @@ impl Destination for ToTopic {
     fn flush(&mut self, _: &mut Skips) -> Result<usize> {
         self.publisher.drain().map(|()| self.sent)
     }
+
+    fn cut_links(&self) -> usize {
+        self.router.cut_links
+    }
 }
 
 struct Router {
@@ -171,6 +189,7 @@ struct Router {
     fixed: Option<u32>,
     /// Where each case went, for records that do not have the column themselves.
     by_case: HashMap<Name, u32>,
+    cut_links: usize,
 }
 
 impl Router {
@@ -190,9 +209,11 @@ impl Router {
         let known = || cases.iter().find_map(|case| self.by_case.get(*case).copied());
         match self.fixed.or(value.map(by_value)).or_else(known) {
             Some(shard) => {
+                let mut is_cut = false;
                 for case in cases.iter().filter(|_| self.fixed.is_none()) {
-                    self.by_case.entry((*case).clone()).or_insert(shard);
+                    is_cut |= *self.by_case.entry((*case).clone()).or_insert(shard) != shard;
                 }
+                self.cut_links += usize::from(is_cut && matches!(record, Record::Link { .. }));
                 Ok(shard..shard + 1)
             }
             // Taking away what is not there is harmless, so these go to every shard.

@@ -180,11 +180,8 @@ impl Scrape {
     }
 
     fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
-        let mut alerts: Vec<_> = report
-            .lines
-            .iter()
-            .filter_map(|line| Some((&line.cluster, &line.cluster.alert.as_ref()?.1)))
-            .collect();
+        let mut alerts: Vec<_> =
+            report.lines.iter().filter_map(|line| Some((line, &line.cluster.alert.as_ref()?.1))).collect();
         // The newest are shown, since the older ones have been announced already.
         alerts.sort_by_key(|(_, alert)| Reverse(alert.id));
         let omitted = alerts.len().saturating_sub(settings.max_alerts) as u32;
@@ -194,9 +191,10 @@ impl Scrape {
             &[],
             Some(omitted),
         );
-        for (cluster, alert) in alerts.into_iter().take(settings.max_alerts) {
-            let value = if cluster.size < settings.privacy_floor { "hidden" } else { &alert.value };
-            let (id, cluster) = (alert.id.to_string(), cluster.id.to_string());
+        for (line, alert) in alerts.into_iter().take(settings.max_alerts) {
+            let alike = report.alert(line).map_or(0, |alert| alert.evidence.alike);
+            let value = if alike < settings.privacy_floor { "hidden" } else { &alert.value };
+            let (id, cluster) = (alert.id.to_string(), line.cluster.id.to_string());
             let labels = [
                 ("alert", id.as_str()),
                 ("cluster", &cluster),

@@ -27,6 +27,7 @@ const MESSAGES_PER_COMMIT: u32 = 8 * Batch::MESSAGES;
 const HEARTBEAT: Duration = Duration::from_secs(10);
 const IDLE_TICK: Duration = Duration::from_millis(100);
 const QUEUED_BATCHES: usize = 16;
+const CASES_TO_CHECK_NAMES: usize = 100;
 const STALLED_AFTER: Duration = Duration::from_secs(10);
 
 pub type Intake = Sender<Batch>;
@@ -68,6 +69,7 @@ pub struct Pipeline {
     held: Option<Commit>,
     /// The latest day of event time that had a commit at its end.
     finished_day: Time,
+    has_checked_names: bool,
     pass: Pass,
     /// Idle time not yet handed to the engine.
     idle: Duration,
@@ -105,6 +107,7 @@ impl Pipeline {
             batches: bounded(QUEUED_BATCHES),
             receipts: Vec::new(),
             held: None,
+            has_checked_names: false,
             finished_day: Time::UNKNOWN,
             pass,
             idle: Duration::ZERO,
@@ -184,7 +187,22 @@ impl Pipeline {
         held
     }
 
+    /// Once, when there are cases enough for an attribute's absence to mean something.
+    fn check_attribute_names(&mut self) {
+        let graph = self.engine.graph();
+        if graph.nodes.slab.len() >= CASES_TO_CHECK_NAMES
+            && !std::mem::replace(&mut self.has_checked_names, true)
+        {
+            for warning in
+                self.settings.misnamed_attributes(|name| graph.dictionary.find_attribute(name).is_some())
+            {
+                tracing::warn!(shard = self.metrics.shard, "{warning}");
+            }
+        }
+    }
+
     fn commit(&mut self, commits: &Sender<Pending>) {
+        self.check_attribute_names();
         let pending =
             Pending { commit: self.commit_after_held(), receipts: std::mem::take(&mut self.receipts) };
         // If the committer is gone, its own error says why.

@@ -8,7 +8,7 @@ const FREE_STEP: Span = Span::days(2);
 /// A longer jump, and the start, need this many different times in a row. One mistyped date may
 /// be on many records, so it is times that are counted.
 const WITNESSES: usize = 3;
-/// Events take their time from a record that is at most this far ahead, though the window waits.
+/// Events take their time from a record this far ahead, or any that is seconded, though the window waits.
 const PLAUSIBLE_STEP: Span = Span::days(28);
 
 pub struct Clock {
@@ -47,7 +47,8 @@ impl Clock {
 
     /// The time for events. Where records are days apart, it is theirs and not the last confirmed one.
     pub fn stamp(&self) -> Time {
-        let is_plausible = |time: &Time| !self.confirmed || *time <= self.now + PLAUSIBLE_STEP;
+        let is_plausible =
+            |time: &Time| !self.confirmed || self.ahead.len() > 1 || *time <= self.now + PLAUSIBLE_STEP;
         self.ahead.last().copied().filter(is_plausible).map_or(self.now, |time| time.max(self.now))
     }
 
@@ -149,6 +150,7 @@ mod tests {
     #[test]
     fn a_real_gap_is_believed() {
         assert_eq!(after(&[1, 2, 3, 700, 701, 702]).now(), day(702));
+        assert_eq!(after(&[0, 66, 67]).stamp(), day(67));
         assert_eq!(after(&[0, 10, 20, 30, 40]).now(), day(20));
     }
 

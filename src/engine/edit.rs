@@ -4,6 +4,7 @@ use super::Engine;
 use crate::graph::{Contact, ContactId, Key, Kind, LinkChange, Node, NodeId, Values, by_attribute, prefetch};
 use crate::model::record::{Attribute, Meeting, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
+use crate::model::text::same_name;
 use crate::model::time::Time;
 use crate::model::{Name, limits};
 
@@ -106,7 +107,7 @@ impl Engine {
         let mut values = self.graph.nodes[case].values.clone();
         let had_values = !values.is_empty();
         for (at, Attribute { name, values: texts }) in attributes.iter().enumerate() {
-            if attributes[at + 1..].iter().any(|later| later.name == *name) {
+            if attributes[at + 1..].iter().any(|later| same_name(&later.name, name)) {
                 continue;
             }
             if let Some(known) = had_values.then(|| self.graph.dictionary.find_attribute(name)).flatten() {
@@ -322,8 +323,9 @@ impl Engine {
         {
             let held =
                 by_attribute(&self.graph.nodes[case].values).map(|(id, _)| &dictionary.attribute(id).name);
-            let kept =
-                held.filter(|name| attributes.iter().all(|attribute| attribute.name != **name)).count();
+            let kept = held
+                .filter(|name| attributes.iter().all(|attribute| !same_name(&attribute.name, name)))
+                .count();
             if kept + attributes.iter().filter(|attribute| !attribute.values.is_empty()).count()
                 > limits::ATTRIBUTES_PER_CASE
             {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use smallvec::SmallVec;
 
 use super::slab::Slab;
+use crate::model::text::same_name;
 use crate::model::{Name, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -124,7 +125,7 @@ impl Dictionary {
     }
 
     pub fn find_attribute(&self, name: &str) -> Option<AttributeId> {
-        self.attributes().find(|(_, entry)| entry.name == name).map(|(id, _)| id)
+        self.attributes().find(|(_, entry)| same_name(&entry.name, name)).map(|(id, _)| id)
     }
 
     pub fn find_value(&self, attribute: AttributeId, text: &Name) -> Option<ValueId> {

@@ -1,10 +1,14 @@
 //! The short account of the data that a run ends with.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::record::Record;
-use crate::model::reject::Reason;
+use crate::model::reject::{Reason, quote};
+use crate::model::text::same_name;
 use crate::model::{Name, limits};
+
+/// The most examples that one line of the account gives.
+pub const EXAMPLES: usize = 8;
 
 #[derive(Default)]
 pub struct Account {
@@ -15,6 +19,7 @@ pub struct Account {
     /// Ids that links name, but that no row describes.
     pub ids_without_row: Option<usize>,
     pub remarks: Vec<String>,
+    ignored_fields: BTreeSet<String>,
     cases: u64,
     /// For each attribute, the case records that gave it a value.
     known: Vec<(Name, u64)>,
@@ -27,7 +32,7 @@ impl Account {
         self.cases += 1;
         for attribute in attributes {
             let is_known = u64::from(!attribute.values.is_empty());
-            match self.known.iter().position(|(name, _)| *name == attribute.name) {
+            match self.known.iter().position(|(name, _)| same_name(name, &attribute.name)) {
                 Some(at) => self.known[at].1 += is_known,
                 None if self.known.len() < limits::ATTRIBUTES => {
                     self.known.push((attribute.name.clone(), is_known))
@@ -37,8 +42,13 @@ impl Account {
         }
     }
 
+    pub fn note_ignored(&mut self, fields: Vec<String>) {
+        let room = EXAMPLES - self.ignored_fields.len();
+        self.ignored_fields.extend(fields.iter().take(room).map(|field| quote(field)));
+    }
+
     pub fn has_attribute(&self, name: &str) -> bool {
-        self.cases == 0 || self.known.iter().any(|(known, _)| crate::settings::same_name(known, name))
+        self.cases == 0 || self.known.iter().any(|(known, _)| same_name(known, name))
     }
 
     pub fn rejected(&self) -> u64 {
@@ -70,6 +80,10 @@ impl Account {
                 self.cases,
                 unknown.collect::<Vec<_>>().join(", ")
             ));
+        }
+        if !self.ignored_fields.is_empty() {
+            let fields = Vec::from_iter(self.ignored_fields.iter().cloned()).join(", ");
+            lines.push(format!("Fields that are no part of a record were ignored: {fields}."));
         }
         lines.extend(self.remarks.iter().cloned());
         lines

@@ -2,11 +2,12 @@
 
 use serde_json::Value;
 
+use super::envelope::{self, RowChange};
+use super::mapping;
 use super::rules::Rules;
 use super::wire::{Wire, malformed};
-use super::{envelope, mapping};
 use crate::model::limits;
-use crate::model::record::Record;
+use crate::model::record::{Meeting, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::model::time::Time;
 use crate::settings::{Change, Mapping, Settings};
@@ -61,25 +62,54 @@ impl Decoder {
         records.map(|records| records.into_iter().for_each(&mut each))
     }
 
+    /// The fields of a plain record that mean nothing to us, and may be mistakes.
+    pub fn ignored_fields(&self, message: &[u8]) -> Vec<String> {
+        let text = checked_text(message).ok().filter(|_| self.mapping.is_none());
+        let text = text.filter(|text| Wire::parse(text).is_ok_and(|wire| !wire.may_be_wrapped()));
+        text.and_then(Wire::unknown_fields).unwrap_or_default()
+    }
+
     fn unwrap(&self, text: &str, key: Option<&[u8]>) -> Result<Vec<Record>, Reject> {
         let message = serde_json::from_str(text).map_err(|cause| malformed(&cause))?;
-        let Some((change, mut row)) = envelope::unwrap(message, key)? else { return Ok(Vec::new()) };
-        let objects = match (&self.mapping, change) {
-            (Some(mapping), _) => mapping::apply(mapping, change, &row)?,
-            // A bare tombstone does not say what kind of thing its key names.
-            (None, Change::Delete) if text == "null" => Vec::new(),
-            (None, _) => {
-                if let Some(time) = row.get_mut("time") {
-                    *time = mapping::epoch_millis(time);
-                }
-                if change == Change::Delete {
-                    row["type"] = if row["type"] == "case" { "forget" } else { "unlink" }.into();
-                }
-                vec![row]
-            }
+        // A bare tombstone does not say what kind of thing its key names.
+        let changed = envelope::unwrap(message, key)?.filter(|_| self.mapping.is_some() || text != "null");
+        let Some(RowChange { change, row, before }) = changed else { return Ok(Vec::new()) };
+        let records = self.records_of(change, row)?;
+        // A contact without an id is known by its pair and time, so a change of those would leave the old one.
+        let kept: Vec<Retraction> = records.iter().filter_map(retraction_of_unnamed).collect();
+        let replaced = before.and_then(|row| self.records_of(Change::Upsert, row).ok()).unwrap_or_default();
+        let gone = replaced.iter().filter_map(retraction_of_unnamed).filter(|old| !kept.contains(old));
+        Ok(gone.map(Record::Unlink).chain(records).collect())
+    }
+
+    fn records_of(&self, change: Change, mut row: Value) -> Result<Vec<Record>, Reject> {
+        let mut records = Vec::new();
+        let mut add = |object: Value| {
+            Wire::parse(&object.to_string())?.record(&self.rules).map(|record| records.extend(record))
         };
-        let record = |object: &Value| Wire::parse(&object.to_string())?.record(&self.rules);
-        objects.iter().filter_map(|object| record(object).transpose()).collect()
+        if let Some(mapping) = &self.mapping {
+            mapping::apply(mapping, change, &row, add)?;
+            return Ok(records);
+        }
+        for field in ["time", "date"] {
+            row.get_mut(field).into_iter().for_each(|time| *time = mapping::epoch_millis(time));
+        }
+        if change == Change::Delete {
+            row["type"] = if row["type"] == "case" { "forget" } else { "unlink" }.into();
+        }
+        add(row).map(|()| records)
+    }
+}
+
+fn retraction_of_unnamed(record: &Record) -> Option<Retraction> {
+    match record {
+        Record::Link { source, target, meeting: Meeting { id: None, time, .. }, .. } => {
+            Some(Retraction::Link { source: source.clone(), target: target.clone(), time: *time })
+        }
+        Record::Exposure { case, setting, meeting: Meeting { id: None, time, .. } } => {
+            Some(Retraction::Exposure { case: case.clone(), setting: setting.clone(), time: *time })
+        }
+        _ => None,
     }
 }
 

@@ -23,8 +23,16 @@ pub fn unframe(bytes: &[u8]) -> Result<&[u8], Reject> {
     }
 }
 
-/// The row that a message is about, and what happened to it. `None` if it is about no row.
-pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<(Change, Value)>, Reject> {
+pub struct RowChange {
+    pub change: Change,
+    /// Always an object.
+    pub row: Value,
+    /// What an update replaced, if the message tells.
+    pub before: Option<Value>,
+}
+
+/// `None` if the message is about no row.
+pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<RowChange>, Reject> {
     if message.get("specversion").is_some() {
         let data = message.get_mut("data").map(Value::take);
         message =
@@ -36,6 +44,8 @@ pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<(Change, 
     let is_debezium = ["before", "after", "source"]
         .iter()
         .any(|field| message.get(field).is_some_and(|part| !part.is_string() || *field != "source"));
+    let before = (is_debezium && message["op"] == "u").then(|| embedded(message["before"].clone()).ok());
+    let before = before.flatten().map(plain).filter(Value::is_object);
     let (change, row) = match message.get("op").and_then(Value::as_str).filter(|_| is_debezium) {
         _ if message.is_null() => (Change::Delete, Value::Null),
         Some("c" | "u" | "r") => (Change::Upsert, embedded(message["after"].take())?),
@@ -51,11 +61,12 @@ pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<(Change, 
         None if message["__deleted"] == "true" || message["__deleted"] == true => (Change::Delete, message),
         None => (Change::Upsert, message),
     };
-    match (change, row) {
-        (_, row @ Value::Object(_)) => Ok(Some((change, plain(row)))),
-        (Change::Delete, _) => Ok(key.and_then(row_of_key).map(|row| (change, row))),
-        (Change::Upsert, _) => Err(Reason::Malformed.because("the message holds no JSON object")),
-    }
+    let row = match (change, plain(row)) {
+        (_, row @ Value::Object(_)) => Some(row),
+        (Change::Delete, _) => key.and_then(row_of_key),
+        (Change::Upsert, _) => return Err(Reason::Malformed.because("the message holds no JSON object")),
+    };
+    Ok(row.map(|row| RowChange { change, row, before }))
 }
 
 fn payload(mut message: Value) -> Value {
@@ -76,15 +87,16 @@ fn embedded(value: Value) -> Result<Value, Reject> {
 /// A deleted row, as far as a message's key tells of it.
 fn row_of_key(key: &[u8]) -> Option<Value> {
     let key = unframe(key).ok()?;
-    let key =
-        serde_json::from_slice(key).map(payload).unwrap_or_else(|_| String::from_utf8_lossy(key).into());
+    let key = serde_json::from_slice(key)
+        .map(|key| plain(payload(key)))
+        .unwrap_or_else(|_| String::from_utf8_lossy(key).into());
     let mut row = if key.is_object() { key } else { serde_json::json!({ "id": key }) };
     if let Some(id) =
         row.get_mut("id").filter(|id| id.as_str().is_some_and(|text| text.starts_with(['"', '{'])))
     {
         *id = embedded(id.clone()).ok()?;
     }
-    Some(plain(row))
+    Some(plain(row)).filter(Value::is_object)
 }
 
 /// Replaces Extended JSON's `{"$oid": …}`, `{"$date": …}` and the like by what they hold.

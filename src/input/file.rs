@@ -15,6 +15,9 @@ use crate::model::record::Record;
 use crate::model::reject::Reject;
 use crate::settings::Settings;
 
+/// Looking for unknown fields takes a second parse, and a producer's mistake shows early.
+const ROWS_SEARCHED_FOR_MISTAKES: u64 = 1000;
+
 #[derive(Default)]
 pub struct Options {
     pub records: Option<PathBuf>,
@@ -102,6 +105,9 @@ impl Files {
                     messages.next().with_context(|| format!("cannot read {}", text.name))?
                 {
                     account.rows += 1;
+                    if account.rows <= ROWS_SEARCHED_FOR_MISTAKES {
+                        account.note_ignored(decoder.ignored_fields(message));
+                    }
                     let origin = Origin { file: 0, line };
                     let route = route_field.as_ref().and_then(|field| route_of(message, field));
                     if let Err(reject) = decoder.decode(Some(message), None, |record| records.push(record)) {

@@ -92,7 +92,7 @@ impl Wire<'_> {
 
     #[inline]
     fn time(&self, rules: &Rules) -> Result<Option<Time>, Reject> {
-        let text = optional("time", self.time)?.filter(|text| !text.is_empty());
+        let text = optional("time", self.time.or(self.date))?.filter(|text| !text.is_empty());
         text.map(|text| rules.time(&text, parse_time(&text))).transpose()
     }
 

@@ -6,7 +6,13 @@ use crate::model::limits;
 use crate::model::reject::{Reason, Reject};
 use crate::settings::{Change, Condition, List, Mapping, Rule, Test};
 
-pub fn apply(mapping: &Mapping, change: Change, row: &Value) -> Result<Vec<Value>, Reject> {
+/// Each object is handed over as it is made, so that one past a limit stops the rest from being copied.
+pub fn apply(
+    mapping: &Mapping,
+    change: Change,
+    row: &Value,
+    mut each: impl FnMut(Value) -> Result<(), Reject>,
+) -> Result<(), Reject> {
     let whole = Scope { row, item: None };
     let change = if mapping.deleted_when.iter().any(|condition| whole.holds(condition)) {
         Change::Delete
@@ -18,25 +24,33 @@ pub fn apply(mapping: &Mapping, change: Change, row: &Value) -> Result<Vec<Value
             && rule.when.iter().all(|it| whole.holds(it))
             && !rule.unless.iter().any(|it| whole.holds(it))
     };
-    let (mut records, mut matched) = (Vec::new(), false);
+    let mut matched = false;
     for rule in mapping.records.iter().filter(applies) {
         matched = true;
+        if rule.kind == "ignore" {
+            continue;
+        }
         let Some(path) = &rule.each else {
-            records.extend((rule.kind != "ignore").then(|| whole.record(mapping, rule)));
+            each(whole.record(mapping, rule))?;
             continue;
         };
-        let items = whole.find(path).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let items = match whole.find(path) {
+            None | Some(Value::Null) => &[],
+            Some(Value::Array(items)) => items.as_slice(),
+            // Converters from XML write a list of one as that one.
+            Some(item) => std::slice::from_ref(item),
+        };
         if items.len() > limits::RECORDS_PER_LIST {
             return Err(
                 Reason::OverLimit.because(format!("{path} has over {} items", limits::RECORDS_PER_LIST))
             );
         }
-        records.extend(items.iter().map(|item| Scope { row, item: Some(item) }.record(mapping, rule)));
+        items.iter().try_for_each(|item| each(Scope { row, item: Some(item) }.record(mapping, rule)))?;
     }
     if !matched && change == Change::Upsert {
         return Err(Reason::InvalidField.because("no rule of the mapping fits this message"));
     }
-    Ok(records)
+    Ok(())
 }
 
 struct Scope<'a> {
@@ -51,14 +65,13 @@ impl<'a> Scope<'a> {
             let value = self
                 .first(paths)
                 .map(|value| if field == "time" { epoch_millis(value) } else { value.clone() });
-            let value =
-                value.or_else(|| paths.0.iter().find_map(|path| path.strip_prefix('=')).map(Value::from));
-            record.extend(value.map(|value| (field.clone(), value)));
+            record.extend(value.or_else(|| fixed(paths)).map(|value| (field.clone(), value)));
         }
         let attribute = |(name, paths): (&String, &List)| {
             // A field that is absent, as in a message about something else, leaves the attribute alone.
-            let value = self.first(paths).or_else(|| paths.0.iter().find_map(|path| self.find(path)))?;
-            Some((name.clone(), without_prefix(value, &mapping.strip_prefixes)))
+            let known = self.first(paths).map(|value| without_prefix(value, &mapping.strip_prefixes));
+            let blank = || paths.0.iter().find_map(|path| self.find(path)).cloned();
+            Some((name.clone(), known.or_else(|| fixed(paths)).or_else(blank)?))
         };
         record.insert("attributes".into(), rule.attributes.iter().filter_map(attribute).collect());
         Value::Object(record)
@@ -86,6 +99,10 @@ impl<'a> Scope<'a> {
             Test::EndsWith(ending) => text().ends_with(ending),
         }
     }
+}
+
+fn fixed(paths: &List) -> Option<Value> {
+    paths.0.iter().find_map(|path| path.strip_prefix('=')).map(Value::from)
 }
 
 fn without_prefix(value: &Value, prefixes: &List) -> Value {

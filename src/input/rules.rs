@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::record::{Attribute, Location};
 use crate::model::reject::{Reason, Reject, quote};
+use crate::model::text::{number, same_name};
 use crate::model::time::{Span, Time};
 use crate::model::{Name, limits};
 use crate::settings::{Bands, List, PerAttribute, Settings};
@@ -54,7 +55,12 @@ impl Rules {
     }
 
     pub fn is_banded(&self, attribute: &str) -> bool {
-        self.bands.get(attribute).is_some()
+        self.bands_of(attribute).is_some()
+    }
+
+    #[inline]
+    fn bands_of(&self, attribute: &str) -> Option<&Bands> {
+        self.bands.get(attribute).or_else(|| is_age(attribute).then(|| self.bands.get("age"))?)
     }
 
     #[inline]
@@ -159,7 +165,7 @@ impl Rules {
                 Reason::OverLimit.because(format!("{name} has over {} values", limits::VALUES_PER_ATTRIBUTE))
             );
         }
-        let (bands, mut values) = (self.bands.get(name), SmallVec::new());
+        let (bands, mut values) = (self.bands_of(name), SmallVec::new());
         for text in texts.iter().map(|text| trimmed(text.as_ref())).filter(|text| !self.is_unknown(text)) {
             check_length(name, text)?;
             let text = composed(text);
@@ -170,7 +176,11 @@ impl Rules {
                 .unwrap_or(&text);
             values.push(
                 bands
-                    .and_then(|bands| bands.label(text))
+                    .and_then(|bands| {
+                        bands.label(text).or_else(|| {
+                            bands.label(&age_in_years(text).filter(|_| is_age(name))?.to_string())
+                        })
+                    })
                     .unwrap_or_else(|| without_zero_fraction(text).into()),
             );
         }
@@ -187,6 +197,28 @@ impl Rules {
         }
         Ok(())
     }
+}
+
+/// For `age`, `Age (years)`, `patient_age` and the like.
+fn is_age(attribute: &str) -> bool {
+    let words = || attribute.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let is_any = |word: &str, usual: &[&str]| usual.iter().any(|usual| same_name(usual, word));
+    words().all(|word| is_any(word, &["age", "ageyears", "years", "yrs", "y", "in", "patient", "case"]))
+        && words().any(|word| is_any(word, &["age", "ageyears"]))
+}
+
+/// For `34y`, `6 months` and `<1`.
+fn age_in_years(text: &str) -> Option<f64> {
+    let (count, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let per_year = match unit.to_lowercase().trim_end_matches('s') {
+        "" if count.replace(' ', "") == "<1" => return Some(0.0),
+        "y" | "yr" | "yo" | "year" | "years old" => 1.0,
+        "mo" | "month" => 12.0,
+        "wk" | "week" => 52.0,
+        "day" => 365.0,
+        _ => return None,
+    };
+    Some(number(count)? / per_year)
 }
 
 #[inline]
@@ -209,17 +241,6 @@ fn check_length(field: &str, text: &str) -> Result<(), Reject> {
 #[inline]
 pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.nfkc().collect::<String>().into() }
-}
-
-/// A decimal comma is read too, but not `1,234`, where it may be grouping thousands.
-pub fn number(text: &str) -> Option<f64> {
-    let text = text.trim();
-    let with_comma = || {
-        let (whole, fraction) =
-            text.split_once(',').filter(|(whole, fraction)| fraction.len() != 3 || *whole == "0")?;
-        format!("{whole}.{fraction}").parse().ok()
-    };
-    text.parse().ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
 }
 
 /// `12` for the `12.0` that a column of numbers with blanks in it gets saved as.

@@ -37,6 +37,8 @@ pub struct Wire<'a> {
     pub setting: Field<'a>,
     pub into: Field<'a>,
     pub time: Field<'a>,
+    /// Stands in for `time`, as it does in a table.
+    pub date: Field<'a>,
     pub weight: Field<'a>,
     pub unless_merged_within: Field<'a>,
     pub lat: Field<'a>,
@@ -88,11 +90,23 @@ impl<'a> Wire<'a> {
 
     /// A record with an explicit `type` and no field that records lack, which no other format has.
     pub fn parse_exact(text: &'a str) -> Option<Wire<'a>> {
-        let is_known = |(Key(name), _): &(Key, Raw)| {
-            Rule::FIELDS.contains(&&**name) || name == "type" || name.ends_with("attributes")
-        };
+        Wire::unknown_fields(text)?
+            .is_empty()
+            .then(|| Wire::parse(text).ok())?
+            .filter(|wire| wire.kind.is_some())
+    }
+
+    /// Those that no record has. `None` if the text is no object.
+    pub fn unknown_fields(text: &str) -> Option<Vec<String>> {
+        let others = ["type", "date", "attributes", "source_attributes", "target_attributes"];
         let Entries(fields) = serde_json::from_str(text).ok()?;
-        fields.iter().all(is_known).then(|| Wire::parse(text).ok())?.filter(|wire| wire.kind.is_some())
+        let names = fields.into_iter().map(|(Key(name), _)| name);
+        Some(
+            names
+                .filter(|name| !Rule::FIELDS.contains(&&**name) && !others.contains(&&**name))
+                .map(String::from)
+                .collect(),
+        )
     }
 
     /// Whether it has a field that marks an envelope.

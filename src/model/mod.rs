@@ -4,6 +4,7 @@ pub mod event;
 pub mod limits;
 pub mod record;
 pub mod reject;
+pub mod text;
 pub mod time;
 
 /// An id or a short text. Up to 24 bytes need no allocation.

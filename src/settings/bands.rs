@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::value::List;
 use crate::model::Name;
+use crate::model::text::number;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bands {
@@ -55,7 +56,7 @@ impl Bands {
 }
 
 fn range_of(text: &str) -> Option<(f64, f64)> {
-    let number = |text: &str| text.trim().replace(',', ".").parse().ok().filter(|n: &f64| n.abs() < 1e15);
+    let number = |text: &str| number(text).filter(|n| n.abs() < 1e15);
     if let Some(single) = number(text) {
         Some((single, single))
     } else if let Some(decade) = text.strip_suffix(['s', 'S']) {
@@ -109,6 +110,7 @@ mod tests {
         assert_eq!(Bands::Width(0.1).label("0.3").unwrap(), "0.3 to <0.4");
         assert_eq!(Bands::Width(5.0).label("-1").unwrap(), "-5 to <0");
         assert_eq!(Bands::Edges(vec![18.0, 65.0]).label("3").unwrap(), "<18");
+        assert_eq!(Bands::Width(1000.0).label("1,200"), None);
         assert_eq!(Bands::Off.label("3"), None);
     }
 }

@@ -36,6 +36,7 @@ impl Layers {
         for setting in &self.overrides {
             let (key, value) = setting.split_once('=').context("--set takes section.key=value")?;
             let key = key.trim();
+            ensure!(!key.contains('['), "--set {key}: a list is set whole, such as key=a,b");
             builder =
                 builder.set_override(path_of(key), unquote(value)).with_context(|| format!("--set {key}"))?;
         }
@@ -104,6 +105,21 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 }
 
 impl Settings {
+    /// A warning for each attribute that a setting names and the data lacks: a typo there would silence alerts.
+    pub fn misnamed_attributes(&self, exists: impl Fn(&str) -> bool) -> Vec<String> {
+        let Settings { alert, attributes, .. } = self;
+        let named: [(_, Vec<&String>); _] = [
+            ("attributes.only", attributes.only.0.iter().collect()),
+            ("alert.attributes", alert.attributes.0.iter().collect()),
+            ("attributes.weights", attributes.weights.0.keys().collect()),
+            ("attributes.link_factors", attributes.link_factors.0.keys().collect()),
+        ];
+        let named = named.iter().flat_map(|(key, names)| names.iter().map(move |name| (key, name)));
+        named
+            .filter(|(_, name)| !exists(name))
+            .map(|(key, name)| format!("No case has the attribute {name:?}, which {key} names."))
+            .collect()
+    }
     fn read_secret_files(&mut self) -> Result<()> {
         let read = |path: &Path| read_text(path).map(|text| Secret(text.trim_end().into()));
         if let Some(path) = &self.http.token_file {

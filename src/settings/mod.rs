@@ -14,7 +14,7 @@ pub use load::{Layers, nearest};
 pub use mapping::{Change, Condition, Mapping, Rule, Test};
 pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent};
 use serde::Deserialize;
-pub use value::{List, OrOff, PerAttribute, Properties, Secret, same_name};
+pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
 use crate::model::time::Span;
 
@@ -107,7 +107,21 @@ section!(Window {
 
 section!(Input {
     ignore_settings: List = List::default(),
-    unknown_values: List = List::of(&["NA", "N/A", "#N/A", "NaN", "null", "unknown", "-", "?"]),
+    unknown_values: List = List::of(&[
+        "NA",
+        "N/A",
+        "#N/A",
+        "NaN",
+        "null",
+        "unknown",
+        "-",
+        "?",
+        "unk",
+        "not known",
+        "not recorded",
+        "not reported",
+        "missing"
+    ]),
     max_cases: usize = 20_000_000,
     max_contacts: usize = 100_000_000,
 });

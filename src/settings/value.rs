@@ -8,6 +8,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
+use crate::model::text::same_name;
 use crate::model::time::Span;
 
 fn text_of(value: Value) -> String {
@@ -82,14 +83,6 @@ impl<'de> Deserialize<'de> for List {
                 })
             }
         }))
-    }
-}
-
-pub fn same_name(a: &str, b: &str) -> bool {
-    if a.is_ascii() && b.is_ascii() {
-        a.eq_ignore_ascii_case(b)
-    } else {
-        a.to_lowercase() == b.to_lowercase()
     }
 }
 

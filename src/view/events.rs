@@ -56,9 +56,11 @@ impl EventLog {
         let kept = self.kept.lock();
         let last_seq = events.last().map_or(kept.last_seq, |event| event.seq);
         let mut bytes = kept.bytes + new.values().map(|chunk| chunk.len()).sum::<usize>();
+        let is_too_old =
+            |first: u64, chunk: &str| last_seq + 1 - first - chunk.lines().count() as u64 >= self.capacity;
         let mut chunks = kept.chunks.iter().chain(&new).peekable();
         while let Some((_, dropped)) =
-            chunks.next_if(|(first, _)| last_seq - **first >= self.capacity || bytes > MOST_BYTES)
+            chunks.next_if(|(first, chunk)| is_too_old(**first, chunk) || bytes > MOST_BYTES)
         {
             bytes -= dropped.len();
         }

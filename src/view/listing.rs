@@ -7,8 +7,8 @@ use super::report::{Line, Report};
 use crate::graph::ValueId;
 use crate::measure::AttributeCounts;
 use crate::model::event::{AlertId, ClusterId, Evidence};
+use crate::model::text::same_name;
 use crate::model::time::Time;
-use crate::settings::same_name;
 
 const MOST_PER_PAGE: usize = 1000;
 

@@ -1,40 +1,24 @@
 //! `POST /v1/records`: takes JSON Lines, and answers once they are durable.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
-use std::time::Duration;
 
-use axum::body::{Body, HttpBody};
+use axum::body::Body;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::{Extension, Json};
 use crossbeam_channel::{Receiver, bounded};
 use serde::Serialize;
-use tokio::sync::Semaphore;
 use utoipa::ToSchema;
 
+use super::upload::Allowance;
 use super::{App, ErrorBody, Problem, find_shard};
 use crate::daemon::Intake;
 use crate::input::{Decoder, Messages};
-use crate::model::limits;
 use crate::model::reject::Reject;
 use crate::store::Batch;
 
-/// Each request counts as at least this large, which also bounds how many run at once.
-const LEAST_SHARE: usize = 512 * 1024;
-const UPLOAD_PATIENCE: Duration = Duration::from_secs(60);
 const BATCHES_IN_FLIGHT: usize = 64;
 const MOST_LISTED: usize = 10_000;
-
-/// Bytes of requests that may be in memory together. Further ones wait, unread.
-#[derive(Clone)]
-pub struct Allowance(Arc<Semaphore>);
-
-impl Default for Allowance {
-    fn default() -> Self {
-        Allowance(Arc::new(Semaphore::new(3 * limits::REQUEST_BYTES)))
-    }
-}
 
 #[derive(Default, Serialize, ToSchema)]
 pub struct Answer {
@@ -77,31 +61,9 @@ pub async fn post_records(
     let intake = daemon.intake().ok_or_else(|| {
         Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
     })?;
-    let too_large = || {
-        Problem(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format!("a request may have at most {} bytes; send it in parts", limits::REQUEST_BYTES),
-        )
-    };
-    let size = body.size_hint().exact().map_or(limits::REQUEST_BYTES, |size| size as usize);
-    if size > limits::REQUEST_BYTES {
-        return Err(too_large());
-    }
-    let share = allowance.0.acquire_many_owned(size.max(LEAST_SHARE) as u32).await;
-    let bytes = match tokio::time::timeout(UPLOAD_PATIENCE, axum::body::to_bytes(body, limits::REQUEST_BYTES))
-        .await
-    {
-        Ok(bytes) => bytes.map_err(|_| too_large())?,
-        Err(_) => {
-            return Err(Problem(
-                StatusCode::REQUEST_TIMEOUT,
-                "the request took over a minute to arrive".into(),
-            ));
-        }
-    };
+    let upload = allowance.receive(body).await?;
     let decoder = Decoder::new(&daemon.settings, None);
-    let answer =
-        tokio::task::spawn_blocking(move || (ingest(&bytes, &decoder, &intake), drop(share)).0).await;
+    let answer = tokio::task::spawn_blocking(move || ingest(upload.bytes(), &decoder, &intake)).await;
     let unfinished = || {
         Problem(
             StatusCode::SERVICE_UNAVAILABLE,

@@ -7,6 +7,7 @@ mod ingest;
 mod openapi;
 mod page;
 mod shard;
+mod upload;
 
 use std::net::TcpListener;
 use std::sync::Arc;
@@ -35,7 +36,7 @@ pub fn serve(
         .route("/metrics", get(metrics))
         .route("/healthz", get(health))
         .route("/readyz", get(readiness))
-        .route("/v1/records", post(ingest::post_records).layer(axum::Extension(ingest::Allowance::default())))
+        .route("/v1/records", post(ingest::post_records).layer(axum::Extension(upload::Allowance::default())))
         .route("/v1/shards", get(shard::shards))
         .route("/v1/summary", get(shard::summary))
         .route("/v1/partition", get(shard::partition))
@@ -50,6 +51,12 @@ pub fn serve(
         .merge(openapi::routes())
         .merge(page::routes())
         .fallback(async || Problem(StatusCode::NOT_FOUND, "there is no such route; see /openapi.json".into()))
+        .method_not_allowed_fallback(async || {
+            Problem(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "this route takes another method; see /openapi.json".into(),
+            )
+        })
         .layer(axum::middleware::from_fn_with_state(Arc::new(guard), guard::check))
         .with_state(daemon.clone());
     listener.set_nonblocking(true)?;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::dates::{self, DateOrder};
-use crate::input::rules::number;
+use crate::model::text::number;
 
 const MOST_CATEGORIES: usize = 2000;
 /// Numbers with more distinct values than this are measurements, which need bands to be of use.

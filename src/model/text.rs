@@ -1,0 +1,22 @@
+//! How names and numbers are read, wherever they come from.
+
+/// Without regard to letter case.
+#[inline]
+pub fn same_name(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() {
+        a.eq_ignore_ascii_case(b)
+    } else {
+        a.to_lowercase() == b.to_lowercase()
+    }
+}
+
+/// A decimal comma is read too, but not `1,234`, where it may be grouping thousands.
+pub fn number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let with_comma = || {
+        let (whole, fraction) =
+            text.split_once(',').filter(|(whole, fraction)| fraction.len() != 3 || *whole == "0")?;
+        format!("{whole}.{fraction}").parse().ok()
+    };
+    text.parse().ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
+}
