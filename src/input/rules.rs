@@ -243,6 +243,10 @@ pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.nfkc().collect::<String>().into() }
 }
 
+pub fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
 /// `12` for the `12.0` that a column of numbers with blanks in it gets saved as.
 pub fn without_zero_fraction(text: &str) -> &str {
     text.strip_suffix(".0")

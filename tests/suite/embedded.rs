@@ -274,3 +274,44 @@ fn limits_are_refused_and_a_flood_is_absorbed_under_a_memory_cap() {
         (10_000, &json!(190_000))
     );
 }
+
+#[test]
+fn a_line_list_sent_again_corrects_its_links() {
+    let list = "id,infected_by,date\nP1,,2026-03-20\nP2,,2026-03-20\nP3,P1,2026-03-21\nP4,P2,2026-03-21\n";
+    let folder = Folder::with("list", list);
+    let daemon = Daemon::start(&folder, "");
+    let send = format!("outbreakd send --cases list --set http.listen={}", daemon.address);
+    folder.run(&send);
+    folder.write("list", list.replace("P3,P1", "P3,P2").replace("P2,2026-03-21", "P2,2026-03-22"));
+    folder.run(&send);
+    let summary = daemon.json("/v1/summary");
+    assert_eq!(["cases", "contacts", "clusters"].map(|count| &summary[count]), [3, 2, 1]);
+}
+
+#[test]
+fn an_attribute_is_one_in_any_letter_case() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, "");
+    let link = json!({"source": "a", "target": "b", "source_attributes": {"Job": "cook"}, "target_attributes": {"job": "cook"}});
+    daemon.post(&[link.to_string()]);
+    assert_eq!(Vec::from_iter(daemon.json("/v1/summary")["attributes"].as_object().unwrap().keys()), ["Job"]);
+}
+
+#[test]
+fn stalled_uploads_do_not_hold_up_others() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, "");
+    let stall = |_| {
+        let mut stream = std::net::TcpStream::connect(&daemon.address).unwrap();
+        let head =
+            "POST /v1/records HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n1\r\n{\r\n";
+        std::io::Write::write_all(&mut stream, head.as_bytes()).unwrap();
+        stream
+    };
+    let stalled: Vec<_> = (0..8).map(stall).collect();
+    daemon.post(&[link("a", "b")]);
+    for stream in stalled {
+        stream.set_nonblocking(true).unwrap();
+        assert!(stream.peek(&mut [0]).is_err(), "it had to time out first");
+    }
+}

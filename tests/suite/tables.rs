@@ -30,7 +30,7 @@ fn it_says_what_it_took_for_what_and_gives_an_account() {
 
 #[test]
 fn several_infectors_in_a_cell_give_a_link_to_each() {
-    for cell in ["\"12, 15\"", "\"12,15\"", "12 / 15", "12，15", "12 and 15", "12; 15"] {
+    for cell in ["\"12, 15\"", "\"12,15\"", "12 / 15", "12，15", "12 and 15", "12+15", "12; 15"] {
         assert_eq!(read(format!("id,infected_by\n12,\n15,\n20,{cell}\n"), "").summary["links"], 2, "{cell}");
     }
     assert_eq!(read("id,infected_by\nX/1,\nX/2,X/1\nX/3,X/9\n", "").groups(), "X/1 X/2 | X/3 X/9");
@@ -38,7 +38,7 @@ fn several_infectors_in_a_cell_give_a_link_to_each() {
 
 #[test]
 fn placeholders_are_no_link_no_value_and_never_a_hub() {
-    for nothing in ["NA", "-", "unknown", " ", "n/a", "0", "None"] {
+    for nothing in ["NA", "-", "unknown", " ", "n/a", "0", "None", "-99", "Under investigation"] {
         same_as_clean(CLEAN.replace("1,,", &format!("1,{nothing},")), "");
     }
     let replay =
@@ -198,6 +198,14 @@ fn names_phone_numbers_and_notes_are_no_attributes_unless_asked_for() {
 fn what_could_be_misread_is_refused_or_reported() {
     for (list, cause) in [
         (CLEAN.replace("14,Süd", "14,\"Süd"), "list:3: a quote opens here"),
+        (CLEAN.replace("14,Süd", "14,\"Süd").replace('\n', "\r"), "list:3: a quote opens here"),
+        ("id,infected_by,notes\n1,,\"tall\n2,1,ok\n3,1,6 ft\"\n4,1,x\n".into(), "list:2: a quote opens here"),
+        ("id,infected_by,notes,job\n1,,\"tall\n2,1\n3,1\n".into(), "list:2: a quote opens here"),
+        (
+            "id,infected_by,notes,job\n1,,\"tall\n2,1\n3,1,\"a, b\",cook\n".into(),
+            "list:2: a quote opens here",
+        ),
+        (with_dates(|day| format!("26/03/{day}")), "--date-order ymd"),
         (CLEAN.replace("id,", "nr,"), "--id-column"),
         (CLEAN.replace("district", "infected_by"), "two columns named"),
         (with_dates(|day| format!("week {day}")), "--time-column"),
@@ -216,4 +224,82 @@ fn two_tables_join_on_the_id_that_the_links_use() {
         (replay.groups().as_str(), &replay.summary["attributes"]["gender"]["hd"]),
         ("u1 u2", &1.0.into())
     );
+}
+
+#[test]
+fn prose_over_several_lines_and_a_year_first_date_are_read() {
+    let noted = CLEAN.replace("district\n", "district,notes\n");
+    same_as_clean(
+        noted
+            .replace("13,Süd", "13,Süd,\"\"\"fever\"\",\nday 1, 2, 3, 4, 5\n\"")
+            .replace("15,Nord", "15,Nord,6 ft 2\""),
+        "",
+    );
+    same_as_clean(with_dates(|day| format!("26/03/{day}")), "--date-order ymd");
+}
+
+#[test]
+fn lines_are_counted_alike_whatever_ends_them() {
+    for end in ["\n", "\r\n", "\r"] {
+        let stderr = read("id,infected_by\nA1,\n\nA2,A2\n\n\nA3,A3".replace('\n', end), "").stderr;
+        assert!(stderr.contains("list:4: \"A2\"") && stderr.contains("list:7: \"A3\""), "{stderr}");
+    }
+}
+
+#[test]
+fn data_is_told_from_headers_tags_and_footers() {
+    let doubled = CLEAN.replace("district\n", "district\nFall,Quelle,Datum,Bezirk\n");
+    assert!(same_as_clean(doubled, "").stderr.contains("line 2 is a second header"));
+    assert_eq!(read("id,infected_by\n#a1,\n#a2,#a1\n# 3,#a1\n", "").summary["cases"], 3);
+    assert_eq!(read("id,infected_by,sex\nZero,unknown,f\nA1,Zero,f\nA2,A1,m\n", "").groups(), "A1 A2 Zero");
+    assert_eq!(read("id,infected_by,,,,\n1,,,,,\n2,1,,,,\n3,2,case,x,y,z\n", "").groups(), "1 2 3");
+    assert_eq!(read("id,infected_by\n1,\n2,1\n3,Town Hall\n4,Town Hall\nTotal,\n", "").groups(), "1 2 | 3 4");
+}
+
+#[test]
+fn venues_may_be_numbered_listed_or_nothing() {
+    let replay = read("id,infected_by\n1,Ward 3\n2,ward 3\n3,Bus 1/2\n4,Case 9\n", "");
+    assert_eq!(replay.groups(), "1 2 | 3 | 4 Case 9");
+    assert!(replay.stderr.contains("such as \"Ward 3\" (2), \"Bus 1/2\" (1)."), "{}", replay.stderr);
+    let replay = read("id,venue\n1,none\n2,None\n3,0\n4,not known\n5,Gym\n6,Gym; Hall\n7,\"Hall\"\n", "");
+    assert_eq!((&replay.summary["cases"], &replay.summary["exposures"]), (&3.into(), &4.into()));
+    assert_eq!(read("id,Index case\n1,Yes\n2,No\n3,Yes\n", "").summary["cases"], 0);
+}
+
+#[test]
+fn an_infector_that_nearly_names_a_case_is_pointed_out() {
+    let stderr = read("id,infected_by\n001,777\nC2,1\nC3,c2 (wife)\n", "").stderr;
+    let expected = r#""1" on line 3 (is it "001"?), "c2 (wife)" on line 4 (is it "C2"?), "777" on line 2."#;
+    assert!(stderr.contains(expected), "{stderr}");
+}
+
+#[test]
+fn a_table_of_infections_is_read_as_a_line_list_is() {
+    let links =
+        "infector,infectee\n\"12, 15\",20\n0,30\nnone,32\nnone,33\nabroad,40\nabroad,41\nHall,50\nHall,51\n";
+    let replay = Folder::with("links", links).replay("--links links --set input.ignore_settings=abroad");
+    assert_eq!(replay.groups(), "0 30 | 12 15 20 | 50 51");
+}
+
+#[test]
+fn usual_traits_are_attributes_and_other_cases_ids_are_not() {
+    let row =
+        |n: u32| format!("P{n},P0,job {},{} yrs,school {},P{},Kim\n", n.max(3), 30 + n % 9, n % 2, 1 + n % 2);
+    let rows: String = (1..=14).map(row).collect();
+    let replay =
+        read(format!("id,infected_by,Occupation,Age (years),School name,household,Next of kin\n{rows}"), "");
+    let expected = r#"attributes = "Occupation", "Age (years)", "School name"; not used unless --attributes names them: "household", "Next of kin""#;
+    assert!(replay.stderr.contains(expected), "{}", replay.stderr);
+    assert_eq!(replay.summary["attributes"]["Age (years)"]["hd"], 1.0);
+    let misspelt = read(CLEAN, "--set alert.attributes=distrct").stderr;
+    assert!(misspelt.contains("\"distrct\", which alert.attributes names"), "{misspelt}");
+}
+
+#[test]
+fn merged_cells_count_and_hidden_sheets_do_not() {
+    let replay = read(std::fs::read(in_repository("tests/data/untidy.xlsx")).unwrap(), "");
+    assert_eq!(replay.groups(), "C1 C2 C3 | C4 C5");
+    for remark in ["sheet \"April\" fits too", "list:7: the infector was turned into the date"] {
+        assert!(replay.stderr.contains(remark), "{}", replay.stderr);
+    }
 }

@@ -106,6 +106,71 @@ fn deletes_retract_and_tombstones_do_nothing() {
 }
 
 #[test]
+fn a_deleted_row_that_is_no_object_gives_way_to_the_key() {
+    let delete = br#"{"op":"d","before":{"$oid":"r1"}}"#;
+    assert_eq!(plain(delete).unwrap(), json!([]));
+    let by_key = decode(&decoder(&[]), Some(delete), Some(br#"{"$oid":"r1"}"#));
+    assert_eq!(by_key.unwrap(), json!([{"type":"unlink","id":"r1"}]));
+}
+
+#[test]
+fn an_update_retracts_the_unnamed_contact_that_it_replaces() {
+    let update = |target| json!({"op":"u","before":{"source":"a","target":"b"},"after":{"source":"a","target":target}});
+    let link = |kind, target| json!({"type":kind,"source":"a","target":target});
+    assert_eq!(plain(update("c").to_string()).unwrap(), json!([link("unlink", "b"), link("link", "c")]));
+    assert_eq!(plain(update("b").to_string()).unwrap(), json!([link("link", "b")]));
+}
+
+#[test]
+fn date_stands_in_for_time_and_other_fields_are_pointed_out() {
+    let unlink = r#"{"type":"unlink","source":"a","target":"b","date":"2026-03-02","atributes":{}}"#;
+    assert_eq!(plain(unlink).unwrap()[0]["time"], "2026-03-02T00:00:00Z");
+    assert_eq!(decoder(&[]).ignored_fields(unlink.as_bytes()), ["atributes"]);
+}
+
+#[test]
+fn sormas_infants_and_discarded_contacts_are_what_they_are() {
+    let sormas =
+        |message: Value| decode(&preset("sormas"), Some(message.to_string().as_bytes()), None).unwrap();
+    let person = json!({"uuid":"P","approximateAge":11,"approximateAgeType":"MONTHS"});
+    assert_eq!(
+        sormas(json!({"uuid":"C","reportDate":"2026-03-01","person":person}))[1]["attributes"],
+        json!({"age":"0-9"})
+    );
+    let contact =
+        json!({"uuid":"K","caze":{"uuid":"C"},"person":person,"contactClassification":"NO_CONTACT"});
+    assert_eq!(sormas(contact), json!([{"type":"unlink","id":"K"}]));
+}
+
+/// Changing bytes seldom makes valid JSON of another shape, so this grows trees from the words that matter.
+#[test]
+fn json_of_any_shape_is_handled() {
+    fn tree(rng: &mut fastrand::Rng, depth: u8) -> Value {
+        let keys =
+            "op before after source payload data specversion __deleted $oid id type time persons person uuid";
+        let key =
+            |rng: &mut fastrand::Rng| rng.choice(keys.split(' ').collect::<Vec<_>>()).unwrap().to_string();
+        match rng.u8(..if depth == 0 { 2 } else { 8 }) {
+            0 => rng.choice(["d", "u", "c", "true", "case", "{}", "7"]).unwrap().into(),
+            1 => rng.choice([json!(null), json!(true), json!(-7), json!(1e300)]).unwrap(),
+            2 => json!([tree(rng, depth - 1)]),
+            _ => (0..rng.u8(1..4)).map(|_| (key(rng), tree(rng, depth - 1))).collect(),
+        }
+    }
+    let (decoders, mut rng) =
+        ([decoder(&[]), preset("godata"), preset("sormas")], fastrand::Rng::with_seed(1));
+    let mut outcomes = std::collections::HashSet::new();
+    for _ in 0..30_000 {
+        let change =
+            json!({"op": rng.choice(["d", "u"]), "before": tree(&mut rng, 2), "after": tree(&mut rng, 2)});
+        let message = if rng.bool() { change } else { tree(&mut rng, 3) };
+        let [value, key] = [message, tree(&mut rng, 2)].map(|json| json.to_string().into_bytes());
+        outcomes.insert(decode(rng.choice(&decoders).unwrap(), Some(&value), Some(&key)).is_ok());
+    }
+    assert_eq!(outcomes.len(), 2);
+}
+
+#[test]
 fn a_mapping_takes_a_deleted_id_from_the_key_and_lets_plain_records_through() {
     let deleted =
         json!([{"type":"unlink","id":"x1"},{"type":"forget","id":"x1","unless_merged_within":"10m"}]);

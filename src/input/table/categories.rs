@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::dates::{self, DateOrder};
+use super::ids::Ids;
 use crate::model::text::number;
 
 const MOST_CATEGORIES: usize = 2000;
@@ -26,12 +27,19 @@ impl Profile {
         }
     }
 
-    pub fn is_categorical(&self, is_banded: bool) -> bool {
+    /// Whether it names other cases. Small numbers would by chance, so those do not count.
+    pub fn holds_ids(&self, ids: &Ids) -> bool {
+        let is_id = |text: &&String| ids.has(text) && number(text).is_none_or(|number| number >= 1000.0);
+        2 * self.seen_as_written.iter().filter(is_id).count() > self.seen_as_written.len()
+    }
+
+    pub fn is_categorical(&self, is_banded: bool, is_usual_trait: bool) -> bool {
         let distinct = self.distinct.len();
         let mostly = |test: &dyn Fn(&str) -> bool| {
             2 * self.distinct.iter().filter(|text| test(text)).count() > distinct
         };
-        let values_recur = 2 * distinct <= self.known || (distinct <= 10 && distinct < self.known);
+        let values_recur =
+            2 * distinct <= self.known || ((distinct <= 10 || is_usual_trait) && distinct < self.known);
         let is_personal =
             |text: &str| text.contains('@') || text.bytes().filter(u8::is_ascii_digit).count() >= 7;
         let is_measurement = mostly(&|text| {

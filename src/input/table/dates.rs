@@ -13,6 +13,8 @@ pub enum DateOrder {
     Dmy,
     /// Month first: 01/30/2020
     Mdy,
+    /// Year first: 20/01/30
+    Ymd,
 }
 
 /// Spreadsheets count days from 1900. Numbers outside 1982 to 2064 are more likely something else.
@@ -26,9 +28,16 @@ pub fn parse(text: &str, order: DateOrder) -> Option<Time> {
         Ok(serial) if SERIAL_DAYS.contains(&serial) => {
             Some(Time(((serial - SERIAL_OF_1970) * Span::DAY.0 as f64 / 1000.0).round() as i64 * 1000))
         }
-        Ok(number) => Time::parse(text).filter(|_| number >= 1e7),
+        Ok(number) => compact(text).or_else(|| Time::parse(text).filter(|_| number >= 1e7)),
         Err(_) => Time::parse(text).or_else(|| spelled(text, order)),
     }
+}
+
+/// `202603011200`, which would also pass for milliseconds into 1976.
+fn compact(text: &str) -> Option<Time> {
+    let seconds = if text.len() == 12 { "00" } else { "" };
+    let is_likely = text.len() + seconds.len() == 14 && (text.starts_with("19") || text.starts_with("20"));
+    Time::from_civil(is_likely.then(|| DateTime::strptime("%Y%m%d%H%M%S", [text, seconds].concat()).ok())??)
 }
 
 fn spelled(text: &str, order: DateOrder) -> Option<Time> {
@@ -46,9 +55,18 @@ fn spelled(text: &str, order: DateOrder) -> Option<Time> {
     let number = |text: &str| text.parse::<i8>().ok();
     let (year, month, day) = match (named, &numbers[..], order) {
         (Some(month), &[year, day], _) if year.len() == 4 => (year, month, day),
+        // "Mar 14-15" is two days.
+        (Some(_), &[day, year], _)
+            if date.contains(' ') && date.replace('–', "-").contains(&format!("{day}-{year}")) =>
+        {
+            return None;
+        }
+        (Some(month), &[year, day], DateOrder::Ymd) if day.len() <= 2 => (year, month, day),
         (Some(month), &[day, year], _) => (year, month, day),
         _ if words().any(|word| word != "t") => return None,
-        (None, &[year, month, day], _) if year.len() == 4 => (year, number(month)?, day),
+        (None, &[year, month, day], _) if year.len() == 4 || order == DateOrder::Ymd => {
+            (year, number(month)?, day)
+        }
         (None, &[day, month, year], DateOrder::Dmy) | (None, &[month, day, year], DateOrder::Mdy) => {
             (year, number(month)?, day)
         }
@@ -86,37 +104,64 @@ pub struct Survey {
     pub others: u64,
     /// The first cell, with its line, that reads only day first, only month first, and both ways.
     examples: [Option<(u64, String)>; 3],
-    /// For each order, the last time so far and whether times have ever gone back.
-    trend: [(Option<Time>, bool); 2],
+    /// For each order.
+    trends: [Trend; 3],
+}
+
+#[derive(Default)]
+struct Trend {
+    dates: u64,
+    last: Option<Time>,
+    went_back: bool,
+    range: Option<(Time, Time)>,
+}
+
+impl Trend {
+    fn observe(&mut self, time: Time) {
+        self.dates += 1;
+        self.went_back |= Some(time) < self.last.replace(time);
+        self.range = Some(self.range.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
+    }
+
+    fn span(&self) -> Span {
+        self.range.map_or(Span(0), |(first, last)| Span(last.0 - first.0))
+    }
 }
 
 impl Survey {
     pub fn observe(&mut self, line: u64, text: &str) {
-        let day_first = parse(text, DateOrder::Dmy);
         let is_iso =
             text.as_bytes().get(4) == Some(&b'-') && text.as_bytes()[..4].iter().all(u8::is_ascii_digit);
-        let readings = [day_first, if is_iso { day_first } else { parse(text, DateOrder::Mdy) }];
-        *if readings == [None; 2] { &mut self.others } else { &mut self.dates } += 1;
-        for ((last, went_back), reading) in
-            self.trend.iter_mut().zip(readings).filter(|(_, reading)| reading.is_some())
-        {
-            *went_back |= reading < std::mem::replace(last, reading);
+        let readings = if is_iso {
+            [parse(text, DateOrder::Ymd); 3]
+        } else {
+            [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| parse(text, order))
+        };
+        *if readings == [None; 3] { &mut self.others } else { &mut self.dates } += 1;
+        for (trend, reading) in self.trends.iter_mut().zip(readings) {
+            reading.into_iter().for_each(|time| trend.observe(time));
         }
         let kind = match readings {
-            [a, b] if a == b => return,
-            [_, None] => 0,
-            [None, _] => 1,
+            [a, b, _] if a == b => return,
+            [_, None, _] => 0,
+            [None, _, _] => 1,
             _ => 2,
         };
         self.examples[kind].get_or_insert_with(|| (line, quote(text)));
     }
 
     pub fn is_sorted(&self, order: DateOrder) -> bool {
-        !self.trend[order as usize].1
+        !self.trends[order as usize].went_back
     }
 
     /// `None` if the order makes no difference.
     pub fn order(&self) -> Result<Option<DateOrder>> {
+        // Days that are read as years spread over decades.
+        let [day_first, month_first, year_first] = &self.trends;
+        let is_scattered = day_first.span() > Span::days(364).max(year_first.span());
+        if year_first.dates == self.dates && (is_scattered || day_first.dates + month_first.dates == 0) {
+            bail!("its dates could have the year first; pass --date-order ymd, dmy or mdy");
+        }
         match &self.examples {
             [Some((a, dmy)), Some((b, mdy)), _] => {
                 bail!(
@@ -144,7 +189,7 @@ mod tests {
     #[test]
     fn every_spelling_gives_the_same_day() {
         let spellings = "30/01/2020|30/1/20|30.01.2020|30-01-2020|2020/01/30|2020-1-30|30-Jan-20|30 January 2020|Jan 30th, 2020|\
-            Thursday, January 30, 2020|2020年1月30日|43860|20200130|30/01/2020 0:00|30/01/2020 12:00:00 AM|1580342400";
+            Thursday, January 30, 2020|2020年1月30日|43860|20200130|202001300000|20200130000000|Jan-30-20|30/01/2020 0:00|30/01/2020 12:00:00 AM|1580342400";
         for text in spellings.split('|') {
             assert_eq!(parse(text, DateOrder::Dmy), Time::parse("2020-01-30"), "{text}");
         }
@@ -162,6 +207,8 @@ mod tests {
             "1/2",
             "before 1/2/2020",
             "March 2020",
+            "Mar 14-15",
+            "14–15 March",
             "1/2/2020 10:00 +03:00",
         ] {
             assert_eq!(parse(text, DateOrder::Dmy), None, "{text}");

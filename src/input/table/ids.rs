@@ -5,12 +5,33 @@ use std::hash::{BuildHasher, Hash};
 
 use foldhash::fast::{FixedState, RandomState};
 
-use crate::input::rules::{Rules, without_zero_fraction};
+use crate::input::rules::{Rules, has_digit, without_zero_fraction};
 use crate::model::Name;
 
 const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
-/// Also mean "no infector", unless a row has such an id.
-const NOBODY: [&str; 9] = ["0", "none", "no", "nil", "unk", "n.a.", "--", "–", "—"];
+/// Also mean "no infector" or "no setting", unless a row has such an id.
+const NOBODY: &[&str] = &[
+    "0",
+    "-1",
+    "-9",
+    "-99",
+    "-999",
+    "none",
+    "no",
+    "nil",
+    "n.a.",
+    ".",
+    "--",
+    "–",
+    "—",
+    "index",
+    "index case",
+    "imported",
+    "pending",
+    "under investigation",
+];
+/// `Ward 4` is a place, but `Case 4` is not.
+const WORDS_FOR_A_CASE: [&str; 4] = ["case", "patient", "contact", "person"];
 
 struct RowOfId {
     line: u64,
@@ -23,7 +44,10 @@ pub struct Ids {
     rows: HashMap<Name, RowOfId, RandomState>,
     /// The separators that occur in ids, and so separate nothing.
     separators_in_ids: HashSet<char>,
-    some_lack_digits: bool,
+    without_digits: usize,
+    /// The lengths of codes such as `faeb`, which have no digit only by chance.
+    lengths_without_digits: HashSet<usize>,
+    some_have_spaces: bool,
     /// Pairs of lines that have the same id and say different things.
     pub conflicts: Vec<(u64, u64)>,
 }
@@ -37,12 +61,23 @@ impl Ids {
             return;
         }
         self.separators_in_ids.extend(id.chars().filter(|c| LIST_SEPARATORS.contains(c)));
-        self.some_lack_digits |= !id.contains(|c: char| c.is_ascii_digit());
+        if !has_digit(id) {
+            self.without_digits += 1;
+            self.lengths_without_digits
+                .extend(id.bytes().all(|byte| byte.is_ascii_hexdigit()).then_some(id.len()));
+        }
+        self.some_have_spaces |= has_digit(id) && id.contains(' ');
         self.rows.insert(id.into(), RowOfId { line, content, is_repeated: false });
     }
 
     pub fn has(&self, id: &str) -> bool {
         self.rows.contains_key(id)
+    }
+
+    pub fn sorted(&self) -> impl Iterator<Item = &Name> {
+        let mut ids: Vec<&Name> = self.rows.keys().collect();
+        ids.sort_unstable();
+        ids.into_iter()
     }
 
     pub fn is_repeated(&self, id: &str) -> bool {
@@ -68,22 +103,36 @@ impl Ids {
 
     /// Whether text that has no row is a place rather than a case, going by the look of the ids.
     pub fn looks_like_a_venue(&self, text: &str) -> bool {
-        !self.some_lack_digits && !text.contains(|c: char| c.is_ascii_digit())
+        if has_digit(text) {
+            let is_word = |word: &str| {
+                word.chars().count() > 2
+                    && word.chars().all(char::is_alphabetic)
+                    && !self.has(word)
+                    && !WORDS_FOR_A_CASE.iter().any(|usual| usual.eq_ignore_ascii_case(word))
+            };
+            return !self.some_have_spaces && text.split_once(' ').is_some_and(|(first, _)| is_word(first));
+        }
+        let is_code = self.lengths_without_digits.contains(&text.len())
+            && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        4 * self.without_digits <= self.rows.len() && !is_code
+    }
+
+    /// Whether a cell says that there is no infector or setting.
+    pub fn is_nothing(&self, text: &str, rules: &Rules) -> bool {
+        rules.is_placeholder(text)
+            || rules.is_ignored_setting(text)
+            || (NOBODY.iter().any(|nobody| nobody.eq_ignore_ascii_case(without_zero_fraction(text)))
+                && !self.resolve(text).1)
     }
 
     /// The infectors that a cell names.
     pub fn infectors<'a>(&'a self, cell: &'a str, rules: &Rules) -> Vec<&'a str> {
-        let is_nobody = |text: &str| {
-            rules.is_placeholder(text)
-                || rules.is_ignored_setting(text)
-                || (NOBODY.iter().any(|nobody| nobody.eq_ignore_ascii_case(without_zero_fraction(text)))
-                    && !self.resolve(text).1)
-        };
+        let is_nobody = |text: &str| self.is_nothing(text, rules);
         let mut parts = vec![cell];
         if !is_nobody(cell) && !self.has(cell) && !self.looks_like_a_venue(cell) {
             let is_separator = |c: char| LIST_SEPARATORS.contains(&c) && !self.separators_in_ids.contains(&c);
             let by_words = |part: &'a str| {
-                let words = || part.split_whitespace().filter(|word| !["and", "or", "+"].contains(word));
+                let words = || part.split([' ', '+']).filter(|word| !["", "and", "or"].contains(word));
                 if !self.has(part) && words().all(|word| self.resolve(word).1) {
                     words().collect()
                 } else {

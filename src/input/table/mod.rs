@@ -6,11 +6,16 @@
 
 mod categories;
 mod dates;
+mod delimited;
+mod findings;
+mod header;
 mod ids;
 mod names;
 mod plan;
 mod records;
+mod row;
 mod sheet;
+mod workbook;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -94,8 +99,7 @@ impl Tables {
                 "Nothing links these cases: pass --infector-column, --setting-column or --links.".into(),
             );
         }
-        let translator =
-            Translator { rules, ids, has_cases: options.cases.is_some(), findings: Default::default() };
+        let translator = Translator::new(rules, ids, options);
         Ok(Tables { plans, translator })
     }
 
@@ -135,7 +139,7 @@ impl Tables {
                 })?;
             }
         }
-        self.report(account);
+        self.translator.findings.borrow().report(&self.translator.ids, account);
         Ok(())
     }
 
@@ -147,7 +151,7 @@ impl Tables {
         // A row without a date stays with the one before it.
         let mut time = Time::UNKNOWN;
         let rows = plan.sheet.rows(progress)?.map(move |row| {
-            let (line, translated, route) = match row?.map(sheet::Row::tidied) {
+            let (line, translated, route) = match row?.map(row::Row::tidied) {
                 Ok(row) => {
                     let route = plan
                         .route
@@ -168,24 +172,6 @@ impl Tables {
         rows.sort_by_key(|row| row.time);
         Ok(Box::new(rows.into_iter().map(Ok)))
     }
-
-    fn report(&self, account: &mut Account) {
-        let findings = self.translator.findings.borrow();
-        account.ids_without_row = Some(findings.ids_without_row.len());
-        let conflicts = &self.translator.ids.conflicts;
-        if let Some((first, second)) = conflicts.first() {
-            let count = conflicts.len();
-            account.remarks.push(format!(
-                "Rows that repeat an id and conflict with it: {count}, such as lines {first} and {second}. The later value is used."
-            ));
-        }
-        if let Some(example) = findings.venues.iter().min() {
-            let (count, example) = (findings.venues.len(), quote(example));
-            account.remarks.push(format!(
-                "Infectors taken as settings: {count}, such as {example}. List any that name no place in input.ignore_settings."
-            ));
-        }
-    }
 }
 
 /// Reads a table of ids and one more column, with each distinct label as a number.
@@ -197,11 +183,13 @@ pub fn read_labels(
 ) -> Result<HashMap<Name, u32>> {
     let rules = Rules::new(settings);
     let flagged = options.columns.id.as_deref().map(names::plain);
-    let id_names: Vec<&str> = flagged.as_deref().into_iter().chain(names::ID.iter().copied()).collect();
-    let needed = [id_names.iter().map(ToString::to_string).collect(), vec![column.into()]];
+    let id_names: Vec<&str> =
+        flagged.as_deref().into_iter().chain([names::ID, names::NODE].concat()).collect();
+    let label_names = if column == "cluster" { names::CLUSTER } else { &[column] };
+    let needed = [&id_names[..], label_names].map(|names| names.iter().map(ToString::to_string).collect());
     let options = Options { encoding: options.encoding, ..Options::default() };
     let sheet = Sheet::open(path, &options, &needed, &format!("it needs the columns id and {column}"))?;
-    let (id, label) = (sheet.columns_named(&id_names)[0], sheet.columns_named(&[column])[0]);
+    let (id, label) = (sheet.columns_named(&id_names)[0], sheet.columns_named(label_names)[0]);
     let (mut numbers, mut labels): (HashMap<String, u32>, HashMap<Name, u32>) = Default::default();
     for row in sheet.rows(&ProgressBar::hidden())? {
         let row = row?.map_err(|(line, reject)| anyhow::anyhow!("{}:{line}: {reject}", sheet.text.name))?;

@@ -18,6 +18,9 @@ pub const ID: &[&str] = &[
     "infectee",
     "infecteeid",
 ];
+/// What other tools call the columns of a partition.
+pub const NODE: &[&str] = &["node", "vertex", "name"];
+pub const CLUSTER: &[&str] = &["cluster", "community", "membership"];
 pub const INFECTOR: &[&str] = &[
     "infectedby",
     "infectedbyid",
@@ -111,8 +114,18 @@ const NOT_CATEGORIES: &[&str] = &[
     "onset",
     "zip",
     "postal",
+    "kin",
     "nom",
+    "nome",
     "nombre",
+    "naam",
+    "prenom",
+    "prénom",
+    "cognome",
+    "sobrenome",
+    "имя",
+    "фамилия",
+    "фио",
     "text",
     "details",
     "reason",
@@ -133,6 +146,34 @@ const NOT_CATEGORY_STEMS: &[&str] = &[
     "uuid",
     "visualid",
     "locationid",
+    "apellido",
+    "contactof",
+    "linkedto",
+    "relatedto",
+    "이름",
+    "성명",
+    "姓名",
+    "氏名",
+    "اسم",
+];
+/// Traits that may have nearly as many values as a short list has rows.
+const TRAITS: &[&str] = &[
+    "occupation",
+    "job",
+    "profession",
+    "employer",
+    "workplace",
+    "school",
+    "hospital",
+    "facility",
+    "nationality",
+    "country",
+    "region",
+    "province",
+    "district",
+    "city",
+    "town",
+    "village",
 ];
 
 /// A header in lower case, without spaces or punctuation.
@@ -150,11 +191,19 @@ fn words(header: &str) -> Vec<String> {
     spaced.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase).collect()
 }
 
+/// For `occupation` or `School name`.
+pub fn is_usual_trait(header: &str) -> bool {
+    let mut words = words(header);
+    words.retain(|word| !["", "name", "of"].contains(&word.as_str()));
+    matches!(&words[..], [word] if TRAITS.contains(&word.as_str()))
+}
+
 pub fn may_be_category(header: &str) -> bool {
     let plain = plain(header);
-    !plain.is_empty()
-        && !NOT_CATEGORY_STEMS.iter().any(|stem| plain.contains(stem))
-        && !words(header).iter().any(|word| NOT_CATEGORIES.contains(&word.as_str()))
+    is_usual_trait(header)
+        || !plain.is_empty()
+            && !NOT_CATEGORY_STEMS.iter().any(|stem| plain.contains(stem))
+            && !words(header).iter().any(|word| NOT_CATEGORIES.contains(&word.as_str()))
 }
 
 /// For a date column that has none of the usual names.

@@ -13,12 +13,24 @@ use super::sheet::Sheet;
 use crate::input::Options;
 use crate::input::rules::Rules;
 use crate::model::limits;
+use crate::model::reject::quote;
 
 /// What a table's rows are.
 #[derive(Clone, Copy)]
 pub enum Shape {
-    Cases { id: usize, infector: Option<usize>, location: Option<(usize, usize)> },
-    Links { source: usize, target: Option<usize>, weight: Option<usize>, contact_id: Option<usize> },
+    Cases {
+        id: usize,
+        infector: Option<usize>,
+        location: Option<(usize, usize)>,
+    },
+    Links {
+        source: usize,
+        target: Option<usize>,
+        weight: Option<usize>,
+        contact_id: Option<usize>,
+        /// The sources are infectors, whose cells may hold several or none, as in a line list.
+        has_infectors: bool,
+    },
 }
 
 pub struct AttributeColumn {
@@ -73,6 +85,9 @@ impl Plan {
             target,
             weight: first(names::WEIGHT),
             contact_id: first(names::CONTACT_ID),
+            has_infectors: target.is_some()
+                && names::INFECTOR.contains(&plain(&sheet.header[source]).as_str())
+                && plain(&sheet.header[source]) != "sourceid",
         };
         Plan::new(sheet, shape, options)
     }
@@ -81,7 +96,12 @@ impl Plan {
         let flags = &options.columns;
         let advice = "name the column of case ids with --id-column";
         let sheet = Sheet::open(path, options, &[wanted(&flags.id, names::ID)], advice)?;
-        let infector = pick(&sheet, &flags.infector, "--infector-column", names::INFECTOR)?;
+        let mut infector = pick(&sheet, &flags.infector, "--infector-column", names::INFECTOR)?;
+        if let Some(column) = infector.filter(|_| flags.infector.is_none())
+            && is_flag(&sheet, column, rules)?
+        {
+            infector = None;
+        }
         let id = match &flags.id {
             Some(name) => sheet.column(name, "--id-column")?,
             None => likeliest_id(&sheet, infector, links, rules)?,
@@ -112,6 +132,12 @@ impl Plan {
             .into_iter()
             .map(|column| (column, Profile::default()))
             .collect();
+        // Without a table of cases, the infectees show what ids look like. Such ids often count from 0.
+        let infectees = match self.shape {
+            Shape::Links { target, has_infectors: true, .. } if options.cases.is_none() => target,
+            _ => None,
+        };
+        infectees.iter().for_each(|_| ids.add("0", 0, ()));
         self.sheet.scan(|row| {
             let known = |column| Some(row.cell(column)).filter(|text| !rules.is_unknown(text));
             for (column, survey) in &mut times {
@@ -131,6 +157,8 @@ impl Plan {
                     .map(|column| known(column).map(compact_str::CompactString::from_str_to_lowercase))
                     .collect();
                 ids.add(row.cell(id), row.line, content);
+            } else if let Some(infectee) = infectees.and_then(known) {
+                ids.add(infectee, row.line, ());
             }
         })?;
         self.settle_time(&times, time_flag.is_some(), options.columns.date_order)?;
@@ -138,13 +166,20 @@ impl Plan {
         attributes.retain(|(attribute, profile)| {
             !rules.attributes.0.is_empty()
                 || (Some(attribute.column) != time
-                    && profile.is_categorical(rules.is_banded(&attribute.name)))
+                    && !profile.holds_ids(ids)
+                    && profile.is_categorical(
+                        rules.is_banded(&attribute.name),
+                        names::is_usual_trait(&attribute.name),
+                    ))
         });
         self.attributes = attributes
             .into_iter()
             .map(|(attribute, _)| attribute)
             .take(limits::ATTRIBUTES_PER_CASE)
             .collect();
+        if rules.attributes.0.is_empty() {
+            self.note_unused_columns();
+        }
         self.refuse_repeated_headers()
     }
 
@@ -166,6 +201,27 @@ impl Plan {
         format!("{}: {}", self.sheet.text.name, parts.join("; "))
     }
 
+    fn note_unused_columns(&mut self) {
+        let used: HashSet<usize> = self
+            .roles()
+            .map(|(_, column)| column)
+            .chain(self.attributes.iter().map(|it| it.column))
+            .chain(self.route)
+            .collect();
+        let unused = self
+            .sheet
+            .header
+            .iter()
+            .enumerate()
+            .filter(|(column, name)| !used.contains(column) && !name.is_empty());
+        let unused: Vec<String> = unused.map(|(_, name)| quote(name)).collect();
+        if !unused.is_empty() && matches!(self.shape, Shape::Cases { .. }) {
+            self.sheet
+                .remarks
+                .push(format!("not used unless --attributes names them: {}", unused.join(", ")));
+        }
+    }
+
     fn roles(&self) -> impl Iterator<Item = (&'static str, usize)> {
         let own = match self.shape {
             Shape::Cases { id, infector, location } => [
@@ -174,7 +230,7 @@ impl Plan {
                 ("lat", location.map(|it| it.0)),
                 ("lon", location.map(|it| it.1)),
             ],
-            Shape::Links { source, target, weight, contact_id } => {
+            Shape::Links { source, target, weight, contact_id, .. } => {
                 [("source", Some(source)), ("target", target), ("weight", weight), ("contact id", contact_id)]
             }
         };
@@ -191,6 +247,10 @@ impl Plan {
             columns.extend(
                 (0..self.sheet.header.len()).filter(|&column| names::may_be_time(&self.sheet.header[column])),
             );
+        }
+        if let Shape::Cases { .. } = self.shape {
+            // A case is dated by its own report or onset before its last contact with another.
+            columns.sort_by_key(|&column| plain(&self.sheet.header[column]).contains("contact"));
         }
         columns.truncate(4);
         Ok(columns)
@@ -220,11 +280,11 @@ impl Plan {
             Some(order) => Some(order),
             None => survey.order().with_context(|| about(*column))?,
         };
-        self.sheet.remarks.extend(
-            order.map(|order| {
-                ["dates have the day first", "dates have the month first"][order as usize].into()
-            }),
-        );
+        self.sheet.remarks.extend(order.map(|order| {
+            ["dates have the day first", "dates have the month first", "dates have the year first"]
+                [order as usize]
+                .into()
+        }));
         let order = order.unwrap_or(DateOrder::Dmy);
         (self.time, self.is_sorted) = (Some((*column, order)), survey.is_sorted(order));
         Ok(())
@@ -256,6 +316,18 @@ impl Plan {
         }
         Ok(())
     }
+}
+
+/// Whether a column such as `Index case` says yes or no, and not who.
+fn is_flag(sheet: &Sheet, column: usize, rules: &Rules) -> Result<bool> {
+    let mut is_flag = plain(&sheet.header[column]) == "indexcase";
+    if is_flag {
+        let is_answer = |text: &str| {
+            ["yes", "no", "y", "n", "true", "false", "1", "0", "x"].contains(&plain(text).as_str())
+        };
+        sheet.scan(|row| is_flag &= rules.is_unknown(row.cell(column)) || is_answer(row.cell(column)))?;
+    }
+    Ok(is_flag)
 }
 
 /// Of several columns that are named like ids, the one that infectors and links refer to.

@@ -1,19 +1,22 @@
 //! One row to its records.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
+use compact_str::format_compact;
 use foldhash::fast::RandomState;
 
 use super::dates;
+use super::findings::Findings;
 use super::ids::Ids;
 use super::plan::{Plan, Shape};
-use super::sheet::Row;
+use super::row::Row;
+use crate::input::Options;
 use crate::input::rules::Rules;
-use crate::model::Name;
 use crate::model::record::{Attribute, Meeting, Record};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
+use crate::model::{Name, limits};
 
 pub type Outcomes = Vec<Result<Record, Reject>>;
 
@@ -21,20 +24,20 @@ pub type Outcomes = Vec<Result<Record, Reject>>;
 pub struct Translator {
     pub rules: Rules,
     pub ids: Ids,
-    pub has_cases: bool,
     pub findings: RefCell<Findings>,
-}
-
-#[derive(Default)]
-pub struct Findings {
-    pub ids_without_row: HashSet<Name, RandomState>,
-    /// Infectors that were taken as settings.
-    pub venues: HashSet<Name, RandomState>,
+    has_cases: bool,
+    is_for_sending: bool,
     /// Each setting's first spelling, by its name in lower case.
-    spellings: HashMap<Name, Name, RandomState>,
+    spellings: RefCell<HashMap<Name, Name, RandomState>>,
 }
 
 impl Translator {
+    pub fn new(rules: Rules, ids: Ids, options: &Options) -> Translator {
+        let (findings, spellings) = Default::default();
+        let (has_cases, is_for_sending) = (options.cases.is_some(), options.is_for_sending);
+        Translator { rules, ids, findings, has_cases, is_for_sending, spellings }
+    }
+
     /// The row's time and records. A bad infector or location costs only that part of the row.
     pub fn translate(&self, plan: &Plan, row: &Row) -> Result<(Option<Time>, Outcomes), Reject> {
         let known = |column: usize| Some(row.cell(column)).filter(|text| !self.rules.is_unknown(text));
@@ -43,7 +46,7 @@ impl Translator {
         });
         let time = time.transpose()?;
         let mut outcomes = Vec::with_capacity(2);
-        let (case, meeting) = match plan.shape {
+        match plan.shape {
             Shape::Cases { id, infector, location } => {
                 let id = self.id("the id", row.cell(id))?;
                 let mut attributes = self.attributes(plan, row, 0)?;
@@ -56,45 +59,60 @@ impl Translator {
                     None
                 });
                 outcomes.push(Ok(Record::Case { id: id.clone(), time, attributes, location }));
-                for text in infector
+                let meeting =
+                    |role, at| Meeting { id: self.name_of_contact(role, at, &id), ..Meeting::at(time) };
+                let is_shared = infector == plan.setting;
+                for (at, text) in infector
                     .into_iter()
-                    .flat_map(|column| self.infectors(row.cell(column), infector == plan.setting))
+                    .flat_map(|column| self.infectors(row.cell(column), is_shared))
+                    .enumerate()
                 {
-                    outcomes.push(self.infection(&id, text, time, infector == plan.setting));
+                    outcomes.push(self.infection(&id, text, row.line, meeting("infector", at), is_shared));
                 }
-                if plan.setting == infector {
-                    return Ok((time, outcomes));
+                for (at, text) in self.settings(plan.setting.filter(|_| !is_shared), row).enumerate() {
+                    outcomes.push(self.exposure(id.clone(), text, meeting("setting", at)));
                 }
-                (id, Meeting::at(time))
             }
-            Shape::Links { source, target, weight, contact_id } => {
-                let source = self.reference("the source", row.cell(source))?;
+            Shape::Links { source, target, weight, contact_id, has_infectors } => {
                 let weight = weight.and_then(known).map_or(Ok(1.0), |text| self.rules.weight(text))?;
-                let id = contact_id
+                let mut id = contact_id
                     .and_then(known)
                     .map(|text| self.rules.id("the contact id", text))
                     .transpose()?;
-                let mut meeting = Meeting { id, time, weight };
-                if let Some(target) = target.filter(|&column| {
-                    known(column).or(plan.setting.and_then(known)).is_none() || known(column).is_some()
-                }) {
-                    let target = self.reference("the target", row.cell(target))?;
-                    self.rules.distinct(&source, &target)?;
-                    let mut ends = [self.attributes(plan, row, 0)?, self.attributes(plan, row, 1)?];
-                    ends.iter_mut().for_each(|end| end.retain(|attribute| !attribute.values.is_empty()));
-                    let ends = ends.iter().any(|end| !end.is_empty()).then(|| Box::new(ends));
-                    let meeting = std::mem::replace(&mut meeting, Meeting { id: None, time, weight });
-                    outcomes.push(Ok(Record::Link { source: source.clone(), target, meeting, ends }));
+                // The row's id goes to its first contact.
+                let mut meeting = || Meeting { id: id.take(), time, weight };
+                let reference = |field, column| self.reference(field, row.cell(column), row.line);
+                let is_exposure_only =
+                    target.and_then(known).is_none() && plan.setting.and_then(known).is_some();
+                if let Some(target) = target.filter(|_| !is_exposure_only) {
+                    let target = reference("the target", target)?;
+                    if has_infectors {
+                        for text in self.infectors(row.cell(source), false) {
+                            outcomes.push(self.infection(&target, text, row.line, meeting(), false));
+                        }
+                    } else {
+                        outcomes.push(Ok(self.link(reference("the source", source)?, target, meeting())?));
+                    }
+                    if let [Ok(Record::Link { ends, .. })] = &mut outcomes[..] {
+                        *ends = self.attributes_of_ends(plan, row)?;
+                    }
                 }
-                (source, meeting)
+                for text in self.settings(plan.setting, row) {
+                    outcomes.push(
+                        reference("the source", source).and_then(|case| self.exposure(case, text, meeting())),
+                    );
+                }
             }
-        };
-        let setting = plan
-            .setting
-            .and_then(known)
-            .filter(|text| !self.rules.is_ignored_setting(text) && !self.rules.is_placeholder(text));
-        outcomes.extend(setting.map(|text| self.exposure(case, text, meeting)));
+        }
         Ok((time, outcomes))
+    }
+
+    /// An id under which tomorrow's list, sent again, corrects the contact instead of adding another.
+    fn name_of_contact(&self, role: &str, at: usize, case: &Name) -> Option<Name> {
+        let is_named = self.is_for_sending && !self.ids.is_repeated(case);
+        is_named
+            .then(|| format_compact!("{role} {} of {case}", at + 1))
+            .filter(|name| name.len() <= limits::TEXT_BYTES)
     }
 
     /// Where the column also holds settings, a cell is a list only if all of it is cases.
@@ -103,37 +121,55 @@ impl Translator {
         if may_be_setting && parts.iter().any(|part| !self.ids.resolve(part).1) { vec![cell] } else { parts }
     }
 
+    /// Commas do not separate them, since a place's name often has one.
+    fn settings<'a>(&'a self, column: Option<usize>, row: &'a Row) -> impl Iterator<Item = &'a str> {
+        let cell = column.map(|column| row.cell(column)).filter(|cell| !self.rules.is_ignored_setting(cell));
+        let parts = cell.into_iter().flat_map(|cell| cell.split([';', '|'])).map(str::trim);
+        parts.filter(|text| *text != "0" && !self.ids.is_nothing(text, &self.rules))
+    }
+
     fn infection(
         &self,
         case: &Name,
         text: &str,
-        time: Option<Time>,
+        line: u64,
+        meeting: Meeting,
         may_be_setting: bool,
     ) -> Result<Record, Reject> {
         if !self.ids.resolve(text).1 && (may_be_setting || self.ids.looks_like_a_venue(text)) {
-            self.findings.borrow_mut().venues.insert(text.into());
-            return self.exposure(case.clone(), text, Meeting::at(time));
+            self.findings.borrow_mut().venues.add(self.setting(text)?, line);
+            return self.exposure(case.clone(), text, meeting);
         }
-        let source = self.reference("the infector", text)?;
-        self.rules.distinct(&source, case)?;
-        Ok(Record::Link { source, target: case.clone(), meeting: Meeting::at(time), ends: None })
+        self.link(self.reference("the infector", text, line)?, case.clone(), meeting)
+    }
+
+    fn link(&self, source: Name, target: Name, meeting: Meeting) -> Result<Record, Reject> {
+        self.rules.distinct(&source, &target)?;
+        Ok(Record::Link { source, target, meeting, ends: None })
     }
 
     fn exposure(&self, case: Name, setting: &str, meeting: Meeting) -> Result<Record, Reject> {
-        let setting =
-            self.rules.id("the setting", &setting.split_whitespace().collect::<Vec<_>>().join(" "))?;
-        let setting =
-            self.findings.borrow_mut().spellings.entry(setting.to_lowercase()).or_insert(setting).clone();
-        Ok(Record::Exposure { case, setting, meeting })
+        Ok(Record::Exposure { case, setting: self.setting(setting)?, meeting })
     }
 
-    fn reference(&self, field: &str, text: &str) -> Result<Name, Reject> {
+    fn setting(&self, text: &str) -> Result<Name, Reject> {
+        let name = self.rules.id("the setting", &text.split_whitespace().collect::<Vec<_>>().join(" "))?;
+        Ok(self.spellings.borrow_mut().entry(name.to_lowercase()).or_insert(name).clone())
+    }
+
+    fn reference(&self, field: &str, text: &str, line: u64) -> Result<Name, Reject> {
         let (id, has_row) = self.ids.resolve(text);
         let id = self.id(field, id)?;
         if self.has_cases && !has_row {
-            self.findings.borrow_mut().ids_without_row.insert(id.clone());
+            self.findings.borrow_mut().ids_without_row.add(id.clone(), line);
         }
         Ok(id)
+    }
+
+    fn attributes_of_ends(&self, plan: &Plan, row: &Row) -> Result<Option<Box<[Vec<Attribute>; 2]>>, Reject> {
+        let mut ends = [self.attributes(plan, row, 0)?, self.attributes(plan, row, 1)?];
+        ends.iter_mut().for_each(|end| end.retain(|attribute| !attribute.values.is_empty()));
+        Ok(ends.iter().any(|end| !end.is_empty()).then(|| Box::new(ends)))
     }
 
     fn id(&self, field: &str, text: &str) -> Result<Name, Reject> {
@@ -141,6 +177,12 @@ impl Translator {
         if text.contains("E+") && text.replace(',', ".").parse::<f64>().is_ok() {
             return Err(Reason::InvalidId
                 .because(format!("{field} {} has lost its digits; save the column as text", quote(text))));
+        }
+        if text.ends_with("T00:00:00") && Time::parse(text).is_some() {
+            return Err(Reason::InvalidId.because(format!(
+                "{field} was turned into the date {}; save the column as text",
+                quote(text)
+            )));
         }
         self.rules.id(field, text)
     }

@@ -1,0 +1,58 @@
+//! Finds a table's header among its first rows: past titles, comments and group headings.
+
+use std::collections::HashSet;
+
+use super::names::plain;
+use super::row::Row;
+use crate::input::rules::has_digit;
+
+/// A header is looked for this far down.
+pub const SEARCHED_ROWS: usize = 50;
+
+pub struct Header {
+    pub row: Row,
+    /// The line of a second header below it: tags, or the names in another language.
+    pub second: Option<u64>,
+}
+
+/// How many different names a row has.
+pub fn width(row: &Row) -> usize {
+    row.filled().collect::<HashSet<_>>().len()
+}
+
+/// The first row that has, for each of `needed`, one of its names.
+pub fn find(rows: &[Row], needed: &[Vec<String>]) -> Option<Header> {
+    let column_of = |row: &Row, any: &[String]| row.texts().position(|text| any.contains(&plain(text)));
+    let rows: Vec<&Row> =
+        rows.iter().filter(|row| !row.cell(0).starts_with("##") && width(row) > 0).collect();
+    let fitting = (0..rows.len()).filter(|&at| needed.iter().all(|any| column_of(rows[at], any).is_some()));
+    let at = fitting.reduce(|first, later| {
+        // A title, or group headings such as "Case", give way to a far fuller row. A real header does not.
+        let has_number = rows[later].filled().any(|text| text.parse::<f64>().is_ok());
+        let may_give_way = width(rows[first]) == 1 || (later == first + 1 && !has_number);
+        if may_give_way && 2 * width(rows[first]) <= width(rows[later]) { later } else { first }
+    })?;
+    let key = column_of(rows[at], &needed[0])?;
+    let below: Vec<&Row> = rows[at + 1..].iter().copied().filter(|row| !row.is_remark()).collect();
+    let second = below.split_first().filter(|(row, data)| is_second_header(row, data, key));
+    Some(Header { row: rows[at].clone(), second: second.map(|(row, _)| row.line) })
+}
+
+/// Whether a row is unlike the data below it, which never refers to it. `key` is the column of ids.
+fn is_second_header(row: &Row, data: &[&Row], key: usize) -> bool {
+    let is_tag = |text: &str| text.strip_prefix('#').is_some_and(|tag| tag.starts_with(char::is_lowercase));
+    let is_tags = row.filled().all(is_tag) && !data.iter().any(|row| is_tag(row.cell(key)));
+    let is_words = row.filled().count() > 1
+        && !row.filled().any(has_digit)
+        && data.len() > 1
+        && data.iter().filter(|row| has_digit(row.cell(key))).count() * 4 >= data.len() * 3;
+    let id = row.cell(key);
+    (is_tags || is_words) && !data.iter().any(|row| row.filled().any(|text| text == id))
+}
+
+/// The row that was most likely meant as the header, to quote when none fits.
+pub fn likeliest(rows: &[Row]) -> Option<&Row> {
+    let rows = || rows.iter().filter(|row| !row.is_remark());
+    let widest = rows().map(width).max()?;
+    rows().find(|row| 2 * width(row) > widest)
+}

@@ -1,0 +1,53 @@
+//! One row of cells, wherever it came from.
+
+use csv::StringRecord;
+
+use crate::input::rules::composed;
+use crate::input::spreadsheet::cell_text;
+use crate::model::reject::Reject;
+
+/// Rows, or for each that is unusable, its line and why.
+pub type Rows<'a> = Box<dyn Iterator<Item = anyhow::Result<Result<Row, (u64, Reject)>>> + 'a>;
+
+#[derive(Clone)]
+pub struct Row {
+    pub line: u64,
+    pub cells: StringRecord,
+}
+
+impl Row {
+    /// Empty beyond the end of a short row.
+    pub fn cell(&self, column: usize) -> &str {
+        cell_text(self.cells.get(column).unwrap_or_default())
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(cell_text)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.texts().filter(|text| !text.is_empty())
+    }
+
+    /// With one spelling for text that only looks the same, and nothing for a spreadsheet's errors.
+    pub fn tidied(self) -> Row {
+        let is_error = |cell: &str| {
+            cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase)
+        };
+        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && byte != b'#') {
+            return self;
+        }
+        Row {
+            cells: self.cells.iter().map(|cell| composed(if is_error(cell) { "" } else { cell })).collect(),
+            ..self
+        }
+    }
+
+    /// Blank, or a comment. `# 12` is an id.
+    pub fn is_remark(&self) -> bool {
+        let first = self.cells.get(0).unwrap_or_default().trim_start();
+        first.starts_with("##")
+            || first.strip_prefix("# ").is_some_and(|rest| !rest.bytes().all(|byte| byte.is_ascii_digit()))
+            || self.filled().next().is_none()
+    }
+}
