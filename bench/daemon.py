@@ -138,6 +138,17 @@ def latencies(deployment: Deployment) -> list[tuple[float, float]]:
     return list(found.values())
 
 
+def read_times(deployment: Deployment, daemon: Daemon) -> Iterator[tuple[str, int]]:
+    """Each just after a commit, since the daemon keeps its counts until the next."""
+    producer = Producer({"bootstrap.servers": BROKER})
+    largest = json.loads(daemon.get("/v1/clusters"))["clusters"][0]["id"]
+    for path in ("/metrics", "/v1/summary", "/v1/clusters", f"/v1/clusters/{largest}", "/v1/cases/probe1"):
+        producer.produce(deployment.topic, json.dumps({"source": "probe1", "target": path}), partition=0)
+        producer.flush()
+        time.sleep(1)
+        yield f"GET {path}, ms", round(timed(partial(daemon.get, path))[1] * 1000)
+
+
 def latency_rows(deployment: Deployment) -> Iterator[tuple[object, ...]]:
     # The first pass after a restore goes over every cluster.
     with deployment.start(detect__global_interval="15s") as daemon:
@@ -145,9 +156,6 @@ def latency_rows(deployment: Deployment) -> Iterator[tuple[object, ...]]:
         pass_begins = time.monotonic() + 15
         yield "Restore, s", daemon.metric("restore_duration_seconds")
         yield "Resident memory after it, MiB", round(daemon.metric("process_resident_memory_bytes") / 2**20)
-        for path in ("/v1/cases/P0000777", "/v1/summary", "/v1/clusters", "/v1/alerts/1"):
-            with suppress(OSError):
-                yield f"GET {path}, ms", round(timed(partial(daemon.get, path))[1] * 1000)
         probes = latencies(deployment)
         pass_seconds = daemon.metric("global_pass_duration_seconds_sum")
         yield "Time in global passes, s", pass_seconds
@@ -158,6 +166,7 @@ def latency_rows(deployment: Deployment) -> Iterator[tuple[object, ...]]:
                 f"Latency {name}, median / 99th percentile, ms",
                 f"{median(millis):.0f} / {quantiles(millis, n=100)[98]:.0f}",
             )
+        yield from read_times(deployment, daemon)
 
 
 def daemon(bench: Bench) -> None:

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::record::{Attribute, Location};
 use crate::model::reject::{Reason, Reject, quote};
-use crate::model::text::{number, same_name};
+use crate::model::text::number;
 use crate::model::time::{Span, Time};
 use crate::model::{Name, limits};
 use crate::settings::{Bands, List, PerAttribute, Settings};
@@ -201,10 +201,11 @@ impl Rules {
 
 /// For `age`, `Age (years)`, `patient_age` and the like.
 fn is_age(attribute: &str) -> bool {
-    let words = || attribute.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let is_any = |word: &str, usual: &[&str]| usual.iter().any(|usual| same_name(usual, word));
-    words().all(|word| is_any(word, &["age", "ageyears", "years", "yrs", "y", "in", "patient", "case"]))
-        && words().any(|word| is_any(word, &["age", "ageyears"]))
+    let letters =
+        || attribute.bytes().filter(|byte| !b" _-.()[]".contains(byte)).map(|byte| byte.to_ascii_lowercase());
+    ["age", "ageyears", "ageinyears", "ageyrs", "agey", "patientage", "caseage"]
+        .iter()
+        .any(|usual| attribute.len() >= usual.len() && letters().eq(usual.bytes()))
 }
 
 /// For `34y`, `6 months` and `<1`.

@@ -1,12 +1,14 @@
 //! How names and numbers are read, wherever they come from.
 
 /// Without regard to letter case.
-#[inline]
+#[inline(always)]
 pub fn same_name(a: &str, b: &str) -> bool {
-    if a.is_ascii() && b.is_ascii() {
-        a.eq_ignore_ascii_case(b)
-    } else {
-        a.to_lowercase() == b.to_lowercase()
+    match (a.as_bytes(), b.as_bytes()) {
+        // This runs for every attribute of every record, and the first letter nearly always settles it.
+        ([x @ ..0x80, ..], [y @ ..0x80, ..]) if !x.eq_ignore_ascii_case(y) => false,
+        _ if a == b => true,
+        _ if a.is_ascii() && b.is_ascii() => a.eq_ignore_ascii_case(b),
+        _ => a.to_lowercase() == b.to_lowercase(),
     }
 }
 
