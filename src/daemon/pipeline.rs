@@ -14,7 +14,6 @@ use super::registry::{Daemon, Stop};
 use crate::detect::Proposal;
 use crate::engine::{Commit, Engine};
 use crate::model::event::Shard;
-use crate::model::record::Record;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 use crate::state::State;
@@ -156,14 +155,18 @@ impl Pipeline {
         self.engine.idle(elapsed, wall);
         let Ok(Batch { records, mut receipt }) = batch else { return };
         self.engine.count_rejected(receipt.rejects.len() as u64);
-        for chunk in records.chunks(Engine::PREFETCH) {
-            self.engine.prefetch(chunk.iter().map(|(_, record)| record));
-            for (index, record) in chunk {
-                self.finish_day_before(record);
-                receipt
-                    .rejects
-                    .extend(self.engine.apply(record, Some(wall)).err().map(|reject| (*index, reject)));
+        for (at, (index, record)) in records.iter().enumerate() {
+            if at % Engine::PREFETCH == 0 {
+                self.engine.prefetch(records[at..].iter().take(Engine::PREFETCH).map(|(_, record)| record));
             }
+            // The records of one message may undo one another, so no commit comes between them.
+            if at == 0 || records[at - 1].0 != *index {
+                let message = records[at..].iter().take_while(|(other, _)| other == index);
+                self.finish_day_before(message.filter_map(|(_, record)| record.time()).max());
+            }
+            receipt
+                .rejects
+                .extend(self.engine.apply(record, Some(wall)).err().map(|reject| (*index, reject)));
         }
         // A mapping can make several records of a message, which is still rejected only once.
         receipt.rejects.sort_by_key(|(index, _)| *index);
@@ -172,9 +175,9 @@ impl Pipeline {
     }
 
     /// Months of history can arrive in one batch, and their events must still bear the right days.
-    fn finish_day_before(&mut self, record: &Record) {
+    fn finish_day_before(&mut self, next: Option<Time>) {
         let Some(today) = self.engine.time().known().map(|now| now.floor(Span::DAY)) else { return };
-        if today != self.finished_day && record.time().is_some_and(|time| time >= today + Span::DAY) {
+        if today != self.finished_day && next >= Some(today + Span::DAY) {
             self.finished_day = today;
             self.held = Some(self.commit_after_held());
         }

@@ -47,8 +47,8 @@ impl Clock {
 
     /// The time for events. Where records are days apart, it is theirs and not the last confirmed one.
     pub fn stamp(&self) -> Time {
-        let is_plausible =
-            |time: &Time| !self.confirmed || self.ahead.len() > 1 || *time <= self.now + PLAUSIBLE_STEP;
+        let is_seconded = matches!(self.ahead[..], [.., a, b] if a <= b && b <= a + PLAUSIBLE_STEP);
+        let is_plausible = |time: &Time| !self.confirmed || is_seconded || *time <= self.now + PLAUSIBLE_STEP;
         self.ahead.last().copied().filter(is_plausible).map_or(self.now, |time| time.max(self.now))
     }
 
@@ -140,6 +140,7 @@ mod tests {
         assert_eq!(after(&[1, 2, 3, 700, 4, 701, 5, 702, 6]).now(), day(6));
         assert_eq!(after(&[700, 1]).now(), day(1));
         assert_eq!(after(&[1, 2, 3, 700]).stamp(), day(3));
+        assert_eq!(after(&[1, 2, 3, 700, 800]).stamp(), day(3));
         let mut clock = after(&[1, 2, 3]);
         for second in 0..9 {
             clock.observe(Some(day(901)), Some(day(900) + Span(1000 * second)));

@@ -101,12 +101,13 @@ impl Decoder {
     }
 }
 
+/// `None` for an undated contact too, since an `unlink` without a time would take all of its pair's.
 fn retraction_of_unnamed(record: &Record) -> Option<Retraction> {
     match record {
-        Record::Link { source, target, meeting: Meeting { id: None, time, .. }, .. } => {
+        Record::Link { source, target, meeting: Meeting { id: None, time: time @ Some(_), .. }, .. } => {
             Some(Retraction::Link { source: source.clone(), target: target.clone(), time: *time })
         }
-        Record::Exposure { case, setting, meeting: Meeting { id: None, time, .. } } => {
+        Record::Exposure { case, setting, meeting: Meeting { id: None, time: time @ Some(_), .. } } => {
             Some(Retraction::Exposure { case: case.clone(), setting: setting.clone(), time: *time })
         }
         _ => None,

@@ -192,3 +192,13 @@ fn history_sent_at_once_keeps_its_days() {
     let day = |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1});
     assert_eq!(daemon.json("/v1/timeline")["days"], (1..=5).map(day).collect::<Value>());
 }
+
+#[test]
+fn a_contact_that_moves_to_the_next_day_keeps_its_cluster() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, "");
+    let pair = |n: u8, day: u8| json!({"source": format!("a{n}"), "target": format!("b{n}"), "time": format!("2020-03-0{day}")});
+    let update = json!({"op": "u", "before": pair(3, 3), "after": pair(3, 4)});
+    daemon.post(&[pair(1, 1), pair(2, 2), pair(3, 3), update].map(|message| message.to_string()));
+    assert_eq!(ids(&daemon.json("/v1/clusters?sort=id&order=asc")), ["1", "2", "3"]);
+}

@@ -235,7 +235,12 @@ fn prose_over_several_lines_and_a_year_first_date_are_read() {
             .replace("15,Nord", "15,Nord,6 ft 2\""),
         "",
     );
+    same_as_clean(noted.replace("13,Süd", "13,Süd,\"at home\nfever,cough,rash,pain,thirst\""), "");
     same_as_clean(with_dates(|day| format!("26/03/{day}")), "--date-order ymd");
+    assert_eq!(
+        read("id,infected_by,date\n1,,14-Mar-20\n2,1,15-Mar-20\n3,,14-Jun-21\n", "").events[0]["time"],
+        "2020-03-15T00:00:00Z"
+    );
 }
 
 #[test]
@@ -249,7 +254,9 @@ fn lines_are_counted_alike_whatever_ends_them() {
 #[test]
 fn data_is_told_from_headers_tags_and_footers() {
     let doubled = CLEAN.replace("district\n", "district\nFall,Quelle,Datum,Bezirk\n");
-    assert!(same_as_clean(doubled, "").stderr.contains("line 2 is a second header"));
+    assert!(same_as_clean(doubled, "").stderr.contains("line 2 is another header"));
+    let tagged = CLEAN.replace("district\n", "district\nFall,Quelle,Datum,Bezirk\n#Id,#source,#date,#adm1\n");
+    same_as_clean(format!("{tagged}{tagged}"), "");
     assert_eq!(read("id,infected_by\n#a1,\n#a2,#a1\n# 3,#a1\n", "").summary["cases"], 3);
     assert_eq!(read("id,infected_by,sex\nZero,unknown,f\nA1,Zero,f\nA2,A1,m\n", "").groups(), "A1 A2 Zero");
     assert_eq!(read("id,infected_by,,,,\n1,,,,,\n2,1,,,,\n3,2,case,x,y,z\n", "").groups(), "1 2 3");
@@ -263,6 +270,9 @@ fn venues_may_be_numbered_listed_or_nothing() {
     assert!(replay.stderr.contains("such as \"Ward 3\" (2), \"Bus 1/2\" (1)."), "{}", replay.stderr);
     let replay = read("id,venue\n1,none\n2,None\n3,0\n4,not known\n5,Gym\n6,Gym; Hall\n7,\"Hall\"\n", "");
     assert_eq!((&replay.summary["cases"], &replay.summary["exposures"]), (&3.into(), &4.into()));
+    assert_eq!(read("id,venue\n1,Gym A; Harbour\n2,Gym B; Harbour\n", "").groups(), "1 | 2");
+    assert_eq!(read("id,infector\nA1,\nA2,unknown / A1\nA3,Town Hall; A1\n", "").groups(), "A1 A2 A3");
+    assert_eq!(read("id,index_case\n1,\n2,1\n3,1\n", "").groups(), "1 2 3");
     assert_eq!(read("id,Index case\n1,Yes\n2,No\n3,Yes\n", "").summary["cases"], 0);
 }
 
@@ -275,10 +285,9 @@ fn an_infector_that_nearly_names_a_case_is_pointed_out() {
 
 #[test]
 fn a_table_of_infections_is_read_as_a_line_list_is() {
-    let links =
-        "infector,infectee\n\"12, 15\",20\n0,30\nnone,32\nnone,33\nabroad,40\nabroad,41\nHall,50\nHall,51\n";
+    let links = "infector,infectee\n\"12, 15\",20\n0,30\nnone,32\nnone,33\nabroad,40\nabroad,41\n20/1,50\n20/2,51\nINDEX,60\n";
     let replay = Folder::with("links", links).replay("--links links --set input.ignore_settings=abroad");
-    assert_eq!(replay.groups(), "0 30 | 12 15 20 | 50 51");
+    assert_eq!(replay.groups(), "0 30 | 12 15 20 | 20/1 50 | 20/2 51 | 60 INDEX");
 }
 
 #[test]

@@ -115,8 +115,10 @@ fn a_deleted_row_that_is_no_object_gives_way_to_the_key() {
 
 #[test]
 fn an_update_retracts_the_unnamed_contact_that_it_replaces() {
-    let update = |target| json!({"op":"u","before":{"source":"a","target":"b"},"after":{"source":"a","target":target}});
-    let link = |kind, target| json!({"type":kind,"source":"a","target":target});
+    let link = |kind, target| json!({"type":kind,"source":"a","target":target,"time":"2026-03-01T00:00:00Z"});
+    let update = |target| json!({"op":"u","before":link("link", "b"),"after":link("link", target)});
+    let undated = r#"{"op":"u","before":{"source":"a","target":"b"},"after":{"source":"a","target":"c"}}"#;
+    assert_eq!(plain(undated).unwrap(), json!([{"type":"link","source":"a","target":"c"}]));
     assert_eq!(plain(update("c").to_string()).unwrap(), json!([link("unlink", "b"), link("link", "c")]));
     assert_eq!(plain(update("b").to_string()).unwrap(), json!([link("link", "b")]));
 }

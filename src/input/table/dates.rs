@@ -57,7 +57,9 @@ fn spelled(text: &str, order: DateOrder) -> Option<Time> {
         (Some(month), &[year, day], _) if year.len() == 4 => (year, month, day),
         // "Mar 14-15" is two days.
         (Some(_), &[day, year], _)
-            if date.contains(' ') && date.replace('–', "-").contains(&format!("{day}-{year}")) =>
+            if year.len() == 2
+                && date.trim().contains(' ')
+                && date.replace('–', "-").contains(&format!("{day}-{year}")) =>
         {
             return None;
         }
@@ -158,7 +160,7 @@ impl Survey {
     pub fn order(&self) -> Result<Option<DateOrder>> {
         // Days that are read as years spread over decades.
         let [day_first, month_first, year_first] = &self.trends;
-        let is_scattered = day_first.span() > Span::days(364).max(year_first.span());
+        let is_scattered = day_first.span() > Span::days(364).max(Span(4 * year_first.span().0));
         if year_first.dates == self.dates && (is_scattered || day_first.dates + month_first.dates == 0) {
             bail!("its dates could have the year first; pass --date-order ymd, dmy or mdy");
         }
@@ -189,7 +191,7 @@ mod tests {
     #[test]
     fn every_spelling_gives_the_same_day() {
         let spellings = "30/01/2020|30/1/20|30.01.2020|30-01-2020|2020/01/30|2020-1-30|30-Jan-20|30 January 2020|Jan 30th, 2020|\
-            Thursday, January 30, 2020|2020年1月30日|43860|20200130|202001300000|20200130000000|Jan-30-20|30/01/2020 0:00|30/01/2020 12:00:00 AM|1580342400";
+            Thursday, January 30, 2020|2020年1月30日|43860|20200130|202001300000|20200130000000|Jan-30-20 0:00|30/01/2020 0:00|30/01/2020 12:00:00 AM|1580342400";
         for text in spellings.split('|') {
             assert_eq!(parse(text, DateOrder::Dmy), Time::parse("2020-01-30"), "{text}");
         }

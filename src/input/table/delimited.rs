@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use csv::{ByteRecord, StringRecord};
 use indicatif::ProgressBar;
 
@@ -44,30 +44,27 @@ pub fn rows<'a>(text: &'a Text, separator: u8, progress: &ProgressBar) -> Result
 /// The CSV reader forgives a quote that is left open, and makes one cell of the rows after it.
 pub fn refuse_open_quotes(text: &Text, separator: u8, columns: usize) -> Result<()> {
     let (mut input, mut line) = (BufReader::new(lines(text, &ProgressBar::hidden())?), Vec::new());
-    let mut opened = None;
+    let (mut opened, mut suspicion) = (None, 0);
     for number in 1u64.. {
         line.clear();
         input.get_mut().allowance = MOST_ROW_BYTES;
         let read = input.read_until(b'\n', &mut line);
         let is_end = read.with_context(|| format!("cannot read {}:{number}", text.name))? == 0;
-        let inside = match opened {
-            None if is_end => break,
-            None => Some(&line[..]),
-            Some(start) => match after_closing_quote(&line) {
-                rest if is_end
-                    || looks_like_a_row(&line, rest, separator, columns)
-                    || rest.is_some_and(|rest| !ends_cell(rest, separator)) =>
-                {
-                    bail!(
-                        "{}:{start}: a quote opens here and is not closed, so later rows would be lost",
-                        text.name
-                    )
-                }
-                rest => rest,
-            },
-        };
-        if let Some(rest) = inside {
-            opened = leaves_quote_open(rest, separator).then_some(number);
+        let mut unquoted = Some(&line[..]);
+        if let Some(start) = opened {
+            unquoted = after_closing_quote(&line);
+            let quoted = &line[..line.len() - unquoted.map_or(0, <[u8]>::len)];
+            suspicion += likeness_to_a_row(quoted, separator, columns);
+            ensure!(
+                !is_end && suspicion < 2 && unquoted.is_none_or(|rest| ends_cell(rest, separator)),
+                "{}:{start}: a quote opens here and is not closed in its row, so later rows would be lost",
+                text.name
+            );
+        } else if is_end {
+            break;
+        }
+        if let Some(rest) = unquoted {
+            (opened, suspicion) = (leaves_quote_open(rest, separator).then_some(number), 0);
         }
     }
     Ok(())
@@ -103,11 +100,12 @@ fn leaves_quote_open(mut text: &[u8], separator: u8) -> bool {
     false
 }
 
-/// Whether the quoted part of a line has a row's separators, and not the spaces that prose puts after them.
-fn looks_like_a_row(line: &[u8], unquoted: Option<&[u8]>, separator: u8, columns: usize) -> bool {
-    let quoted = &line[..line.len() - unquoted.map_or(0, <[u8]>::len)];
-    columns > 1
-        && quoted.windows(2).filter(|pair| pair[0] == separator && pair[1] != b' ').count() + 1 == columns
+/// 1 for a row's separators, without the spaces that prose puts after them. 2 if it also starts with an id.
+fn likeness_to_a_row(line: &[u8], separator: u8, columns: usize) -> u32 {
+    let cells = 1 + line.windows(2).filter(|pair| pair[0] == separator && pair[1] != b' ').count();
+    let starts_with_id =
+        line.iter().take_while(|&&byte| byte != separator && byte != b' ').any(u8::is_ascii_digit);
+    if cells == columns && columns > 1 { 1 + u32::from(starts_with_id && columns > 2) } else { 0 }
 }
 
 /// Takes off quotes that a space after the separator hid from the reader.

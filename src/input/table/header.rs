@@ -11,8 +11,8 @@ pub const SEARCHED_ROWS: usize = 50;
 
 pub struct Header {
     pub row: Row,
-    /// The line of a second header below it: tags, or the names in another language.
-    pub second: Option<u64>,
+    /// Further headers below it: tags, subheadings, or the names in another language.
+    pub more: Vec<Row>,
 }
 
 /// How many different names a row has.
@@ -34,20 +34,29 @@ pub fn find(rows: &[Row], needed: &[Vec<String>]) -> Option<Header> {
     })?;
     let key = column_of(rows[at], &needed[0])?;
     let below: Vec<&Row> = rows[at + 1..].iter().copied().filter(|row| !row.is_remark()).collect();
-    let second = below.split_first().filter(|(row, data)| is_second_header(row, data, key));
-    Some(Header { row: rows[at].clone(), second: second.map(|(row, _)| row.line) })
+    let is_more = |&next: &usize| is_another_header(below[next], &below[next + 1..], key, rows[at]);
+    let more = (0..below.len().min(2)).take_while(is_more).map(|next| below[next].clone()).collect();
+    Some(Header { row: rows[at].clone(), more })
 }
 
 /// Whether a row is unlike the data below it, which never refers to it. `key` is the column of ids.
-fn is_second_header(row: &Row, data: &[&Row], key: usize) -> bool {
-    let is_tag = |text: &str| text.strip_prefix('#').is_some_and(|tag| tag.starts_with(char::is_lowercase));
+fn is_another_header(row: &Row, below: &[&Row], key: usize, header: &Row) -> bool {
+    let id = row.cell(key);
+    // Files that were joined end to end repeat their headers.
+    let data: Vec<&Row> = below
+        .iter()
+        .copied()
+        .filter(|other| other.cells != row.cells && other.cells != header.cells)
+        .collect();
+    let is_tag = |text: &str| text.strip_prefix('#').is_some_and(|tag| tag.starts_with(char::is_alphabetic));
     let is_tags = row.filled().all(is_tag) && !data.iter().any(|row| is_tag(row.cell(key)));
     let is_words = row.filled().count() > 1
         && !row.filled().any(has_digit)
         && data.len() > 1
         && data.iter().filter(|row| has_digit(row.cell(key))).count() * 4 >= data.len() * 3;
-    let id = row.cell(key);
-    (is_tags || is_words) && !data.iter().any(|row| row.filled().any(|text| text == id))
+    let refers_to_it = |text: &str| text.split([',', ';', '/']).any(|part| part.trim() == id);
+    let is_referred_to = !id.is_empty() && data.iter().any(|row| row.filled().any(refers_to_it));
+    id == header.cell(key) || ((is_tags || is_words) && !is_referred_to)
 }
 
 /// The row that was most likely meant as the header, to quote when none fits.

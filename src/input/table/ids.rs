@@ -11,7 +11,6 @@ use crate::model::Name;
 const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
 /// Also mean "no infector" or "no setting", unless a row has such an id.
 const NOBODY: &[&str] = &[
-    "0",
     "-1",
     "-9",
     "-99",
@@ -24,14 +23,14 @@ const NOBODY: &[&str] = &[
     "--",
     "–",
     "—",
-    "index",
-    "index case",
     "imported",
     "pending",
     "under investigation",
 ];
+/// The same, but only where every case has a row, since the first case may well be called so.
+const NOBODY_OR_THE_FIRST: &[&str] = &["0", "index", "index case"];
 /// `Ward 4` is a place, but `Case 4` is not.
-const WORDS_FOR_A_CASE: [&str; 4] = ["case", "patient", "contact", "person"];
+const WORDS_FOR_A_CASE: [&str; 6] = ["case", "cases", "patient", "patients", "contact", "person"];
 
 struct RowOfId {
     line: u64,
@@ -50,6 +49,8 @@ pub struct Ids {
     some_have_spaces: bool,
     /// Pairs of lines that have the same id and say different things.
     pub conflicts: Vec<(u64, u64)>,
+    /// Only the infectees of a table of links are here, and other cases may look quite different.
+    pub is_partial: bool,
 }
 
 impl Ids {
@@ -103,6 +104,9 @@ impl Ids {
 
     /// Whether text that has no row is a place rather than a case, going by the look of the ids.
     pub fn looks_like_a_venue(&self, text: &str) -> bool {
+        if self.is_partial {
+            return false;
+        }
         if has_digit(text) {
             let is_word = |word: &str| {
                 word.chars().count() > 2
@@ -119,29 +123,39 @@ impl Ids {
 
     /// Whether a cell says that there is no infector or setting.
     pub fn is_nothing(&self, text: &str, rules: &Rules) -> bool {
-        rules.is_placeholder(text)
-            || rules.is_ignored_setting(text)
-            || (NOBODY.iter().any(|nobody| nobody.eq_ignore_ascii_case(without_zero_fraction(text)))
-                && !self.resolve(text).1)
+        let is_among =
+            |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(without_zero_fraction(text)));
+        let says_nobody = is_among(NOBODY) || (!self.is_partial && is_among(NOBODY_OR_THE_FIRST));
+        rules.is_placeholder(text) || rules.is_ignored_setting(text) || (says_nobody && !self.resolve(text).1)
     }
 
     /// The infectors that a cell names.
     pub fn infectors<'a>(&'a self, cell: &'a str, rules: &Rules) -> Vec<&'a str> {
-        let is_nobody = |text: &str| self.is_nothing(text, rules);
-        let mut parts = vec![cell];
-        if !is_nobody(cell) && !self.has(cell) && !self.looks_like_a_venue(cell) {
-            let is_separator = |c: char| LIST_SEPARATORS.contains(&c) && !self.separators_in_ids.contains(&c);
-            let by_words = |part: &'a str| {
-                let words = || part.split([' ', '+']).filter(|word| !["", "and", "or"].contains(word));
-                if !self.has(part) && words().all(|word| self.resolve(word).1) {
-                    words().collect()
-                } else {
-                    vec![part]
-                }
-            };
-            parts = cell.split(is_separator).map(str::trim).flat_map(by_words).collect();
+        if self.is_nothing(cell, rules) {
+            return Vec::new();
         }
-        parts.retain(|part| !is_nobody(part));
+        let mut parts =
+            if self.has(cell) { vec![cell] } else { self.as_list(cell).unwrap_or_else(|| vec![cell]) };
+        parts.retain(|part| !self.is_nothing(part, rules));
         parts
+    }
+
+    /// `None` for what only looks like a list: `Bus 1/2`, `Hall, North Street`.
+    fn as_list<'a>(&'a self, cell: &'a str) -> Option<Vec<&'a str>> {
+        let is_case = |text: &&str| self.resolve(text).1;
+        let is_separator = |c: char| LIST_SEPARATORS.contains(&c) && !self.separators_in_ids.contains(&c);
+        let by_words = |part: &'a str| {
+            let words = part.split(|c: char| c.is_whitespace() || c == '+');
+            let words: Vec<&str> = words.filter(|word| !["", "and", "or"].contains(word)).collect();
+            if !self.has(part) && words.iter().all(is_case) { words } else { vec![part] }
+        };
+        let parts: Vec<&str> = cell.split(is_separator).map(str::trim).flat_map(by_words).collect();
+        let has_inner_slash = cell.contains('/') && !cell.contains(" / ");
+        let is_list = if self.is_partial {
+            parts.iter().all(is_case) || (!has_inner_slash && parts.iter().all(|part| has_digit(part)))
+        } else {
+            !self.looks_like_a_venue(cell) || (!has_inner_slash && parts.iter().any(is_case))
+        };
+        is_list.then_some(parts)
     }
 }

@@ -14,6 +14,7 @@ use crate::input::Options;
 use crate::input::rules::Rules;
 use crate::model::limits;
 use crate::model::reject::quote;
+use crate::model::text::same_name;
 
 /// What a table's rows are.
 #[derive(Clone, Copy)]
@@ -44,6 +45,8 @@ pub struct Plan {
     pub sheet: Sheet,
     pub shape: Shape,
     pub setting: Option<usize>,
+    /// The cells of that column, in lower case.
+    pub settings_named: HashSet<String>,
     pub route: Option<usize>,
     pub time: Option<(usize, DateOrder)>,
     pub is_sorted: bool,
@@ -116,7 +119,16 @@ impl Plan {
             |flag, flag_name, usual| pick(&sheet, &if_present(&sheet, flag, options), flag_name, usual);
         let setting = pick(&options.columns.setting, "--setting-column", names::SETTING)?;
         let route = pick(&options.columns.shard, "--shard-column", &[])?;
-        Ok(Plan { sheet, shape, setting, route, time: None, is_sorted: true, attributes: Vec::new() })
+        Ok(Plan {
+            sheet,
+            shape,
+            setting,
+            settings_named: HashSet::new(),
+            route,
+            time: None,
+            is_sorted: true,
+            attributes: Vec::new(),
+        })
     }
 
     /// Reads all rows, to settle the dates and the attributes and to collect the ids.
@@ -132,14 +144,15 @@ impl Plan {
             .into_iter()
             .map(|column| (column, Profile::default()))
             .collect();
-        // Without a table of cases, the infectees show what ids look like. Such ids often count from 0.
+        // Without a table of cases, the infectees show what ids look like.
         let infectees = match self.shape {
             Shape::Links { target, has_infectors: true, .. } if options.cases.is_none() => target,
             _ => None,
         };
-        infectees.iter().for_each(|_| ids.add("0", 0, ()));
+        ids.is_partial = infectees.is_some();
         self.sheet.scan(|row| {
             let known = |column| Some(row.cell(column)).filter(|text| !rules.is_unknown(text));
+            self.settings_named.extend(self.setting.and_then(known).map(str::to_lowercase));
             for (column, survey) in &mut times {
                 known(*column).into_iter().for_each(|text| survey.observe(row.line, text));
             }
@@ -243,15 +256,16 @@ impl Plan {
             return Ok(pick(&self.sheet, flag, "--time-column", &[])?.into_iter().collect());
         }
         let mut columns = self.sheet.columns_named(names::TIME);
+        if let Shape::Cases { .. } = self.shape {
+            // A case is dated by its own report or onset before its last contact with another.
+            columns.sort_by_key(|&column| plain(&self.sheet.header[column]).contains("contact"));
+        }
         if columns.is_empty() {
             columns.extend(
                 (0..self.sheet.header.len()).filter(|&column| names::may_be_time(&self.sheet.header[column])),
             );
         }
-        if let Shape::Cases { .. } = self.shape {
-            // A case is dated by its own report or onset before its last contact with another.
-            columns.sort_by_key(|&column| plain(&self.sheet.header[column]).contains("contact"));
-        }
+
         columns.truncate(4);
         Ok(columns)
     }
@@ -264,9 +278,10 @@ impl Plan {
     ) -> Result<()> {
         let about =
             |column: usize| format!("{}, column {:?}", self.sheet.text.name, self.sheet.header[column]);
-        let Some((column, survey)) =
-            candidates.iter().find(|(_, survey)| survey.dates > 0 && survey.dates >= survey.others)
-        else {
+        let usable =
+            || candidates.iter().filter(|(_, survey)| survey.dates > 0 && survey.dates >= survey.others);
+        let fullest = usable().map(|(_, survey)| survey.dates).max().unwrap_or(0);
+        let Some((column, survey)) = usable().find(|(_, survey)| 2 * survey.dates >= fullest) else {
             return match candidates.iter().find(|(_, survey)| survey.others > 0) {
                 Some((column, _)) if is_flagged => bail!("{}: most of it is not dates", about(*column)),
                 Some((column, _)) => bail!(
@@ -310,7 +325,7 @@ impl Plan {
         let header = &self.sheet.header;
         for column in self.roles().map(|(_, column)| column).chain(self.attributes.iter().map(|it| it.column))
         {
-            if header.iter().filter(|other| **other == header[column]).count() > 1 {
+            if header.iter().filter(|other| same_name(other, &header[column])).count() > 1 {
                 bail!("{} has two columns named {:?}; rename one", self.sheet.text.name, header[column]);
             }
         }
@@ -320,14 +335,17 @@ impl Plan {
 
 /// Whether a column such as `Index case` says yes or no, and not who.
 fn is_flag(sheet: &Sheet, column: usize, rules: &Rules) -> Result<bool> {
-    let mut is_flag = plain(&sheet.header[column]) == "indexcase";
-    if is_flag {
-        let is_answer = |text: &str| {
-            ["yes", "no", "y", "n", "true", "false", "1", "0", "x"].contains(&plain(text).as_str())
-        };
-        sheet.scan(|row| is_flag &= rules.is_unknown(row.cell(column)) || is_answer(row.cell(column)))?;
+    if plain(&sheet.header[column]) != "indexcase" {
+        return Ok(false);
     }
-    Ok(is_flag)
+    let (mut all_answers, mut may_be_case_one) = (true, true);
+    sheet.scan(|row| {
+        if let Some(text) = Some(row.cell(column)).filter(|text| !rules.is_unknown(text)).map(plain) {
+            all_answers &= ["yes", "no", "y", "n", "true", "false", "1", "0", "x"].contains(&text.as_str());
+            may_be_case_one &= text == "1";
+        }
+    })?;
+    Ok(all_answers && !may_be_case_one)
 }
 
 /// Of several columns that are named like ids, the one that infectors and links refer to.

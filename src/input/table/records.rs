@@ -69,7 +69,7 @@ impl Translator {
                 {
                     outcomes.push(self.infection(&id, text, row.line, meeting("infector", at), is_shared));
                 }
-                for (at, text) in self.settings(plan.setting.filter(|_| !is_shared), row).enumerate() {
+                for (at, text) in self.settings(plan, row).into_iter().filter(|_| !is_shared).enumerate() {
                     outcomes.push(self.exposure(id.clone(), text, meeting("setting", at)));
                 }
             }
@@ -93,11 +93,11 @@ impl Translator {
                     } else {
                         outcomes.push(Ok(self.link(reference("the source", source)?, target, meeting())?));
                     }
-                    if let [Ok(Record::Link { ends, .. })] = &mut outcomes[..] {
-                        *ends = self.attributes_of_ends(plan, row)?;
+                    if let [Ok(Record::Link { ends, .. }), others @ ..] = &mut outcomes[..] {
+                        *ends = self.attributes_of_ends(plan, row, others.is_empty())?;
                     }
                 }
-                for text in self.settings(plan.setting, row) {
+                for text in self.settings(plan, row) {
                     outcomes.push(
                         reference("the source", source).and_then(|case| self.exposure(case, text, meeting())),
                     );
@@ -121,11 +121,15 @@ impl Translator {
         if may_be_setting && parts.iter().any(|part| !self.ids.resolve(part).1) { vec![cell] } else { parts }
     }
 
-    /// Commas do not separate them, since a place's name often has one.
-    fn settings<'a>(&'a self, column: Option<usize>, row: &'a Row) -> impl Iterator<Item = &'a str> {
-        let cell = column.map(|column| row.cell(column)).filter(|cell| !self.rules.is_ignored_setting(cell));
-        let parts = cell.into_iter().flat_map(|cell| cell.split([';', '|'])).map(str::trim);
-        parts.filter(|text| *text != "0" && !self.ids.is_nothing(text, &self.rules))
+    /// A name may itself hold a separator, so a cell is a list only if a part of it also stands alone.
+    fn settings<'a>(&'a self, plan: &Plan, row: &'a Row) -> Vec<&'a str> {
+        let Some(cell) = plan.setting.map(|column| row.cell(column)) else { return Vec::new() };
+        let mut parts: Vec<&str> = cell.split([';', '|']).map(str::trim).collect();
+        if !parts.iter().any(|part| plan.settings_named.contains(&part.to_lowercase())) {
+            parts = vec![cell];
+        }
+        parts.retain(|text| *text != "0" && !self.ids.is_nothing(text, &self.rules));
+        parts
     }
 
     fn infection(
@@ -166,8 +170,14 @@ impl Translator {
         Ok(id)
     }
 
-    fn attributes_of_ends(&self, plan: &Plan, row: &Row) -> Result<Option<Box<[Vec<Attribute>; 2]>>, Reject> {
+    fn attributes_of_ends(
+        &self,
+        plan: &Plan,
+        row: &Row,
+        has_one_source: bool,
+    ) -> Result<Option<Box<[Vec<Attribute>; 2]>>, Reject> {
         let mut ends = [self.attributes(plan, row, 0)?, self.attributes(plan, row, 1)?];
+        ends[0].retain(|_| has_one_source);
         ends.iter_mut().for_each(|end| end.retain(|attribute| !attribute.values.is_empty()));
         Ok(ends.iter().any(|end| !end.is_empty()).then(|| Box::new(ends)))
     }

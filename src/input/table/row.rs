@@ -45,7 +45,7 @@ impl Row {
 
     /// Blank, or a comment. `# 12` is an id.
     pub fn is_remark(&self) -> bool {
-        let first = self.cells.get(0).unwrap_or_default().trim_start();
+        let first = self.cells.iter().map(str::trim_start).find(|cell| !cell.is_empty()).unwrap_or_default();
         first.starts_with("##")
             || first.strip_prefix("# ").is_some_and(|rest| !rest.bytes().all(|byte| byte.is_ascii_digit()))
             || self.filled().next().is_none()

@@ -25,6 +25,8 @@ pub struct Sheet {
     pub remarks: Vec<String>,
     /// The data starts below this.
     header_line: u64,
+    /// All its rows, which are passed over wherever they come again.
+    header_rows: Vec<Row>,
     layout: Layout,
 }
 
@@ -66,7 +68,7 @@ impl Sheet {
             fitting.sort_by_key(|(header, _)| std::cmp::Reverse(header::width(&header.row)));
         }
         let mut fitting = fitting.into_iter();
-        let Some((Header { row, second }, layout)) = fitting.next() else {
+        let Some((Header { row, more }, layout)) = fitting.next() else {
             let found = likeliest
                 .iter()
                 .rev()
@@ -87,9 +89,9 @@ impl Sheet {
                 remarks.push(format!("sheet {:?} fits too, and is not read", sheet.name));
             }
         }
-        remarks.extend(second.map(|line| format!("line {line} is a second header")));
-        let (header, header_line) = (row.texts().map(String::from).collect(), second.unwrap_or(row.line));
-        Ok(Sheet { text, header, remarks, header_line, layout })
+        remarks.extend(more.iter().map(|row| format!("line {} is another header", row.line)));
+        let (header, header_line) = (row.texts().map(String::from).collect(), row.line);
+        Ok(Sheet { text, header, remarks, header_line, header_rows: [vec![row], more].concat(), layout })
     }
 
     /// The columns that have one of these names, in the names' order.
@@ -110,8 +112,8 @@ impl Sheet {
     /// The rows of data.
     pub fn rows(&self, progress: &ProgressBar) -> Result<Rows<'_>> {
         let check = |row: Row| {
-            let names = self.header.iter().map(String::as_str);
-            if row.line <= self.header_line || row.is_remark() || row.texts().eq(names) {
+            let is_header = self.header_rows.iter().any(|header| header.texts().eq(row.texts()));
+            if row.line <= self.header_line || row.is_remark() || is_header {
                 return None;
             }
             // A workbook's cells cannot have slipped, and one beyond the header is a note in the margin.
