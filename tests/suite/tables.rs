@@ -259,6 +259,7 @@ fn data_is_told_from_headers_tags_and_footers() {
     same_as_clean(format!("{tagged}{tagged}"), "");
     assert_eq!(read("id,infected_by\n#a1,\n#a2,#a1\n# 3,#a1\n", "").summary["cases"], 3);
     assert_eq!(read("id,infected_by,sex\nZero,unknown,f\nA1,Zero,f\nA2,A1,m\n", "").groups(), "A1 A2 Zero");
+    assert!(read("id,infected_by,sex\nFirst,,f\nA1,,f\nA2,A1,m\n", "").stderr.contains("Read 3 rows"));
     assert_eq!(read("id,infected_by,,,,\n1,,,,,\n2,1,,,,\n3,2,case,x,y,z\n", "").groups(), "1 2 3");
     assert_eq!(read("id,infected_by\n1,\n2,1\n3,Town Hall\n4,Town Hall\nTotal,\n", "").groups(), "1 2 | 3 4");
 }

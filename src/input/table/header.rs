@@ -50,7 +50,7 @@ fn is_another_header(row: &Row, below: &[&Row], key: usize, header: &Row) -> boo
         .collect();
     let is_tag = |text: &str| text.strip_prefix('#').is_some_and(|tag| tag.starts_with(char::is_alphabetic));
     let is_tags = row.filled().all(is_tag) && !data.iter().any(|row| is_tag(row.cell(key)));
-    let is_words = row.filled().count() > 1
+    let is_words = row.filled().count() >= header.filled().count().max(2)
         && !row.filled().any(has_digit)
         && data.len() > 1
         && data.iter().filter(|row| has_digit(row.cell(key))).count() * 4 >= data.len() * 3;
