@@ -27,7 +27,7 @@ fn survives_kills(kills: u64) {
                 let url = url;
                 let is_taken = |body: &&&[String]| {
                     request(&url, &[], Some(body.join("\n").as_bytes()))
-                        .is_some_and(|reply| reply.status == 200)
+                        .is_ok_and(|reply| reply.status == 200)
                 };
                 acknowledged
                     .fetch_add(requests[done..].iter().take_while(is_taken).count(), Ordering::SeqCst);
@@ -128,7 +128,7 @@ fn a_full_disk_stops_the_daemon_and_loses_nothing_acknowledged() {
     let records = epidemic(30_000);
     let is_taken = |part: &&[String]| {
         request(&daemon.url("/v1/records"), &[], Some(part.join("\n").as_bytes()))
-            .is_some_and(|it| it.status == 200)
+            .is_ok_and(|it| it.status == 200)
     };
     let acknowledged = records.chunks(1000).take_while(is_taken).count() * 1000;
     daemon.fails_with("cannot write to the store");

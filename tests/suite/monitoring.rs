@@ -33,7 +33,7 @@ fn query(port: u16, expression: &str) -> Vec<Value> {
     let body = format!("query={}", expression.bytes().map(|byte| format!("%{byte:02X}")).collect::<String>());
     let form = [("content-type", "application/x-www-form-urlencoded")];
     let reply = request(&format!("http://127.0.0.1:{port}/api/v1/query"), &form, Some(body.as_bytes()));
-    let answer: Value = reply.and_then(|reply| reply.body.parse().ok()).unwrap_or_default();
+    let answer: Value = reply.ok().and_then(|reply| reply.body.parse().ok()).unwrap_or_default();
     assert_ne!(answer["status"], "error", "{expression}: {answer}");
     answer["data"]["result"].as_array().cloned().unwrap_or_default()
 }

@@ -20,14 +20,14 @@ fn agent() -> ureq::Agent {
 }
 
 /// A POST if there is a body.
-pub fn request(url: &str, headers: &[(&str, &str)], body: Option<&[u8]>) -> Option<Reply> {
+pub fn request(url: &str, headers: &[(&str, &str)], body: Option<&[u8]>) -> Result<Reply, ureq::Error> {
     let request = ureq::http::Request::builder().method(if body.is_some() { "POST" } else { "GET" }).uri(url);
     let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
-    let (head, body) = agent().run(request.body(body.unwrap_or_default()).unwrap()).ok()?.into_parts();
-    Some(Reply {
+    let (head, body) = agent().run(request.body(body.unwrap_or_default()).unwrap())?.into_parts();
+    Ok(Reply {
         status: head.status.as_u16(),
         headers: head.headers,
-        body: std::io::read_to_string(body.into_reader()).ok()?,
+        body: std::io::read_to_string(body.into_reader())?,
     })
 }
 
@@ -151,12 +151,14 @@ impl Daemon {
 
 impl Drop for Daemon {
     fn drop(&mut self) {
+        let ended_by_itself = self.process.try_wait().unwrap();
         self.process.kill().unwrap();
         self.process.wait().unwrap();
         if std::thread::panicking() {
             let log = self.log();
             eprintln!(
-                "The daemon's log:\n{}",
+                "The daemon ({}) logged:\n{}",
+                ended_by_itself.map_or("still running".into(), |status| status.to_string()),
                 log.lines().filter(|line| !line.contains("alert r")).collect::<Vec<_>>().join("\n")
             );
         }
