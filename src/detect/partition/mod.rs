@@ -1,15 +1,15 @@
 //! Which group each linked node is in, with running counts for each group.
-//!
-//! It also keeps a journal of what has happened since the last commit, so that nothing downstream
-//! has to look at more than that.
 
+mod journal;
+mod regroup;
+
+use journal::Journal;
 use smallvec::SmallVec;
 
 use super::grown;
 use super::objective::Load;
 use crate::graph::{Graph, LinkChange, NodeId, prefetch};
 use crate::measure::LinkCounts;
-use crate::model::Map;
 use crate::model::time::Time;
 
 const ANCHORED_SHARE: f64 = 0.65;
@@ -93,12 +93,8 @@ pub struct Partition {
     nodes: usize,
     ends: u64,
     volume: f64,
-    commits: u32,
-    touched: Vec<NodeId>,
-    contested: Vec<NodeId>,
-    moved: Vec<NodeId>,
+    journal: Journal,
     unlinked: Vec<NodeId>,
-    changed: Vec<Label>,
     /// Every piece of a group that has come apart holds at least one of these.
     pub(super) loose_ends: Vec<NodeId>,
 }
@@ -165,39 +161,6 @@ impl Partition {
 
     pub fn load(&self, node: NodeId) -> Load {
         self.standings[node.index()].load()
-    }
-
-    /// Nodes whose links or attributes changed in this commit. Some may have no link left.
-    pub fn touched(&self) -> &[NodeId] {
-        &self.touched
-    }
-
-    /// The touched nodes that another group might now suit better.
-    pub fn contested(&self) -> &[NodeId] {
-        &self.contested
-    }
-
-    pub fn is_fresh(&self, node: NodeId) -> bool {
-        self.standings[node.index()].fresh
-    }
-
-    /// Nodes that entered, left or changed groups in this commit. Some may be back where they were.
-    pub fn moved(&self) -> &[NodeId] {
-        &self.moved
-    }
-
-    /// Groups whose members or counts changed in this commit. Some may be empty.
-    pub fn changed(&self) -> &[Label] {
-        &self.changed
-    }
-
-    /// A mark to hand to `touched_since` later.
-    pub(super) fn moment(&self) -> u32 {
-        self.commits
-    }
-
-    pub(super) fn touched_since(&self, node: NodeId, moment: u32) -> bool {
-        self.standings[node.index()].touched_in > moment + 1
     }
 
     /// Takes in an edit of the graph. A node's first link puts it in a group of its own.
@@ -323,32 +286,6 @@ impl Partition {
         self.enter(node, to);
     }
 
-    /// Moves the members of the smaller group into the larger, and returns that.
-    pub fn merge(&mut self, graph: &Graph, a: Label, b: Label) -> Label {
-        let (kept, absorbed) =
-            if self.group(a).load.nodes >= self.group(b).load.nodes { (a, b) } else { (b, a) };
-        while let Some(&node) = self.group(absorbed).members.last().filter(|_| kept != absorbed) {
-            self.move_to(graph, node, kept);
-        }
-        kept
-    }
-
-    /// Gives each numbered set of nodes a group to itself, moving as few as it can.
-    /// Returns each set's label, by the set's number.
-    pub fn regroup(&mut self, graph: &Graph, mut sets: Vec<(u32, NodeId)>) -> Map<u32, Label> {
-        sets.sort_unstable();
-        let mut claims: Vec<_> =
-            sets.chunk_by(|a, b| a.0 == b.0).map(|set| (self.usual_label(set), set)).collect();
-        claims.sort_by_key(|((_, support), _)| std::cmp::Reverse(*support));
-        let mut taken: Map<Label, u32> = Map::default();
-        for ((usual, _), set) in claims {
-            let label = if taken.contains_key(&usual) { self.new_group() } else { usual };
-            taken.insert(label, set[0].0);
-            set.iter().for_each(|&(_, node)| self.move_to(graph, node, label));
-        }
-        taken.into_iter().map(|(label, set)| (set, label)).collect()
-    }
-
     /// Puts a node in a stored group, before any of its links are applied.
     pub fn restore(&mut self, node: NodeId, label: Label) {
         grown(&mut self.groups, label.index());
@@ -367,36 +304,6 @@ impl Partition {
     pub fn doubt_everything(&mut self) {
         self.loose_ends = self.nodes().collect();
         self.labels().collect::<Vec<_>>().into_iter().for_each(|label| self.edit(label).doubt = f32::MAX);
-    }
-
-    /// Starts a new journal.
-    pub fn end_commit(&mut self) {
-        for node in self.contested.drain(..) {
-            let standing = &mut self.standings[node.index()];
-            (standing.contested, standing.fresh) = (false, false);
-        }
-        self.touched.clear();
-        self.moved.drain(..).for_each(|node| self.standings[node.index()].moved = false);
-        for label in self.changed.drain(..) {
-            let group = &mut self.groups[label.index()];
-            (group.changed, group.active) = (false, Time::UNKNOWN);
-            if group.members.is_empty() {
-                *group = Group::default();
-                self.free.push(label);
-            }
-        }
-        self.loose_ends.clear();
-        self.commits = self.commits.wrapping_add(1) % (u32::MAX - 1);
-    }
-
-    /// The label that most of the set has, if one has a majority, and how many have it.
-    fn usual_label(&self, set: &[(u32, NodeId)]) -> (Label, usize) {
-        let labels = || set.iter().map(|&(_, node)| self.place(node).label);
-        let (usual, _) = labels().fold((Label::NONE, 0), |(leader, lead), label| match lead {
-            0 => (label, 1),
-            _ => (leader, if label == leader { lead + 1 } else { lead - 1 }),
-        });
-        (usual, labels().filter(|&label| label == usual).count())
     }
 
     fn admit(&mut self, node: NodeId) -> Label {
@@ -429,32 +336,5 @@ impl Partition {
             self.standings[shifted.index()].place.position = position;
         }
         self.note_move(node);
-    }
-
-    fn note_move(&mut self, node: NodeId) {
-        let standing = &mut self.standings[node.index()];
-        standing.fresh = false;
-        if !std::mem::replace(&mut standing.moved, true) {
-            self.moved.push(node);
-        }
-    }
-
-    fn touch(&mut self, node: NodeId, contested: bool) {
-        let standing = &mut self.standings[node.index()];
-        if contested && !std::mem::replace(&mut standing.contested, true) {
-            self.contested.push(node);
-        }
-        if std::mem::replace(&mut standing.touched_in, self.commits + 1) != self.commits + 1 {
-            self.touched.push(node);
-        }
-    }
-
-    #[inline]
-    fn edit(&mut self, label: Label) -> &mut Group {
-        let group = &mut self.groups[label.index()];
-        if !std::mem::replace(&mut group.changed, true) {
-            self.changed.push(label);
-        }
-        group
     }
 }
