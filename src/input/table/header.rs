@@ -15,6 +15,14 @@ pub struct Header {
     pub more: Vec<Row>,
 }
 
+impl Header {
+    /// Whether a row is above the data, or is one of the header's own, wherever it comes again.
+    pub fn covers(&self, row: &Row) -> bool {
+        row.line <= self.row.line
+            || std::iter::once(&self.row).chain(&self.more).any(|own| own.texts().eq(row.texts()))
+    }
+}
+
 /// How many different names a row has.
 pub fn width(row: &Row) -> usize {
     row.filled().collect::<HashSet<_>>().len()

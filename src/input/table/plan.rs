@@ -265,7 +265,6 @@ impl Plan {
                 (0..self.sheet.header.len()).filter(|&column| names::may_be_time(&self.sheet.header[column])),
             );
         }
-
         columns.truncate(4);
         Ok(columns)
     }

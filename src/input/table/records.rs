@@ -69,8 +69,10 @@ impl Translator {
                 {
                     outcomes.push(self.infection(&id, text, row.line, meeting("infector", at), is_shared));
                 }
-                for (at, text) in self.settings(plan, row).into_iter().filter(|_| !is_shared).enumerate() {
-                    outcomes.push(self.exposure(id.clone(), text, meeting("setting", at)));
+                if !is_shared {
+                    for (at, text) in self.settings(plan, row).into_iter().enumerate() {
+                        outcomes.push(self.exposure(id.clone(), text, meeting("setting", at)));
+                    }
                 }
             }
             Shape::Links { source, target, weight, contact_id, has_infectors } => {

@@ -23,10 +23,7 @@ pub struct Sheet {
     pub header: Vec<String>,
     /// How it was read, where that is worth saying.
     pub remarks: Vec<String>,
-    /// The data starts below this.
-    header_line: u64,
-    /// All its rows, which are passed over wherever they come again.
-    header_rows: Vec<Row>,
+    header_rows: Header,
     layout: Layout,
 }
 
@@ -68,7 +65,7 @@ impl Sheet {
             fitting.sort_by_key(|(header, _)| std::cmp::Reverse(header::width(&header.row)));
         }
         let mut fitting = fitting.into_iter();
-        let Some((Header { row, more }, layout)) = fitting.next() else {
+        let Some((header_rows, layout)) = fitting.next() else {
             let found = likeliest
                 .iter()
                 .rev()
@@ -80,7 +77,7 @@ impl Sheet {
         };
         match &layout {
             Layout::Delimited(separator) => {
-                delimited::refuse_open_quotes(&text, *separator, row.cells.len())?
+                delimited::refuse_open_quotes(&text, *separator, header_rows.row.cells.len())?
             }
             Layout::Cells(sheet) => remarks.push(format!("sheet {:?} (--sheet overrides)", sheet.name)),
         }
@@ -89,9 +86,9 @@ impl Sheet {
                 remarks.push(format!("sheet {:?} fits too, and is not read", sheet.name));
             }
         }
-        remarks.extend(more.iter().map(|row| format!("line {} is another header", row.line)));
-        let (header, header_line) = (row.texts().map(String::from).collect(), row.line);
-        Ok(Sheet { text, header, remarks, header_line, header_rows: [vec![row], more].concat(), layout })
+        remarks.extend(header_rows.more.iter().map(|row| format!("line {} is another header", row.line)));
+        let header = header_rows.row.texts().map(String::from).collect();
+        Ok(Sheet { text, header, remarks, header_rows, layout })
     }
 
     /// The columns that have one of these names, in the names' order.
@@ -112,8 +109,7 @@ impl Sheet {
     /// The rows of data.
     pub fn rows(&self, progress: &ProgressBar) -> Result<Rows<'_>> {
         let check = |row: Row| {
-            let is_header = self.header_rows.iter().any(|header| header.texts().eq(row.texts()));
-            if row.line <= self.header_line || row.is_remark() || is_header {
+            if self.header_rows.covers(&row) || row.is_remark() {
                 return None;
             }
             // A workbook's cells cannot have slipped, and one beyond the header is a note in the margin.
@@ -127,7 +123,7 @@ impl Sheet {
         };
         Ok(Box::new(self.layout.rows(&self.text, progress)?.filter_map(move |row| match row {
             Ok(Ok(row)) => check(row).map(Ok),
-            Ok(Err((line, _))) if line <= self.header_line => None,
+            Ok(Err((line, _))) if line <= self.header_rows.row.line => None,
             other => Some(other),
         })))
     }
