@@ -135,6 +135,9 @@ pub struct InputArgs {
     /// The sheet of a workbook [default: the first with the needed columns]
     #[arg(long, value_name = "NAME", help_heading = "Tables")]
     sheet: Option<String>,
+    /// The rows below the header are data, even if the first looks like a second header
+    #[arg(long, help_heading = "Tables")]
+    one_header: bool,
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
@@ -154,6 +157,7 @@ impl InputArgs {
             shard: None,
             date_order: self.date_order,
             sheet: self.sheet.clone(),
+            one_header: self.one_header,
         };
         let (records, cases, links) = (self.input.clone(), self.cases.clone(), self.links.clone());
         Options {

@@ -206,6 +206,15 @@ fn a_closed_pipe_ends_it_quietly() {
 }
 
 #[test]
+fn a_partition_keeps_a_first_row_without_digits() {
+    let folder = Folder::with("r.jsonl", [link("Ann", "A1"), link("A2", "Bob"), link("A2", "A3")].join("\n"));
+    folder.write("given.csv", "id,cluster\nAnn,red\nA1,green\nA2,blue\nA3,blue\nBob,blue\n");
+    let scored = folder.run("outbreakd score r.jsonl --partition given.csv");
+    assert_eq!(scored.stdout.parse::<Value>().unwrap()["clusters"], 3);
+    assert!(!scored.stderr.contains("leaves out"), "{}", scored.stderr);
+}
+
+#[test]
 fn written_ids_are_safe_in_a_spreadsheet_and_read_back() {
     let ids = ["=1+1", "@cmd", "+x", " padded ", "'=quoted", "a,\"b\"", "## c", "-7", "12.0"];
     let folder = Folder::with("r.jsonl", ids.map(|id| link("hub", id)).join("\n"));

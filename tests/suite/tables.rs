@@ -265,6 +265,28 @@ fn data_is_told_from_headers_tags_and_footers() {
 }
 
 #[test]
+fn a_first_row_without_digits_is_data_if_it_has_to_do_with_the_rest() {
+    for joint in [", ", "; ", " / ", " | ", " & ", "+", " and ", " or "] {
+        let list = format!("id\tinfected_by\nZero\tnone\nA1\t\nA2\tZero{joint}A1\n");
+        assert_eq!(read(list, "").groups(), "A1 A2 Zero", "{joint}");
+    }
+    assert!(
+        read("id,infected_by,job\nZero,none,cook\nA1,,cook\nA2,A1,vet\n", "").stderr.contains("Read 3 rows")
+    );
+    for link in ["Bob,A4", "A4,Bob", "A4,Ann"] {
+        let links = Folder::with("links", format!("source,target\nAnn,Bob\nA1,A2\nA2,A3\nA1,A3\n{link}\n"));
+        assert_eq!(links.replay("--links links").groups(), "A1 A2 A3 | A4 Ann Bob", "{link}");
+    }
+}
+
+#[test]
+fn a_row_that_could_be_a_header_is_pointed_out_with_the_flag_that_keeps_it() {
+    let links = Folder::with("links", "source,target\nAnn,Bob\nA1,A2\nA2,A3\n");
+    assert!(links.replay("--links links").stderr.contains("line 2 is another header (--one-header"));
+    assert_eq!(links.replay("--links links --one-header").groups(), "A1 A2 A3 | Ann Bob");
+}
+
+#[test]
 fn venues_may_be_numbered_listed_or_nothing() {
     let replay = read("id,infected_by\n1,Ward 3\n2,ward 3\n3,Bus 1/2\n4,Case 9\n", "");
     assert_eq!(replay.groups(), "1 2 | 3 | 4 Case 9");

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::ids::LIST_SEPARATORS;
 use super::names::plain;
 use super::row::Row;
 use crate::input::rules::has_digit;
@@ -28,8 +29,9 @@ pub fn width(row: &Row) -> usize {
     row.filled().collect::<HashSet<_>>().len()
 }
 
-/// The first row that has, for each of `needed`, one of its names.
-pub fn find(rows: &[Row], needed: &[Vec<String>]) -> Option<Header> {
+/// The first row that has, for each of `needed`, one of its names. With `is_single`, no row below it is
+/// guessed to be a header too.
+pub fn find(rows: &[Row], needed: &[Vec<String>], is_single: bool) -> Option<Header> {
     let column_of = |row: &Row, any: &[String]| row.texts().position(|text| any.contains(&plain(text)));
     let rows: Vec<&Row> =
         rows.iter().filter(|row| !row.cell(0).starts_with("##") && width(row) > 0).collect();
@@ -42,14 +44,16 @@ pub fn find(rows: &[Row], needed: &[Vec<String>]) -> Option<Header> {
     })?;
     let key = column_of(rows[at], &needed[0])?;
     let below: Vec<&Row> = rows[at + 1..].iter().copied().filter(|row| !row.is_remark()).collect();
-    let is_more = |&next: &usize| is_another_header(below[next], &below[next + 1..], key, rows[at]);
+    let is_more = |&next: &usize| {
+        below[next].cell(key) == rows[at].cell(key)
+            || (!is_single && is_another_header(below[next], &below[next + 1..], key, rows[at]))
+    };
     let more = (0..below.len().min(2)).take_while(is_more).map(|next| below[next].clone()).collect();
     Some(Header { row: rows[at].clone(), more })
 }
 
-/// Whether a row is unlike the data below it, which never refers to it. `key` is the column of ids.
+/// Whether a row is unlike the data below it, and has nothing to do with it. `key` is the column of ids.
 fn is_another_header(row: &Row, below: &[&Row], key: usize, header: &Row) -> bool {
-    let id = row.cell(key);
     // Files that were joined end to end repeat their headers.
     let data: Vec<&Row> = below
         .iter()
@@ -62,9 +66,22 @@ fn is_another_header(row: &Row, below: &[&Row], key: usize, header: &Row) -> boo
         && !row.filled().any(has_digit)
         && data.len() > 1
         && data.iter().filter(|row| has_digit(row.cell(key))).count() * 4 >= data.len() * 3;
-    let refers_to_it = |text: &str| text.split([',', ';', '/']).any(|part| part.trim() == id);
-    let is_referred_to = !id.is_empty() && data.iter().any(|row| row.filled().any(refers_to_it));
-    id == header.cell(key) || ((is_tags || is_words) && !is_referred_to)
+    (is_tags || is_words) && !data.iter().any(|other| are_related(row, other, key))
+}
+
+/// Whether either row names the other's id, or `other` is plainly data and they share a value.
+fn are_related(row: &Row, other: &Row, key: usize) -> bool {
+    let shares_a_value = row.texts().zip(other.texts()).any(|(own, theirs)| !own.is_empty() && own == theirs);
+    mentions(row, other.cell(key))
+        || mentions(other, row.cell(key))
+        || (shares_a_value && has_digit(other.cell(key)))
+}
+
+/// Whether a cell is this id, or a list with it.
+fn mentions(row: &Row, id: &str) -> bool {
+    let parts = row.filled().flat_map(|text| text.split(|c| c == '+' || LIST_SEPARATORS.contains(&c)));
+    let parts = parts.flat_map(|part| part.split(" and ")).flat_map(|part| part.split(" or "));
+    !id.is_empty() && row.filled().chain(parts).any(|part| part.trim() == id)
 }
 
 /// The row that was most likely meant as the header, to quote when none fits.

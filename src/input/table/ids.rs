@@ -8,7 +8,7 @@ use foldhash::fast::{FixedState, RandomState};
 use crate::input::rules::{Rules, has_digit, without_zero_fraction};
 use crate::model::Name;
 
-const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
+pub const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
 /// Also mean "no infector" or "no setting", unless a row has such an id.
 const NOBODY: &[&str] = &[
     "-1",

@@ -47,6 +47,7 @@ pub struct Columns {
     pub shard: Option<String>,
     pub date_order: Option<DateOrder>,
     pub sheet: Option<String>,
+    pub one_header: bool,
 }
 
 pub struct Tables {
@@ -187,7 +188,9 @@ pub fn read_labels(
         flagged.as_deref().into_iter().chain([names::ID, names::NODE].concat()).collect();
     let label_names = if column == "cluster" { names::CLUSTER } else { &[column] };
     let needed = [&id_names[..], label_names].map(|names| names.iter().map(ToString::to_string).collect());
-    let options = Options { encoding: options.encoding, ..Options::default() };
+    // Labels are only looked up, so a header taken for a row does no harm, and the reverse would.
+    let columns = Columns { one_header: true, ..Columns::default() };
+    let options = Options { encoding: options.encoding, columns, ..Options::default() };
     let sheet = Sheet::open(path, &options, &needed, &format!("it needs the columns id and {column}"))?;
     let (id, label) = (sheet.columns_named(&id_names)[0], sheet.columns_named(label_names)[0]);
     let (mut numbers, mut labels): (HashMap<String, u32>, HashMap<Name, u32>) = Default::default();

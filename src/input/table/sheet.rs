@@ -59,7 +59,8 @@ impl Sheet {
             let rows = layout.rows(&text, &ProgressBar::hidden())?.take(header::SEARCHED_ROWS);
             let rows: Vec<Row> = rows.map_while(Result::ok).flatten().collect();
             likeliest.extend(header::likeliest(&rows).cloned());
-            fitting.extend(header::find(&rows, needed).map(|header| (header, layout)));
+            let found = header::find(&rows, needed, options.columns.one_header);
+            fitting.extend(found.map(|header| (header, layout)));
         }
         if let [(_, Layout::Delimited(_)), ..] = fitting[..] {
             fitting.sort_by_key(|(header, _)| std::cmp::Reverse(header::width(&header.row)));
@@ -86,7 +87,9 @@ impl Sheet {
                 remarks.push(format!("sheet {:?} fits too, and is not read", sheet.name));
             }
         }
-        remarks.extend(header_rows.more.iter().map(|row| format!("line {} is another header", row.line)));
+        for row in &header_rows.more {
+            remarks.push(format!("line {} is another header (--one-header overrides)", row.line));
+        }
         let header = header_rows.row.texts().map(String::from).collect();
         Ok(Sheet { text, header, remarks, header_rows, layout })
     }
