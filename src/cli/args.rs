@@ -135,7 +135,7 @@ pub struct InputArgs {
     /// The sheet of a workbook [default: the first with the needed columns]
     #[arg(long, value_name = "NAME", help_heading = "Tables")]
     sheet: Option<String>,
-    /// The rows below the header are data, even if the first looks like a second header
+    /// Keep a first row that looks like a second header, unless it repeats the id column's name
     #[arg(long, help_heading = "Tables")]
     one_header: bool,
 }

@@ -29,8 +29,8 @@ pub fn width(row: &Row) -> usize {
     row.filled().collect::<HashSet<_>>().len()
 }
 
-/// The first row that has, for each of `needed`, one of its names. With `is_single`, no row below it is
-/// guessed to be a header too.
+/// The first row that has, for each of `needed`, one of its names. With `is_single`, a row below it is
+/// a header too only if it repeats the name of the ids.
 pub fn find(rows: &[Row], needed: &[Vec<String>], is_single: bool) -> Option<Header> {
     let column_of = |row: &Row, any: &[String]| row.texts().position(|text| any.contains(&plain(text)));
     let rows: Vec<&Row> =
@@ -77,7 +77,8 @@ fn are_related(row: &Row, other: &Row, key: usize) -> bool {
         || (shares_a_value && has_digit(other.cell(key)))
 }
 
-/// Whether a cell is this id, or a list with it.
+/// Whether a cell is this id, or a list with it. `Ids::infectors` would need every id, and only the first
+/// rows are read yet. So a space alone parts nothing here, or `Case 1` would name a header's `Case`.
 fn mentions(row: &Row, id: &str) -> bool {
     let parts = row.filled().flat_map(|text| text.split(|c| c == '+' || LIST_SEPARATORS.contains(&c)));
     let parts = parts.flat_map(|part| part.split(" and ")).flat_map(|part| part.split(" or "));
