@@ -12,7 +12,7 @@ use fastrand::Rng;
 
 use crate::graph::Slab;
 use crate::model::Name;
-use crate::model::record::{Attribute, Meeting, Record};
+use crate::model::record::{Attribute, MeetingDetails, Record};
 use crate::model::time::{Span, Time};
 
 type Shares = &'static [(&'static str, f64)];
@@ -229,19 +229,20 @@ impl Iterator for Epidemic {
         );
         contacts.sort_unstable();
         contacts.dedup();
-        let mut records = vec![Record::Case { id: id.clone(), time: Some(time), attributes, location: None }];
+        let mut records =
+            vec![Record::Person { id: id.clone(), time: Some(time), attributes, location: None }];
         let link = |source| Record::Link {
             source: case_id(source),
             target: id.clone(),
-            meeting: Meeting::at(Some(time)),
+            meeting: MeetingDetails::at(Some(time)),
             ends: None,
         };
         records.extend(contacts.into_iter().map(link));
         let venue = outbreak.venue.clone().filter(|_| rng.bool());
         records.extend(venue.map(|setting| Record::Exposure {
-            case: id.clone(),
+            person: id.clone(),
             setting,
-            meeting: Meeting::at(Some(time)),
+            meeting: MeetingDetails::at(Some(time)),
         }));
         let report =
             Report { id, time, outbreak: outbreak.number, is_homogeneous: outbreak.group.is_some(), records };

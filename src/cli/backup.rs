@@ -68,9 +68,9 @@ pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
         opened.store.commit(Transaction::of_state(&mut state))?;
     }
     remark(format!(
-        "Imported {} clusters and {} contacts.",
+        "Imported {} clusters and {} meetings.",
         state.clusters.rows().count(),
-        state.contacts.rows().count()
+        state.meetings.rows().count()
     ));
     Ok(())
 }

@@ -195,7 +195,7 @@ struct Router {
 impl Router {
     fn route(&mut self, record: &Record, value: Option<&Name>) -> Result<std::ops::Range<u32>, Reject> {
         let cases: &[&Name] = match record {
-            Record::Case { id, .. } | Record::Exposure { case: id, .. } => &[id],
+            Record::Person { id, .. } | Record::Exposure { person: id, .. } => &[id],
             Record::Link { source, target, .. } | Record::Unlink(Retraction::Link { source, target, .. }) => {
                 &[target, source]
             }

@@ -12,7 +12,7 @@ use crate::model::time::{Span, Time};
 use crate::settings::{self, Recent};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
-/// Contacts count from the interval in which their cumulative share passes this.
+/// Meetings count from the interval in which their cumulative share passes this.
 const RECENT_FROM_SHARE: f64 = 0.75;
 
 /// A node and the link that it keeps.
@@ -23,7 +23,7 @@ pub struct Branch {
     pub gravity: f64,
 }
 
-/// Time, cut into intervals one standard deviation of the contact times long.
+/// Time, cut into intervals one standard deviation of the meeting times long.
 #[derive(Debug, PartialEq)]
 struct Timeline {
     start: f64,
@@ -31,17 +31,17 @@ struct Timeline {
     last_interval: usize,
     recent_from: f64,
     recent_days: f64,
-    contacts: usize,
+    meetings: usize,
 }
 
 impl Timeline {
     fn of(graph: &Graph, recent: Recent) -> Timeline {
         let times = || {
             graph
-                .contacts
+                .meetings
                 .slab
                 .iter()
-                .filter_map(|(_, contact)| contact.time.known())
+                .filter_map(|(_, meeting)| meeting.time.known())
                 .map(|time| time.0 as f64)
         };
         let count = times().count().max(1) as f64;
@@ -53,8 +53,8 @@ impl Timeline {
         times().for_each(|time| counts[((time - start) / interval) as usize] += 1.0);
         let last_interval = counts.len() - 1;
         let mut share = 0.0;
-        let passing = counts.iter().position(|contacts| {
-            share += contacts / count;
+        let passing = counts.iter().position(|meetings| {
+            share += meetings / count;
             share > RECENT_FROM_SHARE
         });
         let recent_from = match recent {
@@ -69,11 +69,11 @@ impl Timeline {
             last_interval,
             recent_from,
             recent_days,
-            contacts: graph.contacts.slab.len(),
+            meetings: graph.meetings.slab.len(),
         }
     }
 
-    /// Intervals back from the newest. A contact without any time counts as new.
+    /// Intervals back from the newest. A meeting without any time counts as new.
     fn age(&self, time: Time) -> usize {
         let interval = |time: Time| ((time.0 as f64 - self.start) / self.interval) as usize;
         time.known().map_or(0, |time| self.last_interval.saturating_sub(interval(time)))
@@ -93,7 +93,7 @@ fn kilometres(a: Location, b: Location) -> f64 {
 }
 
 fn contact_times(graph: &Graph, edge: &Edge) -> impl Iterator<Item = Time> {
-    graph.contacts.all(edge.meetings).map(|id| graph.contacts.get(id).time)
+    graph.meetings.all(edge.meetings).map(|id| graph.meetings.get(id).time)
 }
 
 pub struct Gravity {
@@ -176,8 +176,8 @@ impl Gravity {
 impl Detector for Gravity {
     fn update(&mut self, work: &mut Workspace) {
         let touched = work.partition.touched().to_vec();
-        let contacts = work.graph.contacts.slab.len();
-        match self.timeline.take().filter(|timeline| contacts <= 2 * timeline.contacts) {
+        let meetings = work.graph.meetings.slab.len();
+        match self.timeline.take().filter(|timeline| meetings <= 2 * timeline.meetings) {
             Some(timeline) => {
                 let neighbours = touched.iter().flat_map(|&node| work.graph.edges(node)).map(|edge| edge.to);
                 let mut choosers: Vec<NodeId> = neighbours.chain(touched.iter().copied()).collect();

@@ -3,7 +3,7 @@
 //! A partition's score is the sum of its groups' scores, in units of link weight. Up to the horizon
 //! that is plain modularity. Beyond it, modularity would swallow small outbreaks, and the score
 //! fades into the log-likelihood of a model of tracing data: a cluster is a tree of infections, plus
-//! further contacts that fall at random among its members.
+//! further meetings that fall at random among its members.
 //!
 //! - Each link of the tree earns a little, since a lone link is weak evidence.
 //! - Each further link earns `ln(pool / size)`: how much likelier it is inside a cluster of this
@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 
 use super::partition::Partition;
 
-/// The logarithm of the pool that a stray contact is drawn from: about 3,000 cases.
+/// The logarithm of the pool that a stray meeting is drawn from: about 3,000 cases.
 const LN_POOL: f64 = 8.0;
 /// What a link of the tree earns, as a share of `LN_POOL`.
 const TREE_LINK: f64 = 0.15;

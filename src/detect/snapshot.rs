@@ -31,7 +31,7 @@ impl Snapshot {
         let mut communities: Vec<u32> = nodes.iter().map(|&node| partition.place(node).label.0).collect();
         renumber(&mut communities);
         let values = nodes.iter().map(|&node| &graph.nodes[node]);
-        let values = values.map(|node| node.is_case().then(|| node.values.clone())).collect();
+        let values = values.map(|node| node.is_person().then(|| node.values.clone())).collect();
         Snapshot { network, communities, values, nodes, moment: partition.moment() }
     }
 

@@ -7,7 +7,7 @@ use crate::engine::{Engine, Mode};
 use crate::graph::{Graph, Key};
 use crate::model::Name;
 use crate::model::event::Shard;
-use crate::model::record::{Attribute, Location, Meeting, Record};
+use crate::model::record::{Attribute, Location, MeetingDetails, Record};
 use crate::model::time::{Span, Time};
 use crate::settings::{Layers, Settings};
 
@@ -34,7 +34,7 @@ impl Example {
             Record::Link {
                 source: word[..1].into(),
                 target: word[1..2].into(),
-                meeting: Meeting::at(time),
+                meeting: MeetingDetails::at(time),
                 ends: None,
             }
         };
@@ -45,7 +45,7 @@ impl Example {
     pub fn attribute(mut self, name: &str, text: &str) -> Example {
         for (cases, value) in text.split(' ').filter_map(|word| word.split_once('=')) {
             let attributes = vec![Attribute { name: name.into(), values: [value.into()].into() }];
-            let record = |case| Record::Case {
+            let record = |case| Record::Person {
                 id: letter(case),
                 time: None,
                 attributes: attributes.clone(),
@@ -58,7 +58,7 @@ impl Example {
 
     pub fn latitude(mut self, cases: &str, lat: f32) -> Example {
         let location = Some(Location { lat, lon: 0.0 });
-        self.cases.extend(cases.chars().map(|case| Record::Case {
+        self.cases.extend(cases.chars().map(|case| Record::Person {
             id: letter(case),
             time: None,
             attributes: vec![],
@@ -90,7 +90,7 @@ impl Example {
     /// The graph, divided as `abc de`. Cases that are not named stay alone.
     pub fn partitioned(self, groups: &str) -> (Graph, Partition) {
         let (graph, mut partition) = self.loaded(&settings("leiden", &[])).into_parts();
-        let node = |case| graph.nodes.find(Key::case(&letter(case))).unwrap();
+        let node = |case| graph.nodes.find(Key::person(&letter(case))).unwrap();
         let sets = (0..)
             .zip(groups.split(' '))
             .flat_map(|(set, cases)| cases.chars().map(move |case| (set, node(case))));

@@ -77,7 +77,7 @@ impl Alerts {
                 let members =
                     partition.group(clusters.slab[slot].label).members.iter().map(|&node| &graph.nodes[node]);
                 let since = journal.time - self.settings.recent;
-                let recent_cases = members.filter(|node| node.is_case() && node.date > since).count();
+                let recent_cases = members.filter(|node| node.is_person() && node.date > since).count();
                 let alert = self.raise(
                     graph,
                     clusters.edit_stored(slot),
@@ -95,7 +95,7 @@ impl Alerts {
             let (source, target) = (&clusters.slab[flow.from], &clusters.slab[flow.to]);
             let alert = source.alert.as_ref().map(|alert| alert.id).or(source.cover.map(|cover| cover.alert));
             let is_drawn_from_it =
-                flow.cases * 4 >= target.size || (source.size == 0 && source.alert.is_some());
+                flow.people * 4 >= target.size || (source.size == 0 && source.alert.is_some());
             if let Some(alert) = alert.filter(|_| is_drawn_from_it && target.alert.is_none()) {
                 let cover = CoverRow { alert, until_size: 2 * target.size.max(self.settings.min_size) };
                 clusters.edit_stored(flow.to).cover = Some(cover);

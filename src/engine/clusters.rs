@@ -17,7 +17,7 @@ pub struct Cluster {
     pub size: u32,
     pub tally: Tally,
     pub born: Time,
-    /// Its latest contact.
+    /// Its latest meeting.
     pub active: Time,
     /// What `active` was when it was last put in the calendar. Other entries for its slot are stale.
     pub filed: Time,
@@ -70,7 +70,7 @@ pub struct Clusters {
     pub changed_memberships: ChangedPages,
     /// By label.
     pub owners: Slots,
-    /// Open clusters, each under a time no later than its last contact.
+    /// Open clusters, each under a time no later than its last meeting.
     pub by_activity: Calendar,
     changed: Vec<Slot>,
 }
@@ -96,7 +96,7 @@ impl Clusters {
         self.by_activity.has_due(self.by_activity.cutoff(now))
     }
 
-    /// Has the cluster looked at again when its last contact is old enough to close it.
+    /// Has the cluster looked at again when its last meeting is old enough to close it.
     pub fn file(&mut self, slot: Slot) {
         let cluster = &mut self.slab[slot];
         cluster.filed = cluster.active;

@@ -1,8 +1,8 @@
 //! What each kind of record does to the graph. A record that is rejected does nothing.
 
 use super::Engine;
-use crate::graph::{Contact, ContactId, Key, Kind, LinkChange, Node, NodeId, Values, by_attribute, prefetch};
-use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::graph::{Key, Kind, LinkChange, Meeting, MeetingId, Node, NodeId, Values, by_attribute, prefetch};
+use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::model::text::same_name;
 use crate::model::time::Time;
@@ -16,19 +16,19 @@ impl Engine {
     pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
         let time = self.clock.observe(record.time(), wall);
         let outcome = match record {
-            Record::Case { id, time: own, attributes, location } => {
-                self.case(id, time, attributes).map(|case| {
-                    let node = self.graph.nodes.edit(case);
+            Record::Person { id, time: own, attributes, location } => {
+                self.person(id, time, attributes).map(|person| {
+                    let node = self.graph.nodes.edit(person);
                     node.date = own.unwrap_or(node.date);
                     node.location = location.or(node.location);
                 })
             }
             Record::Link { source, target, meeting, ends } => {
                 let attributes = ends.as_deref().map_or([&[][..]; 2], |[source, target]| [source, target]);
-                self.contact([Key::case(source), Key::case(target)], meeting, time, attributes)
+                self.meeting([Key::person(source), Key::person(target)], meeting, time, attributes)
             }
-            Record::Exposure { case, setting, meeting } => {
-                self.contact([Key::case(case), Key::setting(setting)], meeting, time, [&[]; 2])
+            Record::Exposure { person, setting, meeting } => {
+                self.meeting([Key::person(person), Key::setting(setting)], meeting, time, [&[]; 2])
             }
             Record::Unlink(retraction) => {
                 self.retract(retraction);
@@ -48,8 +48,8 @@ impl Engine {
     pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
         let names = records.flat_map(|record| match record {
             Record::Link { source, target, .. } => [Some(source), Some(target)],
-            Record::Exposure { case, .. } => [Some(case), None],
-            Record::Case { id, attributes, .. } => {
+            Record::Exposure { person, .. } => [Some(person), None],
+            Record::Person { id, attributes, .. } => {
                 prefetch(attributes.as_slice());
                 [Some(id), None]
             }
@@ -63,10 +63,10 @@ impl Engine {
         }
     }
 
-    pub(super) fn drop_contact(&mut self, contact: ContactId) {
-        let Contact { ends, time, dated, .. } = *self.graph.contacts.get(contact);
+    pub(super) fn drop_meeting(&mut self, meeting: MeetingId) {
+        let Meeting { ends, time, dated, .. } = *self.graph.meetings.get(meeting);
         self.misdated.extend(ends.into_iter().filter(|_| dated && self.clock.doubts(time)));
-        let change = self.graph.remove_contact(contact);
+        let change = self.graph.remove_meeting(meeting);
         self.note(&change, Time::UNKNOWN);
         for end in change.ends.into_iter().filter(|&end| self.graph.edges(end).is_empty()) {
             self.window.orphans.push(end);
@@ -78,33 +78,33 @@ impl Engine {
         self.edits_since_pass += 1;
     }
 
-    pub(super) fn set_values(&mut self, case: NodeId, values: Values) {
-        if values == self.graph.nodes[case].values {
+    pub(super) fn set_values(&mut self, person: NodeId, values: Values) {
+        if values == self.graph.nodes[person].values {
             return;
         }
-        self.clusters.recount(case, &self.graph.nodes[case].values, &values);
-        self.graph.set_values(case, values);
-        self.reweigh_links_of(case, |_| true);
-        self.partition.stir(case, Time::UNKNOWN);
-        self.edits_since_pass += u64::from(self.partition.label(case).is_some());
+        self.clusters.recount(person, &self.graph.nodes[person].values, &values);
+        self.graph.set_values(person, values);
+        self.reweigh_links_of(person, |_| true);
+        self.partition.stir(person, Time::UNKNOWN);
+        self.edits_since_pass += u64::from(self.partition.label(person).is_some());
     }
 
-    fn case(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> Result<NodeId, Reject> {
-        let found = self.graph.nodes.find(Key::case(id));
+    fn person(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> Result<NodeId, Reject> {
+        let found = self.graph.nodes.find(Key::person(id));
         if found.is_none() {
             self.check_window(time)?;
         }
         self.check_room(&[found], &[attributes])?;
-        let case = found.unwrap_or_else(|| self.add_node(Key::case(id), time));
-        self.window.erasures.cancel(case);
-        self.describe(case, time, attributes);
-        Ok(case)
+        let person = found.unwrap_or_else(|| self.add_node(Key::person(id), time));
+        self.window.erasures.cancel(person);
+        self.describe(person, time, attributes);
+        Ok(person)
     }
 
-    fn describe(&mut self, case: NodeId, time: Time, attributes: &[Attribute]) {
-        self.renew(case, time);
-        self.date(case, time);
-        let mut values = self.graph.nodes[case].values.clone();
+    fn describe(&mut self, person: NodeId, time: Time, attributes: &[Attribute]) {
+        self.renew(person, time);
+        self.date(person, time);
+        let mut values = self.graph.nodes[person].values.clone();
         let had_values = !values.is_empty();
         for (at, Attribute { name, values: texts }) in attributes.iter().enumerate() {
             if attributes[at + 1..].iter().any(|later| same_name(&later.name, name)) {
@@ -117,7 +117,7 @@ impl Engine {
         }
         values.sort_unstable();
         values.dedup();
-        self.set_values(case, values);
+        self.set_values(person, values);
     }
 
     /// A node that has no date, perhaps because it was just erased, takes the first that it meets.
@@ -128,32 +128,32 @@ impl Engine {
         }
     }
 
-    /// Keeps a case in the window from this time on, with or without contacts.
-    fn renew(&mut self, case: NodeId, time: Time) {
-        let before = self.graph.nodes[case].reported;
+    /// Keeps a person in the window from this time on, with or without meetings.
+    fn renew(&mut self, person: NodeId, time: Time) {
+        let before = self.graph.nodes[person].reported;
         if before < Some(time) {
-            self.graph.nodes.edit(case).reported = Some(time);
-            self.window.cases.refile(case.0, before.unwrap_or(Time::UNKNOWN), time);
+            self.graph.nodes.edit(person).reported = Some(time);
+            self.window.people.refile(person.0, before.unwrap_or(Time::UNKNOWN), time);
         }
     }
 
-    fn contact(
+    fn meeting(
         &mut self,
         keys: [Key; 2],
-        meeting: &Meeting,
+        meeting: &MeetingDetails,
         time: Time,
         attributes: [&[Attribute]; 2],
     ) -> Result<(), Reject> {
         self.check_window(time)?;
         let found = keys.map(|key| self.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
-            return Err(Reason::SelfLink.because("source and target were merged into one case"));
+            return Err(Reason::SelfLink.because("source and target were merged into one person"));
         }
         self.check_room(&found, &attributes)?;
-        if self.graph.contacts.slab.len() >= self.settings.input.max_contacts
+        if self.graph.meetings.slab.len() >= self.settings.input.max_contacts
             && self.namesake(found, meeting.time, meeting.id.as_ref()).is_none()
         {
-            return Err(Reason::OverLimit.because("the window already holds input.max_contacts contacts"));
+            return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
         }
         let ends = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
         for (end, attributes) in
@@ -162,52 +162,52 @@ impl Engine {
             self.describe(end, time, attributes);
         }
         ends.into_iter().for_each(|end| self.date(end, time));
-        let contact = Contact {
+        let meeting = Meeting {
             ends,
             time,
             weight: meeting.weight,
             dated: meeting.time.is_some(),
             named: meeting.id.is_some(),
         };
-        self.put_contact(contact, meeting.id.clone());
+        self.put_meeting(meeting, meeting.id.clone());
         Ok(())
     }
 
-    /// The contact that already has this id, or without one, this pair and time.
+    /// The meeting that already has this id, or without one, this pair and time.
     fn namesake(
         &self,
         [a, b]: [Option<NodeId>; 2],
         time: Option<Time>,
         name: Option<&Name>,
-    ) -> Option<ContactId> {
-        let contacts = &self.graph.contacts;
+    ) -> Option<MeetingId> {
+        let meetings = &self.graph.meetings;
         match name {
-            Some(name) => contacts.named(name),
-            None => contacts
+            Some(name) => meetings.named(name),
+            None => meetings
                 .at(self.graph.edge(a?, b?)?.meetings, time)
                 .next()
-                .filter(|&id| !contacts.get(id).named),
+                .filter(|&id| !meetings.get(id).named),
         }
     }
 
-    /// Adds a contact in place of the one with the same identity, unless that is no different.
-    fn put_contact(&mut self, contact: Contact, name: Option<Name>) {
-        let [a, b] = contact.ends;
-        let contacts = &self.graph.contacts;
-        if let Some(earlier) = self.namesake([Some(a), Some(b)], contact.own_time(), name.as_ref()) {
-            let old = contacts.get(earlier);
+    /// Adds a meeting in place of the one with the same identity, unless that is no different.
+    fn put_meeting(&mut self, meeting: Meeting, name: Option<Name>) {
+        let [a, b] = meeting.ends;
+        let meetings = &self.graph.meetings;
+        if let Some(earlier) = self.namesake([Some(a), Some(b)], meeting.own_time(), name.as_ref()) {
+            let old = meetings.get(earlier);
             if [[a, b], [b, a]].contains(&old.ends)
-                && (old.own_time(), old.weight) == (contact.own_time(), contact.weight)
+                && (old.own_time(), old.weight) == (meeting.own_time(), meeting.weight)
             {
                 return;
             }
-            self.drop_contact(earlier);
+            self.drop_meeting(earlier);
         }
-        let (id, change) = self.graph.add_contact(contact, name);
-        self.window.contacts.file(id.0, contact.time);
-        self.note(&change, contact.time);
+        let (id, change) = self.graph.add_meeting(meeting, name);
+        self.window.meetings.file(id.0, meeting.time);
+        self.note(&change, meeting.time);
         if change.links > 0 {
-            self.with_detector(|detector, work| detector.link_added(work, contact.ends));
+            self.with_detector(|detector, work| detector.link_added(work, meeting.ends));
         }
     }
 
@@ -216,22 +216,24 @@ impl Engine {
         let between = |a: Key, b: Key, time: &Option<Time>| {
             let meetings = graph.edge(graph.nodes.find(a)?, graph.nodes.find(b)?)?.meetings;
             Some(match time {
-                Some(_) => graph.contacts.at(meetings, *time).collect(),
-                None => graph.contacts.all(meetings).collect(),
+                Some(_) => graph.meetings.at(meetings, *time).collect(),
+                None => graph.meetings.all(meetings).collect(),
             })
         };
-        let contacts: Option<Vec<ContactId>> = match retraction {
-            Retraction::Contact { id } => graph.contacts.named(id).map(|contact| vec![contact]),
-            Retraction::Link { source, target, time } => between(Key::case(source), Key::case(target), time),
-            Retraction::Exposure { case, setting, time } => {
-                between(Key::case(case), Key::setting(setting), time)
+        let meetings: Option<Vec<MeetingId>> = match retraction {
+            Retraction::Meeting { id } => graph.meetings.named(id).map(|meeting| vec![meeting]),
+            Retraction::Link { source, target, time } => {
+                between(Key::person(source), Key::person(target), time)
+            }
+            Retraction::Exposure { person, setting, time } => {
+                between(Key::person(person), Key::setting(setting), time)
             }
         };
-        contacts.into_iter().flatten().for_each(|contact| self.drop_contact(contact));
+        meetings.into_iter().flatten().for_each(|meeting| self.drop_meeting(meeting));
     }
 
     fn merge(&mut self, id: &Name, into: &Name, time: Time) -> Result<(), Reject> {
-        let keys = [Key::case(id), Key::case(into)];
+        let keys = [Key::person(id), Key::person(into)];
         let found = keys.map(|key| self.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
             return Ok(());
@@ -243,7 +245,7 @@ impl Engine {
         let own = &self.graph.nodes[kept].values;
         let gaps =
             by_attribute(values).filter(|(attribute, _)| own.iter().all(|own| own.attribute() != *attribute));
-        let gaps = gaps.take(limits::ATTRIBUTES_PER_CASE.saturating_sub(by_attribute(own).count()));
+        let gaps = gaps.take(limits::ATTRIBUTES_PER_PERSON.saturating_sub(by_attribute(own).count()));
         let mut values: Values = own.iter().chain(gaps.flat_map(|(_, values)| values)).copied().collect();
         values.sort_unstable();
         self.set_values(kept, values);
@@ -252,10 +254,10 @@ impl Engine {
         node.date = date.map_or(node.date, |date| node.date.known().map_or(date, |own| own.min(date)));
         self.window.erasures.cancel(kept);
         self.renew(kept, time);
-        for (mut contact, name) in self.empty(old) {
-            if !contact.ends.contains(&kept) {
-                contact.ends = contact.ends.map(|end| if end == old { kept } else { end });
-                self.put_contact(contact, name);
+        for (mut meeting, name) in self.empty(old) {
+            if !meeting.ends.contains(&kept) {
+                meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
+                self.put_meeting(meeting, name);
             }
         }
         for alias in self.aliases.remove(&old).into_iter().flatten().chain([old]) {
@@ -265,22 +267,22 @@ impl Engine {
         Ok(())
     }
 
-    /// Leaves a node nothing but its name, and returns the contacts that it had.
-    pub(super) fn empty(&mut self, node: NodeId) -> Vec<(Contact, Option<Name>)> {
-        let contacts = &self.graph.contacts;
-        let ids: Vec<ContactId> =
-            self.graph.edges(node).iter().flat_map(|edge| contacts.all(edge.meetings)).collect();
-        let removed = ids.iter().map(|&id| (*contacts.get(id), contacts.name(id).cloned())).collect();
-        ids.into_iter().for_each(|id| self.drop_contact(id));
+    /// Leaves a node nothing but its name, and returns the meetings that it had.
+    pub(super) fn empty(&mut self, node: NodeId) -> Vec<(Meeting, Option<Name>)> {
+        let meetings = &self.graph.meetings;
+        let ids: Vec<MeetingId> =
+            self.graph.edges(node).iter().flat_map(|edge| meetings.all(edge.meetings)).collect();
+        let removed = ids.iter().map(|&id| (*meetings.get(id), meetings.name(id).cloned())).collect();
+        ids.into_iter().for_each(|id| self.drop_meeting(id));
         self.set_values(node, Values::new());
         self.window.erasures.cancel(node);
         let node = self.graph.nodes.edit(node);
-        *node = Node::new(std::mem::take(&mut node.name), Kind::Case, Time::UNKNOWN);
+        *node = Node::new(std::mem::take(&mut node.name), Kind::Person, Time::UNKNOWN);
         removed
     }
 
     fn add_node(&mut self, key: Key, time: Time) -> NodeId {
-        let kind = if key.is_setting { Kind::Setting } else { Kind::Case };
+        let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
         self.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
     }
 
@@ -302,7 +304,7 @@ impl Engine {
         let over = |cause: String| Err(Reason::OverLimit.because(cause));
         let new_nodes = nodes.iter().filter(|node| node.is_none()).count();
         if new_nodes > 0 && self.graph.nodes.slab.len() + new_nodes > self.settings.input.max_cases {
-            return over("the window already holds input.max_cases cases and settings".into());
+            return over("the window already holds input.max_cases people and settings".into());
         }
         if attributes.iter().all(|attributes| attributes.is_empty()) {
             return Ok(());
@@ -318,18 +320,21 @@ impl Engine {
                 "the window already holds {limit} attributes or 16 million values; pick some with attributes.only"
             ));
         }
-        for (case, attributes) in
+        for (person, attributes) in
             nodes.iter().zip(attributes).filter_map(|(node, given)| Some(((*node)?, given)))
         {
             let held =
-                by_attribute(&self.graph.nodes[case].values).map(|(id, _)| &dictionary.attribute(id).name);
+                by_attribute(&self.graph.nodes[person].values).map(|(id, _)| &dictionary.attribute(id).name);
             let kept = held
                 .filter(|name| attributes.iter().all(|attribute| !same_name(&attribute.name, name)))
                 .count();
             if kept + attributes.iter().filter(|attribute| !attribute.values.is_empty()).count()
-                > limits::ATTRIBUTES_PER_CASE
+                > limits::ATTRIBUTES_PER_PERSON
             {
-                return over(format!("a case may have at most {} attributes", limits::ATTRIBUTES_PER_CASE));
+                return over(format!(
+                    "a person may have at most {} attributes",
+                    limits::ATTRIBUTES_PER_PERSON
+                ));
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Erases cases: at once, or after a grace in which a merge may still claim them.
+//! Erases people: at once, or after a grace in which a merge may still claim them.
 //!
 //! Some systems merge people by deleting them all and then creating a new one. Without the grace,
 //! their clusters would fall apart in between, and alert anew afterwards.
@@ -17,18 +17,18 @@ pub struct Erasures {
 }
 
 impl Erasures {
-    pub fn deadline(&self, case: NodeId) -> Option<Time> {
-        self.deadlines.get(&case).copied()
+    pub fn deadline(&self, person: NodeId) -> Option<Time> {
+        self.deadlines.get(&person).copied()
     }
 
     /// An earlier request stands.
-    pub fn schedule(&mut self, case: NodeId, deadline: Time) {
-        self.queue.insert((*self.deadlines.entry(case).or_insert(deadline), case));
+    pub fn schedule(&mut self, person: NodeId, deadline: Time) {
+        self.queue.insert((*self.deadlines.entry(person).or_insert(deadline), person));
     }
 
-    pub fn cancel(&mut self, case: NodeId) {
-        if let Some(deadline) = self.deadlines.remove(&case) {
-            self.queue.remove(&(deadline, case));
+    pub fn cancel(&mut self, person: NodeId) {
+        if let Some(deadline) = self.deadlines.remove(&person) {
+            self.queue.remove(&(deadline, person));
         }
     }
 
@@ -37,7 +37,7 @@ impl Erasures {
     }
 
     fn next_due(&self, now: Time) -> Option<NodeId> {
-        self.queue.first().filter(|(deadline, _)| *deadline < now).map(|&(_, case)| case)
+        self.queue.first().filter(|(deadline, _)| *deadline < now).map(|&(_, person)| person)
     }
 }
 
@@ -48,13 +48,13 @@ impl Engine {
     }
 
     pub(super) fn forget(&mut self, id: &Name, grace: Option<Span>) {
-        match (self.graph.nodes.find(Key::case(id)), grace) {
-            // Events about a case may outlast it.
+        match (self.graph.nodes.find(Key::person(id)), grace) {
+            // Events about a person may outlast it.
             (None, _) => self.forgotten.push(id.clone()),
-            (Some(case), None) => self.erase(case),
-            (Some(case), Some(grace)) if self.graph.nodes[case].name == id => {
-                self.window.erasures.schedule(case, self.clock.waited() + grace);
-                self.graph.nodes.edit(case);
+            (Some(person), None) => self.erase(person),
+            (Some(person), Some(grace)) if self.graph.nodes[person].name == id => {
+                self.window.erasures.schedule(person, self.clock.waited() + grace);
+                self.graph.nodes.edit(person);
             }
             // The merge came first.
             (Some(_), Some(_)) => {}
@@ -62,13 +62,13 @@ impl Engine {
     }
 
     pub(super) fn erase_due(&mut self, now: Time) {
-        while let Some(case) = self.window.erasures.next_due(now) {
-            self.erase(case);
+        while let Some(person) = self.window.erasures.next_due(now) {
+            self.erase(person);
         }
     }
 
-    fn erase(&mut self, case: NodeId) {
-        for node in self.aliases.remove(&case).into_iter().flatten().chain([case]) {
+    fn erase(&mut self, person: NodeId) {
+        for node in self.aliases.remove(&person).into_iter().flatten().chain([person]) {
             self.empty(node);
             self.forgotten.push(self.graph.nodes[node].name.clone());
             self.window.orphans.push(node);

@@ -1,6 +1,6 @@
 //! Tells what happened to the clusters, as events.
 //!
-//! All losses come before all gains, so a reader never sees a case in two clusters.
+//! All losses come before all gains, so a reader never sees a person in two clusters.
 
 use std::collections::BTreeSet;
 
@@ -28,12 +28,12 @@ fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> 
         let (source, target) = (&clusters.slab[flow.from], &clusters.slab[flow.to]);
         // Flows come largest first, so the first one names the absorber, or the parent.
         if source.size == 0 && !kin.into.contains_key(&flow.from) {
-            journal.remember(Happening::Merged, target.id, source.id.0, flow.cases);
+            journal.remember(Happening::Merged, target.id, source.id.0, flow.people);
         } else if target.id.0 > turnover.last_old_id
-            && flow.cases >= target.size.min(2)
+            && flow.people >= target.size.min(2)
             && !kin.from.contains_key(&flow.to)
         {
-            journal.remember(Happening::Split, source.id, target.id.0, flow.cases);
+            journal.remember(Happening::Split, source.id, target.id.0, flow.people);
         } else {
             continue;
         }
@@ -44,16 +44,16 @@ fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> 
 }
 
 fn sorted_by_cluster(turnover: &Turnover, side: fn(&Transfer) -> Option<Slot>) -> Vec<(Slot, NodeId)> {
-    let mut cases: Vec<_> =
-        turnover.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.case))).collect();
-    cases.sort_unstable_by_key(|&(slot, case)| u64::from(slot) << 32 | u64::from(case.0));
-    cases
+    let mut people: Vec<_> =
+        turnover.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.person))).collect();
+    people.sort_unstable_by_key(|&(slot, person)| u64::from(slot) << 32 | u64::from(person.0));
+    people
 }
 
 pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal: &mut Journal) {
     let kin = find_kin(turnover, clusters, journal);
-    let names = |cases: &[(Slot, NodeId)]| -> Vec<Name> {
-        cases.iter().map(|case| graph.nodes[case.1].name.clone()).collect()
+    let names = |people: &[(Slot, NodeId)]| -> Vec<Name> {
+        people.iter().map(|person| graph.nodes[person.1].name.clone()).collect()
     };
     let gains = sorted_by_cluster(turnover, |moved| moved.to);
     let mut held_back: Map<Slot, (Slot, NodeId)> = Map::default();
@@ -62,20 +62,20 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
         let gained =
             gains.partition_point(|gain| gain.0 <= slot) - gains.partition_point(|gain| gain.0 < slot);
         let mut size = cluster.size + lost.len() as u32 - gained as u32;
-        // If all its cases were renamed, one old name stays until the new ones are in.
+        // If all its people were renamed, one old name stays until the new ones are in.
         let renamed: Vec<_>;
         if cluster.size > 0 && size as usize == lost.len() {
             let last = *lost
                 .iter()
-                .find(|case| clusters.of(case.1).is_none())
+                .find(|person| clusters.of(person.1).is_none())
                 .expect("only a merged id can do that");
             held_back.insert(slot, last);
-            renamed = lost.iter().copied().filter(|&case| case != last).collect();
+            renamed = lost.iter().copied().filter(|&person| person != last).collect();
             lost = &renamed;
         }
         let mut heirs = kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
-        for cases in lost.chunks(IDS_PER_EVENT) {
-            size -= cases.len() as u32;
+        for people in lost.chunks(IDS_PER_EVENT) {
+            size -= people.len() as u32;
             let into = if cluster.size > 0 || size == 0 { heirs.next() } else { None };
             let kind = match (size, into) {
                 (0, _) => EventType::Died,
@@ -83,23 +83,23 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
                 (_, None) => EventType::Shrank,
             };
             let event = journal.emit(kind, cluster.id, size);
-            (event.removed, event.into) = (names(cases), into.unwrap_or_default().to_vec());
+            (event.removed, event.into) = (names(people), into.unwrap_or_default().to_vec());
         }
     }
     for gained in gains.chunk_by(|a, b| a.0 == b.0) {
         let (slot, cluster) = (gained[0].0, &clusters.slab[gained[0].0]);
         let mut size = cluster.size + u32::from(held_back.contains_key(&slot)) - gained.len() as u32;
         let mut sources = kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
-        for cases in gained.chunks(IDS_PER_EVENT) {
+        for people in gained.chunks(IDS_PER_EVENT) {
             let from = sources.next();
             let kind = match (size, from) {
                 (0, _) => EventType::Born,
                 (_, Some(_)) => EventType::Merged,
                 (_, None) => EventType::Grew,
             };
-            size += cases.len() as u32;
+            size += people.len() as u32;
             let event = journal.emit(kind, cluster.id, size);
-            (event.added, event.from) = (names(cases), from.unwrap_or_default().to_vec());
+            (event.added, event.from) = (names(people), from.unwrap_or_default().to_vec());
         }
         if let Some(&last) = held_back.get(&slot) {
             journal.emit(EventType::Shrank, cluster.id, cluster.size).removed = names(&[last]);
@@ -107,7 +107,7 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
     }
 }
 
-/// Notes each cluster's latest contact, and reopens those that woke.
+/// Notes each cluster's latest meeting, and reopens those that woke.
 pub fn wake(
     turnover: &Turnover,
     graph: &Graph,
@@ -121,7 +121,7 @@ pub fn wake(
         .changed()
         .iter()
         .map(|&label| (clusters.owners.get(label.index()), partition.group(label).active));
-    let joined = turnover.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.case].active));
+    let joined = turnover.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.person].active));
     let activity: Vec<(Slot, Time)> =
         stirred.chain(joined).filter_map(|(slot, time)| Some((slot?, time))).collect();
     for (at, &(slot, time)) in activity.iter().enumerate() {
@@ -149,9 +149,9 @@ pub fn take_back_activity(
 ) {
     let mut slots = BTreeSet::new();
     for node in ends.collect::<BTreeSet<_>>() {
-        let contacts = graph.edges(node).iter().flat_map(|edge| graph.contacts.all(edge.meetings));
+        let meetings = graph.edges(node).iter().flat_map(|edge| graph.meetings.all(edge.meetings));
         graph.nodes[node].active =
-            contacts.map(|id| graph.contacts.get(id).time).fold(Time::UNKNOWN, Time::max);
+            meetings.map(|id| graph.meetings.get(id).time).fold(Time::UNKNOWN, Time::max);
         slots.extend(clusters.memberships.get(node.index()));
     }
     for slot in slots {

@@ -83,7 +83,7 @@ pub struct Engine {
     /// The next node whose links are to be weighed again.
     reweighing: Option<u32>,
     forgotten: Vec<Name>,
-    /// The ends of contacts that were dated far ahead, and have been taken back.
+    /// The ends of meetings that were dated far ahead, and have been taken back.
     misdated: Vec<NodeId>,
     rejected: u64,
     edits_since_pass: u64,
@@ -204,10 +204,10 @@ impl Engine {
     /// Returns how many clustered cases those are.
     pub fn impose<'a>(&mut self, partition: impl Iterator<Item = (&'a Name, u32)>) -> usize {
         self.partition.drop_unlinked();
-        let node = |name| self.graph.nodes.find(Key::case(name));
+        let node = |name| self.graph.nodes.find(Key::person(name));
         let given: Map<NodeId, u32> = partition.filter_map(|(name, set)| Some((node(name)?, set))).collect();
         let cases: Vec<NodeId> =
-            self.partition.nodes().filter(|&node| self.graph.nodes[node].is_case()).collect();
+            self.partition.nodes().filter(|&node| self.graph.nodes[node].is_person()).collect();
         let set = |node: NodeId| given.get(&node).copied().unwrap_or(u32::MAX - node.0);
         self.partition.regroup(&self.graph, cases.iter().map(|&node| (set(node), node)).collect());
         self.publish();
@@ -216,7 +216,7 @@ impl Engine {
 
     /// Each clustered case with its cluster.
     pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
-        let cases = self.graph.nodes.iter().filter(|(_, node)| node.is_case());
+        let cases = self.graph.nodes.iter().filter(|(_, node)| node.is_person());
         cases.filter_map(|(id, node)| Some((&node.name, self.clusters.of(id)?.id)))
     }
 
@@ -245,7 +245,7 @@ impl Engine {
         )
     }
 
-    /// Contacts that have fallen out of the window since the engine started.
+    /// Meetings that have fallen out of the window since the engine started.
     pub fn expired(&self) -> u64 {
         self.window.expired
     }
@@ -263,7 +263,7 @@ impl Engine {
         Census {
             links: self.graph.links,
             exposures: self.graph.exposures,
-            contacts: self.graph.contacts.slab.len() as u64,
+            meetings: self.graph.meetings.slab.len() as u64,
             rejected: self.rejected,
             attributes: self
                 .graph
@@ -303,7 +303,7 @@ impl Engine {
         let died = clusters.bury(&turnover);
         self.release_orphans();
         // An id that came back within the commit names a new case, which its events must show.
-        self.forgotten.retain(|id| self.graph.nodes.find(Key::case(id)).is_none());
+        self.forgotten.retain(|id| self.graph.nodes.find(Key::person(id)).is_none());
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();
         self.partition.end_commit();

@@ -6,13 +6,13 @@ use super::clock::Clock;
 use super::clusters::{Cluster, Slot};
 use super::{Engine, Mode, alerts};
 use crate::detect::Label;
-use crate::graph::{AttributeId, Contact, ContactId, Kind, Node, NodeId, ValueId, Values, prefetch};
+use crate::graph::{AttributeId, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values, prefetch};
 use crate::measure::{Census, LinkCounts};
 use crate::model::event::{ClusterId, Shard};
 use crate::model::record::Location;
 use crate::model::time::Time;
 use crate::settings::Settings;
-use crate::state::{AlertRow, ClusterRow, ContactRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
+use crate::state::{AlertRow, ClusterRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
 
 /// What a commit changed, for the store and for readers.
 pub struct Changes {
@@ -57,7 +57,7 @@ impl Engine {
         engine.restore_meta(&state.meta);
         engine.restore_nodes(&state);
         engine.restore_clusters(&state);
-        engine.restore_contacts(&state);
+        engine.restore_meetings(&state);
         state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
         for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
             let cluster = &mut engine.clusters.slab[slot];
@@ -91,10 +91,10 @@ impl Engine {
             let attribute = graph.dictionary.attribute(value.attribute).name.clone();
             Some(ValueRow { attribute_number: value.attribute.0, attribute, text: value.text.clone() })
         };
-        let contact_row = |contacts: &crate::graph::Contacts, slot| {
-            let &Contact { ends, time, weight, dated, .. } = contacts.slab.get(slot)?;
-            let id = contacts.name(ContactId(slot)).cloned().map(Box::new);
-            Some(ContactRow { ends: ends.map(|end| end.0), time: time.0, dated, weight, id })
+        let meeting_row = |meetings: &crate::graph::Meetings, slot| {
+            let &Meeting { ends, time, weight, dated, .. } = meetings.slab.get(slot)?;
+            let id = meetings.name(MeetingId(slot)).cloned().map(Box::new);
+            Some(MeetingRow { ends: ends.map(|end| end.0), time: time.0, dated, weight, id })
         };
         let state = State {
             meta,
@@ -106,8 +106,8 @@ impl Engine {
             members: Table::of_pages(clusters.changed_memberships.take(), |slot| {
                 clusters.memberships.get(slot as usize)
             }),
-            contacts: Table::of_pages(graph.contacts.slab.changed.take(), |slot| {
-                contact_row(&graph.contacts, slot)
+            meetings: Table::of_pages(graph.meetings.slab.changed.take(), |slot| {
+                meeting_row(&graph.meetings, slot)
             }),
             clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
                 clusters.slab.get(slot).map(cluster_row)
@@ -188,7 +188,7 @@ impl Engine {
         }
         for (slot, row) in state.nodes.rows() {
             let kind = match row.kind {
-                NodeKind::Case => Kind::Case,
+                NodeKind::Person => Kind::Person,
                 NodeKind::Setting => Kind::Setting,
                 NodeKind::Alias(case) => {
                     self.aliases.entry(NodeId(case)).or_default().push(NodeId(slot));
@@ -224,22 +224,22 @@ impl Engine {
             self.partition.restore(NodeId(node), Label(slot));
             self.clusters.memberships.set(node as usize, Some(slot));
             let (node, cluster) = (&self.graph.nodes[NodeId(node)], &mut self.clusters.slab[slot]);
-            cluster.size += u32::from(node.is_case());
+            cluster.size += u32::from(node.is_person());
             cluster.tally.add(&node.values);
         }
     }
 
-    fn restore_contacts(&mut self, state: &State) {
-        for (slot, row) in state.contacts.rows() {
-            let &ContactRow { ends, dated, weight, .. } = row;
+    fn restore_meetings(&mut self, state: &State) {
+        for (slot, row) in state.meetings.rows() {
+            let &MeetingRow { ends, dated, weight, .. } = row;
             let time = Time(row.time);
-            self.graph.contacts.slab.restore(
+            self.graph.meetings.slab.restore(
                 slot,
-                Contact { ends: ends.map(NodeId), time, weight, dated, named: row.id.is_some() },
+                Meeting { ends: ends.map(NodeId), time, weight, dated, named: row.id.is_some() },
             );
-            let change = self.graph.attach(ContactId(slot), row.id.as_deref().cloned());
+            let change = self.graph.attach(MeetingId(slot), row.id.as_deref().cloned());
             self.partition.apply(&change, time);
-            self.window.contacts.file(slot, time);
+            self.window.meetings.file(slot, time);
         }
     }
 }
@@ -248,7 +248,7 @@ fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
     NodeRow {
         id: node.name.clone(),
         kind: match node.kind {
-            Kind::Case => NodeKind::Case,
+            Kind::Person => NodeKind::Person,
             Kind::Setting => NodeKind::Setting,
             Kind::Alias(case) => NodeKind::Alias(case.0),
         },

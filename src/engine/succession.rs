@@ -13,20 +13,20 @@ use crate::graph::{Graph, Kind, NodeId, prefetch};
 use crate::model::Map;
 use crate::model::event::ClusterId;
 
-/// A case that changed clusters.
+/// A person that changed clusters.
 #[derive(Clone, Copy)]
 pub struct Transfer {
-    pub case: NodeId,
+    pub person: NodeId,
     pub from: Option<Slot>,
     pub to: Option<Slot>,
 }
 
-/// Cases that went from one cluster to another.
+/// People that went from one cluster to another.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub from: Slot,
     pub to: Slot,
-    pub cases: u32,
+    pub people: u32,
 }
 
 /// What one commit did to the clusters. Those that died keep their slots until they are buried.
@@ -43,8 +43,8 @@ pub struct Turnover {
 /// A node's group, or for an id that was merged away, that of the person who now bears another.
 fn whereabouts(graph: &Graph, partition: &Partition, node: NodeId) -> Option<Label> {
     match graph.nodes[node].kind {
-        Kind::Alias(case) => partition.label(case),
-        Kind::Case | Kind::Setting => partition.label(node),
+        Kind::Alias(person) => partition.label(person),
+        Kind::Person | Kind::Setting => partition.label(node),
     }
 }
 
@@ -53,7 +53,7 @@ impl Clusters {
     pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Turnover {
         let last_old_id = journal.clusters_born.checked_sub(1).map_or(0, |issued| journal.shard.id(issued));
         let mut turnover = Turnover { last_old_id, ..Turnover::default() };
-        let is_case = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
+        let is_person = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
         partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
         let reassigned = self.match_overlaps(graph, partition);
         let mut affected = partition.moved().to_vec();
@@ -61,10 +61,10 @@ impl Clusters {
         for at in 0..affected.len() {
             let node = affected[at];
             let unowned = partition.label(node).filter(|label| self.owners.get(label.index()).is_none());
-            if let Some(label) = unowned.filter(|_| is_case(node)) {
+            if let Some(label) = unowned.filter(|_| is_person(node)) {
                 let slot = self.slab.insert(Cluster::new(journal.new_cluster_id(), label, journal.time));
                 self.owners.set(label.index(), Some(slot));
-                affected.extend(partition.group(label).members.iter().filter(|&&member| !is_case(member)));
+                affected.extend(partition.group(label).members.iter().filter(|&&member| !is_person(member)));
             }
         }
         let owners = || affected.iter().filter_map(|&node| self.owners.get(partition.label(node)?.index()));
@@ -79,10 +79,10 @@ impl Clusters {
             }
             self.memberships.set(node.index(), to);
             self.changed_memberships.mark(node.0);
-            if !is_case(node) {
+            if !is_person(node) {
                 continue;
             }
-            turnover.transfers.push(Transfer { case: node, from, to });
+            turnover.transfers.push(Transfer { person: node, from, to });
             if let Some(cluster) = from.map(|slot| self.edit(slot)) {
                 cluster.size -= 1;
                 cluster.tally.remove(&graph.nodes[node].values);
@@ -96,8 +96,8 @@ impl Clusters {
                 *flows.entry(pair).or_default() += 1;
             }
         }
-        turnover.flows = flows.into_iter().map(|((from, to), cases)| Flow { from, to, cases }).collect();
-        turnover.flows.sort_unstable_by_key(|flow| (Reverse(flow.cases), flow.from, flow.to));
+        turnover.flows = flows.into_iter().map(|((from, to), people)| Flow { from, to, people }).collect();
+        turnover.flows.sort_unstable_by_key(|flow| (Reverse(flow.people), flow.from, flow.to));
         turnover.died = turnover.transfers.iter().filter_map(|transfer| transfer.from).collect();
         turnover.died.retain(|&slot| self.slab[slot].size == 0);
         turnover.died.sort_unstable();
@@ -129,11 +129,11 @@ impl Clusters {
         }
         let mut before: Map<Label, Option<Slot>> = Map::default();
         let mut ranked = Vec::with_capacity(overlaps.len());
-        for ((slot, label), cases) in overlaps {
+        for ((slot, label), people) in overlaps {
             before.entry(label).or_insert(self.owners.get(label.index()));
             let cluster = &self.slab[slot];
-            ranked.extend((cases > 0).then_some((
-                Reverse(cases),
+            ranked.extend((people > 0).then_some((
+                Reverse(people),
                 cluster.id,
                 label != cluster.label,
                 label,

@@ -1,17 +1,17 @@
-//! Drops contacts and cases that have fallen out of the window.
+//! Drops meetings and people that have fallen out of the window.
 
 use super::Engine;
 use super::erasure::Erasures;
-use crate::graph::{Calendar, ContactId, Kind, NodeId, Values};
+use crate::graph::{Calendar, Kind, MeetingId, NodeId, Values};
 use crate::model::time::{Span, Time};
 
 /// Expiries in one commit. More than that are spread over several, so that ingest goes on.
 const EXPIRIES_PER_COMMIT: usize = 50_000;
 
 pub struct Window {
-    pub contacts: Calendar,
+    pub meetings: Calendar,
     /// By the time of their latest record.
-    pub cases: Calendar,
+    pub people: Calendar,
     pub erasures: Erasures,
     pub expired: u64,
     /// Nodes that may have nothing left to keep them. They stay to the end of the commit, whose
@@ -22,8 +22,8 @@ pub struct Window {
 impl Window {
     pub fn new(retention: Option<Span>) -> Window {
         Window {
-            contacts: Calendar::new(retention),
-            cases: Calendar::new(retention),
+            meetings: Calendar::new(retention),
+            people: Calendar::new(retention),
             erasures: Erasures::default(),
             expired: 0,
             orphans: Vec::new(),
@@ -31,11 +31,11 @@ impl Window {
     }
 
     pub fn cutoff(&self, now: Time) -> Time {
-        self.contacts.cutoff(now)
+        self.meetings.cutoff(now)
     }
 
     pub fn has_due(&self, now: Time) -> bool {
-        self.contacts.has_due(self.cutoff(now)) || self.cases.has_due(self.cutoff(now))
+        self.meetings.has_due(self.cutoff(now)) || self.people.has_due(self.cutoff(now))
     }
 }
 
@@ -47,12 +47,12 @@ impl Engine {
     pub(super) fn expire(&mut self) {
         let cutoff = self.window.cutoff(self.clock.now());
         for _ in 0..EXPIRIES_PER_COMMIT {
-            if let Some(slot) = self.window.contacts.pop_due(cutoff) {
-                if self.graph.contacts.slab.get(slot).is_some_and(|contact| is_before(contact.time, cutoff)) {
-                    self.drop_contact(ContactId(slot));
+            if let Some(slot) = self.window.meetings.pop_due(cutoff) {
+                if self.graph.meetings.slab.get(slot).is_some_and(|meeting| is_before(meeting.time, cutoff)) {
+                    self.drop_meeting(MeetingId(slot));
                     self.window.expired += 1;
                 }
-            } else if let Some(slot) = self.window.cases.pop_due(cutoff) {
+            } else if let Some(slot) = self.window.people.pop_due(cutoff) {
                 self.window.orphans.push(NodeId(slot));
             } else {
                 break;

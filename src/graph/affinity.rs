@@ -1,7 +1,7 @@
 //! How much each attribute says about who meets whom, and so what a link is worth.
 //!
 //! A link whose ends disagree on an attribute is multiplied by that attribute's factor. The factor
-//! is estimated from the data: an attribute on which linked cases agree no more than any two cases
+//! is estimated from the data: an attribute on which linked people agree no more than any two people
 //! do has a factor of one, changes nothing, and so cannot manufacture homogeneous clusters.
 
 use super::dictionary::{AttributeId, Dictionary, ValueId, compare};
@@ -54,8 +54,8 @@ impl Affinity {
     /// The likelihood ratio of a disagreeing link against an agreeing one, raised to `power`.
     pub fn estimate(&self, attribute: AttributeId, dictionary: &Dictionary, power: f64) -> f32 {
         let (entry, agreement) = (dictionary.attribute(attribute), self.agreement[attribute.index()]);
-        let (cases, links) = (f64::from(entry.cases), agreement.known as f64);
-        let expected = (entry.alike_pairs as f64 + 1.0) / (cases * (cases - 1.0) + 2.0);
+        let (people, links) = (f64::from(entry.people), agreement.known as f64);
+        let expected = (entry.alike_pairs as f64 + 1.0) / (people * (people - 1.0) + 2.0);
         // Two standard errors of doubt, so that chance agreement among few links counts for nothing.
         let doubt = 2.0 * (links * expected * (1.0 - expected)).sqrt() + 1.0;
         let observed = (agreement.agreeing as f64 - doubt) / links;
@@ -67,7 +67,7 @@ impl Affinity {
     }
 }
 
-/// Repeated contacts count for less and less, so that one household cannot outweigh the rest.
+/// Repeated meetings count for less and less, so that one household cannot outweigh the rest.
 pub(super) fn damp(strength: f64) -> f32 {
     if strength <= 1.0 { strength.max(0.01) as f32 } else { 1.0 + strength.ln() as f32 }
 }

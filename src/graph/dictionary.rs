@@ -1,4 +1,4 @@
-//! Attribute names and values as small integers, with how many cases have each.
+//! Attribute names and values as small integers, with how many people have each.
 
 use std::collections::HashMap;
 
@@ -45,7 +45,7 @@ impl ValueId {
     }
 }
 
-/// The values of one case, sorted.
+/// The values of one person, sorted.
 pub type Values = SmallVec<[ValueId; 4]>;
 
 /// Splits sorted values into those of each attribute.
@@ -53,7 +53,7 @@ pub fn by_attribute(values: &[ValueId]) -> impl Iterator<Item = (AttributeId, &[
     values.chunk_by(|a, b| a.attribute() == b.attribute()).map(|run| (run[0].attribute(), run))
 }
 
-/// Tells, for each attribute known for both cases, whether they share a value of it.
+/// Tells, for each attribute known for both people, whether they share a value of it.
 #[inline]
 pub fn compare(mut left: &[ValueId], mut right: &[ValueId], mut each: impl FnMut(AttributeId, bool)) {
     let run = |values: &[ValueId], of| values.iter().take_while(|value| value.attribute() == of).count();
@@ -86,9 +86,9 @@ fn fold(text: &Name) -> Name {
 #[derive(Default)]
 pub struct AttributeEntry {
     pub name: Name,
-    /// Cases for which it is known.
-    pub cases: u32,
-    /// Ordered pairs of distinct cases that share a value.
+    /// People for which it is known.
+    pub people: u32,
+    /// Ordered pairs of distinct people that share a value.
     pub alike_pairs: u64,
     /// By their text in lower case, so that `MALE` and `Male` are one value.
     values: HashMap<Name, u32, foldhash::fast::RandomState>,
@@ -98,10 +98,10 @@ pub struct ValueEntry {
     pub attribute: AttributeId,
     /// The spelling that came first.
     pub text: Name,
-    pub cases: u32,
+    pub people: u32,
 }
 
-/// A value lives as long as a case has it, and an attribute as long as it has values.
+/// A value lives as long as a person has it, and an attribute as long as it has values.
 #[derive(Default)]
 pub struct Dictionary {
     attributes: Vec<AttributeEntry>,
@@ -139,11 +139,11 @@ impl Dictionary {
             && self.values.len() + values < MOST_VALUES as usize
     }
 
-    /// The caller has checked for room, and hands the value to a case with `exchange`.
+    /// The caller has checked for room, and hands the value to a person with `exchange`.
     pub fn intern(&mut self, name: &str, text: &Name) -> ValueId {
         let attribute = self.find_attribute(name).unwrap_or_else(|| self.add_attribute(name));
         let known = self.attributes[attribute.index()].values.entry(fold(text));
-        let add = || self.values.insert(ValueEntry { attribute, text: text.clone(), cases: 0 });
+        let add = || self.values.insert(ValueEntry { attribute, text: text.clone(), people: 0 });
         ValueId::new(attribute, *known.or_insert_with(add))
     }
 
@@ -154,28 +154,28 @@ impl Dictionary {
         let entry = &mut self.attributes[attribute.index()];
         entry.name = name.clone();
         entry.values.insert(text.to_lowercase(), slot);
-        self.values.restore(slot, ValueEntry { attribute, text: text.clone(), cases: 0 });
+        self.values.restore(slot, ValueEntry { attribute, text: text.clone(), people: 0 });
     }
 
-    /// Counts a case under its new values in place of its old ones.
+    /// Counts a person under its new values in place of its old ones.
     pub fn exchange(&mut self, old: &[ValueId], new: &[ValueId]) {
         for (attribute, values) in by_attribute(new) {
             let entry = &mut self.attributes[attribute.index()];
-            entry.cases += 1;
+            entry.people += 1;
             for value in values {
-                let cases = &mut self.values[value.slot()].cases;
-                entry.alike_pairs += 2 * u64::from(*cases);
-                *cases += 1;
+                let people = &mut self.values[value.slot()].people;
+                entry.alike_pairs += 2 * u64::from(*people);
+                *people += 1;
             }
         }
         for (attribute, values) in by_attribute(old) {
             let entry = &mut self.attributes[attribute.index()];
-            entry.cases -= 1;
+            entry.people -= 1;
             for value in values {
-                let cases = &mut self.values[value.slot()].cases;
-                *cases -= 1;
-                entry.alike_pairs -= 2 * u64::from(*cases);
-                if *cases == 0 {
+                let people = &mut self.values[value.slot()].people;
+                *people -= 1;
+                entry.alike_pairs -= 2 * u64::from(*people);
+                if *people == 0 {
                     entry.values.remove(&fold(&self.values.remove(value.slot()).text));
                 }
             }

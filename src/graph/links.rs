@@ -1,6 +1,6 @@
 //! Adjacency lists. Finding or removing one link takes constant time, even at a hub.
 
-use super::contacts::Meetings;
+use super::meetings::PairMeetings;
 use super::nodes::{NodeId, Nodes};
 use crate::model::Map;
 
@@ -10,7 +10,7 @@ pub struct Edge {
     pub to: NodeId,
     /// What the link counts for in detection: its strength damped, and weighed by attributes.
     pub weight: f32,
-    pub meetings: Meetings,
+    pub meetings: PairMeetings,
 }
 
 /// Longer lists are indexed, and shorter ones scanned.

@@ -1,24 +1,24 @@
-//! Cases, settings, contacts and attributes, under dense integer ids.
+//! People, settings, meetings and attributes, under dense integer ids.
 //!
 //! The graph knows nothing of clusters. Each edit returns the [`LinkChange`] that it made, from
 //! which a partition keeps its own counters.
 
 mod affinity;
 mod calendar;
-mod contacts;
 mod dictionary;
 mod index;
 mod links;
+mod meetings;
 mod nodes;
 mod prefetch;
 mod slab;
 
 use affinity::{Affinity, damp};
 pub use calendar::Calendar;
-pub use contacts::{Contact, ContactId, Contacts, MOST_CONTACTS};
 pub use dictionary::{AttributeId, Dictionary, MOST_VALUES, ValueId, Values, by_attribute, compare};
 pub use links::Edge;
 use links::Links;
+pub use meetings::{MOST_MEETINGS, Meeting, MeetingId, Meetings};
 pub use nodes::{Key, Kind, Node, NodeId, Nodes};
 pub use prefetch::prefetch;
 pub use slab::{ChangedPages, PAGE_SLOTS, Slab, page_range};
@@ -39,13 +39,13 @@ pub struct LinkChange {
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Nodes,
-    pub contacts: Contacts,
+    pub meetings: Meetings,
     pub dictionary: Dictionary,
     pub affinity: Affinity,
     adjacency: Links,
-    /// Distinct pairs of cases.
+    /// Distinct pairs of people.
     pub links: u64,
-    /// Distinct pairs of a case and a setting.
+    /// Distinct pairs of a person and a setting.
     pub exposures: u64,
 }
 
@@ -60,30 +60,30 @@ impl Graph {
         self.adjacency.find(&self.nodes, a, b)
     }
 
-    pub fn add_contact(&mut self, contact: Contact, name: Option<Name>) -> (ContactId, LinkChange) {
-        let id = ContactId(self.contacts.slab.insert(contact));
+    pub fn add_meeting(&mut self, meeting: Meeting, name: Option<Name>) -> (MeetingId, LinkChange) {
+        let id = MeetingId(self.meetings.slab.insert(meeting));
         (id, self.attach(id, name))
     }
 
-    /// Makes a contact that is already in its slot a part of its pair's link.
-    pub fn attach(&mut self, id: ContactId, name: Option<Name>) -> LinkChange {
+    /// Makes a meeting that is already in its slot a part of its pair's link.
+    pub fn attach(&mut self, id: MeetingId, name: Option<Name>) -> LinkChange {
         if let Some(name) = name {
-            self.contacts.set_name(id, name);
+            self.meetings.set_name(id, name);
         }
-        let Contact { ends: [a, b], weight, time, .. } = *self.contacts.get(id);
+        let Meeting { ends: [a, b], weight, time, .. } = *self.meetings.get(id);
         for end in [a, b] {
             let node = &mut self.nodes[end];
             node.active = node.active.max(time);
         }
         if let Some(edge) = self.edge(a, b) {
-            let before = self.contacts.strength(edge.meetings);
-            let meetings = self.contacts.join(edge.meetings, id);
+            let before = self.meetings.strength(edge.meetings);
+            let meetings = self.meetings.join(edge.meetings, id);
             return self.rewrite(a, Edge { meetings, ..edge }, before);
         }
-        let is_exposure = !(self.nodes[a].is_case() && self.nodes[b].is_case());
+        let is_exposure = !(self.nodes[a].is_person() && self.nodes[b].is_person());
         let strength = f64::from(weight);
         let weight = damp(strength) * self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, 1);
-        let meetings = self.contacts.first(id, is_exposure);
+        let meetings = self.meetings.first(id, is_exposure);
         let is_dense = self.links > 3 * self.nodes.slab.len() as u64;
         self.adjacency.push(&mut self.nodes, a, Edge { to: b, weight, meetings }, is_dense);
         self.adjacency.push(&mut self.nodes, b, Edge { to: a, weight, meetings }, is_dense);
@@ -91,11 +91,11 @@ impl Graph {
         LinkChange { ends: [a, b], is_exposure, links: 1, weight: weight.into(), strength }
     }
 
-    pub fn remove_contact(&mut self, id: ContactId) -> LinkChange {
-        let [a, b] = self.contacts.get(id).ends;
-        let edge = self.edge(a, b).expect("a contact is part of a link");
-        let before = self.contacts.strength(edge.meetings);
-        if let Some(meetings) = self.contacts.remove(edge.meetings, id) {
+    pub fn remove_meeting(&mut self, id: MeetingId) -> LinkChange {
+        let [a, b] = self.meetings.get(id).ends;
+        let edge = self.edge(a, b).expect("a meeting is part of a link");
+        let before = self.meetings.strength(edge.meetings);
+        if let Some(meetings) = self.meetings.remove(edge.meetings, id) {
             return self.rewrite(a, Edge { meetings, ..edge }, before);
         }
         self.adjacency.remove(&mut self.nodes, a, b);
@@ -112,10 +112,10 @@ impl Graph {
         }
     }
 
-    /// The case's links keep their weights until each is passed to `reweigh`.
-    pub fn set_values(&mut self, case: NodeId, values: Values) {
-        let old = std::mem::replace(&mut self.nodes.edit(case).values, values);
-        let node = &self.nodes[case];
+    /// The person's links keep their weights until each is passed to `reweigh`.
+    pub fn set_values(&mut self, person: NodeId, values: Values) {
+        let old = std::mem::replace(&mut self.nodes.edit(person).values, values);
+        let node = &self.nodes[person];
         for edge in &node.edges {
             self.affinity.observe(&old, &self.nodes[edge.to].values, -1);
             self.affinity.observe(&node.values, &self.nodes[edge.to].values, 1);
@@ -125,13 +125,13 @@ impl Graph {
 
     /// Brings a link's weight in line with the present attributes and factors.
     pub fn reweigh(&mut self, from: NodeId, edge: Edge) -> Option<LinkChange> {
-        let strength = self.contacts.strength(edge.meetings);
+        let strength = self.meetings.strength(edge.meetings);
         (self.weigh(from, edge) != edge.weight).then(|| self.rewrite(from, edge, strength))
     }
 
     fn weigh(&mut self, from: NodeId, edge: Edge) -> f32 {
         let factor = self.affinity.observe(&self.nodes[from].values, &self.nodes[edge.to].values, 0);
-        damp(self.contacts.strength(edge.meetings)) * factor
+        damp(self.meetings.strength(edge.meetings)) * factor
     }
 
     /// Stores `edge`, which still has its old weight, at both ends with its new one.
@@ -144,7 +144,7 @@ impl Graph {
             is_exposure: edge.meetings.is_exposure(),
             links: 0,
             weight: f64::from(weight) - f64::from(edge.weight),
-            strength: self.contacts.strength(edge.meetings) - old_strength,
+            strength: self.meetings.strength(edge.meetings) - old_strength,
         }
     }
 

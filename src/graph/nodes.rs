@@ -1,4 +1,4 @@
-//! Cases and settings, and the index from their ids to dense integers.
+//! People and settings, and the index from their ids to dense integers.
 
 use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
@@ -22,9 +22,9 @@ impl NodeId {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    Case,
+    Person,
     Setting,
-    /// An id that was merged into this case. It never points at another alias.
+    /// An id that was merged into this person. It never points at another alias.
     Alias(NodeId),
 }
 
@@ -33,13 +33,13 @@ pub enum Kind {
 pub struct Node {
     pub name: Name,
     pub edges: Vec<Edge>,
-    /// Its latest contact or record.
+    /// Its latest meeting or record.
     pub active: Time,
     pub kind: Kind,
     pub values: Values,
     /// Its own date if it has one, or else when it was first seen.
     pub date: Time,
-    /// The time of its latest record, which keeps a case without contacts in the window.
+    /// The time of its latest record, which keeps a person without meetings in the window.
     pub reported: Option<Time>,
     pub location: Option<Location>,
 }
@@ -50,12 +50,12 @@ impl Node {
         Node { name, edges, active: Time::UNKNOWN, kind, values, date, reported: None, location: None }
     }
 
-    pub fn is_case(&self) -> bool {
-        self.kind == Kind::Case
+    pub fn is_person(&self) -> bool {
+        self.kind == Kind::Person
     }
 }
 
-/// A name as the index sees it. Settings have names of their own, apart from those of cases.
+/// A name as the index sees it. Settings have names of their own, apart from those of people.
 #[derive(Clone, Copy)]
 pub struct Key<'a> {
     pub name: &'a Name,
@@ -63,7 +63,7 @@ pub struct Key<'a> {
 }
 
 impl<'a> Key<'a> {
-    pub fn case(name: &'a Name) -> Key<'a> {
+    pub fn person(name: &'a Name) -> Key<'a> {
         Key { name, is_setting: false }
     }
 
@@ -80,15 +80,15 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    /// The node of this name, or the case that it was merged into.
+    /// The node of this name, or the person that it was merged into.
     #[inline]
     pub fn find(&self, key: Key) -> Option<NodeId> {
         let is_it =
             |&id: &NodeId| self[id].name == *key.name && (self[id].kind == Kind::Setting) == key.is_setting;
         let id = self.index.candidates(self.hash(key.name)).find(is_it)?;
         match self[id].kind {
-            Kind::Alias(case) => Some(case),
-            Kind::Case | Kind::Setting => Some(id),
+            Kind::Alias(person) => Some(person),
+            Kind::Person | Kind::Setting => Some(id),
         }
     }
 
@@ -96,7 +96,7 @@ impl Nodes {
     pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a Name>) -> Vec<NodeId> {
         let mut hashes: Vec<u32> = Vec::with_capacity(256);
         for hash in names.map(|name| self.hash(name)) {
-            // A new case is usually named by several records in a row.
+            // A new person is usually named by several records in a row.
             if !hashes.iter().rev().take(2).any(|&recent| recent == hash) {
                 self.index.prefetch(hash);
                 hashes.push(hash);

@@ -28,7 +28,7 @@ pub struct Account {
 impl Account {
     pub fn count(&mut self, record: &Record) {
         self.records += 1;
-        let Record::Case { attributes, .. } = record else { return };
+        let Record::Person { attributes, .. } = record else { return };
         self.cases += 1;
         for attribute in attributes {
             let is_known = u64::from(!attribute.values.is_empty());

@@ -7,7 +7,7 @@ use super::mapping;
 use super::rules::Rules;
 use super::wire::{Wire, malformed};
 use crate::model::limits;
-use crate::model::record::{Meeting, Record, Retraction};
+use crate::model::record::{MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::model::time::Time;
 use crate::settings::{Change, Mapping, Settings};
@@ -104,12 +104,17 @@ impl Decoder {
 /// `None` for an undated contact too, since an `unlink` without a time would take all of its pair's.
 fn retraction_of_unnamed(record: &Record) -> Option<Retraction> {
     match record {
-        Record::Link { source, target, meeting: Meeting { id: None, time: time @ Some(_), .. }, .. } => {
-            Some(Retraction::Link { source: source.clone(), target: target.clone(), time: *time })
-        }
-        Record::Exposure { case, setting, meeting: Meeting { id: None, time: time @ Some(_), .. } } => {
-            Some(Retraction::Exposure { case: case.clone(), setting: setting.clone(), time: *time })
-        }
+        Record::Link {
+            source,
+            target,
+            meeting: MeetingDetails { id: None, time: time @ Some(_), .. },
+            ..
+        } => Some(Retraction::Link { source: source.clone(), target: target.clone(), time: *time }),
+        Record::Exposure {
+            person,
+            setting,
+            meeting: MeetingDetails { id: None, time: time @ Some(_), .. },
+        } => Some(Retraction::Exposure { person: person.clone(), setting: setting.clone(), time: *time }),
         _ => None,
     }
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
 use crate::model::time::Time;
 
 /// One line, without its newline.
@@ -30,19 +30,19 @@ impl Serialize for Attributes<'_> {
 impl Serialize for Encoded<'_> {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let (kind, ids, time): (_, &[_], Option<Time>) = match self.0 {
-            Record::Case { id, time, .. } => ("case", &[("id", id)], *time),
+            Record::Person { id, time, .. } => ("case", &[("id", id)], *time),
             Record::Link { source, target, meeting, .. } => {
                 ("link", &[("source", source), ("target", target)], meeting.time)
             }
-            Record::Exposure { case, setting, meeting } => {
-                ("exposure", &[("case", case), ("setting", setting)], meeting.time)
+            Record::Exposure { person, setting, meeting } => {
+                ("exposure", &[("case", person), ("setting", setting)], meeting.time)
             }
-            Record::Unlink(Retraction::Contact { id }) => ("unlink", &[("id", id)], None),
+            Record::Unlink(Retraction::Meeting { id }) => ("unlink", &[("id", id)], None),
             Record::Unlink(Retraction::Link { source, target, time }) => {
                 ("unlink", &[("source", source), ("target", target)], *time)
             }
-            Record::Unlink(Retraction::Exposure { case, setting, time }) => {
-                ("unlink", &[("case", case), ("setting", setting)], *time)
+            Record::Unlink(Retraction::Exposure { person, setting, time }) => {
+                ("unlink", &[("case", person), ("setting", setting)], *time)
             }
             Record::Merge { id, into } => ("merge", &[("id", id), ("into", into)], None),
             Record::Forget { id, .. } => ("forget", &[("id", id)], None),
@@ -52,7 +52,7 @@ impl Serialize for Encoded<'_> {
         ids.iter().try_for_each(|(field, id)| map.serialize_entry(field, id))?;
         time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
         if let Record::Link { meeting, .. } | Record::Exposure { meeting, .. } = self.0 {
-            let Meeting { id, weight, .. } = meeting;
+            let MeetingDetails { id, weight, .. } = meeting;
             id.iter().try_for_each(|id| map.serialize_entry("id", id))?;
             if *weight != 1.0 {
                 map.serialize_entry("weight", weight)?;
@@ -65,7 +65,7 @@ impl Serialize for Encoded<'_> {
             map.serialize_entry("source_attributes", &Attributes(&ends[0]))?;
             map.serialize_entry("target_attributes", &Attributes(&ends[1]))?;
         }
-        if let Record::Case { attributes, location, .. } = self.0 {
+        if let Record::Person { attributes, location, .. } = self.0 {
             map.serialize_entry("attributes", &Attributes(attributes))?;
             if let Some(location) = location {
                 map.serialize_entry("lat", &location.lat)?;

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use super::rules::{Rules, without_zero_fraction};
 use super::wire::{Entries, Field, Key, Raw, Wire, malformed, plain_length};
 use crate::model::Name;
-use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
 
@@ -44,7 +44,7 @@ impl Wire<'_> {
             }
             "case" => {
                 let (lat, lon) = (optional("lat", self.lat)?, optional("lon", self.lon)?);
-                Record::Case {
+                Record::Person {
                     id: id(rules, "id", self.id)?,
                     time: self.time(rules)?,
                     attributes: attributes(rules, &self.attributes)?,
@@ -52,11 +52,11 @@ impl Wire<'_> {
                 }
             }
             "exposure" => {
-                let (case, setting) = (id(rules, "case", self.case)?, id(rules, "setting", self.setting)?);
+                let (person, setting) = (id(rules, "case", self.case)?, id(rules, "setting", self.setting)?);
                 if rules.is_ignored_setting(&setting) {
                     return Ok(None);
                 }
-                Record::Exposure { case, setting, meeting: self.meeting(rules)? }
+                Record::Exposure { person, setting, meeting: self.meeting(rules)? }
             }
             "unlink" => Record::Unlink(self.retraction(rules)?),
             "merge" => {
@@ -82,8 +82,8 @@ impl Wire<'_> {
     }
 
     #[inline]
-    fn meeting(&self, rules: &Rules) -> Result<Meeting, Reject> {
-        Ok(Meeting {
+    fn meeting(&self, rules: &Rules) -> Result<MeetingDetails, Reject> {
+        Ok(MeetingDetails {
             id: self.id.map(|_| id(rules, "id", self.id)).transpose()?,
             time: self.time(rules)?,
             weight: optional("weight", self.weight)?.map_or(Ok(1.0), |text| rules.weight(&text))?,
@@ -99,10 +99,10 @@ impl Wire<'_> {
     fn retraction(&self, rules: &Rules) -> Result<Retraction, Reject> {
         let id = |field, raw| id(rules, field, raw);
         Ok(if self.id.is_some() {
-            Retraction::Contact { id: id("id", self.id)? }
+            Retraction::Meeting { id: id("id", self.id)? }
         } else if self.setting.is_some() {
             Retraction::Exposure {
-                case: id("case", self.case)?,
+                person: id("case", self.case)?,
                 setting: id("setting", self.setting)?,
                 time: self.time(rules)?,
             }

@@ -189,8 +189,8 @@ impl Rules {
 
     /// Within one case, so that a page of cases always fits in a Kafka message.
     pub fn check_count(&self, attributes: &[Attribute]) -> Result<(), Reject> {
-        if attributes.len() > limits::ATTRIBUTES_PER_CASE {
-            let limit = limits::ATTRIBUTES_PER_CASE;
+        if attributes.len() > limits::ATTRIBUTES_PER_PERSON {
+            let limit = limits::ATTRIBUTES_PER_PERSON;
             return Err(Reason::OverLimit.because(format!(
                 "a case may have at most {limit} attributes; pick some with attributes.only"
             )));

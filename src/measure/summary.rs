@@ -15,7 +15,7 @@ use crate::settings::{self, Settings};
 pub struct Census {
     pub links: u64,
     pub exposures: u64,
-    pub contacts: u64,
+    pub meetings: u64,
     pub rejected: u64,
     pub attributes: Vec<(AttributeId, Name)>,
 }
@@ -85,7 +85,7 @@ impl Summary {
             cases: sizes.iter().map(|&(size, _)| u64::from(size)).sum(),
             links: census.links,
             exposures: census.exposures,
-            contacts: census.contacts,
+            contacts: census.meetings,
             clusters: sizes.len(),
             rejected: census.rejected,
             mawphd,

@@ -7,12 +7,12 @@ pub const NESTING: usize = 32;
 /// Bytes in an id, an attribute's name or a value.
 pub const TEXT_BYTES: usize = 256;
 /// Attributes of one case.
-pub const ATTRIBUTES_PER_CASE: usize = 64;
+pub const ATTRIBUTES_PER_PERSON: usize = 64;
 /// Values in one list.
 pub const VALUES_PER_ATTRIBUTE: usize = 32;
 /// Distinct attribute names in the window.
 pub const ATTRIBUTES: usize = 256;
-/// The heaviest contact.
+/// The heaviest meeting.
 pub const WEIGHT: f64 = 1e9;
 /// Bytes in one HTTP request.
 pub const REQUEST_BYTES: usize = 32 * 1024 * 1024;

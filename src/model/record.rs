@@ -7,7 +7,7 @@ use super::time::{Span, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
-    Case {
+    Person {
         id: Name,
         time: Option<Time>,
         attributes: Vec<Attribute>,
@@ -16,13 +16,13 @@ pub enum Record {
     Link {
         source: Name,
         target: Name,
-        meeting: Meeting,
+        meeting: MeetingDetails,
         ends: Option<Box<[Vec<Attribute>; 2]>>,
     },
     Exposure {
-        case: Name,
+        person: Name,
         setting: Name,
-        meeting: Meeting,
+        meeting: MeetingDetails,
     },
     Unlink(Retraction),
     Merge {
@@ -38,24 +38,24 @@ pub enum Record {
 
 /// What a link or an exposure says besides who took part.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Meeting {
+pub struct MeetingDetails {
     pub id: Option<Name>,
     pub time: Option<Time>,
     pub weight: f32,
 }
 
-impl Meeting {
-    pub fn at(time: Option<Time>) -> Meeting {
-        Meeting { id: None, time, weight: 1.0 }
+impl MeetingDetails {
+    pub fn at(time: Option<Time>) -> MeetingDetails {
+        MeetingDetails { id: None, time, weight: 1.0 }
     }
 }
 
-/// Which contacts an `unlink` takes back. Without a time, it is all of the pair's.
+/// Which meetings an `unlink` takes back. Without a time, it is all of the pair's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Retraction {
-    Contact { id: Name },
+    Meeting { id: Name },
     Link { source: Name, target: Name, time: Option<Time> },
-    Exposure { case: Name, setting: Name, time: Option<Time> },
+    Exposure { person: Name, setting: Name, time: Option<Time> },
 }
 
 /// No values means that the attribute is now unknown.
@@ -75,7 +75,7 @@ pub struct Location {
 impl Record {
     pub fn time(&self) -> Option<Time> {
         match self {
-            Record::Case { time, .. } => *time,
+            Record::Person { time, .. } => *time,
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } => meeting.time,
             Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. } => None,
         }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use config::{Config, Environment, File, FileFormat};
 
 use super::{Rule, Secret, Settings};
-use crate::graph::MOST_CONTACTS;
+use crate::graph::MOST_MEETINGS;
 
 /// Later sources win.
 #[derive(Default)]
@@ -147,8 +147,8 @@ impl Settings {
             ("kafka.shards", kafka.shards == 1 || kafka.is_on(), "1 unless kafka.brokers is set"),
             ("kafka.input_topic", !kafka.input_topic.0.is_empty(), "a topic or a list of topics"),
             ("detect.horizon", self.detect.horizon.0.is_none_or(|cases| cases >= 100), "at least 100"),
-            ("input.max_cases", self.input.max_cases <= MOST_CONTACTS, "at most 536870912"),
-            ("input.max_contacts", self.input.max_contacts <= MOST_CONTACTS, "at most 536870912"),
+            ("input.max_cases", self.input.max_cases <= MOST_MEETINGS, "at most 536870912"),
+            ("input.max_contacts", self.input.max_contacts <= MOST_MEETINGS, "at most 536870912"),
             ("alert.min_size", alert.min_size >= 2, "at least 2"),
             ("alert.min_share", is_share(alert.min_share), "above 0 and at most 1"),
             (

@@ -1,8 +1,8 @@
 //! The stored form of a shard: plain rows in pages, never a log to replay.
 //!
 //! A row is known by its slot, and 64 consecutive slots form a page. A commit carries the pages
-//! that changed, and an empty page is a deletion. No key holds a case's id, so rewriting a page
-//! erases a case for good. The same pages, shared and immutable, are what readers see.
+//! that changed, and an empty page is a deletion. No key holds a person's id, so rewriting a page
+//! erases a person for good. The same pages, shared and immutable, are what readers see.
 
 mod codec;
 mod rows;
@@ -80,7 +80,7 @@ pub struct State {
     pub nodes: Table<NodeRow>,
     /// For each node's slot, its cluster's slot. Kept apart so that a move rewrites little.
     pub members: Table<u32>,
-    pub contacts: Table<ContactRow>,
+    pub meetings: Table<MeetingRow>,
     pub clusters: Table<ClusterRow>,
     pub history: Table<HistoryRow>,
 }
@@ -104,12 +104,12 @@ impl State {
     }
 
     fn overlay(&mut self, later: State, keeps_deletions: bool) {
-        let State { meta, inputs, values, nodes, members, contacts, clusters, history } = later;
+        let State { meta, inputs, values, nodes, members, meetings, clusters, history } = later;
         (self.meta, self.inputs) = (meta, inputs);
         self.values.overlay(values, keeps_deletions);
         self.nodes.overlay(nodes, keeps_deletions);
         self.members.overlay(members, keeps_deletions);
-        self.contacts.overlay(contacts, keeps_deletions);
+        self.meetings.overlay(meetings, keeps_deletions);
         self.clusters.overlay(clusters, keeps_deletions);
         self.history.overlay(history, keeps_deletions);
     }
@@ -123,7 +123,7 @@ impl State {
         visitor.visit(1, "values", &mut self.values)?;
         visitor.visit(2, "nodes", &mut self.nodes)?;
         visitor.visit(3, "members", &mut self.members)?;
-        visitor.visit(4, "contacts", &mut self.contacts)?;
+        visitor.visit(4, "contacts", &mut self.meetings)?;
         visitor.visit(5, "clusters", &mut self.clusters)?;
         visitor.visit(6, "history", &mut self.history)
     }

@@ -56,7 +56,8 @@ pub struct ValueRow {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum NodeKind {
-    Case,
+    #[serde(rename = "case")]
+    Person,
     Setting,
     /// Merged into the node in this slot.
     Alias(u32),
@@ -76,7 +77,7 @@ pub struct NodeRow {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ContactRow {
+pub struct MeetingRow {
     /// Slots of nodes.
     pub ends: [u32; 2],
     pub time: i64,
@@ -89,7 +90,7 @@ pub struct ContactRow {
 pub struct ClusterRow {
     pub id: u64,
     pub born: i64,
-    /// No later than its last contact. The contacts themselves have the exact time.
+    /// No later than its last meeting. The meetings themselves have the exact time.
     pub active: i64,
     pub closed: bool,
     pub alert: Option<Box<AlertRow>>,

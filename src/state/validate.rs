@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use anyhow::{Result, ensure};
 
 use super::{NodeKind, State};
-use crate::graph::{MOST_CONTACTS, MOST_VALUES};
+use crate::graph::{MOST_MEETINGS, MOST_VALUES};
 
 /// No table has a slot this high.
-pub const MOST_SLOTS: u32 = MOST_CONTACTS as u32;
+pub const MOST_SLOTS: u32 = MOST_MEETINGS as u32;
 
 impl State {
     pub(super) fn validate(&self) -> Result<()> {
@@ -29,19 +29,22 @@ impl State {
             let is_sound =
                 |(at, value)| self.values.get(value).is_some() && !row.values[..at].contains(&value);
             ensure!(row.values.iter().copied().enumerate().all(is_sound), "node {slot} has a missing value");
-            if let NodeKind::Alias(case) = row.kind {
-                ensure!(kind(case) == Some(NodeKind::Case), "node {slot} was merged into a missing case");
+            if let NodeKind::Alias(person) = row.kind {
+                ensure!(
+                    kind(person) == Some(NodeKind::Person),
+                    "node {slot} was merged into a missing person"
+                );
             }
         }
         let mut linked = vec![false; kinds.len()];
         let mut names = HashSet::new();
-        for (slot, row) in self.contacts.rows() {
+        for (slot, row) in self.meetings.rows() {
             let [a, b] = row.ends;
-            let has_ends = kind(a) == Some(NodeKind::Case)
-                && matches!(kind(b), Some(NodeKind::Case | NodeKind::Setting));
-            ensure!(has_ends && a != b, "contact {slot} lacks an end");
-            ensure!(row.weight > 0.0 && row.weight.is_finite(), "contact {slot} has no valid weight");
-            ensure!(row.id.as_ref().is_none_or(|id| names.insert(id)), "contact {slot} repeats an id");
+            let has_ends = kind(a) == Some(NodeKind::Person)
+                && matches!(kind(b), Some(NodeKind::Person | NodeKind::Setting));
+            ensure!(has_ends && a != b, "meeting {slot} lacks an end");
+            ensure!(row.weight > 0.0 && row.weight.is_finite(), "meeting {slot} has no valid weight");
+            ensure!(row.id.as_ref().is_none_or(|id| names.insert(id)), "meeting {slot} repeats an id");
             (linked[a as usize], linked[b as usize]) = (true, true);
         }
         let mut has_cases = vec![false; self.clusters.end()];
@@ -51,10 +54,10 @@ impl State {
                 was_linked && self.clusters.get(cluster).is_some(),
                 "the cluster of node {slot} is wrong"
             );
-            has_cases[cluster as usize] |= kind(slot) == Some(NodeKind::Case);
+            has_cases[cluster as usize] |= kind(slot) == Some(NodeKind::Person);
         }
-        let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Case);
-        ensure!(!(0..kinds.len()).any(is_stray), "a case has a contact but no cluster");
+        let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Person);
+        ensure!(!(0..kinds.len()).any(is_stray), "a person has a meeting but no cluster");
         let mut ids = HashSet::new();
         for (slot, row) in self.clusters.rows() {
             ensure!(

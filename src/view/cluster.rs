@@ -163,7 +163,7 @@ impl Report {
     fn members(&self, line: &Line) -> Vec<(u32, &NodeRow)> {
         let slots = self.state.members.rows().filter(|(_, cluster)| **cluster == line.cluster.slot);
         let nodes = slots.filter_map(|(slot, _)| Some((slot, self.state.nodes.get(slot)?)));
-        let mut members: Vec<_> = nodes.filter(|(_, node)| node.kind == NodeKind::Case).collect();
+        let mut members: Vec<_> = nodes.filter(|(_, node)| node.kind == NodeKind::Person).collect();
         members.sort_by_key(|(_, member)| member.date);
         members
     }
@@ -172,8 +172,8 @@ impl Report {
         let mut is_listed = vec![false; self.state.nodes.end()];
         listed.iter().for_each(|&(slot, _)| is_listed[slot as usize] = true);
         let (mut pairs, mut is_cut): (BTreeMap<[u32; 2], (u32, i64)>, _) = (BTreeMap::new(), false);
-        for (_, contact) in self.state.contacts.rows() {
-            let [a, b] = contact.ends;
+        for (_, meeting) in self.state.meetings.rows() {
+            let [a, b] = meeting.ends;
             let pair = match (is_listed[a as usize], is_listed[b as usize]) {
                 (false, false) => continue,
                 (true, true) => [a.min(b), a.max(b)],
@@ -181,8 +181,8 @@ impl Report {
                 (false, true) => [b, a],
             };
             if pairs.len() < MOST_LINKS || pairs.contains_key(&pair) {
-                let (contacts, latest) = pairs.entry(pair).or_insert((0, contact.time));
-                (*contacts, *latest) = (*contacts + 1, contact.time.max(*latest));
+                let (contacts, latest) = pairs.entry(pair).or_insert((0, meeting.time));
+                (*contacts, *latest) = (*contacts + 1, meeting.time.max(*latest));
             } else {
                 is_cut = true;
             }

@@ -3,20 +3,20 @@
 //! Readers never touch the engine. They take the stored pages, which are shared and immutable, and
 //! the clusters' summaries, and work out the rest on their own threads.
 
-mod case;
 mod cluster;
 mod events;
 mod listing;
+mod person;
 mod report;
 
 use std::sync::Arc;
 
-pub use case::CaseDetail;
 pub use cluster::{ClusterDetail, MemberPage};
 use dashmap::DashMap;
 pub use events::{EventLog, KeptEvents, Update};
 pub use listing::{ClusterPage, ClusterQuery};
 use parking_lot::{Mutex, RwLock};
+pub use person::CaseDetail;
 pub use report::{Line, Report, Timeline};
 
 use crate::engine::{Changes, ClusterSummary};

@@ -150,7 +150,7 @@ pub(super) fn count_day(counts: &mut BTreeMap<Time, u32>, time: Time) {
 }
 
 fn cases(state: &State) -> impl Iterator<Item = (u32, &NodeRow)> {
-    state.nodes.rows().filter(|(_, node)| node.kind == NodeKind::Case)
+    state.nodes.rows().filter(|(_, node)| node.kind == NodeKind::Person)
 }
 
 impl State {

@@ -135,13 +135,13 @@ fn lift_to_floor(snapshot: &Snapshot, mut communities: Vec<u32>, weights: &Weigh
 }
 
 fn quality(snapshot: &Snapshot, communities: &[u32], weights: &Weights) -> Quality {
-    let is_case = |node: u32| snapshot.values[node as usize].is_some();
+    let is_person = |node: u32| snapshot.values[node as usize].is_some();
     let (mut sizes, mut tallies) = (Vec::new(), Vec::new());
     for members in sorted_by(communities).chunk_by(|a, b| a.0 == b.0) {
         let (mut tally, mut links) = (Tally::default(), LinkCounts::default());
-        for &(own, node) in members.iter().filter(|member| is_case(member.1)) {
+        for &(own, node) in members.iter().filter(|member| is_person(member.1)) {
             tally.add(snapshot.values(node));
-            for &(to, _) in snapshot.network.edges(node).iter().filter(|edge| is_case(edge.0)) {
+            for &(to, _) in snapshot.network.edges(node).iter().filter(|edge| is_person(edge.0)) {
                 links.ends += 1;
                 links.inside += i64::from(node < to && communities[to as usize] == own);
             }

@@ -69,7 +69,7 @@ pub struct Group {
     pub load: Load,
     pub links: LinkCounts,
     pub members: SmallVec<[NodeId; 4]>,
-    /// The latest contact of this commit.
+    /// The latest meeting of this commit.
     pub active: Time,
     /// The volume that came or went since the method last looked at the group as a whole.
     pub churn: f32,
@@ -245,7 +245,7 @@ impl Partition {
             let (links, strength) = if edge.meetings.is_exposure() {
                 (0, 0.0)
             } else {
-                (1, graph.contacts.strength(edge.meetings))
+                (1, graph.meetings.strength(edge.meetings))
             };
             own.ends += links;
             own.end_strength += strength;

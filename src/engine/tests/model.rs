@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::Name;
-use crate::model::record::{Attribute, Meeting, Record, Retraction};
+use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
 use crate::model::time::{Span, Time};
 
 #[derive(Clone)]
-pub struct Contact {
+pub struct Meeting {
     /// Sorted. A setting's name starts with `@`.
     pub ends: [Name; 2],
-    pub meeting: Meeting,
+    pub meeting: MeetingDetails,
     filed: Time,
 }
 
@@ -21,7 +21,7 @@ pub struct Person {
 }
 
 pub struct Model {
-    pub contacts: Vec<Contact>,
+    pub meetings: Vec<Meeting>,
     pub people: BTreeMap<Name, Person>,
     aliases: BTreeMap<Name, Name>,
     pub now: Time,
@@ -38,7 +38,7 @@ fn pair(a: Name, b: Name) -> [Name; 2] {
 
 impl Model {
     pub fn new(now: Time, retention: Span) -> Model {
-        Model { contacts: Vec::new(), people: BTreeMap::new(), aliases: BTreeMap::new(), now, retention }
+        Model { meetings: Vec::new(), people: BTreeMap::new(), aliases: BTreeMap::new(), now, retention }
     }
 
     /// Returns whether the record is accepted.
@@ -47,8 +47,8 @@ impl Model {
         self.now = self.now.max(time);
         let is_old = time < self.now - self.retention;
         match record {
-            Record::Case { id, .. } if is_old && !self.people.contains_key(&self.who(id)) => return false,
-            Record::Case { id, attributes, .. } => self.describe(id, time, attributes),
+            Record::Person { id, .. } if is_old && !self.people.contains_key(&self.who(id)) => return false,
+            Record::Person { id, attributes, .. } => self.describe(id, time, attributes),
             Record::Link { source, target, .. } if self.who(source) == self.who(target) => return false,
             Record::Link { .. } | Record::Exposure { .. } if is_old => return false,
             Record::Link { source, target, meeting, ends } => {
@@ -59,32 +59,32 @@ impl Model {
                         self.describe(end, time, attributes);
                     }
                 }
-                self.put(Contact {
+                self.put(Meeting {
                     ends: pair(self.who(source), self.who(target)),
                     meeting: meeting.clone(),
                     filed: time,
                 });
             }
-            Record::Exposure { case, setting, meeting } => {
-                self.put(Contact {
-                    ends: pair(self.who(case), format!("@{setting}").into()),
+            Record::Exposure { person, setting, meeting } => {
+                self.put(Meeting {
+                    ends: pair(self.who(person), format!("@{setting}").into()),
                     meeting: meeting.clone(),
                     filed: time,
                 });
             }
-            Record::Unlink(Retraction::Contact { id }) => {
-                self.contacts.retain(|it| it.meeting.id.as_ref() != Some(id))
+            Record::Unlink(Retraction::Meeting { id }) => {
+                self.meetings.retain(|it| it.meeting.id.as_ref() != Some(id))
             }
             Record::Unlink(Retraction::Link { source, target, time }) => {
                 self.unlink(pair(self.who(source), self.who(target)), *time)
             }
-            Record::Unlink(Retraction::Exposure { case, setting, time }) => {
-                self.unlink(pair(self.who(case), format!("@{setting}").into()), *time)
+            Record::Unlink(Retraction::Exposure { person, setting, time }) => {
+                self.unlink(pair(self.who(person), format!("@{setting}").into()), *time)
             }
             Record::Merge { id, into } => self.merge(self.who(id), self.who(into)),
             Record::Forget { id, .. } => {
                 let id = self.who(id);
-                self.contacts.retain(|contact| !contact.ends.contains(&id));
+                self.meetings.retain(|meeting| !meeting.ends.contains(&id));
                 // An erased name counts as known until the commit, though nothing else of it is left.
                 for name in self
                     .aliases
@@ -103,9 +103,9 @@ impl Model {
 
     pub fn commit(&mut self) {
         let cutoff = self.now - self.retention;
-        self.contacts.retain(|contact| contact.filed >= cutoff);
+        self.meetings.retain(|meeting| meeting.filed >= cutoff);
         self.people.retain(|id, person| {
-            person.reported >= Some(cutoff) || self.contacts.iter().any(|it| it.ends.contains(id))
+            person.reported >= Some(cutoff) || self.meetings.iter().any(|it| it.ends.contains(id))
         });
         self.aliases.retain(|_, into| self.people.contains_key(into));
     }
@@ -113,7 +113,7 @@ impl Model {
     /// Each pair's strength.
     pub fn pairs(&self) -> BTreeMap<[Name; 2], f64> {
         let mut pairs = BTreeMap::new();
-        self.contacts
+        self.meetings
             .iter()
             .for_each(|it| *pairs.entry(it.ends.clone()).or_default() += f64::from(it.meeting.weight));
         pairs
@@ -132,21 +132,21 @@ impl Model {
         person.attributes.retain(|_, values| !values.is_empty());
     }
 
-    fn put(&mut self, new: Contact) {
+    fn put(&mut self, new: Meeting) {
         for end in new.ends.iter().filter(|end| !is_setting(end)) {
             self.people.entry(end.clone()).or_default();
         }
-        if !self.contacts.iter().any(|old| (&old.ends, &old.meeting) == (&new.ends, &new.meeting)) {
-            let is_at_once = |old: &Contact| (&old.ends, old.meeting.time) == (&new.ends, new.meeting.time);
-            self.contacts.retain(|old| {
+        if !self.meetings.iter().any(|old| (&old.ends, &old.meeting) == (&new.ends, &new.meeting)) {
+            let is_at_once = |old: &Meeting| (&old.ends, old.meeting.time) == (&new.ends, new.meeting.time);
+            self.meetings.retain(|old| {
                 old.meeting.id != new.meeting.id || (new.meeting.id.is_none() && !is_at_once(old))
             });
-            self.contacts.push(new);
+            self.meetings.push(new);
         }
     }
 
     fn unlink(&mut self, ends: [Name; 2], time: Option<Time>) {
-        self.contacts.retain(|it| it.ends != ends || (time.is_some() && time != it.meeting.time));
+        self.meetings.retain(|it| it.ends != ends || (time.is_some() && time != it.meeting.time));
     }
 
     fn merge(&mut self, old: Name, kept: Name) {
@@ -158,10 +158,10 @@ impl Model {
         for (name, values) in gone.attributes {
             self.people.get_mut(&kept).unwrap().attributes.entry(name).or_insert(values);
         }
-        for contact in self.contacts.extract_if(.., |it| it.ends.contains(&old)).collect::<Vec<_>>() {
-            let other = contact.ends.iter().find(|end| **end != old).unwrap().clone();
+        for meeting in self.meetings.extract_if(.., |it| it.ends.contains(&old)).collect::<Vec<_>>() {
+            let other = meeting.ends.iter().find(|end| **end != old).unwrap().clone();
             if other != kept {
-                self.put(Contact { ends: pair(other, kept.clone()), ..contact });
+                self.put(Meeting { ends: pair(other, kept.clone()), ..meeting });
             }
         }
         self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());

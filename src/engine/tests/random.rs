@@ -106,7 +106,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
 fn check_connected(rig: &Rig, model: &Model) {
     let graph = &rig.engine.graph;
     let spelled = |node: &crate::graph::Node| {
-        if node.is_case() { node.name.clone() } else { format!("@{}", node.name).into() }
+        if node.is_person() { node.name.clone() } else { format!("@{}", node.name).into() }
     };
     let placed: BTreeMap<Name, ClusterId> = graph
         .nodes
@@ -115,7 +115,7 @@ fn check_connected(rig: &Rig, model: &Model) {
         .collect();
     let mut pieces: BTreeMap<&Name, &Name> = placed.keys().map(|name| (name, name)).collect();
     for [a, b] in model
-        .contacts
+        .meetings
         .iter()
         .map(|it| &it.ends)
         .filter(|[a, b]| placed.contains_key(a) && placed.get(a) == placed.get(b))
@@ -162,7 +162,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
                 clusters.len(),
                 links.len(),
                 pairs.len() - links.len(),
-                model.contacts.len(),
+                model.meetings.len(),
                 distinct,
                 rejected as usize
             ]
@@ -175,7 +175,10 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
         );
         check_homogeneity(summary, model, &clusters);
     }
-    assert_eq!(rig.engine.graph.nodes.iter().filter(|(_, node)| node.is_case()).count(), model.people.len());
+    assert_eq!(
+        rig.engine.graph.nodes.iter().filter(|(_, node)| node.is_person()).count(),
+        model.people.len()
+    );
     if rig.settings.detect.method != Method::ExtendedLouvain {
         check_connected(rig, model);
     }

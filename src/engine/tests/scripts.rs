@@ -145,7 +145,7 @@ fn slots_are_reused_so_that_memory_is_flat_over_ten_windows() {
             let Engine { graph, clusters, journal, .. } = &rig.engine;
             used.push(
                 graph.nodes.slab.end()
-                    + graph.contacts.slab.end()
+                    + graph.meetings.slab.end()
                     + clusters.slab.end()
                     + journal.history.end(),
             );
@@ -164,9 +164,9 @@ fn a_cluster_whose_cases_are_all_renamed_keeps_its_id() {
 #[test]
 fn a_corrected_date_no_longer_keeps_a_cluster_open() {
     let mut rig = Rig::new(&[]);
-    let contact =
+    let meeting =
         |day| format!("{{\"source\":\"a\",\"target\":\"c\",\"id\":\"r\",\"time\":{}}}\n", time(day));
-    for records in [links("ab", 0) + &links("ab", 1) + &links("ab", 2), contact(367), contact(2)] {
+    for records in [links("ab", 0) + &links("ab", 1) + &links("ab", 2), meeting(367), meeting(2)] {
         rig.send(&records);
     }
     rig.restart();

@@ -142,19 +142,19 @@ impl Ids {
 
     /// `None` for what only looks like a list: `Bus 1/2`, `Hall, North Street`.
     fn as_list<'a>(&'a self, cell: &'a str) -> Option<Vec<&'a str>> {
-        let is_case = |text: &&str| self.resolve(text).1;
+        let is_person = |text: &&str| self.resolve(text).1;
         let is_separator = |c: char| LIST_SEPARATORS.contains(&c) && !self.separators_in_ids.contains(&c);
         let by_words = |part: &'a str| {
             let words = part.split(|c: char| c.is_whitespace() || c == '+');
             let words: Vec<&str> = words.filter(|word| !["", "and", "or"].contains(word)).collect();
-            if !self.has(part) && words.iter().all(is_case) { words } else { vec![part] }
+            if !self.has(part) && words.iter().all(is_person) { words } else { vec![part] }
         };
         let parts: Vec<&str> = cell.split(is_separator).map(str::trim).flat_map(by_words).collect();
         let has_inner_slash = cell.contains('/') && !cell.contains(" / ");
         let is_list = if self.is_partial {
-            parts.iter().all(is_case) || (!has_inner_slash && parts.iter().all(|part| has_digit(part)))
+            parts.iter().all(is_person) || (!has_inner_slash && parts.iter().all(|part| has_digit(part)))
         } else {
-            !self.looks_like_a_venue(cell) || (!has_inner_slash && parts.iter().any(is_case))
+            !self.looks_like_a_venue(cell) || (!has_inner_slash && parts.iter().any(is_person))
         };
         is_list.then_some(parts)
     }

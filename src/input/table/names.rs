@@ -85,7 +85,7 @@ pub const TIME: &[&str] = &[
     "symptomonsetdate",
 ];
 /// A plain `id` is left out: it is often a row number, which the next file would use again.
-pub const CONTACT_ID: &[&str] = &["uuid", "linkid", "relationshipid"];
+pub const MEETING_ID: &[&str] = &["uuid", "linkid", "relationshipid"];
 pub const WEIGHT: &[&str] = &["weight", "strength"];
 pub const LAT: &[&str] = &["lat", "latitude"];
 pub const LON: &[&str] = &["lon", "long", "lng", "longitude"];

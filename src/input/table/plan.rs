@@ -28,7 +28,7 @@ pub enum Shape {
         source: usize,
         target: Option<usize>,
         weight: Option<usize>,
-        contact_id: Option<usize>,
+        meeting_id: Option<usize>,
         /// The sources are infectors, whose cells may hold several or none, as in a line list.
         has_infectors: bool,
     },
@@ -87,7 +87,7 @@ impl Plan {
             source,
             target,
             weight: first(names::WEIGHT),
-            contact_id: first(names::CONTACT_ID),
+            meeting_id: first(names::MEETING_ID),
             has_infectors: target.is_some()
                 && names::INFECTOR.contains(&plain(&sheet.header[source]).as_str())
                 && plain(&sheet.header[source]) != "sourceid",
@@ -188,7 +188,7 @@ impl Plan {
         self.attributes = attributes
             .into_iter()
             .map(|(attribute, _)| attribute)
-            .take(limits::ATTRIBUTES_PER_CASE)
+            .take(limits::ATTRIBUTES_PER_PERSON)
             .collect();
         if rules.attributes.0.is_empty() {
             self.note_unused_columns();
@@ -243,8 +243,8 @@ impl Plan {
                 ("lat", location.map(|it| it.0)),
                 ("lon", location.map(|it| it.1)),
             ],
-            Shape::Links { source, target, weight, contact_id, .. } => {
-                [("source", Some(source)), ("target", target), ("weight", weight), ("contact id", contact_id)]
+            Shape::Links { source, target, weight, meeting_id, .. } => {
+                [("source", Some(source)), ("target", target), ("weight", weight), ("contact id", meeting_id)]
             }
         };
         let shared = [("setting", self.setting), ("time", self.time.map(|time| time.0))];

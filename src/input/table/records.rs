@@ -13,7 +13,7 @@ use super::plan::{Plan, Shape};
 use super::row::Row;
 use crate::input::Options;
 use crate::input::rules::Rules;
-use crate::model::record::{Attribute, Meeting, Record};
+use crate::model::record::{Attribute, MeetingDetails, Record};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
 use crate::model::{Name, limits};
@@ -58,9 +58,11 @@ impl Translator {
                     outcomes.push(Err(reject));
                     None
                 });
-                outcomes.push(Ok(Record::Case { id: id.clone(), time, attributes, location }));
-                let meeting =
-                    |role, at| Meeting { id: self.name_of_contact(role, at, &id), ..Meeting::at(time) };
+                outcomes.push(Ok(Record::Person { id: id.clone(), time, attributes, location }));
+                let meeting = |role, at| MeetingDetails {
+                    id: self.name_of_meeting(role, at, &id),
+                    ..MeetingDetails::at(time)
+                };
                 let is_shared = infector == plan.setting;
                 for (at, text) in infector
                     .into_iter()
@@ -75,14 +77,14 @@ impl Translator {
                     }
                 }
             }
-            Shape::Links { source, target, weight, contact_id, has_infectors } => {
+            Shape::Links { source, target, weight, meeting_id, has_infectors } => {
                 let weight = weight.and_then(known).map_or(Ok(1.0), |text| self.rules.weight(text))?;
-                let mut id = contact_id
+                let mut id = meeting_id
                     .and_then(known)
                     .map(|text| self.rules.id("the contact id", text))
                     .transpose()?;
                 // The row's id goes to its first contact.
-                let mut meeting = || Meeting { id: id.take(), time, weight };
+                let mut meeting = || MeetingDetails { id: id.take(), time, weight };
                 let reference = |field, column| self.reference(field, row.cell(column), row.line);
                 let is_exposure_only =
                     target.and_then(known).is_none() && plan.setting.and_then(known).is_some();
@@ -110,7 +112,7 @@ impl Translator {
     }
 
     /// An id under which tomorrow's list, sent again, corrects the contact instead of adding another.
-    fn name_of_contact(&self, role: &str, at: usize, case: &Name) -> Option<Name> {
+    fn name_of_meeting(&self, role: &str, at: usize, case: &Name) -> Option<Name> {
         let is_named = self.is_for_sending && !self.ids.is_repeated(case);
         is_named
             .then(|| format_compact!("{role} {} of {case}", at + 1))
@@ -139,7 +141,7 @@ impl Translator {
         case: &Name,
         text: &str,
         line: u64,
-        meeting: Meeting,
+        meeting: MeetingDetails,
         may_be_setting: bool,
     ) -> Result<Record, Reject> {
         if !self.ids.resolve(text).1 && (may_be_setting || self.ids.looks_like_a_venue(text)) {
@@ -149,13 +151,13 @@ impl Translator {
         self.link(self.reference("the infector", text, line)?, case.clone(), meeting)
     }
 
-    fn link(&self, source: Name, target: Name, meeting: Meeting) -> Result<Record, Reject> {
+    fn link(&self, source: Name, target: Name, meeting: MeetingDetails) -> Result<Record, Reject> {
         self.rules.distinct(&source, &target)?;
         Ok(Record::Link { source, target, meeting, ends: None })
     }
 
-    fn exposure(&self, case: Name, setting: &str, meeting: Meeting) -> Result<Record, Reject> {
-        Ok(Record::Exposure { case, setting: self.setting(setting)?, meeting })
+    fn exposure(&self, case: Name, setting: &str, meeting: MeetingDetails) -> Result<Record, Reject> {
+        Ok(Record::Exposure { person: case, setting: self.setting(setting)?, meeting })
     }
 
     fn setting(&self, text: &str) -> Result<Name, Reject> {
