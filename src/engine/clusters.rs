@@ -1,7 +1,8 @@
 //! The clusters as the world knows them: as of the last commit, under their lasting ids.
 
+use super::network::Recount;
 use crate::detect::Label;
-use crate::graph::{Calendar, ChangedPages, NodeId, Slab, ValueId};
+use crate::graph::{Calendar, ChangedPages, NodeId, Slab};
 use crate::measure::Tally;
 use crate::model::event::ClusterId;
 use crate::model::time::{Span, Time};
@@ -103,12 +104,11 @@ impl Clusters {
         self.by_activity.file(slot, cluster.active);
     }
 
-    /// Counts a case under new values.
-    pub fn recount(&mut self, case: NodeId, old: &[ValueId], new: &[ValueId]) {
-        if let Some(slot) = self.memberships.get(case.index()) {
+    pub fn recount(&mut self, Recount { person, before, after }: &Recount) {
+        if let Some(slot) = self.memberships.get(person.index()) {
             let tally = &mut self.edit(slot).tally;
-            tally.add(new);
-            tally.remove(old);
+            tally.add(after);
+            tally.remove(before);
         }
     }
 

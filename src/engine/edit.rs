@@ -1,24 +1,31 @@
 //! What each kind of record does to the graph. A record that is rejected does nothing.
 
-use super::Engine;
-use crate::graph::{Key, Kind, LinkChange, Meeting, MeetingId, Node, NodeId, Values, by_attribute, prefetch};
+use super::clock::Clock;
+use super::network::Network;
+use super::window::Window;
+use crate::graph::{Key, Kind, Meeting, MeetingId, Node, NodeId, Values, by_attribute};
 use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::model::text::same_name;
 use crate::model::time::Time;
 use crate::model::{Name, limits};
+use crate::settings;
 
-impl Engine {
-    /// How many records to hand to `prefetch` at a time.
-    pub const PREFETCH: usize = 64;
+pub struct Editor<'a> {
+    pub network: &'a mut Network,
+    pub window: &'a mut Window,
+    pub clock: &'a Clock,
+    pub input: &'a settings::Input,
+}
 
-    /// `wall` is the real time, if the records are arriving live.
-    pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
-        let time = self.clock.observe(record.time(), wall);
-        let outcome = match record {
+impl Editor<'_> {
+    /// `time` is what the record is filed under: its own, if it has one.
+    #[inline]
+    pub fn apply(&mut self, record: &Record, time: Time) -> Result<(), Reject> {
+        match record {
             Record::Person { id, time: own, attributes, location } => {
                 self.person(id, time, attributes).map(|person| {
-                    let node = self.graph.nodes.edit(person);
+                    let node = self.network.graph.nodes.edit(person);
                     node.date = own.unwrap_or(node.date);
                     node.location = location.or(node.location);
                 })
@@ -36,61 +43,14 @@ impl Engine {
             }
             Record::Merge { id, into } => self.merge(id, into, time),
             Record::Forget { id, grace } => {
-                self.forget(id, *grace);
+                self.window.forget(self.network, self.clock, id, *grace);
                 Ok(())
             }
-        };
-        self.rejected += u64::from(outcome.is_err());
-        outcome
-    }
-
-    /// Asks for the memory that these records will need, so that the waits for it overlap.
-    pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
-        let names = records.flat_map(|record| match record {
-            Record::Link { source, target, .. } => [Some(source), Some(target)],
-            Record::Exposure { person, .. } => [Some(person), None],
-            Record::Person { id, attributes, .. } => {
-                prefetch(attributes.as_slice());
-                [Some(id), None]
-            }
-            _ => [None; 2],
-        });
-        let nodes = self.graph.nodes.prefetch(names.flatten());
-        nodes.iter().for_each(|&node| self.partition.prefetch_node(node));
-        for &node in &nodes {
-            self.graph.edges(node).last().into_iter().for_each(prefetch);
-            self.partition.label(node).into_iter().for_each(|label| self.partition.prefetch_group(label));
         }
-    }
-
-    pub(super) fn drop_meeting(&mut self, meeting: MeetingId) {
-        let Meeting { ends, time, dated, .. } = *self.graph.meetings.get(meeting);
-        self.misdated.extend(ends.into_iter().filter(|_| dated && self.clock.doubts(time)));
-        let change = self.graph.remove_meeting(meeting);
-        self.note(&change, Time::UNKNOWN);
-        for end in change.ends.into_iter().filter(|&end| self.graph.edges(end).is_empty()) {
-            self.window.orphans.push(end);
-        }
-    }
-
-    pub(super) fn note(&mut self, change: &LinkChange, time: Time) {
-        self.partition.apply(change, time);
-        self.edits_since_pass += 1;
-    }
-
-    pub(super) fn set_values(&mut self, person: NodeId, values: Values) {
-        if values == self.graph.nodes[person].values {
-            return;
-        }
-        self.clusters.recount(person, &self.graph.nodes[person].values, &values);
-        self.graph.set_values(person, values);
-        self.reweigh_links_of(person, |_| true);
-        self.partition.stir(person, Time::UNKNOWN);
-        self.edits_since_pass += u64::from(self.partition.label(person).is_some());
     }
 
     fn person(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> Result<NodeId, Reject> {
-        let found = self.graph.nodes.find(Key::person(id));
+        let found = self.network.graph.nodes.find(Key::person(id));
         if found.is_none() {
             self.check_window(time)?;
         }
@@ -104,35 +64,37 @@ impl Engine {
     fn describe(&mut self, person: NodeId, time: Time, attributes: &[Attribute]) {
         self.renew(person, time);
         self.date(person, time);
-        let mut values = self.graph.nodes[person].values.clone();
+        let mut values = self.network.graph.nodes[person].values.clone();
         let had_values = !values.is_empty();
         for (at, Attribute { name, values: texts }) in attributes.iter().enumerate() {
             if attributes[at + 1..].iter().any(|later| same_name(&later.name, name)) {
                 continue;
             }
-            if let Some(known) = had_values.then(|| self.graph.dictionary.find_attribute(name)).flatten() {
+            if let Some(known) =
+                had_values.then(|| self.network.graph.dictionary.find_attribute(name)).flatten()
+            {
                 values.retain(|value| value.attribute() != known);
             }
-            values.extend(texts.iter().map(|text| self.graph.dictionary.intern(name, text)));
+            values.extend(texts.iter().map(|text| self.network.graph.dictionary.intern(name, text)));
         }
         values.sort_unstable();
         values.dedup();
-        self.set_values(person, values);
+        self.network.set_values(person, values);
     }
 
     /// A node that has no date, perhaps because it was just erased, takes the first that it meets.
     #[inline]
     fn date(&mut self, node: NodeId, time: Time) {
-        if self.graph.nodes[node].date == Time::UNKNOWN && time != Time::UNKNOWN {
-            self.graph.nodes.edit(node).date = time;
+        if self.network.graph.nodes[node].date == Time::UNKNOWN && time != Time::UNKNOWN {
+            self.network.graph.nodes.edit(node).date = time;
         }
     }
 
     /// Keeps a person in the window from this time on, with or without meetings.
     fn renew(&mut self, person: NodeId, time: Time) {
-        let before = self.graph.nodes[person].reported;
+        let before = self.network.graph.nodes[person].reported;
         if before < Some(time) {
-            self.graph.nodes.edit(person).reported = Some(time);
+            self.network.graph.nodes.edit(person).reported = Some(time);
             self.window.people.refile(person.0, before.unwrap_or(Time::UNKNOWN), time);
         }
     }
@@ -145,12 +107,12 @@ impl Engine {
         attributes: [&[Attribute]; 2],
     ) -> Result<(), Reject> {
         self.check_window(time)?;
-        let found = keys.map(|key| self.graph.nodes.find(key));
+        let found = keys.map(|key| self.network.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
             return Err(Reason::SelfLink.because("source and target were merged into one person"));
         }
         self.check_room(&found, &attributes)?;
-        if self.graph.meetings.slab.len() >= self.settings.input.max_contacts
+        if self.network.graph.meetings.slab.len() >= self.input.max_contacts
             && self.namesake(found, meeting.time, meeting.id.as_ref()).is_none()
         {
             return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
@@ -180,11 +142,11 @@ impl Engine {
         time: Option<Time>,
         name: Option<&Name>,
     ) -> Option<MeetingId> {
-        let meetings = &self.graph.meetings;
+        let meetings = &self.network.graph.meetings;
         match name {
             Some(name) => meetings.named(name),
             None => meetings
-                .at(self.graph.edge(a?, b?)?.meetings, time)
+                .at(self.network.graph.edge(a?, b?)?.meetings, time)
                 .next()
                 .filter(|&id| !meetings.get(id).named),
         }
@@ -193,7 +155,7 @@ impl Engine {
     /// Adds a meeting in place of the one with the same identity, unless that is no different.
     fn put_meeting(&mut self, meeting: Meeting, name: Option<Name>) {
         let [a, b] = meeting.ends;
-        let meetings = &self.graph.meetings;
+        let meetings = &self.network.graph.meetings;
         if let Some(earlier) = self.namesake([Some(a), Some(b)], meeting.own_time(), name.as_ref()) {
             let old = meetings.get(earlier);
             if [[a, b], [b, a]].contains(&old.ends)
@@ -201,18 +163,14 @@ impl Engine {
             {
                 return;
             }
-            self.drop_meeting(earlier);
+            self.window.drop_meeting(self.network, self.clock, earlier);
         }
-        let (id, change) = self.graph.add_meeting(meeting, name);
+        let id = self.network.add_meeting(meeting, name);
         self.window.meetings.file(id.0, meeting.time);
-        self.note(&change, meeting.time);
-        if change.links > 0 {
-            self.with_detector(|detector, work| detector.link_added(work, meeting.ends));
-        }
     }
 
     fn retract(&mut self, retraction: &Retraction) {
-        let Engine { graph, .. } = self;
+        let graph = &self.network.graph;
         let between = |a: Key, b: Key, time: &Option<Time>| {
             let meetings = graph.edge(graph.nodes.find(a)?, graph.nodes.find(b)?)?.meetings;
             Some(match time {
@@ -229,61 +187,47 @@ impl Engine {
                 between(Key::person(person), Key::setting(setting), time)
             }
         };
-        meetings.into_iter().flatten().for_each(|meeting| self.drop_meeting(meeting));
+        meetings
+            .into_iter()
+            .flatten()
+            .for_each(|meeting| self.window.drop_meeting(self.network, self.clock, meeting));
     }
 
     fn merge(&mut self, id: &Name, into: &Name, time: Time) -> Result<(), Reject> {
         let keys = [Key::person(id), Key::person(into)];
-        let found = keys.map(|key| self.graph.nodes.find(key));
+        let found = keys.map(|key| self.network.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
             return Ok(());
         }
         self.check_room(&found, &[])?;
         let [old, kept] = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
-        let Node { date, location, values, .. } = &self.graph.nodes[old];
+        let Node { date, location, values, .. } = &self.network.graph.nodes[old];
         let (date, location) = (date.known().filter(|_| found[0].is_some()), *location);
-        let own = &self.graph.nodes[kept].values;
+        let own = &self.network.graph.nodes[kept].values;
         let gaps =
             by_attribute(values).filter(|(attribute, _)| own.iter().all(|own| own.attribute() != *attribute));
         let gaps = gaps.take(limits::ATTRIBUTES_PER_PERSON.saturating_sub(by_attribute(own).count()));
         let mut values: Values = own.iter().chain(gaps.flat_map(|(_, values)| values)).copied().collect();
         values.sort_unstable();
-        self.set_values(kept, values);
-        let node = self.graph.nodes.edit(kept);
+        self.network.set_values(kept, values);
+        let node = self.network.graph.nodes.edit(kept);
         node.location = node.location.or(location);
         node.date = date.map_or(node.date, |date| node.date.known().map_or(date, |own| own.min(date)));
         self.window.erasures.cancel(kept);
         self.renew(kept, time);
-        for (mut meeting, name) in self.empty(old) {
+        for (mut meeting, name) in self.window.empty(self.network, self.clock, old) {
             if !meeting.ends.contains(&kept) {
                 meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
                 self.put_meeting(meeting, name);
             }
         }
-        for alias in self.aliases.remove(&old).into_iter().flatten().chain([old]) {
-            self.graph.nodes.edit(alias).kind = Kind::Alias(kept);
-            self.aliases.entry(kept).or_default().push(alias);
-        }
+        self.window.redirect(&mut self.network.graph, old, kept);
         Ok(())
-    }
-
-    /// Leaves a node nothing but its name, and returns the meetings that it had.
-    pub(super) fn empty(&mut self, node: NodeId) -> Vec<(Meeting, Option<Name>)> {
-        let meetings = &self.graph.meetings;
-        let ids: Vec<MeetingId> =
-            self.graph.edges(node).iter().flat_map(|edge| meetings.all(edge.meetings)).collect();
-        let removed = ids.iter().map(|&id| (*meetings.get(id), meetings.name(id).cloned())).collect();
-        ids.into_iter().for_each(|id| self.drop_meeting(id));
-        self.set_values(node, Values::new());
-        self.window.erasures.cancel(node);
-        let node = self.graph.nodes.edit(node);
-        *node = Node::new(std::mem::take(&mut node.name), Kind::Person, Time::UNKNOWN);
-        removed
     }
 
     fn add_node(&mut self, key: Key, time: Time) -> NodeId {
         let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
-        self.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
+        self.network.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
     }
 
     fn check_window(&self, time: Time) -> Result<(), Reject> {
@@ -303,13 +247,13 @@ impl Engine {
     fn check_room(&self, nodes: &[Option<NodeId>], attributes: &[&[Attribute]]) -> Result<(), Reject> {
         let over = |cause: String| Err(Reason::OverLimit.because(cause));
         let new_nodes = nodes.iter().filter(|node| node.is_none()).count();
-        if new_nodes > 0 && self.graph.nodes.slab.len() + new_nodes > self.settings.input.max_cases {
+        if new_nodes > 0 && self.network.graph.nodes.slab.len() + new_nodes > self.input.max_cases {
             return over("the window already holds input.max_cases people and settings".into());
         }
         if attributes.iter().all(|attributes| attributes.is_empty()) {
             return Ok(());
         }
-        let dictionary = &self.graph.dictionary;
+        let dictionary = &self.network.graph.dictionary;
         let given = || attributes.iter().copied().flatten().filter(|attribute| !attribute.values.is_empty());
         let new_names =
             || given().filter(|attribute| dictionary.find_attribute(&attribute.name).is_none()).count();
@@ -323,8 +267,8 @@ impl Engine {
         for (person, attributes) in
             nodes.iter().zip(attributes).filter_map(|(node, given)| Some(((*node)?, given)))
         {
-            let held =
-                by_attribute(&self.graph.nodes[person].values).map(|(id, _)| &dictionary.attribute(id).name);
+            let held = by_attribute(&self.network.graph.nodes[person].values)
+                .map(|(id, _)| &dictionary.attribute(id).name);
             let kept = held
                 .filter(|name| attributes.iter().all(|attribute| !same_name(&attribute.name, name)))
                 .count();

@@ -12,6 +12,8 @@ pub struct Journal {
     pub seq: u64,
     pub clusters_born: u64,
     pub alerts_raised: u64,
+    /// Records, in all.
+    pub rejected: u64,
     pub history: Slab<HistoryRow>,
     history_by_time: Calendar,
     keeps_history: bool,
@@ -26,6 +28,7 @@ impl Journal {
             seq: 0,
             clusters_born: 0,
             alerts_raised: 0,
+            rejected: 0,
             history: Slab::default(),
             history_by_time: Calendar::new(retention),
             keeps_history,

@@ -142,13 +142,13 @@ pub fn wake(
 
 /// A mistyped date that has been corrected must not keep its cluster open.
 pub fn take_back_activity(
-    ends: impl Iterator<Item = NodeId>,
+    ends: Vec<NodeId>,
     graph: &mut Graph,
     partition: &Partition,
     clusters: &mut Clusters,
 ) {
     let mut slots = BTreeSet::new();
-    for node in ends.collect::<BTreeSet<_>>() {
+    for node in BTreeSet::from_iter(ends) {
         let meetings = graph.edges(node).iter().flat_map(|edge| graph.meetings.all(edge.meetings));
         graph.nodes[node].active =
             meetings.map(|id| graph.meetings.get(id).time).fold(Time::UNKNOWN, Time::max);

@@ -13,6 +13,7 @@ mod erasure;
 mod evidence;
 mod journal;
 mod lifecycle;
+mod network;
 mod persist;
 mod succession;
 #[cfg(test)]
@@ -20,24 +21,24 @@ mod tests;
 mod weighing;
 mod window;
 
-use std::sync::Arc;
-
 use alerts::Alerts;
 use clock::Clock;
 use clusters::Clusters;
+use edit::Editor;
 pub use evidence::Counts;
-use fastrand::Rng;
 use journal::Journal;
+use network::Network;
 pub use persist::{Changes, ClusterSummary};
-use smallvec::SmallVec;
 use window::Window;
 
-use crate::detect::{self, Detector, Job, Partition, Proposal, Workspace, split_disconnected};
-use crate::graph::{Graph, Key, NodeId};
+use crate::detect::{Job, Proposal};
+use crate::graph::{Graph, prefetch};
 use crate::measure::{Census, Summary};
+use crate::model::Name;
 use crate::model::event::{ClusterId, Event, Shard};
+use crate::model::record::Record;
+use crate::model::reject::Reject;
 use crate::model::time::{Span, Time};
-use crate::model::{Map, Name};
 use crate::settings::Settings;
 
 /// What commits are to carry.
@@ -66,60 +67,72 @@ impl Commit {
     }
 }
 
+/// Each part owns its state, and is lent the others that it needs.
 pub struct Engine {
-    settings: Arc<Settings>,
+    settings: Settings,
     mode: Mode,
-    graph: Graph,
-    partition: Partition,
-    detector: Box<dyn Detector>,
-    rng: Rng,
     clock: Clock,
+    network: Network,
     window: Window,
-    /// The ids that were merged into each case.
-    aliases: Map<NodeId, SmallVec<[NodeId; 2]>>,
     clusters: Clusters,
     alerts: Alerts,
     journal: Journal,
-    /// The next node whose links are to be weighed again.
-    reweighing: Option<u32>,
-    forgotten: Vec<Name>,
-    /// The ends of meetings that were dated far ahead, and have been taken back.
-    misdated: Vec<NodeId>,
-    rejected: u64,
-    edits_since_pass: u64,
-    is_mid_pass: bool,
-    /// The stored clusters were made by another method.
-    method_changed: bool,
 }
 
 impl Engine {
+    /// How many records to hand to `prefetch` at a time.
+    pub const PREFETCH: usize = 64;
+
     pub fn new(settings: &Settings, shard: Shard, mode: Mode) -> Engine {
         Engine {
-            settings: Arc::new(settings.clone()),
+            settings: settings.clone(),
             mode,
-            graph: Graph::default(),
-            partition: Partition::default(),
-            detector: detect::detector(settings),
-            rng: Rng::with_seed(settings.detect.seed),
             clock: Clock::from_row(&Default::default()),
+            network: Network::new(settings),
             window: Window::new(settings.window.retention.0),
-            aliases: Map::default(),
             clusters: Clusters::new(settings.window.close_after.0),
             alerts: Alerts::new(settings.alert.clone()),
             journal: Journal::new(shard, settings.window.retention.0, mode == Mode::EventsAndState),
-            reweighing: None,
-            forgotten: Vec::new(),
-            misdated: Vec::new(),
-            rejected: 0,
-            edits_since_pass: 0,
-            is_mid_pass: false,
-            method_changed: false,
         }
+    }
+
+    /// `wall` is the real time, if the records are arriving live.
+    pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
+        let time = self.clock.observe(record.time(), wall);
+        let Engine { network, window, clock, settings, .. } = self;
+        let outcome = Editor { network, window, clock, input: &settings.input }.apply(record, time);
+        self.journal.rejected += u64::from(outcome.is_err());
+        outcome
+    }
+
+    /// Asks for the memory that these records will need, so that the waits for it overlap.
+    pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
+        let Network { graph, partition, .. } = &self.network;
+        let names = records.flat_map(|record| match record {
+            Record::Link { source, target, .. } => [Some(source), Some(target)],
+            Record::Exposure { person, .. } => [Some(person), None],
+            Record::Person { id, attributes, .. } => {
+                prefetch(attributes.as_slice());
+                [Some(id), None]
+            }
+            _ => [None; 2],
+        });
+        let nodes = graph.nodes.prefetch(names.flatten());
+        nodes.iter().for_each(|&node| partition.prefetch_node(node));
+        for &node in &nodes {
+            graph.edges(node).last().into_iter().for_each(prefetch);
+            partition.label(node).into_iter().for_each(|label| partition.prefetch_group(label));
+        }
+    }
+
+    /// Carries out the erasures that still await a merge, since none can come any more.
+    pub fn end_of_input(&mut self) {
+        self.window.erase_due(&mut self.network, &self.clock, Time(i64::MAX));
     }
 
     /// Counts records that were rejected before they came here.
     pub fn count_rejected(&mut self, records: u64) {
-        self.rejected += records;
+        self.journal.rejected += records;
     }
 
     /// Lets event time pass while the input is idle and caught up.
@@ -133,56 +146,46 @@ impl Engine {
     }
 
     pub fn commit(&mut self) -> Commit {
-        self.erase_due(self.clock.waited());
-        self.expire();
-        self.partition.drop_unlinked();
-        self.review_factors();
-        self.reweigh_some();
-        self.with_detector(|detector, work| detector.update(work));
-        self.conclude()
+        self.window.erase_due(&mut self.network, &self.clock, self.clock.waited());
+        self.window.expire(&mut self.network, &self.clock);
+        self.journal.expire(self.window.cutoff(self.clock.now()));
+        self.network.update();
+        self.publish()
     }
 
     /// Whether a commit would have work to do even without new records.
     pub fn has_backlog(&self) -> bool {
-        let now = self.clock.now();
-        self.reweighing.is_some()
-            || self.window.has_due(now)
-            || self.window.erasures.has_due(self.clock.waited())
-            || self.clusters.has_due(now)
-            || !self.partition.changed().is_empty()
+        self.network.has_backlog()
+            || self.window.has_due(&self.clock)
+            || self.clusters.has_due(self.clock.now())
     }
 
     pub fn edits_since_pass(&self) -> u64 {
-        self.edits_since_pass
+        self.network.edits_since_pass()
     }
 
     /// Whether a pass is due at once, whatever its interval.
     pub fn method_changed(&self) -> bool {
-        self.method_changed
+        self.network.method_changed()
     }
 
     /// Starts a global pass. Run the job, if any, and call `continue_pass` until that is done.
     pub fn begin_pass(&mut self) -> Option<Job> {
-        (self.edits_since_pass, self.method_changed) = (0, false);
-        self.is_mid_pass = true;
-        self.partition.drop_unlinked();
-        self.with_detector(|detector, work| detector.begin_pass(work))
+        self.network.begin_pass()
     }
 
     /// Does a short slice of the pass, and returns whether more is left.
     pub fn continue_pass(&mut self) -> bool {
-        self.partition.drop_unlinked();
-        self.is_mid_pass = self.with_detector(|detector, work| detector.continue_pass(work));
-        self.is_mid_pass
+        self.network.continue_pass()
     }
 
     pub fn adopt(&mut self, proposal: Proposal) {
-        self.with_detector(|_, work| proposal.apply(work));
+        self.network.adopt(proposal);
     }
 
     /// A whole global pass, here and now. A quiet graph gets none.
     pub fn global_pass(&mut self) -> Commit {
-        if self.edits_since_pass > 0 {
+        if self.edits_since_pass() > 0 {
             if let Some(job) = self.begin_pass() {
                 self.adopt(job());
             }
@@ -193,37 +196,28 @@ impl Engine {
 
     /// Clusters, all at once, records that were applied without a commit.
     pub fn detect(&mut self) {
-        self.partition.drop_unlinked();
-        self.review_factors();
-        while self.reweigh_some() {}
-        self.with_detector(|detector, work| detector.detect(work));
-        self.conclude();
+        self.network.detect();
+        self.publish();
     }
 
-    /// Takes a given partition in place of detecting one. Cases that it leaves out stand alone.
-    /// Returns how many clustered cases those are.
+    /// Takes a given partition in place of detecting one. People whom it leaves out stand alone.
+    /// Returns how many those are.
     pub fn impose<'a>(&mut self, partition: impl Iterator<Item = (&'a Name, u32)>) -> usize {
-        self.partition.drop_unlinked();
-        let node = |name| self.graph.nodes.find(Key::person(name));
-        let given: Map<NodeId, u32> = partition.filter_map(|(name, set)| Some((node(name)?, set))).collect();
-        let cases: Vec<NodeId> =
-            self.partition.nodes().filter(|&node| self.graph.nodes[node].is_person()).collect();
-        let set = |node: NodeId| given.get(&node).copied().unwrap_or(u32::MAX - node.0);
-        self.partition.regroup(&self.graph, cases.iter().map(|&node| (set(node), node)).collect());
+        let left_out = self.network.impose(partition);
         self.publish();
-        cases.iter().filter(|node| !given.contains_key(node)).count()
+        left_out
     }
 
     /// Each clustered case with its cluster.
     pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
-        let cases = self.graph.nodes.iter().filter(|(_, node)| node.is_person());
+        let cases = self.network.graph.nodes.iter().filter(|(_, node)| node.is_person());
         cases.filter_map(|(id, node)| Some((&node.name, self.clusters.of(id)?.id)))
     }
 
     /// For `gravity`: each node, the one that it keeps its link to, and that link's gravity.
     pub fn forest(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
-        let name = |node| &self.graph.nodes[node].name;
-        self.detector
+        let name = |node| &self.network.graph.nodes[node].name;
+        self.network
             .forest()
             .into_iter()
             .map(move |branch| (name(branch.from), name(branch.to), branch.gravity))
@@ -232,7 +226,7 @@ impl Engine {
     pub fn summary(&self) -> Summary {
         let mut clusters: Vec<_> = self.clusters.slab.iter().map(|(_, cluster)| cluster).collect();
         clusters.sort_by_cached_key(|cluster| cluster.id);
-        let links = |label| self.partition.group(label).links;
+        let links = |label| self.network.partition.group(label).links;
         let clusters =
             clusters.iter().map(|cluster| (cluster.size, links(cluster.label), cluster.tally.sorted()));
         Summary::of(clusters, &self.census(), &self.settings)
@@ -251,21 +245,22 @@ impl Engine {
     }
 
     pub fn graph(&self) -> &Graph {
-        &self.graph
+        &self.network.graph
     }
 
     #[cfg(test)]
-    pub fn into_parts(self) -> (Graph, Partition) {
-        (self.graph, self.partition)
+    pub fn into_parts(self) -> (Graph, crate::detect::Partition) {
+        (self.network.graph, self.network.partition)
     }
 
     fn census(&self) -> Census {
         Census {
-            links: self.graph.links,
-            exposures: self.graph.exposures,
-            meetings: self.graph.meetings.slab.len() as u64,
-            rejected: self.rejected,
+            links: self.network.graph.links,
+            exposures: self.network.graph.exposures,
+            meetings: self.network.graph.meetings.slab.len() as u64,
+            rejected: self.journal.rejected,
             attributes: self
+                .network
                 .graph
                 .dictionary
                 .attributes()
@@ -274,39 +269,23 @@ impl Engine {
         }
     }
 
-    fn with_detector<T>(&mut self, call: impl FnOnce(&mut dyn Detector, &mut Workspace) -> T) -> T {
-        call(
-            &mut *self.detector,
-            &mut Workspace { graph: &self.graph, partition: &mut self.partition, rng: &mut self.rng },
-        )
-    }
-
-    fn conclude(&mut self) -> Commit {
-        if self.detector.keeps_clusters_connected() {
-            split_disconnected(&self.graph, &mut self.partition);
-        }
-        self.with_detector(|detector, work| detector.constrain(work));
-        self.detector.settled(&self.graph, &self.partition);
-        self.publish()
-    }
-
     /// Turns the partition's journal into events and changed state.
     fn publish(&mut self) -> Commit {
-        let Engine { graph, partition, clusters, journal, .. } = self;
-        journal.time = self.clock.stamp();
+        let Engine { network, window, clusters, journal, clock, .. } = self;
+        journal.time = clock.stamp();
+        network.take_recounts().for_each(|recount| clusters.recount(&recount));
+        let Network { graph, partition, .. } = network;
         let turnover = clusters.follow(graph, partition, journal);
         lifecycle::announce(&turnover, graph, clusters, journal);
-        lifecycle::wake(&turnover, graph, partition, clusters, journal, self.clock.now());
-        lifecycle::take_back_activity(self.misdated.drain(..), graph, partition, clusters);
-        lifecycle::close(clusters, journal, self.clock.now());
+        lifecycle::wake(&turnover, graph, partition, clusters, journal, clock.now());
+        lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
+        lifecycle::close(clusters, journal, clock.now());
         self.alerts.update(&turnover, graph, partition, clusters, journal);
         let died = clusters.bury(&turnover);
-        self.release_orphans();
-        // An id that came back within the commit names a new case, which its events must show.
-        self.forgotten.retain(|id| self.graph.nodes.find(Key::person(id)).is_none());
+        let forgotten = window.end_commit(network, clock);
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();
-        self.partition.end_commit();
-        Commit { events: self.journal.take_events(), changes, forgotten: std::mem::take(&mut self.forgotten) }
+        self.network.partition.end_commit();
+        Commit { events: self.journal.take_events(), changes, forgotten }
     }
 }

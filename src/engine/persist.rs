@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::clock::Clock;
 use super::clusters::{Cluster, Slot};
+use super::network::Network;
 use super::{Engine, Mode, alerts};
 use crate::detect::Label;
 use crate::graph::{AttributeId, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values, prefetch};
@@ -61,17 +62,12 @@ impl Engine {
         state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
         for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
             let cluster = &mut engine.clusters.slab[slot];
-            cluster.active = cluster.active.max(engine.partition.group(cluster.label).active);
+            cluster.active = cluster.active.max(engine.network.partition.group(cluster.label).active);
             if !cluster.closed {
                 engine.clusters.file(slot);
             }
         }
-        engine.partition.finish_restore();
-        engine.detector.settled(&engine.graph, &engine.partition);
-        engine.partition.end_commit();
-        if engine.method_changed {
-            engine.partition.doubt_everything();
-        }
+        engine.network.finish_restore();
         let clusters = engine.clusters.slab.iter().map(|(slot, _)| engine.summarise(slot)).collect();
         let changes = Changes {
             state,
@@ -85,7 +81,7 @@ impl Engine {
 
     pub(super) fn take_changes(&mut self, died: Vec<ClusterId>) -> Changes {
         let meta = self.meta();
-        let Engine { graph, clusters, journal, window, .. } = self;
+        let Engine { network: Network { graph, .. }, clusters, journal, window, .. } = self;
         let value_row = |graph: &crate::graph::Graph, slot| {
             let value = graph.dictionary.values.get(slot)?;
             let attribute = graph.dictionary.attribute(value.attribute).name.clone();
@@ -118,6 +114,7 @@ impl Engine {
         };
         // Clusters whose links changed count too, even if their members did not.
         for slot in self
+            .network
             .partition
             .changed()
             .iter()
@@ -137,8 +134,8 @@ impl Engine {
         let alert = cluster
             .alert
             .as_ref()
-            .and_then(|alert| Some((alerts::value_of(&self.graph, alert)?, alert.clone())));
-        let links = self.partition.group(cluster.label).links;
+            .and_then(|alert| Some((alerts::value_of(&self.network.graph, alert)?, alert.clone())));
+        let links = self.network.partition.group(cluster.label).links;
         Arc::new(ClusterSummary {
             id,
             slot,
@@ -153,36 +150,35 @@ impl Engine {
     }
 
     fn meta(&self) -> Meta {
-        let factors =
-            self.graph.dictionary.attributes().map(|(id, _)| (id.0, self.graph.affinity.factor(id)));
+        let factors = self
+            .network
+            .graph
+            .dictionary
+            .attributes()
+            .map(|(id, _)| (id.0, self.network.graph.affinity.factor(id)));
         Meta {
             shard: self.journal.shard.index,
             shards: self.journal.shard.count,
             seq: self.journal.seq,
             clusters_born: self.journal.clusters_born,
             alerts_raised: self.journal.alerts_raised,
-            rejected: self.rejected,
+            rejected: self.journal.rejected,
             clock: self.clock.to_row(),
             method: self.settings.detect.method.name(),
-            needs_pass: self.edits_since_pass > 0 || self.is_mid_pass,
+            needs_pass: self.network.needs_pass(),
             link_factors: factors.collect(),
         }
     }
 
     fn restore_meta(&mut self, meta: &Meta) {
-        (self.journal.seq, self.rejected) = (meta.seq, meta.rejected);
+        (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
         (self.journal.clusters_born, self.journal.alerts_raised) = (meta.clusters_born, meta.alerts_raised);
         self.clock = Clock::from_row(&meta.clock);
-        self.rng.seed(self.settings.detect.seed ^ meta.seq);
-        self.method_changed = meta.shards > 0 && meta.method != self.settings.detect.method.name();
-        self.edits_since_pass = u64::from(meta.needs_pass || self.method_changed);
-        for &(attribute, factor) in meta.link_factors.iter().filter(|_| self.detector.weighs_attributes()) {
-            self.graph.affinity.set_factor(AttributeId(attribute), factor);
-        }
+        self.network.begin_restore(meta, &self.settings);
     }
 
     fn restore_nodes(&mut self, state: &State) {
-        let dictionary = &mut self.graph.dictionary;
+        let dictionary = &mut self.network.graph.dictionary;
         for (slot, row) in state.values.rows() {
             dictionary.restore(slot, AttributeId(row.attribute_number), &row.attribute, &row.text);
         }
@@ -191,7 +187,7 @@ impl Engine {
                 NodeKind::Person => Kind::Person,
                 NodeKind::Setting => Kind::Setting,
                 NodeKind::Alias(case) => {
-                    self.aliases.entry(NodeId(case)).or_default().push(NodeId(slot));
+                    self.window.add_alias(NodeId(slot), NodeId(case));
                     Kind::Alias(NodeId(case))
                 }
             };
@@ -205,9 +201,9 @@ impl Engine {
             let (reported, location) =
                 (row.reported.map(Time), row.location.map(|[lat, lon]| Location { lat, lon }));
             let node = Node { values, reported, location, ..Node::new(row.id.clone(), kind, Time(row.date)) };
-            self.graph.nodes.restore(NodeId(slot), node);
+            self.network.graph.nodes.restore(NodeId(slot), node);
             row.erase_at.into_iter().for_each(|time| self.window.erasures.schedule(NodeId(slot), Time(time)));
-            self.window.cases.file(slot, reported.unwrap_or(Time::UNKNOWN));
+            self.window.people.file(slot, reported.unwrap_or(Time::UNKNOWN));
         }
     }
 
@@ -221,9 +217,9 @@ impl Engine {
             self.clusters.owners.set(slot as usize, Some(slot));
         }
         for (node, &slot) in state.members.rows() {
-            self.partition.restore(NodeId(node), Label(slot));
+            self.network.partition.restore(NodeId(node), Label(slot));
             self.clusters.memberships.set(node as usize, Some(slot));
-            let (node, cluster) = (&self.graph.nodes[NodeId(node)], &mut self.clusters.slab[slot]);
+            let (node, cluster) = (&self.network.graph.nodes[NodeId(node)], &mut self.clusters.slab[slot]);
             cluster.size += u32::from(node.is_person());
             cluster.tally.add(&node.values);
         }
@@ -233,12 +229,12 @@ impl Engine {
         for (slot, row) in state.meetings.rows() {
             let &MeetingRow { ends, dated, weight, .. } = row;
             let time = Time(row.time);
-            self.graph.meetings.slab.restore(
+            self.network.graph.meetings.slab.restore(
                 slot,
                 Meeting { ends: ends.map(NodeId), time, weight, dated, named: row.id.is_some() },
             );
-            let change = self.graph.attach(MeetingId(slot), row.id.as_deref().cloned());
-            self.partition.apply(&change, time);
+            let change = self.network.graph.attach(MeetingId(slot), row.id.as_deref().cloned());
+            self.network.partition.apply(&change, time);
             self.window.meetings.file(slot, time);
         }
     }

@@ -1,9 +1,7 @@
 //! Keeps the attributes' factors in step with the data, and the links in step with the factors.
 
-use super::Engine;
-use crate::detect::Objective;
-use crate::graph::{AttributeId, NodeId};
-use crate::model::time::Time;
+use crate::graph::{AttributeId, Graph, NodeId};
+use crate::settings::{PerAttribute, Settings};
 
 /// An estimate replaces the factor in force only when they differ by this ratio, since every link
 /// must then be weighed again.
@@ -11,52 +9,55 @@ const WORTH_A_CHANGE: f32 = 1.15;
 /// Nodes and link ends to go through in one commit.
 const REWEIGHED_PER_COMMIT: usize = 40_000;
 
-impl Engine {
-    pub(super) fn review_factors(&mut self) {
-        let power = Objective::within(self.settings.detect.horizon.0, &self.partition).attribute_power();
+pub struct Weighing {
+    /// Whether the method lets attributes weigh links at all.
+    is_on: bool,
+    fixed: PerAttribute<f32>,
+    /// The slot of the next node whose links are to be weighed again.
+    next: Option<u32>,
+}
+
+impl Weighing {
+    pub fn new(settings: &Settings, is_on: bool) -> Weighing {
+        Weighing { is_on, fixed: settings.attributes.link_factors.clone(), next: None }
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.next.is_some()
+    }
+
+    pub fn review_factors(&mut self, graph: &mut Graph, power: f64) {
         let review = |(id, name): (AttributeId, &str)| {
-            let in_force = self.graph.affinity.factor(id);
-            let wanted = match self.settings.attributes.link_factors.get(name) {
-                _ if !self.detector.weighs_attributes() => 1.0,
+            let in_force = graph.affinity.factor(id);
+            let wanted = match self.fixed.get(name) {
+                _ if !self.is_on => 1.0,
                 Some(&fixed) => fixed,
                 None => {
-                    let estimate = self.graph.affinity.estimate(id, &self.graph.dictionary, power);
-                    if (estimate / in_force).max(in_force / estimate) < WORTH_A_CHANGE {
-                        in_force
-                    } else {
-                        estimate
-                    }
+                    let estimate = graph.affinity.estimate(id, &graph.dictionary, power);
+                    let is_close = (estimate / in_force).max(in_force / estimate) < WORTH_A_CHANGE;
+                    if is_close { in_force } else { estimate }
                 }
             };
             (wanted != in_force).then_some((id, wanted))
         };
-        let attributes = self.graph.dictionary.attributes().map(|(id, entry)| (id, entry.name.as_str()));
+        let attributes = graph.dictionary.attributes().map(|(id, entry)| (id, entry.name.as_str()));
         for (id, factor) in attributes.filter_map(review).collect::<Vec<_>>() {
-            self.graph.affinity.set_factor(id, factor);
-            self.reweighing = Some(0);
+            graph.affinity.set_factor(id, factor);
+            self.next = Some(0);
         }
     }
 
-    /// Returns whether more is left.
-    pub(super) fn reweigh_some(&mut self) -> bool {
-        let mut work = 0;
-        while let Some(slot) = self.reweighing.filter(|_| work < REWEIGHED_PER_COMMIT) {
-            if let Some(node) = self.graph.nodes.slab.get(slot) {
+    /// The nodes whose links one commit is to weigh again.
+    pub fn next_share(&mut self, graph: &Graph) -> Vec<NodeId> {
+        let (mut nodes, mut work) = (Vec::new(), 0);
+        while let Some(slot) = self.next.filter(|_| work < REWEIGHED_PER_COMMIT) {
+            if let Some(node) = graph.nodes.slab.get(slot) {
                 work += node.edges.len();
-                self.reweigh_links_of(NodeId(slot), |other| other.0 > slot);
+                nodes.push(NodeId(slot));
             }
             work += 1;
-            self.reweighing = Some(slot + 1).filter(|&next| next < self.graph.nodes.slab.end());
+            self.next = Some(slot + 1).filter(|&next| next < graph.nodes.slab.end());
         }
-        self.reweighing.is_some()
-    }
-
-    pub(super) fn reweigh_links_of(&mut self, node: NodeId, is_wanted: impl Fn(NodeId) -> bool) {
-        for at in 0..self.graph.edges(node).len() {
-            let edge = self.graph.edges(node)[at];
-            if let Some(change) = is_wanted(edge.to).then(|| self.graph.reweigh(node, edge)).flatten() {
-                self.note(&change, Time::UNKNOWN);
-            }
-        }
+        nodes
     }
 }

@@ -1,9 +1,13 @@
-//! Drops meetings and people that have fallen out of the window.
+//! How long people and meetings stay, and how they go: expired, retracted, merged away or erased.
 
-use super::Engine;
+use smallvec::SmallVec;
+
+use super::clock::Clock;
 use super::erasure::Erasures;
-use crate::graph::{Calendar, Kind, MeetingId, NodeId, Values};
+use super::network::Network;
+use crate::graph::{Calendar, Graph, Key, Kind, Meeting, MeetingId, Node, NodeId, Values};
 use crate::model::time::{Span, Time};
+use crate::model::{Map, Name};
 
 /// Expiries in one commit. More than that are spread over several, so that ingest goes on.
 const EXPIRIES_PER_COMMIT: usize = 50_000;
@@ -13,69 +17,155 @@ pub struct Window {
     /// By the time of their latest record.
     pub people: Calendar,
     pub erasures: Erasures,
+    /// Meetings that have fallen out since the engine started.
     pub expired: u64,
+    /// The ids that were merged into each person.
+    aliases: Map<NodeId, SmallVec<[NodeId; 2]>>,
     /// Nodes that may have nothing left to keep them. They stay to the end of the commit, whose
     /// events need their names.
-    pub orphans: Vec<NodeId>,
-}
-
-impl Window {
-    pub fn new(retention: Option<Span>) -> Window {
-        Window {
-            meetings: Calendar::new(retention),
-            people: Calendar::new(retention),
-            erasures: Erasures::default(),
-            expired: 0,
-            orphans: Vec::new(),
-        }
-    }
-
-    pub fn cutoff(&self, now: Time) -> Time {
-        self.meetings.cutoff(now)
-    }
-
-    pub fn has_due(&self, now: Time) -> bool {
-        self.meetings.has_due(self.cutoff(now)) || self.people.has_due(self.cutoff(now))
-    }
+    orphans: Vec<NodeId>,
+    forgotten: Vec<Name>,
+    /// The ends of meetings that were dated far ahead, and have been taken back.
+    misdated: Vec<NodeId>,
 }
 
 fn is_before(time: Time, cutoff: Time) -> bool {
     time.known().is_some_and(|time| time < cutoff)
 }
 
-impl Engine {
-    pub(super) fn expire(&mut self) {
-        let cutoff = self.window.cutoff(self.clock.now());
+impl Window {
+    pub fn new(retention: Option<Span>) -> Window {
+        let (erasures, expired, aliases, orphans, forgotten, misdated) = Default::default();
+        let (meetings, people) = (Calendar::new(retention), Calendar::new(retention));
+        Window { meetings, people, erasures, expired, aliases, orphans, forgotten, misdated }
+    }
+
+    pub fn cutoff(&self, now: Time) -> Time {
+        self.meetings.cutoff(now)
+    }
+
+    pub fn has_due(&self, clock: &Clock) -> bool {
+        let cutoff = self.cutoff(clock.now());
+        self.meetings.has_due(cutoff)
+            || self.people.has_due(cutoff)
+            || self.erasures.next_due(clock.waited()).is_some()
+    }
+
+    pub fn expire(&mut self, network: &mut Network, clock: &Clock) {
+        let cutoff = self.cutoff(clock.now());
         for _ in 0..EXPIRIES_PER_COMMIT {
-            if let Some(slot) = self.window.meetings.pop_due(cutoff) {
-                if self.graph.meetings.slab.get(slot).is_some_and(|meeting| is_before(meeting.time, cutoff)) {
-                    self.drop_meeting(MeetingId(slot));
-                    self.window.expired += 1;
+            if let Some(slot) = self.meetings.pop_due(cutoff) {
+                if network
+                    .graph
+                    .meetings
+                    .slab
+                    .get(slot)
+                    .is_some_and(|meeting| is_before(meeting.time, cutoff))
+                {
+                    self.drop_meeting(network, clock, MeetingId(slot));
+                    self.expired += 1;
                 }
-            } else if let Some(slot) = self.window.people.pop_due(cutoff) {
-                self.window.orphans.push(NodeId(slot));
+            } else if let Some(slot) = self.people.pop_due(cutoff) {
+                self.orphans.push(NodeId(slot));
             } else {
                 break;
             }
         }
-        self.journal.expire(cutoff);
     }
 
-    pub(super) fn release_orphans(&mut self) {
-        let cutoff = self.window.cutoff(self.clock.now());
-        for id in std::mem::take(&mut self.window.orphans) {
-            let is_spent = self.graph.nodes.slab.get(id.0).is_some_and(|node| {
+    pub fn drop_meeting(&mut self, network: &mut Network, clock: &Clock, meeting: MeetingId) {
+        let Meeting { ends, time, dated, .. } = *network.graph.meetings.get(meeting);
+        self.misdated.extend(ends.into_iter().filter(|_| dated && clock.doubts(time)));
+        network.remove_meeting(meeting);
+        self.orphans.extend(ends.into_iter().filter(|&end| network.graph.edges(end).is_empty()));
+    }
+
+    /// Leaves a node nothing but its name, and returns the meetings that it had.
+    pub fn empty(
+        &mut self,
+        network: &mut Network,
+        clock: &Clock,
+        node: NodeId,
+    ) -> Vec<(Meeting, Option<Name>)> {
+        let meetings = &network.graph.meetings;
+        let ids: Vec<MeetingId> =
+            network.graph.edges(node).iter().flat_map(|edge| meetings.all(edge.meetings)).collect();
+        let removed = ids.iter().map(|&id| (*meetings.get(id), meetings.name(id).cloned())).collect();
+        ids.into_iter().for_each(|id| self.drop_meeting(network, clock, id));
+        network.set_values(node, Values::new());
+        self.erasures.cancel(node);
+        let node = network.graph.nodes.edit(node);
+        *node = Node::new(std::mem::take(&mut node.name), Kind::Person, Time::UNKNOWN);
+        removed
+    }
+
+    /// Makes `old`, and the ids that were merged into it, lead to `kept`.
+    pub fn redirect(&mut self, graph: &mut Graph, old: NodeId, kept: NodeId) {
+        for alias in self.take_names(old) {
+            graph.nodes.edit(alias).kind = Kind::Alias(kept);
+            self.add_alias(alias, kept);
+        }
+    }
+
+    pub fn add_alias(&mut self, alias: NodeId, person: NodeId) {
+        self.aliases.entry(person).or_default().push(alias);
+    }
+
+    pub fn forget(&mut self, network: &mut Network, clock: &Clock, id: &Name, grace: Option<Span>) {
+        match (network.graph.nodes.find(Key::person(id)), grace) {
+            // Events about a person may outlast them.
+            (None, _) => self.forgotten.push(id.clone()),
+            (Some(person), None) => self.erase(network, clock, person),
+            (Some(person), Some(grace)) if network.graph.nodes[person].name == id => {
+                self.erasures.schedule(person, clock.waited() + grace);
+                network.graph.nodes.edit(person);
+            }
+            // The merge came first.
+            (Some(_), Some(_)) => {}
+        }
+    }
+
+    /// Erases those whose grace has run out once the engine has `waited` so long in all.
+    pub fn erase_due(&mut self, network: &mut Network, clock: &Clock, waited: Time) {
+        while let Some(person) = self.erasures.next_due(waited) {
+            self.erase(network, clock, person);
+        }
+    }
+
+    pub fn take_misdated(&mut self) -> Vec<NodeId> {
+        std::mem::take(&mut self.misdated)
+    }
+
+    /// Frees the nodes that nothing keeps any more, and returns the ids that the commit erased.
+    pub fn end_commit(&mut self, network: &mut Network, clock: &Clock) -> Vec<Name> {
+        let cutoff = self.cutoff(clock.now());
+        for id in std::mem::take(&mut self.orphans) {
+            let is_spent = network.graph.nodes.slab.get(id.0).is_some_and(|node| {
                 node.edges.is_empty()
                     && !matches!(node.kind, Kind::Alias(_))
                     && node.reported.is_none_or(|reported| is_before(reported, cutoff))
             });
             if is_spent {
-                self.window.erasures.cancel(id);
-                self.set_values(id, Values::new());
-                for node in self.aliases.remove(&id).into_iter().flatten().chain([id]) {
-                    self.graph.nodes.remove(node);
-                }
+                self.erasures.cancel(id);
+                network.set_values(id, Values::new());
+                self.take_names(id).for_each(|node| drop(network.graph.nodes.remove(node)));
             }
         }
+        // An id that came back within the commit names a new person, whom its events must show.
+        self.forgotten.retain(|id| network.graph.nodes.find(Key::person(id)).is_none());
+        std::mem::take(&mut self.forgotten)
+    }
+
+    fn erase(&mut self, network: &mut Network, clock: &Clock, person: NodeId) {
+        for node in self.take_names(person) {
+            self.empty(network, clock, node);
+            self.forgotten.push(network.graph.nodes[node].name.clone());
+            self.orphans.push(node);
+        }
+    }
+
+    /// The person's aliases, which are dropped from the index, and then the person.
+    fn take_names(&mut self, person: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        self.aliases.remove(&person).into_iter().flatten().chain([person])
     }
 }

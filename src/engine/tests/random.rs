@@ -104,7 +104,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
 }
 
 fn check_connected(rig: &Rig, model: &Model) {
-    let graph = &rig.engine.graph;
+    let graph = &rig.engine.network.graph;
     let spelled = |node: &crate::graph::Node| {
         if node.is_person() { node.name.clone() } else { format!("@{}", node.name).into() }
     };
@@ -176,7 +176,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
         check_homogeneity(summary, model, &clusters);
     }
     assert_eq!(
-        rig.engine.graph.nodes.iter().filter(|(_, node)| node.is_person()).count(),
+        rig.engine.network.graph.nodes.iter().filter(|(_, node)| node.is_person()).count(),
         model.people.len()
     );
     if rig.settings.detect.method != Method::ExtendedLouvain {
