@@ -11,7 +11,7 @@ use super::local::LocalDaemon;
 use super::output::remark;
 use crate::input::{Item, Origin, encode};
 use crate::model::Name;
-use crate::model::record::{Record, Retraction};
+use crate::model::record::{Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::settings::Settings;
 use crate::store::kafka::{Clients, Publisher, Topics};
@@ -87,6 +87,8 @@ struct ToDaemon {
 struct Answer {
     accepted: usize,
     rejected: Vec<Rejection>,
+    #[serde(default)]
+    warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -116,6 +118,7 @@ impl Destination for ToDaemon {
                 &body,
             )?))?;
             self.accepted += answer.accepted;
+            answer.warnings.iter().for_each(remark);
             for Rejection { line, reason, code } in answer.rejected {
                 let known = Reason::ALL
                     .into_iter()
@@ -195,7 +198,7 @@ struct Router {
 impl Router {
     fn route(&mut self, record: &Record, value: Option<&Name>) -> Result<std::ops::Range<u32>, Reject> {
         let cases: &[&Name] = match record {
-            Record::Person { id, .. } | Record::Exposure { person: id, .. } => &[id],
+            Record::Person(Person { id, .. }) | Record::Exposure { person: id, .. } => &[id],
             Record::Link { source, target, .. } | Record::Unlink(Retraction::Link { source, target, .. }) => {
                 &[target, source]
             }

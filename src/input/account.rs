@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::record::Record;
+use super::notes::Notes;
+use crate::model::record::{Person, Record};
 use crate::model::reject::{Reason, quote};
 use crate::model::text::same_name;
 use crate::model::{Name, limits};
@@ -19,6 +20,7 @@ pub struct Account {
     /// Ids that links name, but that no row describes.
     pub ids_without_row: Option<usize>,
     pub remarks: Vec<String>,
+    pub notes: Notes,
     ignored_fields: BTreeSet<String>,
     cases: u64,
     /// For each attribute, the case records that gave it a value.
@@ -28,7 +30,7 @@ pub struct Account {
 impl Account {
     pub fn count(&mut self, record: &Record) {
         self.records += 1;
-        let Record::Person { attributes, .. } = record else { return };
+        let Record::Person(Person { attributes, .. }) = record else { return };
         self.cases += 1;
         for attribute in attributes {
             let is_known = u64::from(!attribute.values.is_empty());
@@ -76,7 +78,7 @@ impl Account {
                 format!("{} {}", name.escape_debug(), self.cases.saturating_sub(*known))
             });
             lines.push(format!(
-                "Values unknown in {} case rows: {}.",
+                "Values unknown in {} rows of people: {}.",
                 self.cases,
                 unknown.collect::<Vec<_>>().join(", ")
             ));
@@ -85,6 +87,7 @@ impl Account {
             let fields = Vec::from_iter(self.ignored_fields.iter().cloned()).join(", ");
             lines.push(format!("Fields that are no part of a record were ignored: {fields}."));
         }
+        lines.extend(self.notes.lines());
         lines.extend(self.remarks.iter().cloned());
         lines
     }

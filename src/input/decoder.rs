@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::envelope::{self, RowChange};
 use super::mapping;
+use super::notes::Notes;
 use super::rules::Rules;
 use super::wire::{Wire, malformed};
 use crate::model::limits;
@@ -39,6 +40,7 @@ impl Decoder {
         &self,
         value: Option<&[u8]>,
         key: Option<&[u8]>,
+        notes: &mut Notes,
         mut each: impl FnMut(Record),
     ) -> Result<(), Reject> {
         let text = checked_text(value.unwrap_or(b"null"))?;
@@ -49,15 +51,16 @@ impl Decoder {
                 wire = Wire::parse(text)?;
             }
             if !wire.may_be_wrapped() {
-                return wire.record(&self.rules).map(|record| record.into_iter().for_each(each));
+                return wire.record(&self.rules, notes).map(|record| record.into_iter().for_each(each));
             }
         }
         check_nesting(text)?;
         // Plain records, such as a `forget` sent by hand, are welcome on a mapped topic too.
-        let plain = Wire::parse_exact(text).and_then(|wire| wire.record(&self.rules).ok());
+        let plain = Wire::parse_exact(text, self.mapping.as_ref())
+            .and_then(|wire| wire.record(&self.rules, notes).ok());
         let records = match plain {
             Some(record) => Ok(Vec::from_iter(record)),
-            None => self.unwrap(text, key.filter(|key| key.len() <= limits::RECORD_BYTES)),
+            None => self.unwrap(text, key.filter(|key| key.len() <= limits::RECORD_BYTES), notes),
         };
         records.map(|records| records.into_iter().for_each(&mut each))
     }
@@ -69,29 +72,31 @@ impl Decoder {
         text.and_then(Wire::unknown_fields).unwrap_or_default()
     }
 
-    fn unwrap(&self, text: &str, key: Option<&[u8]>) -> Result<Vec<Record>, Reject> {
+    fn unwrap(&self, text: &str, key: Option<&[u8]>, notes: &mut Notes) -> Result<Vec<Record>, Reject> {
         let message = serde_json::from_str(text).map_err(|cause| malformed(&cause))?;
         // A bare tombstone does not say what kind of thing its key names.
         let changed = envelope::unwrap(message, key)?.filter(|_| self.mapping.is_some() || text != "null");
         let Some(RowChange { change, row, before }) = changed else { return Ok(Vec::new()) };
-        let records = self.records_of(change, row)?;
-        // A contact without an id is known by its pair and time, so a change of those would leave the old one.
+        let records = self.records_of(change, row, notes)?;
+        // A meeting without an id is known by its pair and time, so a change of those would leave the old one.
         let kept: Vec<Retraction> = records.iter().filter_map(retraction_of_unnamed).collect();
-        let replaced = before.and_then(|row| self.records_of(Change::Upsert, row).ok()).unwrap_or_default();
+        let replaced = before
+            .and_then(|row| self.records_of(Change::Upsert, row, &mut Notes::default()).ok())
+            .unwrap_or_default();
         let gone = replaced.iter().filter_map(retraction_of_unnamed).filter(|old| !kept.contains(old));
         Ok(gone.map(Record::Unlink).chain(records).collect())
     }
 
-    fn records_of(&self, change: Change, mut row: Value) -> Result<Vec<Record>, Reject> {
+    fn records_of(&self, change: Change, mut row: Value, notes: &mut Notes) -> Result<Vec<Record>, Reject> {
         let mut records = Vec::new();
         let mut add = |object: Value| {
-            Wire::parse(&object.to_string())?.record(&self.rules).map(|record| records.extend(record))
+            Wire::parse(&object.to_string())?.record(&self.rules, notes).map(|record| records.extend(record))
         };
         if let Some(mapping) = &self.mapping {
             mapping::apply(mapping, change, &row, add)?;
             return Ok(records);
         }
-        for field in ["time", "date"] {
+        for field in ["time", "date", "onset"] {
             row.get_mut(field).into_iter().for_each(|time| *time = mapping::epoch_millis(time));
         }
         if change == Change::Delete {
@@ -101,7 +106,7 @@ impl Decoder {
     }
 }
 
-/// `None` for an undated contact too, since an `unlink` without a time would take all of its pair's.
+/// `None` for an undated meeting too, since an `unlink` without a time would take all of its pair's.
 fn retraction_of_unnamed(record: &Record) -> Option<Retraction> {
     match record {
         Record::Link {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
+use crate::model::record::{Attribute, MeetingDetails, Person, Record, Retraction};
 use crate::model::time::Time;
 
 /// One line, without its newline.
@@ -30,7 +30,7 @@ impl Serialize for Attributes<'_> {
 impl Serialize for Encoded<'_> {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let (kind, ids, time): (_, &[_], Option<Time>) = match self.0 {
-            Record::Person { id, time, .. } => ("case", &[("id", id)], *time),
+            Record::Person(Person { id, time, .. }) => ("case", &[("id", id)], *time),
             Record::Link { source, target, meeting, .. } => {
                 ("link", &[("source", source), ("target", target)], meeting.time)
             }
@@ -52,20 +52,32 @@ impl Serialize for Encoded<'_> {
         ids.iter().try_for_each(|(field, id)| map.serialize_entry(field, id))?;
         time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
         if let Record::Link { meeting, .. } | Record::Exposure { meeting, .. } = self.0 {
-            let MeetingDetails { id, weight, .. } = meeting;
+            let MeetingDetails { id, weight, context, directed, .. } = meeting;
             id.iter().try_for_each(|id| map.serialize_entry("id", id))?;
             if *weight != 1.0 {
                 map.serialize_entry("weight", weight)?;
+            }
+            context.iter().try_for_each(|context| map.serialize_entry("context", context))?;
+            if *directed {
+                map.serialize_entry("directed", &true)?;
             }
         }
         if let Record::Forget { grace: Some(grace), .. } = self.0 {
             map.serialize_entry("unless_merged_within", &grace.to_string())?;
         }
         if let Record::Link { ends: Some(ends), .. } = self.0 {
-            map.serialize_entry("source_attributes", &Attributes(&ends[0]))?;
-            map.serialize_entry("target_attributes", &Attributes(&ends[1]))?;
+            let fields = [("source_status", "source_attributes"), ("target_status", "target_attributes")];
+            for (end, (status_field, attributes_field)) in ends.iter().zip(fields) {
+                end.status.iter().try_for_each(|status| map.serialize_entry(status_field, status))?;
+                if !end.attributes.is_empty() {
+                    map.serialize_entry(attributes_field, &Attributes(&end.attributes))?;
+                }
+            }
         }
-        if let Record::Person { attributes, location, .. } = self.0 {
+        if let Record::Person(Person { status, onset, household, attributes, location, .. }) = self.0 {
+            status.iter().try_for_each(|status| map.serialize_entry("status", status))?;
+            onset.iter().try_for_each(|onset| map.serialize_entry("onset", onset))?;
+            household.iter().try_for_each(|household| map.serialize_entry("household", household))?;
             map.serialize_entry("attributes", &Attributes(attributes))?;
             if let Some(location) = location {
                 map.serialize_entry("lat", &location.lat)?;

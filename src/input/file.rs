@@ -110,7 +110,9 @@ impl Files {
                     }
                     let origin = Origin { file: 0, line };
                     let route = route_field.as_ref().and_then(|field| route_of(message, field));
-                    if let Err(reject) = decoder.decode(Some(message), None, |record| records.push(record)) {
+                    if let Err(reject) =
+                        decoder.decode(Some(message), None, &mut account.notes, |record| records.push(record))
+                    {
                         sink(Some(Item { origin, record: Err(reject), route: None }))?;
                     }
                     for record in records.drain(..) {

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use super::rules::{Rules, without_zero_fraction};
+use super::notes::Notes;
+use super::rules::{Rules, flag, without_zero_fraction};
 use super::wire::{Entries, Field, Key, Raw, Wire, malformed, plain_length};
 use crate::model::Name;
-use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
+use crate::model::record::{Attribute, End, MeetingDetails, Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
 
@@ -26,37 +27,44 @@ fn scalar<'a>(field: &str, raw: Raw<'a>) -> Result<Cow<'a, str>, Reject> {
 }
 
 impl Wire<'_> {
-    /// `None` for an exposure at a setting that is to be ignored.
+    /// `None` for what is to be skipped: another disease, or an exposure at a setting that is ignored.
     #[inline]
-    pub fn record(&self, rules: &Rules) -> Result<Option<Record>, Reject> {
+    pub fn record(&self, rules: &Rules, notes: &mut Notes) -> Result<Option<Record>, Reject> {
+        let disease = lenient("disease", self.disease, rules, notes, |text| rules.short_text(text));
+        if disease.is_some_and(|disease| !rules.follows(&disease, notes)) {
+            return Ok(None);
+        }
         let kind = self.kind.map(|kind| scalar("type", kind)).transpose()?;
         Ok(Some(match kind.as_deref().unwrap_or("link") {
             "link" => {
                 let (source, target) = (id(rules, "source", self.source)?, id(rules, "target", self.target)?);
                 rules.distinct(&source, &target)?;
-                let ends = match (&self.source_attributes, &self.target_attributes) {
-                    (None, None) => None,
-                    (source, target) => {
-                        Some(Box::new([attributes(rules, source)?, attributes(rules, target)?]))
-                    }
-                };
-                Record::Link { source, target, meeting: self.meeting(rules)?, ends }
+                let ends = self.ends(rules, notes)?;
+                Record::Link { source, target, meeting: self.meeting(rules, notes)?, ends }
             }
             "case" => {
                 let (lat, lon) = (optional("lat", self.lat)?, optional("lon", self.lon)?);
-                Record::Person {
+                Record::Person(Person {
                     id: id(rules, "id", self.id)?,
+                    status: lenient("status", self.status, rules, notes, |text| text.parse().ok()),
+                    onset: lenient("onset", self.onset, rules, notes, |text| {
+                        rules.time(text, Time::parse(text)).ok()
+                    }),
+                    household: lenient("household", self.household, rules, notes, |text| {
+                        rules.short_text(text)
+                    }),
                     time: self.time(rules)?,
                     attributes: attributes(rules, &self.attributes)?,
                     location: rules.location(lat.as_deref(), lon.as_deref())?,
-                }
+                })
             }
             "exposure" => {
                 let (person, setting) = (id(rules, "case", self.case)?, id(rules, "setting", self.setting)?);
                 if rules.is_ignored_setting(&setting) {
                     return Ok(None);
                 }
-                Record::Exposure { person, setting, meeting: self.meeting(rules)? }
+                let meeting = MeetingDetails { directed: false, ..self.meeting(rules, notes)? };
+                Record::Exposure { person, setting, meeting }
             }
             "unlink" => Record::Unlink(self.retraction(rules)?),
             "merge" => {
@@ -82,11 +90,29 @@ impl Wire<'_> {
     }
 
     #[inline]
-    fn meeting(&self, rules: &Rules) -> Result<MeetingDetails, Reject> {
+    fn ends(&self, rules: &Rules, notes: &mut Notes) -> Result<Option<Box<[End; 2]>>, Reject> {
+        let has_attributes = self.source_attributes.is_some() || self.target_attributes.is_some();
+        if !has_attributes && self.source_status.is_none() && self.target_status.is_none() {
+            return Ok(None);
+        }
+        let mut end = |field, status, entries| {
+            let status = lenient(field, status, rules, notes, |text| text.parse().ok());
+            attributes(rules, entries).map(|attributes| End { status, attributes })
+        };
+        Ok(End::both([
+            end("source_status", self.source_status, &self.source_attributes)?,
+            end("target_status", self.target_status, &self.target_attributes)?,
+        ]))
+    }
+
+    #[inline]
+    fn meeting(&self, rules: &Rules, notes: &mut Notes) -> Result<MeetingDetails, Reject> {
         Ok(MeetingDetails {
             id: self.id.map(|_| id(rules, "id", self.id)).transpose()?,
             time: self.time(rules)?,
             weight: optional("weight", self.weight)?.map_or(Ok(1.0), |text| rules.weight(&text))?,
+            context: lenient("context", self.context, rules, notes, |text| rules.context(text)),
+            directed: lenient("directed", self.directed, rules, notes, flag).unwrap_or(false),
         })
     }
 
@@ -113,6 +139,25 @@ impl Wire<'_> {
                 time: self.time(rules)?,
             }
         })
+    }
+}
+
+/// A value that cannot be used is noted and left out, and its record is taken all the same.
+#[inline(always)]
+fn lenient<T>(
+    field: &'static str,
+    raw: Field,
+    rules: &Rules,
+    notes: &mut Notes,
+    read: impl FnOnce(&str) -> Option<T>,
+) -> Option<T> {
+    let raw = raw?;
+    match scalar(field, raw) {
+        Ok(text) => rules.lenient(field, &text, notes, read),
+        Err(_) => {
+            notes.add_unusable(field, raw.0);
+            None
+        }
     }
 }
 

@@ -62,9 +62,9 @@ impl<'a> Scope<'a> {
     fn record(&self, mapping: &Mapping, rule: &Rule) -> Value {
         let mut record = Map::from_iter([("type".into(), rule.kind.as_str().into())]);
         for (field, paths) in &rule.fields {
-            let value = self
-                .first(paths)
-                .map(|value| if field == "time" { epoch_millis(value) } else { value.clone() });
+            let value = self.first(paths).map(|value| {
+                if field == "time" || field == "onset" { epoch_millis(value) } else { value.clone() }
+            });
             record.extend(value.or_else(|| fixed(paths)).map(|value| (field.clone(), value)));
         }
         let attribute = |(name, paths): (&String, &List)| {

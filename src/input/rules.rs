@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
+use super::notes::Notes;
 use crate::model::record::{Attribute, Location};
 use crate::model::reject::{Reason, Reject, quote};
-use crate::model::text::number;
+use crate::model::text::{number, same_name};
 use crate::model::time::{Span, Time};
 use crate::model::{Name, limits};
 use crate::settings::{Bands, List, PerAttribute, Settings};
@@ -23,6 +24,7 @@ pub struct Rules {
     /// The first bytes of those and of the placeholders, which rule out nearly all other text.
     unknown_initials: [bool; 256],
     ignored_settings: List,
+    disease: Option<String>,
     /// For telling what lies in the future.
     pub now: Time,
 }
@@ -45,6 +47,7 @@ impl Rules {
             bands,
             unknown_values: settings.input.unknown_values.clone(),
             ignored_settings: settings.input.ignore_settings.clone(),
+            disease: settings.input.disease.clone(),
             now: Time::now(),
         }
     }
@@ -169,11 +172,7 @@ impl Rules {
         for text in texts.iter().map(|text| trimmed(text.as_ref())).filter(|text| !self.is_unknown(text)) {
             check_length(name, text)?;
             let text = composed(text);
-            // "Nord." is "Nord", but "U.S." keeps its last stop.
-            let text = text
-                .strip_suffix('.')
-                .filter(|rest| !rest.is_empty() && !rest.contains('.'))
-                .unwrap_or(&text);
+            let text = without_full_stop(&text);
             values.push(
                 bands
                     .and_then(|bands| {
@@ -187,6 +186,44 @@ impl Rules {
         Ok(Attribute { name: name.into(), values })
     }
 
+    /// Reads a value whose record is taken even if the value cannot be.
+    pub fn lenient<T>(
+        &self,
+        field: &'static str,
+        text: &str,
+        notes: &mut Notes,
+        read: impl FnOnce(&str) -> Option<T>,
+    ) -> Option<T> {
+        if self.is_unknown(text) {
+            return None;
+        }
+        let value = read(trimmed(text));
+        if value.is_none() {
+            notes.add_unusable(field, text);
+        }
+        value
+    }
+
+    pub fn short_text(&self, text: &str) -> Option<Name> {
+        self.id("", without_zero_fraction(&composed(text))).ok()
+    }
+
+    /// In the spelling that a value would get.
+    pub fn context(&self, text: &str) -> Option<Name> {
+        self.short_text(without_full_stop(&composed(text)))
+    }
+
+    /// Whether a record that names this disease is to be taken.
+    pub fn follows(&self, disease: &str, notes: &mut Notes) -> bool {
+        let Some(followed) = &self.disease else {
+            notes.add_disease(disease);
+            return true;
+        };
+        let is_followed = same_name(followed.trim(), disease);
+        notes.other_disease += u64::from(!is_followed);
+        is_followed
+    }
+
     /// Within one case, so that a page of cases always fits in a Kafka message.
     pub fn check_count(&self, attributes: &[Attribute]) -> Result<(), Reject> {
         if attributes.len() > limits::ATTRIBUTES_PER_PERSON {
@@ -197,6 +234,17 @@ impl Rules {
         }
         Ok(())
     }
+}
+
+pub fn flag(text: &str) -> Option<bool> {
+    let is_among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    let is_yes = is_among(["true", "yes", "y", "1"]);
+    (is_yes || is_among(["false", "no", "n", "0"])).then_some(is_yes)
+}
+
+/// "Nord." is "Nord", but "U.S." keeps its last stop.
+fn without_full_stop(text: &str) -> &str {
+    text.strip_suffix('.').filter(|rest| !rest.is_empty() && !rest.contains('.')).unwrap_or(text)
 }
 
 /// For `age`, `Age (years)`, `patient_age` and the like.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use crate::model::reject::{Reason, Reject};
-use crate::settings::Rule;
+use crate::settings::{Mapping, Rule};
 
 /// One valid JSON value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +43,14 @@ pub struct Wire<'a> {
     pub unless_merged_within: Field<'a>,
     pub lat: Field<'a>,
     pub lon: Field<'a>,
+    pub status: Field<'a>,
+    pub onset: Field<'a>,
+    pub household: Field<'a>,
+    pub context: Field<'a>,
+    pub directed: Field<'a>,
+    pub source_status: Field<'a>,
+    pub target_status: Field<'a>,
+    pub disease: Field<'a>,
     pub attributes: Option<Entries<'a>>,
     pub source_attributes: Option<Entries<'a>>,
     pub target_attributes: Option<Entries<'a>>,
@@ -80,6 +88,16 @@ pub fn malformed(cause: &serde_json::Error) -> Reject {
     Reason::Malformed.because(format!("not valid JSON: {}", cause.chars().take(200).collect::<String>()))
 }
 
+fn field_names(text: &str) -> Option<impl Iterator<Item = String>> {
+    let Entries(fields) = serde_json::from_str(text).ok()?;
+    Some(fields.into_iter().map(|(Key(name), _)| name.into_owned()))
+}
+
+fn is_known(field: &str) -> bool {
+    let others = ["type", "date", "attributes", "source_attributes", "target_attributes"];
+    Rule::FIELDS.contains(&field) || others.contains(&field)
+}
+
 impl<'a> Wire<'a> {
     pub fn parse(text: &'a str) -> Result<Wire<'a>, Reject> {
         if !text.starts_with('{') {
@@ -89,24 +107,19 @@ impl<'a> Wire<'a> {
     }
 
     /// A record with an explicit `type` and no field that records lack, which no other format has.
-    pub fn parse_exact(text: &'a str) -> Option<Wire<'a>> {
-        Wire::unknown_fields(text)?
-            .is_empty()
-            .then(|| Wire::parse(text).ok())?
-            .filter(|wire| wire.kind.is_some())
+    /// A message with a `status` or the like is the mapping's, though, if the mapping reads that.
+    pub fn parse_exact(text: &'a str, mapping: Option<&Mapping>) -> Option<Wire<'a>> {
+        let is_foreign = |name: &String| {
+            let is_mapped = || mapping.is_some_and(|mapping| mapping.reads(name));
+            !is_known(name) || (Rule::TRACING_FIELDS.contains(&name.as_str()) && is_mapped())
+        };
+        let is_exact = !field_names(text)?.any(|name| is_foreign(&name));
+        is_exact.then(|| Wire::parse(text).ok())?.filter(|wire| wire.kind.is_some())
     }
 
     /// Those that no record has. `None` if the text is no object.
     pub fn unknown_fields(text: &str) -> Option<Vec<String>> {
-        let others = ["type", "date", "attributes", "source_attributes", "target_attributes"];
-        let Entries(fields) = serde_json::from_str(text).ok()?;
-        let names = fields.into_iter().map(|(Key(name), _)| name);
-        Some(
-            names
-                .filter(|name| !Rule::FIELDS.contains(&&**name) && !others.contains(&&**name))
-                .map(String::from)
-                .collect(),
-        )
+        Some(field_names(text)?.filter(|name| !is_known(name)).collect())
     }
 
     /// Whether it has a field that marks an envelope.
@@ -131,6 +144,19 @@ impl<'a> Wire<'a> {
                 b"weight" => &mut self.weight,
                 b"lat" => &mut self.lat,
                 b"lon" => &mut self.lon,
+                b"status" => &mut self.status,
+                b"onset" => &mut self.onset,
+                b"household" => &mut self.household,
+                b"context" => &mut self.context,
+                b"source_status" => &mut self.source_status,
+                b"target_status" => &mut self.target_status,
+                b"disease" => &mut self.disease,
+                b"directed" => {
+                    let flag = scanner
+                        .peek()
+                        .and_then(|_| scanner.word("true").or_else(|| scanner.word("false")))?;
+                    return self.directed.replace(flag).is_none().then_some(());
+                }
                 b"attributes" => return self.attributes.replace(scanner.entries()?).is_none().then_some(()),
                 _ => return None,
             };
@@ -243,7 +269,7 @@ mod tests {
     fn whatever_the_scanner_takes_serde_reads_alike() {
         let samples = [
             r#"{"type":"case","id":"Cé1","time":"2026-03-01","attributes":{"a":"B","n":34,"x":null},"lat":-26.25}"#,
-            r#"{"source": 10, "target": "b", "weight": 0.5}"#,
+            r#"{"source": 10, "target": "b", "weight": 0.5, "directed": true}"#,
         ];
         let (mut rng, mut taken) = (fastrand::Rng::with_seed(1), 0);
         for round in 0..200_000 {

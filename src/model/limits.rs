@@ -12,6 +12,8 @@ pub const ATTRIBUTES_PER_PERSON: usize = 64;
 pub const VALUES_PER_ATTRIBUTE: usize = 32;
 /// Distinct attribute names in the window.
 pub const ATTRIBUTES: usize = 256;
+/// Distinct contexts in the window. A meeting with yet another is kept without it.
+pub const CONTEXTS: usize = 30_000;
 /// The heaviest meeting.
 pub const WEIGHT: f64 = 1e9;
 /// Bytes in one HTTP request.

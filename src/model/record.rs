@@ -3,21 +3,17 @@
 use smallvec::SmallVec;
 
 use super::Name;
+use super::status::Status;
 use super::time::{Span, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
-    Person {
-        id: Name,
-        time: Option<Time>,
-        attributes: Vec<Attribute>,
-        location: Option<Location>,
-    },
+    Person(Person),
     Link {
         source: Name,
         target: Name,
         meeting: MeetingDetails,
-        ends: Option<Box<[Vec<Attribute>; 2]>>,
+        ends: Option<Box<[End; 2]>>,
     },
     Exposure {
         person: Name,
@@ -36,17 +32,46 @@ pub enum Record {
     },
 }
 
+/// What is `None`, or is not among the attributes, stays as it was.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Person {
+    pub id: Name,
+    pub time: Option<Time>,
+    pub status: Option<Status>,
+    pub onset: Option<Time>,
+    pub household: Option<Name>,
+    pub location: Option<Location>,
+    pub attributes: Vec<Attribute>,
+}
+
+/// What a link says of the person at one of its ends.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct End {
+    pub status: Option<Status>,
+    pub attributes: Vec<Attribute>,
+}
+
+impl End {
+    /// `None` if neither says anything.
+    pub fn both(ends: [End; 2]) -> Option<Box<[End; 2]>> {
+        ends.iter().any(|end| *end != End::default()).then(|| Box::new(ends))
+    }
+}
+
 /// What a link or an exposure says besides who took part.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MeetingDetails {
     pub id: Option<Name>,
     pub time: Option<Time>,
     pub weight: f32,
+    pub context: Option<Name>,
+    /// The source infected the target.
+    pub directed: bool,
 }
 
 impl MeetingDetails {
     pub fn at(time: Option<Time>) -> MeetingDetails {
-        MeetingDetails { id: None, time, weight: 1.0 }
+        MeetingDetails { id: None, time, weight: 1.0, context: None, directed: false }
     }
 }
 
@@ -75,7 +100,7 @@ pub struct Location {
 impl Record {
     pub fn time(&self) -> Option<Time> {
         match self {
-            Record::Person { time, .. } => *time,
+            Record::Person(person) => person.time,
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } => meeting.time,
             Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. } => None,
         }

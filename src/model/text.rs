@@ -1,5 +1,25 @@
 //! How names and numbers are read, wherever they come from.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// The words of a name, in lower case and without accents: `fechaDeInicio_síntomas2` has five.
+pub fn words(name: &str) -> Vec<String> {
+    let mut words: Vec<String> = Vec::new();
+    let mut previous = ' ';
+    for letter in name.nfkd().filter(|&letter| !is_combining_mark(letter)).nfc() {
+        let starts_word = !previous.is_alphanumeric()
+            || (previous.is_lowercase() && letter.is_uppercase())
+            || previous.is_numeric() != letter.is_numeric();
+        if letter.is_alphanumeric() {
+            words.extend(starts_word.then(String::new));
+            words.last_mut().into_iter().for_each(|word| word.extend(letter.to_lowercase()));
+        }
+        previous = letter;
+    }
+    words
+}
+
 /// Without regard to letter case.
 #[inline(always)]
 pub fn same_name(a: &str, b: &str) -> bool {

@@ -17,6 +17,7 @@ pub struct Time(pub i64);
 impl Time {
     /// Sorts before every real time, so that `max` prefers a known one.
     pub const UNKNOWN: Time = Time(i64::MIN);
+    pub const LATEST: Time = Time(i64::MAX);
 
     pub fn known(self) -> Option<Time> {
         (self != Time::UNKNOWN).then_some(self)
@@ -55,6 +56,11 @@ impl Time {
     }
 
     /// The start of the step of this length that the time falls in.
+    pub fn in_words(self) -> Option<String> {
+        let moment = jiff::Timestamp::from_millisecond(self.known()?.0).ok()?;
+        Some(moment.strftime("%-d %B %Y").to_string())
+    }
+
     pub fn floor(self, step: Span) -> Time {
         Time(self.0.saturating_sub(self.0.rem_euclid(step.0)))
     }
@@ -93,6 +99,21 @@ impl Sub<Span> for Time {
     type Output = Time;
     fn sub(self, span: Span) -> Time {
         self + Span(-span.0)
+    }
+}
+
+/// Days since 1970, in UTC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Day(pub i32);
+
+impl Day {
+    /// Sorts before every real day.
+    pub const NEVER: Day = Day(i32::MIN);
+    /// Stands for today while no record has had a date.
+    pub const UNDATED: Day = Day(i32::MIN + 1);
+
+    pub fn of(time: Time) -> Day {
+        time.known().map_or(Day::UNDATED, |time| Day(time.0.div_euclid(Span::DAY.0) as i32))
     }
 }
 

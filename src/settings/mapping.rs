@@ -69,7 +69,7 @@ impl<'de> Deserialize<'de> for Condition {
 }
 
 impl Rule {
-    pub const FIELDS: [&str; 11] = [
+    pub const FIELDS: [&str; 19] = [
         "id",
         "source",
         "target",
@@ -81,6 +81,26 @@ impl Rule {
         "lat",
         "lon",
         "unless_merged_within",
+        "status",
+        "onset",
+        "household",
+        "context",
+        "directed",
+        "source_status",
+        "target_status",
+        "disease",
     ];
+    /// Those of `FIELDS` that other systems' own messages may well have too.
+    pub const TRACING_FIELDS: &[&str] = Rule::FIELDS.split_at(11).1;
     pub const TYPES: [&str; 7] = ["case", "link", "exposure", "unlink", "merge", "forget", "ignore"];
+}
+
+impl Mapping {
+    /// Whether any rule looks at this field of a message.
+    pub fn reads(&self, field: &str) -> bool {
+        let conditions = self.records.iter().flat_map(|rule| rule.when.iter().chain(&rule.unless));
+        let tested = conditions.chain(&self.deleted_when).map(|condition| &condition.path);
+        let lists = self.records.iter().flat_map(|rule| rule.fields.values().chain(rule.attributes.values()));
+        tested.chain(lists.flat_map(|paths| &paths.0)).any(|path| path.split('.').next() == Some(field))
+    }
 }

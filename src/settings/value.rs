@@ -27,6 +27,14 @@ where
     text_of(Value::deserialize(from)?).trim().parse().map_err(D::Error::custom)
 }
 
+pub fn each_parsed<'de, T, D>(from: D) -> Result<Vec<T>, D::Error>
+where
+    T: FromStr<Err: fmt::Display>,
+    D: Deserializer<'de>,
+{
+    List::deserialize(from)?.0.iter().map(|item| item.parse().map_err(D::Error::custom)).collect()
+}
+
 impl<'de> Deserialize<'de> for Span {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Span, D::Error> {
         parsed(from)

@@ -5,6 +5,7 @@ pub mod kafka;
 
 use anyhow::Result;
 
+use crate::input::{Decoder, Notes};
 use crate::model::event::{Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
@@ -44,6 +45,7 @@ pub struct Receipt {
     pub messages: u32,
     /// Messages that were sound but held no record, such as tombstones.
     pub ignored: u32,
+    pub notes: Notes,
     pub rejects: Vec<(u32, Reject)>,
     pub fetched: Option<kafka::Fetched>,
     /// Gets the rejects once the batch is durable and readers can see it.
@@ -54,10 +56,11 @@ impl Batch {
     /// Enough to spread the cost of a hand-over, and few enough to stay in the cache.
     pub const MESSAGES: u32 = 1024;
 
-    pub fn decode(&mut self, decoder: &crate::input::Decoder, value: Option<&[u8]>, key: Option<&[u8]>) {
+    pub fn decode(&mut self, decoder: &Decoder, value: Option<&[u8]>, key: Option<&[u8]>) {
         let (index, before) = (self.receipt.messages, self.records.len());
         self.receipt.messages += 1;
-        match decoder.decode(value, key, |record| self.records.push((index, record))) {
+        match decoder.decode(value, key, &mut self.receipt.notes, |record| self.records.push((index, record)))
+        {
             Ok(()) => self.receipt.ignored += u32::from(self.records.len() == before),
             Err(reject) => self.receipt.rejects.push((index, reject)),
         }

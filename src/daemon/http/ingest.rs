@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use super::upload::Allowance;
 use super::{App, ErrorBody, Problem, find_shard};
 use crate::daemon::Intake;
-use crate::input::{Decoder, Messages};
+use crate::input::{Decoder, Messages, Notes};
 use crate::model::reject::Reject;
 use crate::store::Batch;
 
@@ -28,6 +28,10 @@ pub struct Answer {
     /// How many more were rejected, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     more_rejected: Option<usize>,
+    /// What was wrong with records that were taken all the same, if anything.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -79,6 +83,7 @@ type InFlight = (Vec<u64>, Receiver<Vec<(u32, Reject)>>);
 fn ingest(bytes: &[u8], decoder: &Decoder, intake: &Intake) -> Option<Answer> {
     let (mut messages, mut answer, mut in_flight) =
         (Messages::new(bytes), Answer::default(), VecDeque::new());
+    let mut notes = Notes::default();
     loop {
         let (mut batch, mut lines) = (Batch::default(), Vec::new());
         while batch.receipt.messages < Batch::MESSAGES
@@ -89,8 +94,9 @@ fn ingest(bytes: &[u8], decoder: &Decoder, intake: &Intake) -> Option<Answer> {
         }
         if lines.is_empty() {
             in_flight.into_iter().try_for_each(|batch| answer.settle(batch))?;
-            return Some(answer);
+            return Some(Answer { warnings: notes.lines(), ..answer });
         }
+        notes.absorb(&batch.receipt.notes);
         let (reply, rejects) = bounded(1);
         batch.receipt.reply = Some(reply);
         intake.send(batch).ok()?;

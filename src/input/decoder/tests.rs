@@ -15,7 +15,9 @@ fn preset(name: &str) -> Decoder {
 
 fn decode(decoder: &Decoder, value: Option<&[u8]>, key: Option<&[u8]>) -> Result<Value, Reject> {
     let mut records = Vec::new();
-    decoder.decode(value, key, |record| records.push(serde_json::from_slice(&encode(&record)).unwrap()))?;
+    decoder.decode(value, key, &mut Notes::default(), |record| {
+        records.push(serde_json::from_slice(&encode(&record)).unwrap())
+    })?;
     Ok(Value::Array(records))
 }
 
@@ -39,6 +41,50 @@ fn ids_times_and_values_are_normalised() {
         case.unwrap()[0]["attributes"],
         json!({"age":"30-39","ill":"true","n":"2","job":null,"trips":["IT","FR"]})
     );
+}
+
+#[test]
+fn statuses_households_and_contexts_are_read() {
+    let case = json!({"type":"case","id":"a","status":" PROBABLE","onset":"2026-03-01","household":12});
+    assert_eq!(
+        plain(case.to_string()).unwrap(),
+        json!([{"type":"case","id":"a","status":"probable","onset":"2026-03-01T00:00:00Z","household":"12","attributes":{}}])
+    );
+    let link = json!({"type":"link","source":"a","target":"b","context":"work","directed":true,"target_status":"contact"});
+    assert_eq!(plain(link.to_string()).unwrap(), json!([link]));
+}
+
+#[test]
+fn a_value_that_cannot_be_used_is_noted_and_costs_no_record() {
+    let (decoder, mut notes, mut records) = (decoder(&["input.disease=Measles"]), Notes::default(), 0);
+    for message in [
+        json!({"type":"case","id":"a","status":"recovered","onset":"2999-01-01","household":[1],"disease":"MEASLES"}),
+        json!({"type":"case","id":"a","status":"unknown","onset":"","household":null}),
+        json!({"source":"a","target":"b","context":{"a":1},"directed":"maybe","target_status":7}),
+        json!({"source":"a","target":"b","disease":"cholera"}),
+    ] {
+        decoder.decode(Some(message.to_string().as_bytes()), None, &mut notes, |_| records += 1).unwrap();
+    }
+    let fields = Vec::from_iter(notes.unusable.iter().map(|(field, (count, _))| format!("{field} {count}")));
+    assert_eq!(fields.join(", "), "context 1, directed 1, household 1, onset 1, status 1, target_status 1");
+    assert_eq!((records, notes.other_disease), (3, 1));
+}
+
+#[test]
+fn a_message_with_a_status_is_the_mappings_if_the_mapping_reads_that() {
+    let settings = |attribute: &str| {
+        let rule = json!({"type": "case", "fields": {"id": "id"}, "attributes": {"state": attribute}});
+        Settings {
+            mapping: serde_json::from_value(json!({"own": {"records": [rule]}})).unwrap(),
+            ..Settings::default()
+        }
+    };
+    let read = |attribute| {
+        let message = br#"{"type":"case","id":"a","status":"contact"}"#;
+        decode(&Decoder::new(&settings(attribute), None), Some(message), None).unwrap()
+    };
+    assert_eq!(read("status"), json!([{"type":"case","id":"a","attributes":{"state":"contact"}}]));
+    assert_eq!(read("state"), json!([{"type":"case","id":"a","status":"contact","attributes":{}}]));
 }
 
 #[test]
@@ -203,8 +249,8 @@ fn fuzz(rounds: usize) {
         include_str!("../../../docs/examples/sormas.jsonl")
     );
     let more = [
-        r#"{"type":"case","id":"C1","time":"2026-03-01","attributes":{"n":["B"],"age":34},"lat":26.2,"lon":50.6}"#,
-        r#"{"source":"C1","target":2,"time":"2026-03-02T10:00:00+02:00","weight":1.5,"id":"r","target_attributes":{"a":1}}"#,
+        r#"{"type":"case","id":"C1","time":"2026-03-01","attributes":{"n":["B"],"age":34},"lat":26.2,"lon":50.6,"status":"Contact","onset":"2026-02-27","household":7}"#,
+        r#"{"source":"C1","target":2,"time":"2026-03-02T10:00:00+02:00","weight":1.5,"id":"r","target_attributes":{"a":1},"context":"Work.","directed":true,"target_status":"contact"}"#,
         r#"{"payload":{"op":"u","after":"{\"source\":1,\"target\":2,\"time\":{\"$date\":5}}"}}"#,
     ];
     let samples: Vec<&str> = samples.lines().chain(more.repeat(8)).collect();
@@ -220,10 +266,14 @@ fn fuzz(rounds: usize) {
             bytes.splice(at..end, piece);
         }
         let again = |record: Record| {
-            decoders[0].decode(Some(&encode(&record)), None, |again| assert_eq!(again, record)).unwrap();
+            decoders[0]
+                .decode(Some(&encode(&record)), None, &mut Notes::default(), |again| {
+                    assert_eq!(again, record)
+                })
+                .unwrap();
             accepted += 1;
         };
-        rng.choice(&decoders).unwrap().decode(Some(&bytes), Some(&bytes), again).ok();
+        rng.choice(&decoders).unwrap().decode(Some(&bytes), Some(&bytes), &mut Notes::default(), again).ok();
     }
     assert!(accepted > rounds / 50, "only {accepted} were accepted, so little was tried");
 }

@@ -13,7 +13,7 @@ use super::plan::{Plan, Shape};
 use super::row::Row;
 use crate::input::Options;
 use crate::input::rules::Rules;
-use crate::model::record::{Attribute, MeetingDetails, Record};
+use crate::model::record::{Attribute, End, MeetingDetails, Person, Record};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
 use crate::model::{Name, limits};
@@ -58,7 +58,13 @@ impl Translator {
                     outcomes.push(Err(reject));
                     None
                 });
-                outcomes.push(Ok(Record::Person { id: id.clone(), time, attributes, location }));
+                outcomes.push(Ok(Record::Person(Person {
+                    id: id.clone(),
+                    time,
+                    attributes,
+                    location,
+                    ..Person::default()
+                })));
                 let meeting = |role, at| MeetingDetails {
                     id: self.name_of_meeting(role, at, &id),
                     ..MeetingDetails::at(time)
@@ -84,7 +90,7 @@ impl Translator {
                     .map(|text| self.rules.id("the contact id", text))
                     .transpose()?;
                 // The row's id goes to its first contact.
-                let mut meeting = || MeetingDetails { id: id.take(), time, weight };
+                let mut meeting = || MeetingDetails { id: id.take(), weight, ..MeetingDetails::at(time) };
                 let reference = |field, column| self.reference(field, row.cell(column), row.line);
                 let is_exposure_only =
                     target.and_then(known).is_none() && plan.setting.and_then(known).is_some();
@@ -148,7 +154,8 @@ impl Translator {
             self.findings.borrow_mut().venues.add(self.setting(text)?, line);
             return self.exposure(case.clone(), text, meeting);
         }
-        self.link(self.reference("the infector", text, line)?, case.clone(), meeting)
+        let infection = MeetingDetails { directed: true, ..meeting };
+        self.link(self.reference("the infector", text, line)?, case.clone(), infection)
     }
 
     fn link(&self, source: Name, target: Name, meeting: MeetingDetails) -> Result<Record, Reject> {
@@ -179,11 +186,11 @@ impl Translator {
         plan: &Plan,
         row: &Row,
         has_one_source: bool,
-    ) -> Result<Option<Box<[Vec<Attribute>; 2]>>, Reject> {
+    ) -> Result<Option<Box<[End; 2]>>, Reject> {
         let mut ends = [self.attributes(plan, row, 0)?, self.attributes(plan, row, 1)?];
         ends[0].retain(|_| has_one_source);
         ends.iter_mut().for_each(|end| end.retain(|attribute| !attribute.values.is_empty()));
-        Ok(ends.iter().any(|end| !end.is_empty()).then(|| Box::new(ends)))
+        Ok(End::both(ends.map(|attributes| End { status: None, attributes })))
     }
 
     fn id(&self, field: &str, text: &str) -> Result<Name, Reject> {
