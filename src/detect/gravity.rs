@@ -122,8 +122,10 @@ impl Gravity {
     fn strongest(&self, graph: &Graph, timeline: &Timeline, from: NodeId) -> Option<Branch> {
         let branch = |edge: &Edge| {
             let recent = contact_times(graph, edge).filter(|&time| timeline.is_recent(time)).count();
-            let places =
-                graph.nodes[from].location.and_then(|here| Some((here, graph.nodes[edge.to].location?)));
+            let places = graph.nodes[from]
+                .details()
+                .location
+                .and_then(|here| Some((here, graph.nodes[edge.to].details().location?)));
             let distance =
                 places.map_or(1.0, |(a, b)| (kilometres(a, b) / self.settings.distance_km).ceil().max(1.0));
             let masses = self.masses[from.index()] * self.masses[edge.to.index()];

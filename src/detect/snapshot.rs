@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use super::network::{Network, renumber};
-use crate::graph::{NodeId, Values};
+use crate::graph::{NodeId, ValueId, Values};
 
 pub struct Snapshot {
     pub network: Network,
@@ -10,6 +10,7 @@ pub struct Snapshot {
     pub communities: Vec<u32>,
     /// Each node's attribute values, or `None` for a setting.
     pub values: Vec<Option<Values>>,
+    is_case: Vec<bool>,
     nodes: Vec<NodeId>,
     moment: u32,
 }
@@ -32,11 +33,17 @@ impl Snapshot {
         renumber(&mut communities);
         let values = nodes.iter().map(|&node| &graph.nodes[node]);
         let values = values.map(|node| node.is_person().then(|| node.values.clone())).collect();
-        Snapshot { network, communities, values, nodes, moment: partition.moment() }
+        let is_case = nodes.iter().map(|&node| graph.nodes[node].is_case).collect();
+        Snapshot { network, communities, values, is_case, nodes, moment: partition.moment() }
     }
 
-    pub fn values(&self, node: u32) -> &[crate::graph::ValueId] {
+    pub fn values(&self, node: u32) -> &[ValueId] {
         self.values[node as usize].as_deref().unwrap_or_default()
+    }
+
+    /// Homogeneity is measured over these.
+    pub fn case_values(&self, node: u32) -> &[ValueId] {
+        if self.is_case[node as usize] { self.values(node) } else { &[] }
     }
 
     pub fn propose(self, communities: Vec<u32>) -> Proposal {

@@ -7,7 +7,7 @@ use crate::engine::{Engine, Mode};
 use crate::graph::{Graph, Key};
 use crate::model::Name;
 use crate::model::event::Shard;
-use crate::model::record::{Attribute, Location, MeetingDetails, Record};
+use crate::model::record::{Attribute, Location, MeetingDetails, Person, Record};
 use crate::model::time::{Span, Time};
 use crate::settings::{Layers, Settings};
 
@@ -45,11 +45,12 @@ impl Example {
     pub fn attribute(mut self, name: &str, text: &str) -> Example {
         for (cases, value) in text.split(' ').filter_map(|word| word.split_once('=')) {
             let attributes = vec![Attribute { name: name.into(), values: [value.into()].into() }];
-            let record = |case| Record::Person {
-                id: letter(case),
-                time: None,
-                attributes: attributes.clone(),
-                location: None,
+            let record = |case| {
+                Record::Person(Person {
+                    id: letter(case),
+                    attributes: attributes.clone(),
+                    ..Person::default()
+                })
             };
             self.cases.extend(cases.chars().map(record));
         }
@@ -58,12 +59,11 @@ impl Example {
 
     pub fn latitude(mut self, cases: &str, lat: f32) -> Example {
         let location = Some(Location { lat, lon: 0.0 });
-        self.cases.extend(cases.chars().map(|case| Record::Person {
-            id: letter(case),
-            time: None,
-            attributes: vec![],
-            location,
-        }));
+        self.cases.extend(
+            cases
+                .chars()
+                .map(|case| Record::Person(Person { id: letter(case), location, ..Person::default() })),
+        );
         self
     }
 

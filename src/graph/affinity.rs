@@ -11,10 +11,10 @@ use crate::model::limits;
 const LEAST_FACTOR: f32 = 0.1;
 
 #[derive(Clone, Copy, Default)]
-struct Agreement {
+pub struct Agreement {
     /// Links whose ends both have the attribute.
-    known: i64,
-    agreeing: i64,
+    pub known: i64,
+    pub agreeing: i64,
 }
 
 pub struct Affinity {
@@ -31,6 +31,10 @@ impl Default for Affinity {
 impl Affinity {
     pub fn factor(&self, attribute: AttributeId) -> f32 {
         self.factors[attribute.index()]
+    }
+
+    pub fn agreement(&self, attribute: AttributeId) -> Agreement {
+        self.agreement[attribute.index()]
     }
 
     /// Links keep their weights until each is weighed again.

@@ -1,4 +1,4 @@
-//! Attribute names and values as small integers, with how many people have each.
+//! Attribute names and values as small integers, with how many people and cases have each.
 
 use std::collections::HashMap;
 
@@ -86,8 +86,10 @@ fn fold(text: &Name) -> Name {
 #[derive(Default)]
 pub struct AttributeEntry {
     pub name: Name,
-    /// People for which it is known.
+    /// People for whom it is known.
     pub people: u32,
+    /// Those of them who are cases.
+    pub cases: u32,
     /// Ordered pairs of distinct people that share a value.
     pub alike_pairs: u64,
     /// By their text in lower case, so that `MALE` and `Male` are one value.
@@ -99,6 +101,7 @@ pub struct ValueEntry {
     /// The spelling that came first.
     pub text: Name,
     pub people: u32,
+    pub cases: u32,
 }
 
 /// A value lives as long as a person has it, and an attribute as long as it has values.
@@ -143,7 +146,7 @@ impl Dictionary {
     pub fn intern(&mut self, name: &str, text: &Name) -> ValueId {
         let attribute = self.find_attribute(name).unwrap_or_else(|| self.add_attribute(name));
         let known = self.attributes[attribute.index()].values.entry(fold(text));
-        let add = || self.values.insert(ValueEntry { attribute, text: text.clone(), people: 0 });
+        let add = || self.values.insert(ValueEntry { attribute, text: text.clone(), people: 0, cases: 0 });
         ValueId::new(attribute, *known.or_insert_with(add))
     }
 
@@ -154,7 +157,7 @@ impl Dictionary {
         let entry = &mut self.attributes[attribute.index()];
         entry.name = name.clone();
         entry.values.insert(text.to_lowercase(), slot);
-        self.values.restore(slot, ValueEntry { attribute, text: text.clone(), people: 0 });
+        self.values.restore(slot, ValueEntry { attribute, text: text.clone(), people: 0, cases: 0 });
     }
 
     /// Counts a person under its new values in place of its old ones.
@@ -178,6 +181,18 @@ impl Dictionary {
                 if *people == 0 {
                     entry.values.remove(&fold(&self.values.remove(value.slot()).text));
                 }
+            }
+        }
+    }
+
+    /// Counts a case's values in (1) or out (-1), while the person has them.
+    pub fn count_case(&mut self, values: &[ValueId], count: i32) {
+        for (attribute, values) in by_attribute(values) {
+            let cases = &mut self.attributes[attribute.index()].cases;
+            *cases = cases.strict_add_signed(count);
+            for value in values {
+                let cases = &mut self.values[value.slot()].cases;
+                *cases = cases.strict_add_signed(count);
             }
         }
     }

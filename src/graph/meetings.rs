@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::contexts::ContextId;
 use super::nodes::NodeId;
 use super::slab::Slab;
 use crate::model::time::Time;
@@ -20,6 +21,29 @@ pub struct Meeting {
     pub dated: bool,
     /// Whether it has an id. If not, its pair and its own time identify it.
     pub named: bool,
+    pub circumstances: Circumstances,
+}
+
+/// A meeting's context and direction, in the two bytes that a meeting has to spare.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Circumstances(u16);
+
+impl Circumstances {
+    const DIRECTED: u16 = 1 << 15;
+
+    pub fn new(context: Option<ContextId>, directed: bool) -> Circumstances {
+        let direction = if directed { Circumstances::DIRECTED } else { 0 };
+        Circumstances(context.map_or(0, |context| context.0 + 1) | direction)
+    }
+
+    pub fn context(self) -> Option<ContextId> {
+        (self.0 & !Circumstances::DIRECTED).checked_sub(1).map(ContextId)
+    }
+
+    /// The first end infected the second.
+    pub fn is_directed(self) -> bool {
+        self.0 & Circumstances::DIRECTED != 0
+    }
 }
 
 impl Meeting {
@@ -57,17 +81,26 @@ impl PairMeetings {
 struct Bundle {
     strength: f64,
     meetings: BTreeMap<(Option<Time>, bool, MeetingId), f32>,
+    /// How many of them have each context.
+    contexts: BTreeMap<ContextId, u32>,
 }
 
 impl Bundle {
     fn insert(&mut self, id: MeetingId, meeting: &Meeting) {
         self.meetings.insert((meeting.own_time(), meeting.named, id), meeting.weight);
         self.strength += f64::from(meeting.weight);
+        if let Some(context) = meeting.circumstances.context() {
+            *self.contexts.entry(context).or_default() += 1;
+        }
     }
 
     fn remove(&mut self, id: MeetingId, meeting: &Meeting) {
         self.meetings.remove(&(meeting.own_time(), meeting.named, id));
         self.strength -= f64::from(meeting.weight);
+        if let Some(context) = meeting.circumstances.context() {
+            self.contexts.entry(context).and_modify(|count| *count -= 1);
+            self.contexts.retain(|_, count| *count > 0);
+        }
         // Taking away nearly everything leaves mostly rounding error.
         if self.strength < f64::from(meeting.weight) * 1e-3 {
             self.strength = self.meetings.values().copied().map(f64::from).sum();
@@ -113,6 +146,16 @@ impl Meetings {
         single
             .into_iter()
             .chain(bundle.into_iter().flat_map(|bundle| bundle.meetings.keys().map(|key| key.2)))
+    }
+
+    /// Each context that the pair has met in, once.
+    pub fn contexts(&self, meetings: PairMeetings) -> impl Iterator<Item = ContextId> {
+        let bundle = meetings.is_bundle().then(|| &self.bundles[meetings.slot()]);
+        let single = bundle.is_none().then(|| self.slab[meetings.slot()].circumstances.context());
+        single
+            .flatten()
+            .into_iter()
+            .chain(bundle.into_iter().flat_map(|bundle| bundle.contexts.keys().copied()))
     }
 
     /// The pair's meetings that have this time of their own. One without an id comes first.

@@ -5,6 +5,7 @@
 
 mod affinity;
 mod calendar;
+mod contexts;
 mod dictionary;
 mod index;
 mod links;
@@ -15,11 +16,12 @@ mod slab;
 
 use affinity::{Affinity, damp};
 pub use calendar::Calendar;
+pub use contexts::{ContextId, Contexts};
 pub use dictionary::{AttributeId, Dictionary, MOST_VALUES, ValueId, Values, by_attribute, compare};
 pub use links::Edge;
 use links::Links;
-pub use meetings::{MOST_MEETINGS, Meeting, MeetingId, Meetings};
-pub use nodes::{Key, Kind, Node, NodeId, Nodes};
+pub use meetings::{Circumstances, MOST_MEETINGS, Meeting, MeetingId, Meetings};
+pub use nodes::{Details, Key, Kind, Node, NodeId, Nodes};
 pub use prefetch::prefetch;
 pub use slab::{ChangedPages, PAGE_SLOTS, Slab, page_range};
 
@@ -36,20 +38,60 @@ pub struct LinkChange {
     pub strength: f64,
 }
 
-#[derive(Default)]
+/// The texts of a meeting, which the graph keeps apart from it.
+pub struct Labels {
+    pub id: Option<Name>,
+    pub context: Option<Name>,
+}
+
 pub struct Graph {
     pub nodes: Nodes,
     pub meetings: Meetings,
     pub dictionary: Dictionary,
+    pub contexts: Contexts,
     pub affinity: Affinity,
     adjacency: Links,
     /// Distinct pairs of people.
     pub links: u64,
     /// Distinct pairs of a person and a setting.
     pub exposures: u64,
+    /// People who were given a household.
+    housed: u64,
+    /// What a link within a household is multiplied by.
+    household_weight: f32,
 }
 
 impl Graph {
+    pub fn new(household_contexts: &[String], household_weight: f32) -> Graph {
+        let (nodes, meetings, dictionary, affinity, adjacency, links, exposures, housed) = Default::default();
+        let contexts = Contexts::new(household_contexts);
+        Graph {
+            nodes,
+            meetings,
+            dictionary,
+            contexts,
+            affinity,
+            adjacency,
+            links,
+            exposures,
+            housed,
+            household_weight,
+        }
+    }
+
+    /// Whether any household or context is known. Many feeds have neither, and are spared the lookups.
+    #[inline]
+    pub fn knows_circumstances(&self) -> bool {
+        self.housed > 0 || !self.contexts.is_empty()
+    }
+
+    /// Whether the link's context, or the households of its ends, say that they live together.
+    pub fn is_within_household(&self, from: NodeId, edge: &Edge) -> bool {
+        let household = |node: NodeId| self.nodes[node].details().household.as_ref();
+        self.meetings.contexts(edge.meetings).any(|context| self.contexts.get(context).is_household)
+            || (self.housed > 0 && household(from).is_some_and(|own| Some(own) == household(edge.to)))
+    }
+
     #[inline]
     pub fn edges(&self, node: NodeId) -> &[Edge] {
         &self.nodes[node].edges
@@ -60,9 +102,18 @@ impl Graph {
         self.adjacency.find(&self.nodes, a, b)
     }
 
-    pub fn add_meeting(&mut self, meeting: Meeting, name: Option<Name>) -> (MeetingId, LinkChange) {
+    /// The meeting gets its context here.
+    pub fn add_meeting(&mut self, mut meeting: Meeting, labels: Labels) -> (MeetingId, LinkChange) {
+        let context = labels.context.and_then(|text| self.contexts.hold(&text));
+        meeting.circumstances = Circumstances::new(context, meeting.circumstances.is_directed());
         let id = MeetingId(self.meetings.slab.insert(meeting));
-        (id, self.attach(id, name))
+        (id, self.attach(id, labels.id))
+    }
+
+    pub fn labels(&self, id: MeetingId) -> Labels {
+        let context = self.meetings.get(id).circumstances.context();
+        let context = context.map(|context| self.contexts.get(context).text.clone());
+        Labels { id: self.meetings.name(id).cloned(), context }
     }
 
     /// Makes a meeting that is already in its slot a part of its pair's link.
@@ -82,8 +133,10 @@ impl Graph {
         }
         let is_exposure = !(self.nodes[a].is_person() && self.nodes[b].is_person());
         let strength = f64::from(weight);
-        let weight = damp(strength) * self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, 1);
+        let factor = self.affinity.observe(&self.nodes[a].values, &self.nodes[b].values, 1);
         let meetings = self.meetings.first(id, is_exposure);
+        let weight =
+            damp(strength) * factor * self.household_factor(a, &Edge { to: b, weight: 0.0, meetings });
         let is_dense = self.links > 3 * self.nodes.slab.len() as u64;
         self.adjacency.push(&mut self.nodes, a, Edge { to: b, weight, meetings }, is_dense);
         self.adjacency.push(&mut self.nodes, b, Edge { to: a, weight, meetings }, is_dense);
@@ -92,7 +145,8 @@ impl Graph {
     }
 
     pub fn remove_meeting(&mut self, id: MeetingId) -> LinkChange {
-        let [a, b] = self.meetings.get(id).ends;
+        let Meeting { ends: [a, b], circumstances, .. } = *self.meetings.get(id);
+        circumstances.context().into_iter().for_each(|context| self.contexts.release(context));
         let edge = self.edge(a, b).expect("a meeting is part of a link");
         let before = self.meetings.strength(edge.meetings);
         if let Some(meetings) = self.meetings.remove(edge.meetings, id) {
@@ -120,7 +174,32 @@ impl Graph {
             self.affinity.observe(&old, &self.nodes[edge.to].values, -1);
             self.affinity.observe(&node.values, &self.nodes[edge.to].values, 1);
         }
+        if node.is_case {
+            self.dictionary.count_case(&old, -1);
+            self.dictionary.count_case(&node.values, 1);
+        }
         self.dictionary.exchange(&old, &node.values);
+    }
+
+    pub fn set_is_case(&mut self, person: NodeId, is_case: bool) {
+        let node = &mut self.nodes[person];
+        let change = i32::from(is_case) - i32::from(std::mem::replace(&mut node.is_case, is_case));
+        self.dictionary.count_case(&node.values, change);
+    }
+
+    /// After a change of household, the person's links keep their weights until each is passed to `reweigh`.
+    pub fn set_details(&mut self, person: NodeId, details: Details) {
+        self.housed += u64::from(details.household.is_some());
+        self.housed -= u64::from(self.nodes[person].details().household.is_some());
+        self.nodes.edit(person).set_details(details);
+    }
+
+    /// Puts a stored node back, and counts it.
+    pub fn restore_node(&mut self, id: NodeId, node: Node) {
+        self.dictionary.exchange(&[], &node.values);
+        self.dictionary.count_case(node.case_values(), 1);
+        self.housed += u64::from(node.details().household.is_some());
+        self.nodes.restore(id, node);
     }
 
     /// Brings a link's weight in line with the present attributes and factors.
@@ -131,7 +210,16 @@ impl Graph {
 
     fn weigh(&mut self, from: NodeId, edge: Edge) -> f32 {
         let factor = self.affinity.observe(&self.nodes[from].values, &self.nodes[edge.to].values, 0);
-        damp(self.meetings.strength(edge.meetings)) * factor
+        damp(self.meetings.strength(edge.meetings)) * factor * self.household_factor(from, &edge)
+    }
+
+    #[inline]
+    fn household_factor(&self, from: NodeId, edge: &Edge) -> f32 {
+        if self.knows_circumstances() && self.is_within_household(from, edge) {
+            self.household_weight
+        } else {
+            1.0
+        }
     }
 
     /// Stores `edge`, which still has its old weight, at both ends with its new one.

@@ -3,13 +3,15 @@
 use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 
-use super::dictionary::Values;
+use super::dictionary::{ValueId, Values};
 use super::index::NameIndex;
 use super::links::Edge;
 use super::slab::Slab;
 use crate::model::Name;
+use crate::model::event::AlertId;
 use crate::model::record::Location;
-use crate::model::time::Time;
+use crate::model::status::Status;
+use crate::model::time::{Day, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
@@ -37,21 +39,83 @@ pub struct Node {
     pub active: Time,
     pub kind: Kind,
     pub values: Values,
-    /// Its own date if it has one, or else when it was first seen.
+    /// A case's own date, or else the day on which they became one. For others, when they were first seen.
     pub date: Time,
     /// The time of its latest record, which keeps a person without meetings in the window.
     pub reported: Option<Time>,
+    /// As it was given.
+    pub status: Option<Status>,
+    /// A person whose status counts as infected.
+    pub is_case: bool,
+    /// They were being traced as a contact when they became a case.
+    pub was_contact: bool,
+    /// The day of event time on which a record last told something new about the person's illness.
+    pub learned: Day,
+    details: Option<Box<Details>>,
+}
+
+const _: () = assert!(size_of::<Option<Node>>() == 128);
+
+/// What most nodes lack, and what detection never looks at.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Details {
     pub location: Option<Location>,
+    pub onset: Option<Time>,
+    pub household: Option<Name>,
+    /// The alert that has told of this case. It may have ended since.
+    pub alert: Option<AlertId>,
+}
+
+impl Details {
+    /// Fills the gaps from `other`.
+    pub fn or(self, other: &Details) -> Details {
+        Details {
+            location: self.location.or(other.location),
+            onset: self.onset.or(other.onset),
+            household: self.household.or_else(|| other.household.clone()),
+            alert: self.alert.or(other.alert),
+        }
+    }
 }
 
 impl Node {
+    /// It is no case until the graph is told so.
     pub fn new(name: Name, kind: Kind, date: Time) -> Node {
-        let (edges, values) = (Vec::new(), Values::new());
-        Node { name, edges, active: Time::UNKNOWN, kind, values, date, reported: None, location: None }
+        let (edges, values, reported, status, is_case, was_contact, details) = Default::default();
+        let (active, learned) = (Time::UNKNOWN, Day::NEVER);
+        Node {
+            name,
+            edges,
+            active,
+            kind,
+            values,
+            date,
+            reported,
+            status,
+            is_case,
+            was_contact,
+            learned,
+            details,
+        }
     }
 
     pub fn is_person(&self) -> bool {
         self.kind == Kind::Person
+    }
+
+    /// What the node adds to any count of cases' values.
+    pub fn case_values(&self) -> &[ValueId] {
+        if self.is_case { &self.values } else { &[] }
+    }
+
+    #[inline]
+    pub fn details(&self) -> &Details {
+        static NONE: Details = Details { location: None, onset: None, household: None, alert: None };
+        self.details.as_deref().unwrap_or(&NONE)
+    }
+
+    pub fn set_details(&mut self, details: Details) {
+        self.details = (details != Details::default()).then(|| Box::new(details));
     }
 }
 

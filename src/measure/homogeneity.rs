@@ -31,14 +31,6 @@ impl Tally {
         });
     }
 
-    pub fn count(&self, value: ValueId) -> u32 {
-        self.find(value).map_or(0, |at| self.0[at].1)
-    }
-
-    pub fn known(&self, attribute: AttributeId) -> u32 {
-        self.count(ValueId::any(attribute))
-    }
-
     /// The form that [`AttributeCounts::each`] reads.
     pub fn sorted(&self) -> &[(ValueId, u32)] {
         &self.0

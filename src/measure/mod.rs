@@ -8,7 +8,7 @@ mod summary;
 pub use accuracy::Accuracy;
 pub use homogeneity::{AttributeCounts, Homogeneity, Tally, weighted_mean};
 pub use structure::{LinkCounts, Structure};
-pub use summary::{Census, Summary, constrained_modularity};
+pub use summary::{Census, ClusterCounts, Summary, constrained_modularity};
 
 /// `None` where the quotient is undefined.
 fn ratio(numerator: f64, denominator: f64) -> Option<f64> {

@@ -20,14 +20,25 @@ pub struct Census {
     pub attributes: Vec<(AttributeId, Name)>,
 }
 
+/// What a summary needs to know of one cluster.
+pub struct ClusterCounts<'a> {
+    pub people: u32,
+    pub cases: u32,
+    pub links: LinkCounts,
+    /// Sorted.
+    pub tally: &'a [(ValueId, u32)],
+}
+
 /// The counts and measures of a partition. A measure that is undefined is null.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Summary {
     /// Cases that are in a cluster.
     pub cases: u64,
-    /// Distinct pairs of cases.
+    /// People who are in a cluster, cases or not.
+    pub people: u64,
+    /// Distinct pairs of people.
     pub links: u64,
-    /// Distinct pairs of a case and a setting.
+    /// Distinct pairs of a person and a setting.
     pub exposures: u64,
     /// Recorded meetings, of links and exposures alike.
     pub contacts: u64,
@@ -53,14 +64,15 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// From each cluster's size, links and sorted tally.
     pub fn of<'a>(
-        clusters: impl Iterator<Item = (u32, LinkCounts, &'a [(ValueId, u32)])>,
+        clusters: impl Iterator<Item = ClusterCounts<'a>>,
         census: &Census,
         settings: &Settings,
     ) -> Summary {
+        let mut cases = 0;
+        let clusters = clusters.inspect(|cluster| cases += u64::from(cluster.cases));
         let (sizes, tallies): (Vec<_>, Vec<_>) =
-            clusters.map(|(size, links, tally)| ((size, links), tally)).unzip();
+            clusters.map(|cluster| ((cluster.people, cluster.links), cluster.tally)).unzip();
         let structure = Structure::of(&sizes);
         let measured = Homogeneity::of(&tallies);
         let named = |(id, name): &(AttributeId, Name)| {
@@ -82,7 +94,8 @@ impl Summary {
         let purq =
             |(q, purity): (f64, f64)| ratio((1.0 + beta_squared) * purity * q, beta_squared * purity + q);
         Summary {
-            cases: sizes.iter().map(|&(size, _)| u64::from(size)).sum(),
+            cases,
+            people: sizes.iter().map(|&(size, _)| u64::from(size)).sum(),
             links: census.links,
             exposures: census.exposures,
             contacts: census.meetings,

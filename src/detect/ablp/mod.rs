@@ -115,7 +115,7 @@ impl Detector for Propagation {
         while !std::mem::replace(&mut settled, true) {
             for label in work.partition.changed().to_vec() {
                 let members = &work.partition.group(label).members;
-                let members = members.iter().map(|&node| (node, work.graph.nodes[node].values.as_slice()));
+                let members = members.iter().map(|&node| (node, work.graph.nodes[node].case_values()));
                 let outliers = floor::outliers(members, &weights, self.settings.min_hd);
                 if !outliers.is_empty() {
                     let apart = work.partition.new_group();

@@ -123,7 +123,7 @@ fn lift_to_floor(snapshot: &Snapshot, mut communities: Vec<u32>, weights: &Weigh
     let mut settled = floor == 0.0;
     while !std::mem::replace(&mut settled, true) {
         for members in sorted_by(&communities).chunk_by(|a, b| a.0 == b.0) {
-            let members = members.iter().map(|&(_, node)| (node, snapshot.values(node)));
+            let members = members.iter().map(|&(_, node)| (node, snapshot.case_values(node)));
             for outlier in floor::outliers(members, weights, floor) {
                 communities[outlier as usize] += snapshot.network.len() as u32;
                 settled = false;
@@ -140,7 +140,7 @@ fn quality(snapshot: &Snapshot, communities: &[u32], weights: &Weights) -> Quali
     for members in sorted_by(communities).chunk_by(|a, b| a.0 == b.0) {
         let (mut tally, mut links) = (Tally::default(), LinkCounts::default());
         for &(own, node) in members.iter().filter(|member| is_person(member.1)) {
-            tally.add(snapshot.values(node));
+            tally.add(snapshot.case_values(node));
             for &(to, _) in snapshot.network.edges(node).iter().filter(|edge| is_person(edge.0)) {
                 links.ends += 1;
                 links.inside += i64::from(node < to && communities[to as usize] == own);
