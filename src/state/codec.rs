@@ -63,7 +63,7 @@ impl Ledger {
             ensure!(stored.is_empty(), "it is damaged: it has pages but no head");
             return Ok(Default::default());
         };
-        let ((meta, inputs, totals), _) = unseal::<Head>(HEAD, &head)?;
+        let (meta, inputs, totals): Head = unseal(HEAD, &head)?.read()?;
         let mut state = State { meta, inputs, ..State::default() };
         let mut decoder = Decoder { ledger: Ledger::default(), stored };
         state.visit(&mut decoder)?;
@@ -102,17 +102,37 @@ fn seal(key: PageKey, content: &impl Serialize) -> (Vec<u8>, u32) {
     (bytes, checksum)
 }
 
-fn unseal<T: DeserializeOwned>(key: PageKey, bytes: &[u8]) -> Result<(T, u32)> {
+/// A page whose checksum holds.
+struct Unsealed<'a> {
+    key: PageKey,
+    format: u16,
+    content: &'a [u8],
+    checksum: u32,
+}
+
+fn unseal(key: PageKey, bytes: &[u8]) -> Result<Unsealed<'_>> {
     let Some((sealed @ [low, high, content @ ..], stored)) = bytes.split_last_chunk() else {
         bail!("it is damaged: page {key} is cut short");
     };
-    let stored = u32::from_le_bytes(*stored);
+    let (format, stored) = (u16::from_le_bytes([*low, *high]), u32::from_le_bytes(*stored));
     ensure!(checksum(key, sealed) == stored, "it is damaged: page {key} fails its checksum");
-    check_format(u16::from_le_bytes([*low, *high]))?;
-    Ok((
-        postcard::from_bytes(content).with_context(|| format!("it is damaged: page {key} is unreadable"))?,
-        stored,
-    ))
+    check_format(format)?;
+    Ok(Unsealed { key, format, content, checksum: stored })
+}
+
+impl Unsealed<'_> {
+    fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        postcard::from_bytes(self.content)
+            .with_context(|| format!("it is damaged: page {} is unreadable", self.key))
+    }
+
+    fn rows<T: Row>(&self) -> Result<Vec<Option<T>>> {
+        if self.format == FORMAT {
+            return self.read();
+        }
+        let rows: Vec<Option<T::Format1>> = self.read()?;
+        Ok(rows.into_iter().map(|row| row.map(Into::into)).collect())
+    }
 }
 
 struct Encoder<'a> {
@@ -142,10 +162,11 @@ impl Visitor for Decoder {
         for (key, bytes) in
             self.stored.extract_if(PageKey(number, 0)..=PageKey(number, u32::MAX), |_, _| true)
         {
-            let (rows, checksum) = unseal::<Vec<Option<T>>>(key, &bytes)?;
+            let page = unseal(key, &bytes)?;
+            let rows = page.rows()?;
             let fits = rows.len() == PAGE_SLOTS && key.1 < super::validate::MOST_SLOTS / PAGE_SLOTS as u32;
             ensure!(fits, "it is damaged: page {key} is out of shape");
-            self.ledger.note(key, Some(checksum));
+            self.ledger.note(key, Some(page.checksum));
             table.pages.insert(key.1, rows.into());
         }
         Ok(())
@@ -187,8 +208,8 @@ mod tests {
 
     #[test]
     fn a_newer_format_is_refused_by_number() {
-        let mut head = vec![2, 0, 99];
+        let mut head = vec![3, 0, 99];
         head.extend(checksum(HEAD, &head).to_le_bytes());
-        assert!(refusal(|pages| drop(pages.insert(HEAD, head))).contains("it has format 2"));
+        assert!(refusal(|pages| drop(pages.insert(HEAD, head))).contains("it has format 3"));
     }
 }

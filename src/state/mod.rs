@@ -5,6 +5,7 @@
 //! erases a person for good. The same pages, shared and immutable, are what readers see.
 
 mod codec;
+mod format1;
 mod rows;
 mod text;
 mod validate;
@@ -17,9 +18,10 @@ pub use rows::*;
 pub use text::{export, import};
 
 use crate::graph::{PAGE_SLOTS, page_range};
+use crate::model::Name;
 
 /// The version of the rows and of their encoding. docs/storage.md describes it.
-pub const FORMAT: u16 = 1;
+pub const FORMAT: u16 = 2;
 
 pub type Page<T> = Arc<[Option<T>]>;
 
@@ -83,6 +85,7 @@ pub struct State {
     pub meetings: Table<MeetingRow>,
     pub clusters: Table<ClusterRow>,
     pub history: Table<HistoryRow>,
+    pub contexts: Table<Name>,
 }
 
 /// Something done to each table, whatever its rows are.
@@ -90,8 +93,23 @@ trait Visitor {
     fn visit<T: Row>(&mut self, number: u8, name: &str, table: &mut Table<T>) -> anyhow::Result<()>;
 }
 
-trait Row: Clone + serde::Serialize + serde::de::DeserializeOwned {}
-impl<T: Clone + serde::Serialize + serde::de::DeserializeOwned> Row for T {}
+trait Row: Clone + serde::Serialize + serde::de::DeserializeOwned {
+    type Format1: serde::de::DeserializeOwned + Into<Self>;
+}
+
+macro_rules! rows {
+    ($($row:ty: $format1:ty),* $(,)?) => { $(impl Row for $row { type Format1 = $format1; })* };
+}
+
+rows! {
+    NodeRow: format1::Node,
+    MeetingRow: format1::Meeting,
+    ClusterRow: format1::Cluster,
+    ValueRow: Self,
+    HistoryRow: Self,
+    Name: Self,
+    u32: Self,
+}
 
 impl State {
     pub fn apply(&mut self, changes: State) {
@@ -104,7 +122,7 @@ impl State {
     }
 
     fn overlay(&mut self, later: State, keeps_deletions: bool) {
-        let State { meta, inputs, values, nodes, members, meetings, clusters, history } = later;
+        let State { meta, inputs, values, nodes, members, meetings, clusters, history, contexts } = later;
         (self.meta, self.inputs) = (meta, inputs);
         self.values.overlay(values, keeps_deletions);
         self.nodes.overlay(nodes, keeps_deletions);
@@ -112,6 +130,7 @@ impl State {
         self.meetings.overlay(meetings, keeps_deletions);
         self.clusters.overlay(clusters, keeps_deletions);
         self.history.overlay(history, keeps_deletions);
+        self.contexts.overlay(contexts, keeps_deletions);
     }
 
     pub fn is_unused(&self) -> bool {
@@ -125,7 +144,8 @@ impl State {
         visitor.visit(3, "members", &mut self.members)?;
         visitor.visit(4, "contacts", &mut self.meetings)?;
         visitor.visit(5, "clusters", &mut self.clusters)?;
-        visitor.visit(6, "history", &mut self.history)
+        visitor.visit(6, "history", &mut self.history)?;
+        visitor.visit(7, "contexts", &mut self.contexts)
     }
 }
 

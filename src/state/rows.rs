@@ -1,11 +1,14 @@
-//! The rows of format 1. Their encoding is positional: any change here needs a new format number.
+//! The rows of format 2. Their encoding is positional: any change here needs a new format number.
 //!
 //! Times are milliseconds since 1970, with the least 64-bit integer for an unknown one.
+//! Fields with a default are those that an export of format 1 lacks.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::model::Name;
+use crate::model::event::FindingKind;
+use crate::model::status::Status;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Meta {
@@ -74,6 +77,23 @@ pub struct NodeRow {
     pub location: Option<[f32; 2]>,
     /// The clock's `waited` at which it is to be erased, unless it is merged first.
     pub erase_at: Option<i64>,
+    #[serde(default)]
+    pub status: Option<Status>,
+    #[serde(default)]
+    pub was_contact: bool,
+    /// The day on which a record last told something new of the illness, counted from 1970.
+    #[serde(default)]
+    pub learned: Option<i32>,
+    #[serde(default)]
+    pub details: Option<Box<DetailsRow>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct DetailsRow {
+    pub onset: Option<i64>,
+    pub household: Option<Name>,
+    /// The alert that has told of this case.
+    pub alert: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -84,6 +104,12 @@ pub struct MeetingRow {
     pub dated: bool,
     pub weight: f32,
     pub id: Option<Box<Name>>,
+    /// The slot of its context.
+    #[serde(default)]
+    pub context: Option<u16>,
+    /// The first end infected the second.
+    #[serde(default)]
+    pub directed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,15 +120,42 @@ pub struct ClusterRow {
     pub active: i64,
     pub closed: bool,
     pub alert: Option<Box<AlertRow>>,
+    /// Only on a row that came from format 1 and has not been written since.
     pub cover: Option<CoverRow>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AlertRow {
     pub id: u64,
+    /// Those of the finding that led when it was raised. They name the alert, and never change.
     pub attribute: Name,
     pub value: Name,
     pub raised: i64,
+    /// The date of its first case.
+    #[serde(default)]
+    pub since: Option<i64>,
+    /// The cluster's cases from then on.
+    #[serde(default)]
+    pub cases: u32,
+    /// Those of them that have any of the findings.
+    #[serde(default)]
+    pub alike: u32,
+    /// As they now stand. An alert of format 1 has none until the engine has looked at it.
+    #[serde(default)]
+    pub findings: Vec<FindingRow>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FindingRow {
+    pub kind: FindingKind,
+    pub attribute: Name,
+    pub value: Name,
+    pub alike: u32,
+    pub known: u32,
+    /// Of the cases that are alike.
+    pub households: u32,
+    pub expected_share: f64,
+    pub p_value: f64,
 }
 
 /// The cluster took its members from an alerting one, and does not repeat that alert.

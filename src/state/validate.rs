@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::{NodeKind, State};
 use crate::graph::{MOST_MEETINGS, MOST_VALUES};
+use crate::model::limits;
 
 /// No table has a slot this high.
 pub const MOST_SLOTS: u32 = MOST_MEETINGS as u32;
@@ -36,6 +37,14 @@ impl State {
                 );
             }
         }
+        let mut contexts = HashSet::new();
+        for (slot, text) in self.contexts.rows() {
+            ensure!(
+                (slot as usize) < limits::CONTEXTS && contexts.insert(text.to_lowercase()),
+                "context {slot} clashes with another"
+            );
+        }
+
         let mut linked = vec![false; kinds.len()];
         let mut names = HashSet::new();
         for (slot, row) in self.meetings.rows() {
@@ -45,23 +54,27 @@ impl State {
             ensure!(has_ends && a != b, "meeting {slot} lacks an end");
             ensure!(row.weight > 0.0 && row.weight.is_finite(), "meeting {slot} has no valid weight");
             ensure!(row.id.as_ref().is_none_or(|id| names.insert(id)), "meeting {slot} repeats an id");
+            ensure!(
+                row.context.is_none_or(|context| self.contexts.get(context.into()).is_some()),
+                "meeting {slot} has a missing context"
+            );
             (linked[a as usize], linked[b as usize]) = (true, true);
         }
-        let mut has_cases = vec![false; self.clusters.end()];
+        let mut has_people = vec![false; self.clusters.end()];
         for (slot, &cluster) in self.members.rows() {
             let was_linked = linked.get_mut(slot as usize).is_some_and(std::mem::take);
             ensure!(
                 was_linked && self.clusters.get(cluster).is_some(),
                 "the cluster of node {slot} is wrong"
             );
-            has_cases[cluster as usize] |= kind(slot) == Some(NodeKind::Person);
+            has_people[cluster as usize] |= kind(slot) == Some(NodeKind::Person);
         }
         let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Person);
         ensure!(!(0..kinds.len()).any(is_stray), "a person has a meeting but no cluster");
         let mut ids = HashSet::new();
         for (slot, row) in self.clusters.rows() {
             ensure!(
-                has_cases[slot as usize] && ids.insert(row.id),
+                has_people[slot as usize] && ids.insert(row.id),
                 "cluster {} is empty or repeated",
                 row.id
             );

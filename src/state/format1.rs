@@ -1,0 +1,83 @@
+//! The rows that format 1 had in another shape, and what each becomes.
+//!
+//! Every page names its own format, so a store is never rewritten as a whole: an old page is
+//! converted as it is read, and stays as it is until a commit changes it.
+
+use serde::Deserialize;
+use smallvec::SmallVec;
+
+use super::{AlertRow, ClusterRow, CoverRow, MeetingRow, NodeKind, NodeRow};
+use crate::model::Name;
+
+#[derive(Deserialize)]
+pub struct Node {
+    id: Name,
+    kind: NodeKind,
+    values: SmallVec<[u32; 4]>,
+    date: i64,
+    reported: Option<i64>,
+    location: Option<[f32; 2]>,
+    erase_at: Option<i64>,
+}
+
+impl From<Node> for NodeRow {
+    fn from(Node { id, kind, values, date, reported, location, erase_at }: Node) -> NodeRow {
+        let (status, was_contact, learned, details) = Default::default();
+        NodeRow {
+            id,
+            kind,
+            values,
+            date,
+            reported,
+            location,
+            erase_at,
+            status,
+            was_contact,
+            learned,
+            details,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Meeting {
+    ends: [u32; 2],
+    time: i64,
+    dated: bool,
+    weight: f32,
+    id: Option<Box<Name>>,
+}
+
+impl From<Meeting> for MeetingRow {
+    fn from(Meeting { ends, time, dated, weight, id }: Meeting) -> MeetingRow {
+        MeetingRow { ends, time, dated, weight, id, context: None, directed: false }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Cluster {
+    id: u64,
+    born: i64,
+    active: i64,
+    closed: bool,
+    alert: Option<Alert>,
+    cover: Option<CoverRow>,
+}
+
+#[derive(Deserialize)]
+struct Alert {
+    id: u64,
+    attribute: Name,
+    value: Name,
+    raised: i64,
+}
+
+impl From<Cluster> for ClusterRow {
+    fn from(Cluster { id, born, active, closed, alert, cover }: Cluster) -> ClusterRow {
+        let convert = |Alert { id, attribute, value, raised }| {
+            let (since, cases, alike, findings) = Default::default();
+            Box::new(AlertRow { id, attribute, value, raised, since, cases, alike, findings })
+        };
+        ClusterRow { id, born, active, closed, alert: alert.map(convert), cover }
+    }
+}
