@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use utoipa::ToSchema;
 use utoipa::openapi::{RefOr, Schema};
 
@@ -98,8 +98,10 @@ pub struct Event {
     #[serde(rename = "type")]
     pub kind: EventType,
     pub cluster: ClusterId,
-    /// Cases in the cluster after this event.
+    /// People in the cluster after this event, cases or not.
     pub size: u32,
+    /// Those of them who are cases.
+    pub cases: u32,
     pub shard: u32,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(value_type = Vec<String>)]
@@ -154,39 +156,83 @@ pub struct AlertNews {
     /// On `resolved`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Resolution>,
+    /// On `resolved` for the reason `merged`: the alert that carries on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub into_alert: Option<AlertId>,
 }
 
-/// Why a cluster counts as homogeneous.
+/// Why a cluster counts as homogeneous. The shares and `p_value` are those of the first finding.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Evidence {
-    /// Members that have the value.
+    /// Cases that have the value.
     pub alike: u32,
-    /// Members for whom the attribute is known.
+    /// Cases for whom the attribute is known.
     pub known: u32,
     /// `alike` over `known`.
     pub share: f64,
     /// The same share over all cases in the window.
     pub expected_share: f64,
-    /// A bound on the chance that a cluster of unrelated cases would ever look this alike.
+    /// A bound on the chance that unrelated households would ever look this alike. It is 1 for a
+    /// setting or a context, which are counted and not tested.
     pub p_value: f64,
-    /// Members whose date falls in the last `recent_days`.
+    /// Cases whose date falls in the last `recent_days`.
     pub recent_cases: u32,
     pub recent_days: f64,
-    /// All of the above in a sentence.
+    /// The households that the `alike` cases come from. A case without a known one counts as one.
+    pub households: u32,
+    /// The date of the first case that the alert is about.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub since: Time,
+    /// The most telling first.
+    pub findings: Vec<Finding>,
+    /// All of the above in words.
     pub explanation: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+/// Something that a cluster's recent cases have in common.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Finding {
+    pub kind: FindingKind,
+    /// An attribute's name, or else `setting` or `context`.
+    #[schema(value_type = String)]
+    pub attribute: Name,
+    #[schema(value_type = String)]
+    pub value: Name,
+    /// Cases that have it.
+    pub alike: u32,
+    /// Cases that have it or are known to have another.
+    pub known: u32,
+}
+
+/// The order is part of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum FindingKind {
+    Setting,
+    Attribute,
+    Context,
+}
+
+impl FindingKind {
+    pub const ALL: [FindingKind; 3] = [FindingKind::Setting, FindingKind::Attribute, FindingKind::Context];
+
+    pub fn label(self) -> &'static str {
+        ["setting", "attribute", "context"][self as usize]
+    }
+}
+
+/// The order is part of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Resolution {
     /// The cluster went quiet.
     Closed,
     /// Its cases expired or were retracted.
     Died,
-    /// Too few of its cases still share the value.
+    /// Too few cases still have any of its findings in common.
     NotAlike,
-    /// It joined a cluster that has an alert of its own.
+    /// Another alert carries on with its cases.
     Merged,
-    /// The settings no longer let the attribute alert.
+    /// The settings no longer allow any of its findings.
     Disabled,
 }

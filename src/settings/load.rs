@@ -111,6 +111,7 @@ impl Settings {
         let named: [(_, Vec<&String>); _] = [
             ("attributes.only", attributes.only.0.iter().collect()),
             ("alert.attributes", alert.attributes.0.iter().collect()),
+            ("attributes.places", attributes.places.iter().flat_map(|places| &places.0).collect()),
             ("attributes.weights", attributes.weights.0.keys().collect()),
             ("attributes.link_factors", attributes.link_factors.0.keys().collect()),
         ];
@@ -147,10 +148,31 @@ impl Settings {
             ("kafka.shards", kafka.shards == 1 || kafka.is_on(), "1 unless kafka.brokers is set"),
             ("kafka.input_topic", !kafka.input_topic.0.is_empty(), "a topic or a list of topics"),
             ("detect.horizon", self.detect.horizon.0.is_none_or(|cases| cases >= 100), "at least 100"),
+            (
+                "detect.household_weight",
+                (0.01..=1.0).contains(&self.detect.household_weight),
+                "from 0.01 to 1",
+            ),
+            ("input.case_statuses", !self.input.case_statuses.is_empty(), "one status or more"),
             ("input.max_cases", self.input.max_cases <= MOST_MEETINGS, "at most 536870912"),
             ("input.max_contacts", self.input.max_contacts <= MOST_MEETINGS, "at most 536870912"),
             ("alert.min_size", alert.min_size >= 2, "at least 2"),
-            ("alert.min_share", is_share(alert.min_share), "above 0 and at most 1"),
+            (
+                "alert.by_setting.min_size",
+                alert.by_setting.min_size.is_none_or(|size| size >= 2),
+                "at least 2",
+            ),
+            (
+                "alert.by_attribute.min_size",
+                alert.by_attribute.min_size.is_none_or(|size| size >= 2),
+                "at least 2",
+            ),
+            (
+                "alert.by_context.min_size",
+                alert.by_context.min_size.is_none_or(|size| size >= 2),
+                "at least 2",
+            ),
+            ("alert.min_share", is_share(alert.min_share()), "above 0 and at most 1"),
             (
                 "alert.significance",
                 alert.significance.0.is_none_or(|level| level > 0.0 && level < 1.0),
@@ -230,7 +252,7 @@ mod tests {
             layers.environment.insert(format!("OUTBREAKD__{name}"), value.into());
         }
         let Settings { alert, kafka, .. } = with_file(file, layers).unwrap();
-        assert_eq!((alert.min_size, alert.min_share, alert.recent), (8, 0.9, Span::days(3)));
+        assert_eq!((alert.min_size, alert.min_share(), alert.recent), (8, 0.9, Span::days(3)));
         assert_eq!(kafka.properties.0["sasl.username"].0, "env");
     }
 

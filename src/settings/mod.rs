@@ -1,14 +1,17 @@
 //! Every setting, with its default. config/outbreakd.toml explains each one to users.
 
+mod alert;
 mod bands;
 mod load;
 mod mapping;
 mod methods;
+mod places;
 mod value;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+pub use alert::{Alert, Threshold};
 pub use bands::Bands;
 pub use load::{Layers, nearest};
 pub use mapping::{Change, Condition, Mapping, Rule, Test};
@@ -16,6 +19,7 @@ pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent};
 use serde::Deserialize;
 pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
+use crate::model::status::{CaseDefinition, Status};
 use crate::model::time::Span;
 
 /// Declares a table of settings, each with its default.
@@ -97,6 +101,7 @@ section!(Detect {
     method: Method = Method::LocalLeiden,
     global_interval: OrOff<Span> = OrOff(Some(Span(60_000))),
     horizon: OrOff<u32> = OrOff(Some(1200)),
+    household_weight: f32 = 0.25,
     seed: u64 = 0,
 });
 
@@ -107,6 +112,15 @@ section!(Window {
 
 section!(Input {
     ignore_settings: List = List::default(),
+    disease: Option<String> = None,
+    #[serde(deserialize_with = "value::each_parsed")]
+    case_statuses: Vec<Status> = vec![Status::Confirmed, Status::Probable, Status::Suspected],
+    #[serde(deserialize_with = "value::parsed")]
+    default_status: Status = Status::Confirmed,
+    household_contexts: List = List::of(&[
+        "household", "home", "same household", "household member", "household contact", "hogar", "domicilio",
+        "conviviente", "domicílio", "domiciliar", "domicile", "ménage", "foyer", "haushalt", "同居", "家庭",
+    ]),
     unknown_values: List = List::of(&[
         "NA",
         "N/A",
@@ -126,14 +140,28 @@ section!(Input {
     max_contacts: usize = 100_000_000,
 });
 
+impl Input {
+    pub fn case_definition(&self) -> CaseDefinition {
+        CaseDefinition::new(&self.case_statuses, self.default_status)
+    }
+}
+
 section!(Attributes {
     only: List = List::default(),
+    places: Option<List> = None,
     bands: PerAttribute<Bands> = PerAttribute::default(),
     weights: PerAttribute<f64> = PerAttribute::default(),
     link_factors: PerAttribute<f32> = PerAttribute::default(),
 });
 
 impl Attributes {
+    /// Whether the attribute says where people live.
+    pub fn is_place(&self, attribute: &str) -> bool {
+        self.places
+            .as_ref()
+            .map_or_else(|| places::names_a_residence(attribute), |places| places.has(attribute))
+    }
+
     /// The attribute's say in MAWPHd and in label votes, before the weights are scaled to sum to one.
     pub fn weight(&self, attribute: &str) -> f64 {
         self.weights.get(attribute).copied().unwrap_or(1.0)
@@ -141,14 +169,6 @@ impl Attributes {
 }
 
 section!(Measure { purq_beta: f64 = 1.0 });
-
-section!(Alert {
-    min_size: u32 = 5,
-    min_share: f64 = 0.75,
-    significance: OrOff<f64> = OrOff(Some(0.02)),
-    attributes: List = List::default(),
-    recent: Span = Span::days(7),
-});
 
 section!(Metrics { top_clusters: usize = 20, max_alerts: usize = 500, privacy_floor: u32 = 0 });
 

@@ -1,0 +1,47 @@
+//! What it takes to raise an alert.
+
+use serde::Deserialize;
+
+use super::{List, OrOff, section};
+use crate::model::event::FindingKind;
+use crate::model::time::Span;
+
+section!(Alert {
+    min_size: u32 = 5,
+    span: OrOff<Span> = OrOff(Some(Span::days(21))),
+    min_share: Option<f64> = None,
+    significance: OrOff<f64> = OrOff(Some(0.02)),
+    attributes: List = List::default(),
+    ignore_contexts: List = List::of(&["other", "others", "community", "contact", "close contact"]),
+    recent: Span = Span::days(7),
+    by_setting: ByKind = ByKind::default(),
+    by_attribute: ByKind = ByKind::default(),
+    by_context: ByKind = ByKind::default(),
+});
+
+section!(ByKind { enabled: bool = true, min_size: Option<u32> = None, span: Option<OrOff<Span>> = None });
+
+/// So many households with a case, within so long.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Threshold {
+    pub min_size: u32,
+    pub span: Option<Span>,
+}
+
+impl Alert {
+    /// `None` if this kind of finding is switched off.
+    pub fn threshold(&self, kind: FindingKind) -> Option<Threshold> {
+        let own = match kind {
+            FindingKind::Setting => &self.by_setting,
+            FindingKind::Attribute => &self.by_attribute,
+            FindingKind::Context => &self.by_context,
+        };
+        let (min_size, span) = (own.min_size.unwrap_or(self.min_size), own.span.unwrap_or(self.span).0);
+        own.enabled.then_some(Threshold { min_size, span })
+    }
+
+    /// The plain threshold has no test to back it, and so asks for more.
+    pub fn min_share(&self) -> f64 {
+        self.min_share.unwrap_or(if self.significance.0.is_some() { 0.5 } else { 0.75 })
+    }
+}
