@@ -16,6 +16,8 @@ mod detect;
 
 mod state;
 
+mod alerts;
+
 mod engine;
 
 mod input;

@@ -7,11 +7,8 @@
 
 use libm::lgamma;
 
-use crate::model::event::Evidence;
-use crate::model::time::Span;
-
 /// The shares that a homogeneous cluster is supposed to have, each as likely as the others.
-const HOMOGENEOUS_SHARES: [f64; 3] = [0.8, 0.9, 0.97];
+const HOMOGENEOUS_SHARES: [f64; 3] = [0.6, 0.8, 0.95];
 
 /// Cases with one value, and with any value of its attribute.
 #[derive(Clone, Copy, Debug)]
@@ -67,30 +64,17 @@ impl Counts {
         1.0 / (prior * ratios).max(1.0)
     }
 
-    pub fn explain(&self, attribute: &str, value: &str, recent_cases: u32, recent: Span) -> Evidence {
-        let Counts { alike, known, .. } = *self;
-        let expected_share = self.expected_share();
-        let percent =
-            if expected_share < 0.005 { "under 1".into() } else { format!("{:.0}", expected_share * 100.0) };
-        let recent_days = recent.in_days();
-        let period = if recent_days.fract() == 0.0 && recent_days > 1.0 {
-            format!("{recent_days} days")
-        } else {
-            recent.to_string()
+    /// For a value that a case shares with any of its links at the rate of `agreement`. The first
+    /// case proves nothing, since it has to live somewhere.
+    pub fn p_value_among_neighbours(&self, agreement: f64) -> f64 {
+        let by_chance = agreement.max(self.expected_share());
+        let (alike, unlike) = (f64::from(self.alike) - 1.0, f64::from(self.known - self.alike));
+        let ratio = |share: &f64| {
+            (alike * (share / by_chance).ln() + unlike * ((1.0 - share) / (1.0 - by_chance)).ln()).exp()
         };
-        let explanation = format!(
-            "{alike} of {known} cases have {attribute} {value}; {percent}% of all cases do. {recent_cases} new in the last {period}."
-        );
-        Evidence {
-            alike,
-            known,
-            share: self.share(),
-            expected_share,
-            p_value: self.p_value(),
-            recent_cases,
-            recent_days,
-            explanation,
-        }
+        let ratios: f64 = HOMOGENEOUS_SHARES.iter().filter(|&&share| share > by_chance).map(ratio).sum();
+        let prior = 1.0 / f64::from(self.attributes.max(1)) / HOMOGENEOUS_SHARES.len() as f64;
+        (1.0 / (prior * ratios).max(1.0)).max(self.p_value())
     }
 }
 
@@ -127,14 +111,5 @@ mod tests {
             let counts = counts(rng.u32(1..=known), known, rng.u32(..=others), others);
             assert!(counts.least_p_value() <= counts.p_value(), "{counts:?}");
         }
-    }
-
-    #[test]
-    fn the_sentence_gives_the_figures() {
-        let evidence = counts(9, 10, 61, 990).explain("nationality", "B", 4, Span::days(7));
-        assert_eq!(
-            evidence.explanation,
-            "9 of 10 cases have nationality B; 7% of all cases do. 4 new in the last 7 days."
-        );
     }
 }
