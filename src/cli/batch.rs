@@ -94,13 +94,13 @@ pub fn score(settings: &SettingsArgs, args: &ScoreArgs) -> Result<()> {
     let left_out = engine.impose(partition.iter().map(|(case, &cluster)| (case, cluster)));
     let summary = summarise(&engine, &truth);
     ensure!(
-        left_out == 0 || left_out as u64 != summary.cases,
-        "{} names none of the linked cases",
+        left_out == 0 || left_out as u64 != summary.people,
+        "{} names none of the linked people",
         args.partition.display()
     );
     if left_out > 0 {
         remark(format!(
-            "Linked cases that the partition leaves out, each counted as a cluster of one: {left_out}."
+            "Linked people that the partition leaves out, each counted as a cluster of one: {left_out}."
         ));
     }
     output::print_summary(&summary)

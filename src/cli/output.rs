@@ -111,7 +111,7 @@ pub fn print_summary(summary: &Summary) -> Result<()> {
     let rows = |of: &Value, names: &str| -> Vec<Vec<String>> {
         names.split(' ').map(|name| vec![name.replace('_', " "), cell(&of[name])]).collect()
     };
-    let overall = "cases links exposures clusters rejected modularity weighted_modularity coverage isolability external_density \
+    let overall = "cases people links exposures clusters rejected modularity weighted_modularity coverage isolability external_density \
                    conductance mawphd purq constrained_modularity constrained_modularity_as_printed";
     print(table(&["measure", "value"], rows(&json, overall)))?;
     if !summary.attributes.is_empty() {

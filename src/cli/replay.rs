@@ -9,6 +9,7 @@ use crossbeam_channel::{Sender, bounded};
 use super::args::{ReplayArgs, SettingsArgs};
 use super::feed::Feed;
 use super::output::{self, remark};
+use crate::alerts::Leads;
 use crate::daemon;
 use crate::engine::{Commit, Engine, Mode};
 use crate::input::spreadsheet;
@@ -27,6 +28,7 @@ struct Replay {
     /// Events not yet handed to the writer.
     unsent: Vec<Event>,
     view: Option<View>,
+    leads: Leads,
     most_records: u64,
     has_passes: bool,
     records: u64,
@@ -73,6 +75,7 @@ impl Replay {
             view.apply(changes);
             view.events.apply(view.events.prepare(&events, &forgotten));
         }
+        events.iter().for_each(|event| self.leads.count(event));
         self.unsent.extend(events);
     }
 
@@ -120,11 +123,12 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
         replay.send_events().and(applied)
     });
     let outcome = outcome.and_then(|()| replay.finish());
-    let Replay { engine, view, events, .. } = replay;
+    let Replay { engine, view, events, leads, .. } = replay;
     drop(events);
     writer.join().expect("a panic ends the process").and(outcome)?;
     feed.close(Some(&engine), &settings)?;
     report(&engine, args)?;
+    leads.warning().into_iter().for_each(remark);
     // Freeing millions of small lists one by one takes longer than leaving them to the system.
     let Some((listener, view)) = listener.zip(view) else {
         std::mem::forget(engine);
@@ -146,6 +150,7 @@ fn new_replay(settings: &Settings, args: &ReplayArgs, events: Sender<Vec<Event>>
         ),
         events,
         unsent: Vec::new(),
+        leads: Leads::default(),
         view: args.serve.then(|| View::new(Arc::new(settings.clone()), log)),
         most_records: args.batch.get(),
         has_passes: settings.detect.global_interval.0.is_some(),
@@ -160,7 +165,7 @@ fn report(engine: &Engine, args: &ReplayArgs) -> Result<()> {
     remark(format!("At the end, {cases} cases are in {clusters} clusters."));
     if engine.expired() > 0 {
         remark(format!(
-            "{} contacts fell out of the window on the way; --set window.retention=off keeps all.",
+            "{} meetings fell out of the window on the way; --set window.retention=off keeps all.",
             engine.expired()
         ));
     }

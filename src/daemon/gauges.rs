@@ -8,6 +8,8 @@ use prometheus::{GaugeVec, Registry, TextEncoder};
 
 use super::metrics::{options, register};
 use super::registry::Daemon;
+use crate::model::event::FindingKind;
+use crate::model::status::Status;
 use crate::settings;
 use crate::view::{Line, Report};
 
@@ -115,10 +117,24 @@ impl Scrape {
         let (summary, lines) = (&report.summary, &report.lines);
         let count = |test: &dyn Fn(&Line) -> bool| lines.iter().filter(|line| test(line)).count() as u32;
         self.set("cases", "Cases that are in a cluster.", &[], shown(summary.cases, settings));
-        self.set("links", "Distinct pairs of cases.", &[], shown(summary.links, settings));
+        self.set(
+            "people",
+            "People who are in a cluster, cases or not.",
+            &[],
+            shown(summary.people, settings),
+        );
+        for (status, people) in Status::ALL.into_iter().zip(report.people_by_status) {
+            self.set(
+                "people_by_status",
+                "People in the window, in a cluster or not.",
+                &[("status", status.label())],
+                shown(people, settings),
+            );
+        }
+        self.set("links", "Distinct pairs of people.", &[], shown(summary.links, settings));
         self.set(
             "exposures",
-            "Distinct pairs of a case and a setting.",
+            "Distinct pairs of a person and a setting.",
             &[],
             shown(summary.exposures, settings),
         );
@@ -157,17 +173,17 @@ impl Scrape {
         }
         let mut open: Vec<&Line> = lines
             .iter()
-            .filter(|line| !line.cluster.closed && line.cluster.size >= settings.privacy_floor)
+            .filter(|line| !line.cluster.closed && line.cluster.cases >= settings.privacy_floor)
             .collect();
-        for rank in [|line: &Line| line.cluster.size, |line: &Line| line.recent_cases] {
+        for rank in [|line: &Line| line.cluster.cases, |line: &Line| line.recent_cases] {
             open.sort_by_cached_key(|line| (Reverse(rank(line)), line.cluster.id));
             for line in open.iter().take(settings.top_clusters).filter(|line| rank(line) > 0) {
                 let labels = [("cluster", &*line.cluster.id.to_string())];
                 self.set(
                     "cluster_cases",
-                    "Size of each of the largest and fastest-growing open clusters.",
+                    "Cases in each of the largest and fastest-growing open clusters.",
                     &labels,
-                    Some(line.cluster.size),
+                    Some(line.cluster.cases),
                 );
                 self.set(
                     "cluster_recent_cases",
@@ -181,7 +197,16 @@ impl Scrape {
 
     fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
         let mut alerts: Vec<_> =
-            report.lines.iter().filter_map(|line| Some((line, &line.cluster.alert.as_ref()?.1))).collect();
+            report.lines.iter().filter_map(|line| Some((line, line.cluster.alert.as_ref()?))).collect();
+        for kind in FindingKind::ALL {
+            let led = alerts.iter().filter(|(_, alert)| alert.findings[0].kind == kind).count() as u32;
+            self.set(
+                "alerts_by_kind",
+                "Active alerts, by the kind of their first finding.",
+                &[("kind", kind.label())],
+                Some(led),
+            );
+        }
         // The newest are shown, since the older ones have been announced already.
         alerts.sort_by_key(|(_, alert)| Reverse(alert.id));
         let omitted = alerts.len().saturating_sub(settings.max_alerts) as u32;

@@ -8,7 +8,8 @@ use prometheus::{
     IntGaugeVec, Opts, Registry,
 };
 
-use crate::model::event::{Event, EventType};
+use crate::input::LENIENT_FIELDS;
+use crate::model::event::{Event, EventType, FindingKind};
 use crate::model::reject::Reason;
 use crate::model::time::Time;
 use crate::settings::Settings;
@@ -28,9 +29,12 @@ pub struct Metrics {
     pub registry: Registry,
     records: IntCounterVec,
     ignored: IntCounterVec,
+    other_disease: IntCounterVec,
+    unusable: IntCounterVec,
     rejected: IntCounterVec,
     events: IntCounterVec,
     pub alerts: IntCounterVec,
+    findings: IntCounterVec,
     commit_seconds: HistogramVec,
     pass_seconds: HistogramVec,
     restore_seconds: GaugeVec,
@@ -76,9 +80,20 @@ impl Metrics {
                 "Sound messages that held nothing to apply, such as tombstones.",
                 &["shard"],
             ),
+            other_disease: counter(
+                "records_other_disease_total",
+                "Records skipped for naming another disease than input.disease.",
+                &["shard"],
+            ),
+            unusable: counter(
+                "values_unusable_total",
+                "Values left out of records that were taken all the same.",
+                &["shard", "field"],
+            ),
             rejected: counter("records_rejected_total", "Messages rejected.", &["shard", "reason"]),
             events: counter("cluster_events_total", "Events published.", &["shard", "type"]),
             alerts: counter("alerts_total", "Alerts raised.", &["shard", "attribute"]),
+            findings: counter("findings_total", "Findings of the alerts raised.", &["shard", "kind"]),
             commit_seconds: histogram(
                 "commit_duration_seconds",
                 "Time to make a commit durable.",
@@ -122,9 +137,12 @@ impl Metrics {
             shard,
             records: self.records.with_label_values(&own),
             ignored: self.ignored.with_label_values(&own),
+            other_disease: self.other_disease.with_label_values(&own),
+            unusable: LENIENT_FIELDS.map(|field| self.unusable.with_label_values(&[&label, field])),
             rejected: Reason::ALL.map(|reason| self.rejected.with_label_values(&[&label, reason.label()])),
             events: EventType::ALL.map(|kind| self.events.with_label_values(&[&label, kind.label()])),
             alerts: self.alerts.clone(),
+            findings: FindingKind::ALL.map(|kind| self.findings.with_label_values(&[&label, kind.label()])),
             commit_seconds: self.commit_seconds.with_label_values(&own),
             pass_seconds: self.pass_seconds.with_label_values(&own),
             restore_seconds: self.restore_seconds.with_label_values(&own),
@@ -152,9 +170,12 @@ pub struct ShardMetrics {
     pub shard: u32,
     records: IntCounter,
     ignored: IntCounter,
+    other_disease: IntCounter,
+    unusable: [IntCounter; LENIENT_FIELDS.len()],
     rejected: [IntCounter; Reason::ALL.len()],
     events: [IntCounter; EventType::ALL.len()],
     alerts: IntCounterVec,
+    findings: [IntCounter; FindingKind::ALL.len()],
     commit_seconds: Histogram,
     pub pass_seconds: Histogram,
     pub restore_seconds: Gauge,
@@ -169,12 +190,20 @@ impl ShardMetrics {
         for receipt in receipts {
             self.records.inc_by(receipt.messages.into());
             self.ignored.inc_by(receipt.ignored.into());
+            self.other_disease.inc_by(receipt.notes.other_disease);
+            for (field, counter) in LENIENT_FIELDS.iter().zip(&self.unusable) {
+                counter.inc_by(receipt.notes.unusable.get(field).map_or(0, |(count, _)| *count));
+            }
             receipt.rejects.iter().for_each(|(_, reject)| self.rejected[reject.reason as usize].inc());
         }
         for event in events {
             self.events[event.kind as usize].inc();
             if let Some(news) = event.alert.as_ref().filter(|_| event.kind == EventType::Alert) {
                 self.alerts.with_label_values(&[self.shard.to_string().as_str(), &news.attribute]).inc();
+                news.evidence
+                    .iter()
+                    .flat_map(|evidence| &evidence.findings)
+                    .for_each(|finding| self.findings[finding.kind as usize].inc());
             }
         }
     }

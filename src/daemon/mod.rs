@@ -11,6 +11,7 @@ mod kafka;
 mod metrics;
 mod pipeline;
 mod registry;
+mod remarks;
 
 use std::net::TcpListener;
 use std::sync::Arc;

@@ -6,7 +6,7 @@ use crate::graph::{Calendar, ChangedPages, NodeId, Slab};
 use crate::measure::Tally;
 use crate::model::event::ClusterId;
 use crate::model::time::{Span, Time};
-use crate::state::{AlertRow, CoverRow};
+use crate::state::AlertRow;
 
 /// Where a cluster is kept. Unlike its id, a slot is reused.
 pub type Slot = u32;
@@ -14,36 +14,46 @@ pub type Slot = u32;
 pub struct Cluster {
     pub id: ClusterId,
     pub label: Label,
-    /// Cases, without settings.
+    /// People, cases or not, without settings.
     pub size: u32,
+    pub cases: u32,
+    /// `cases` as it was when this commit first edited the cluster.
+    pub cases_before: u32,
+    /// The values of its cases.
     pub tally: Tally,
     pub born: Time,
-    /// Its latest meeting.
+    /// Its latest meeting or new case.
     pub active: Time,
     /// What `active` was when it was last put in the calendar. Other entries for its slot are stale.
     pub filed: Time,
     pub closed: bool,
     pub alert: Option<Box<AlertRow>>,
-    pub cover: Option<CoverRow>,
+
     is_changed: bool,
 }
 
 impl Cluster {
     pub fn new(id: ClusterId, label: Label, born: Time) -> Cluster {
-        let (size, tally, closed, alert, cover, is_changed) = Default::default();
+        let (size, cases, cases_before, tally, closed, alert, is_changed) = Default::default();
         Cluster {
             id,
             label,
             size,
+            cases,
+            cases_before,
             tally,
             born,
             active: Time::UNKNOWN,
             filed: Time::UNKNOWN,
             closed,
             alert,
-            cover,
             is_changed,
         }
+    }
+
+    /// When it last gave a reason to stay open. A burst that is reported late gets its full time, too.
+    pub fn last_stirred(&self) -> Time {
+        self.alert.as_ref().map_or(self.active, |alert| self.active.max(Time(alert.raised)))
     }
 }
 
@@ -100,15 +110,20 @@ impl Clusters {
     /// Has the cluster looked at again when its last meeting is old enough to close it.
     pub fn file(&mut self, slot: Slot) {
         let cluster = &mut self.slab[slot];
-        cluster.filed = cluster.active;
-        self.by_activity.file(slot, cluster.active);
+        cluster.filed = cluster.last_stirred();
+        self.by_activity.file(slot, cluster.filed);
     }
 
-    pub fn recount(&mut self, Recount { person, before, after }: &Recount) {
+    pub fn recount(&mut self, Recount { person, before, after, cases }: &Recount) {
         if let Some(slot) = self.memberships.get(person.index()) {
-            let tally = &mut self.edit(slot).tally;
-            tally.add(after);
-            tally.remove(before);
+            let cluster = self.edit(slot);
+            cluster.cases = cluster.cases.strict_add_signed(*cases);
+            cluster.tally.add(after);
+            cluster.tally.remove(before);
+            if *cases > 0 {
+                // No meeting holds the date on which a contact became a case, so `active` has to be stored.
+                self.slab.mark(slot);
+            }
         }
     }
 
@@ -116,6 +131,7 @@ impl Clusters {
     pub fn edit(&mut self, slot: Slot) -> &mut Cluster {
         let cluster = &mut self.slab[slot];
         if !std::mem::replace(&mut cluster.is_changed, true) {
+            cluster.cases_before = cluster.cases;
             self.changed.push(slot);
         }
         cluster

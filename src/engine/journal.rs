@@ -1,5 +1,6 @@
 //! Numbers the events of a commit, issues ids, and keeps the history of merges, splits and alerts.
 
+use super::clusters::Cluster;
 use crate::graph::{Calendar, Slab};
 use crate::model::event::{AlertId, ClusterId, Event, EventType, Shard};
 use crate::model::time::{Span, Time};
@@ -47,7 +48,7 @@ impl Journal {
     }
 
     /// Adds an event, for the caller to fill in further.
-    pub fn emit(&mut self, kind: EventType, cluster: ClusterId, size: u32) -> &mut Event {
+    pub fn emit(&mut self, kind: EventType, cluster: &Cluster) -> &mut Event {
         self.seq += 1;
         let (seq, time, shard) = (self.seq, self.time, self.shard.index);
         let (removed, added, from, into) = Default::default();
@@ -55,8 +56,9 @@ impl Journal {
             seq,
             time,
             kind,
-            cluster,
-            size,
+            cluster: cluster.id,
+            size: cluster.size,
+            cases: cluster.cases,
             shard,
             removed,
             added,

@@ -2,6 +2,7 @@
 //!
 //! All losses come before all gains, so a reader never sees a person in two clusters.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::clusters::{Clusters, Slot};
@@ -28,12 +29,12 @@ fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> 
         let (source, target) = (&clusters.slab[flow.from], &clusters.slab[flow.to]);
         // Flows come largest first, so the first one names the absorber, or the parent.
         if source.size == 0 && !kin.into.contains_key(&flow.from) {
-            journal.remember(Happening::Merged, target.id, source.id.0, flow.people);
+            journal.remember(Happening::Merged, target.id, source.id.0, flow.cases);
         } else if target.id.0 > turnover.last_old_id
             && flow.people >= target.size.min(2)
             && !kin.from.contains_key(&flow.to)
         {
-            journal.remember(Happening::Split, source.id, target.id.0, flow.people);
+            journal.remember(Happening::Split, source.id, target.id.0, flow.cases);
         } else {
             continue;
         }
@@ -43,53 +44,92 @@ fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> 
     kin
 }
 
-fn sorted_by_cluster(turnover: &Turnover, side: fn(&Transfer) -> Option<Slot>) -> Vec<(Slot, NodeId)> {
+fn sorted_by_cluster(turnover: &Turnover, side: fn(&Transfer) -> Option<Slot>) -> Vec<Move> {
     let mut people: Vec<_> =
         turnover.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.person))).collect();
     people.sort_unstable_by_key(|&(slot, person)| u64::from(slot) << 32 | u64::from(person.0));
     people
 }
 
+/// Someone who left or joined the cluster in this slot.
+type Move = (Slot, NodeId);
+
+fn moves_of(moves: &[Move], slot: Slot) -> &[Move] {
+    &moves[moves.partition_point(|it| it.0 < slot)..moves.partition_point(|it| it.0 <= slot)]
+}
+
+fn names(graph: &Graph, people: &[Move]) -> Vec<Name> {
+    people.iter().map(|person| graph.nodes[person.1].name.clone()).collect()
+}
+
+fn cases_among(graph: &Graph, people: &[Move]) -> u32 {
+    people.iter().filter(|person| graph.nodes[person.1].is_case).count() as u32
+}
+
 pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal: &mut Journal) {
     let kin = find_kin(turnover, clusters, journal);
-    let names = |people: &[(Slot, NodeId)]| -> Vec<Name> {
-        people.iter().map(|person| graph.nodes[person.1].name.clone()).collect()
-    };
+    let losses = sorted_by_cluster(turnover, |moved| moved.from);
     let gains = sorted_by_cluster(turnover, |moved| moved.to);
-    let mut held_back: Map<Slot, (Slot, NodeId)> = Map::default();
-    for mut lost in sorted_by_cluster(turnover, |moved| moved.from).chunk_by(|a, b| a.0 == b.0) {
-        let (slot, cluster) = (lost[0].0, &clusters.slab[lost[0].0]);
-        let gained =
-            gains.partition_point(|gain| gain.0 <= slot) - gains.partition_point(|gain| gain.0 < slot);
-        let mut size = cluster.size + lost.len() as u32 - gained as u32;
-        // If all its people were renamed, one old name stays until the new ones are in.
-        let renamed: Vec<_>;
+    let mut teller = Teller { graph, clusters, journal, kin, held_back: Map::default() };
+    for lost in losses.chunk_by(|a, b| a.0 == b.0) {
+        teller.tell_losses(lost, moves_of(&gains, lost[0].0));
+    }
+    gains.chunk_by(|a, b| a.0 == b.0).for_each(|gained| teller.tell_gains(gained));
+
+    let is_untold = |&slot: &Slot| moves_of(&gains, slot).is_empty() && moves_of(&losses, slot).is_empty();
+    let recounted =
+        clusters.changed().filter(|&slot| clusters.slab[slot].cases != clusters.slab[slot].cases_before);
+    for cluster in recounted.filter(is_untold).map(|slot| &clusters.slab[slot]) {
+        journal.emit(
+            if cluster.cases > cluster.cases_before { EventType::Grew } else { EventType::Shrank },
+            cluster,
+        );
+    }
+}
+
+struct Teller<'a> {
+    graph: &'a Graph,
+    clusters: &'a Clusters,
+    journal: &'a mut Journal,
+    kin: Kin,
+    /// If all of a cluster's people were renamed, one old name stays until the new ones are in.
+    held_back: Map<Slot, Move>,
+}
+
+impl Teller<'_> {
+    fn tell_losses(&mut self, lost: &[Move], gained: &[Move]) {
+        let (slot, cluster) = (lost[0].0, &self.clusters.slab[lost[0].0]);
+        let mut size = cluster.size + lost.len() as u32 - gained.len() as u32;
+        let mut cases = cluster.cases + cases_among(self.graph, lost) - cases_among(self.graph, gained);
+        let mut lost = Cow::Borrowed(lost);
         if cluster.size > 0 && size as usize == lost.len() {
-            let last = *lost
-                .iter()
-                .find(|person| clusters.of(person.1).is_none())
-                .expect("only a merged id can do that");
-            held_back.insert(slot, last);
-            renamed = lost.iter().copied().filter(|&person| person != last).collect();
-            lost = &renamed;
+            let is_merged_away = |person: &&Move| self.clusters.of(person.1).is_none();
+            let last = *lost.iter().find(is_merged_away).expect("only a merged id can do that");
+            self.held_back.insert(slot, last);
+            lost.to_mut().retain(|&person| person != last);
         }
-        let mut heirs = kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
+        let mut heirs = self.kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
         for people in lost.chunks(IDS_PER_EVENT) {
             size -= people.len() as u32;
+            cases -= cases_among(self.graph, people);
             let into = if cluster.size > 0 || size == 0 { heirs.next() } else { None };
             let kind = match (size, into) {
                 (0, _) => EventType::Died,
                 (_, Some(_)) => EventType::Split,
                 (_, None) => EventType::Shrank,
             };
-            let event = journal.emit(kind, cluster.id, size);
-            (event.removed, event.into) = (names(people), into.unwrap_or_default().to_vec());
+            let event = self.journal.emit(kind, cluster);
+            (event.size, event.cases) = (size, cases);
+            (event.removed, event.into) = (names(self.graph, people), into.unwrap_or_default().to_vec());
         }
     }
-    for gained in gains.chunk_by(|a, b| a.0 == b.0) {
-        let (slot, cluster) = (gained[0].0, &clusters.slab[gained[0].0]);
-        let mut size = cluster.size + u32::from(held_back.contains_key(&slot)) - gained.len() as u32;
-        let mut sources = kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
+
+    fn tell_gains(&mut self, gained: &[Move]) {
+        let (slot, cluster) = (gained[0].0, &self.clusters.slab[gained[0].0]);
+        let held_back = self.held_back.get(&slot);
+        let mut size = cluster.size + u32::from(held_back.is_some()) - gained.len() as u32;
+        let mut cases = cluster.cases - cases_among(self.graph, gained);
+        let mut sources = self.kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
         for people in gained.chunks(IDS_PER_EVENT) {
             let from = sources.next();
             let kind = match (size, from) {
@@ -98,11 +138,13 @@ pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal
                 (_, None) => EventType::Grew,
             };
             size += people.len() as u32;
-            let event = journal.emit(kind, cluster.id, size);
-            (event.added, event.from) = (names(people), from.unwrap_or_default().to_vec());
+            cases += cases_among(self.graph, people);
+            let event = self.journal.emit(kind, cluster);
+            (event.size, event.cases) = (size, cases);
+            (event.added, event.from) = (names(self.graph, people), from.unwrap_or_default().to_vec());
         }
-        if let Some(&last) = held_back.get(&slot) {
-            journal.emit(EventType::Shrank, cluster.id, cluster.size).removed = names(&[last]);
+        if let Some(&last) = held_back {
+            self.journal.emit(EventType::Shrank, cluster).removed = names(self.graph, &[last]);
         }
     }
 }
@@ -127,11 +169,12 @@ pub fn wake(
     for (at, &(slot, time)) in activity.iter().enumerate() {
         activity.get(at + 16).into_iter().for_each(|later| clusters.slab.prefetch(later.0));
         let cluster = &mut clusters.slab[slot];
-        let (was_unfiled, wakes) =
-            (cluster.active == Time::UNKNOWN, cluster.closed && time > cluster.active && time >= cutoff);
+        let was_unfiled = cluster.active == Time::UNKNOWN;
+        let is_later = time > cluster.active;
         cluster.active = cluster.active.max(time);
+        let wakes = cluster.closed && is_later && time >= cutoff;
         if wakes {
-            journal.emit(EventType::Reopened, cluster.id, cluster.size);
+            journal.emit(EventType::Reopened, cluster);
             clusters.edit_stored(slot).closed = false;
         }
         if wakes || was_unfiled {
@@ -162,8 +205,9 @@ pub fn take_back_activity(
     }
 }
 
-/// Closes the clusters that have gone quiet.
-pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) {
+/// Closes the clusters that have gone quiet, and returns them.
+pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) -> Vec<Slot> {
+    let mut closed = Vec::new();
     let cutoff = clusters.by_activity.cutoff(now);
     while let Some(slot) = clusters.by_activity.pop_due(cutoff) {
         let Some(cluster) = clusters
@@ -173,11 +217,13 @@ pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) {
         else {
             continue;
         };
-        if cluster.active.known().is_some_and(|active| active < cutoff) {
-            journal.emit(EventType::Closed, cluster.id, cluster.size);
+        if cluster.last_stirred().known().is_some_and(|stirred| stirred < cutoff) {
+            journal.emit(EventType::Closed, cluster);
             clusters.edit_stored(slot).closed = true;
+            closed.push(slot);
         } else {
             clusters.file(slot);
         }
     }
+    closed
 }

@@ -5,12 +5,12 @@
 //! edits, works out what that means for the published clusters, and hands over the events and the
 //! state that changed. Changes that cancel within a commit leave no trace.
 
-mod alerts;
+mod alerting;
 mod clock;
 mod clusters;
 mod edit;
 mod erasure;
-mod evidence;
+
 mod journal;
 mod lifecycle;
 mod network;
@@ -18,14 +18,15 @@ mod persist;
 mod succession;
 #[cfg(test)]
 mod tests;
+mod watchlist;
 mod weighing;
 mod window;
 
-use alerts::Alerts;
+use alerting::{Alerts, Scene};
 use clock::Clock;
 use clusters::Clusters;
 use edit::Editor;
-pub use evidence::Counts;
+
 use journal::Journal;
 use network::Network;
 pub use persist::{Changes, ClusterSummary};
@@ -33,11 +34,12 @@ use window::Window;
 
 use crate::detect::{Job, Proposal};
 use crate::graph::{Graph, prefetch};
-use crate::measure::{Census, Summary};
+use crate::measure::{Census, ClusterCounts, Summary};
 use crate::model::Name;
 use crate::model::event::{ClusterId, Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
+use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 
@@ -70,6 +72,7 @@ impl Commit {
 /// Each part owns its state, and is lent the others that it needs.
 pub struct Engine {
     settings: Settings,
+    definition: CaseDefinition,
     mode: Mode,
     clock: Clock,
     network: Network,
@@ -86,12 +89,13 @@ impl Engine {
     pub fn new(settings: &Settings, shard: Shard, mode: Mode) -> Engine {
         Engine {
             settings: settings.clone(),
+            definition: settings.input.case_definition(),
             mode,
             clock: Clock::from_row(&Default::default()),
             network: Network::new(settings),
             window: Window::new(settings.window.retention.0),
             clusters: Clusters::new(settings.window.close_after.0),
-            alerts: Alerts::new(settings.alert.clone()),
+            alerts: Alerts::new(settings),
             journal: Journal::new(shard, settings.window.retention.0, mode == Mode::EventsAndState),
         }
     }
@@ -100,7 +104,8 @@ impl Engine {
     pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
         let time = self.clock.observe(record.time(), wall);
         let Engine { network, window, clock, settings, .. } = self;
-        let outcome = Editor { network, window, clock, input: &settings.input }.apply(record, time);
+        let outcome =
+            Editor { network, window, clock, settings, definition: self.definition }.apply(record, time);
         self.journal.rejected += u64::from(outcome.is_err());
         outcome
     }
@@ -111,9 +116,9 @@ impl Engine {
         let names = records.flat_map(|record| match record {
             Record::Link { source, target, .. } => [Some(source), Some(target)],
             Record::Exposure { person, .. } => [Some(person), None],
-            Record::Person { id, attributes, .. } => {
-                prefetch(attributes.as_slice());
-                [Some(id), None]
+            Record::Person(person) => {
+                prefetch(person.attributes.as_slice());
+                [Some(&person.id), None]
             }
             _ => [None; 2],
         });
@@ -156,6 +161,7 @@ impl Engine {
     /// Whether a commit would have work to do even without new records.
     pub fn has_backlog(&self) -> bool {
         self.network.has_backlog()
+            || self.alerts.has_backlog()
             || self.window.has_due(&self.clock)
             || self.clusters.has_due(self.clock.now())
     }
@@ -208,10 +214,10 @@ impl Engine {
         left_out
     }
 
-    /// Each clustered case with its cluster.
+    /// Each clustered person with their cluster.
     pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
-        let cases = self.network.graph.nodes.iter().filter(|(_, node)| node.is_person());
-        cases.filter_map(|(id, node)| Some((&node.name, self.clusters.of(id)?.id)))
+        let people = self.network.graph.nodes.iter().filter(|(_, node)| node.is_person());
+        people.filter_map(|(id, node)| Some((&node.name, self.clusters.of(id)?.id)))
     }
 
     /// For `gravity`: each node, the one that it keeps its link to, and that link's gravity.
@@ -227,15 +233,19 @@ impl Engine {
         let mut clusters: Vec<_> = self.clusters.slab.iter().map(|(_, cluster)| cluster).collect();
         clusters.sort_by_cached_key(|cluster| cluster.id);
         let links = |label| self.network.partition.group(label).links;
-        let clusters =
-            clusters.iter().map(|cluster| (cluster.size, links(cluster.label), cluster.tally.sorted()));
+        let clusters = clusters.iter().map(|cluster| ClusterCounts {
+            people: cluster.size,
+            cases: cluster.cases,
+            links: links(cluster.label),
+            tally: cluster.tally.sorted(),
+        });
         Summary::of(clusters, &self.census(), &self.settings)
     }
 
     pub fn clusters_and_cases(&self) -> (usize, u64) {
         (
             self.clusters.slab.len(),
-            self.clusters.slab.iter().map(|(_, cluster)| u64::from(cluster.size)).sum(),
+            self.clusters.slab.iter().map(|(_, cluster)| u64::from(cluster.cases)).sum(),
         )
     }
 
@@ -279,9 +289,11 @@ impl Engine {
         lifecycle::announce(&turnover, graph, clusters, journal);
         lifecycle::wake(&turnover, graph, partition, clusters, journal, clock.now());
         lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
-        lifecycle::close(clusters, journal, clock.now());
-        self.alerts.update(&turnover, graph, partition, clusters, journal);
-        let died = clusters.bury(&turnover);
+        let mut scene = Scene { graph, partition, clusters, journal };
+        self.alerts.update(&turnover, &mut scene);
+        let closed = lifecycle::close(scene.clusters, scene.journal, clock.now());
+        self.alerts.end_with_closed(&mut scene, closed);
+        let died = clusters.remove_dead(&turnover);
         let forgotten = window.end_commit(network, clock);
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();

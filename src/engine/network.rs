@@ -4,7 +4,9 @@ use fastrand::Rng;
 
 use super::weighing::Weighing;
 use crate::detect::{self, Detector, Job, Objective, Partition, Proposal, Workspace, split_disconnected};
-use crate::graph::{AttributeId, Graph, Key, LinkChange, Meeting, MeetingId, NodeId, Values};
+use crate::graph::{
+    AttributeId, Details, Graph, Key, Labels, LinkChange, Meeting, MeetingId, NodeId, Values,
+};
 use crate::model::time::Time;
 use crate::model::{Map, Name};
 use crate::settings::Settings;
@@ -13,8 +15,11 @@ use crate::state::Meta;
 /// A person who counts differently than before, wherever they are counted.
 pub struct Recount {
     pub person: NodeId,
+    /// The values that they added to counts of cases: none, unless they were a case.
     pub before: Values,
     pub after: Values,
+    /// 1 for a new case, and -1 for one who no longer is.
+    pub cases: i32,
 }
 
 /// Meetings and values change only through these methods. The fields are open for everything else.
@@ -35,8 +40,10 @@ pub struct Network {
 impl Network {
     pub fn new(settings: &Settings) -> Network {
         let detector = detect::detector(settings);
+        let household_weight =
+            if detector.weighs_attributes() { settings.detect.household_weight } else { 1.0 };
         Network {
-            graph: Graph::default(),
+            graph: Graph::new(&settings.input.household_contexts.0, household_weight),
             partition: Partition::default(),
             weighing: Weighing::new(settings, detector.weighs_attributes()),
             detector,
@@ -68,8 +75,8 @@ impl Network {
         }
     }
 
-    pub fn add_meeting(&mut self, meeting: Meeting, name: Option<Name>) -> MeetingId {
-        let (id, change) = self.graph.add_meeting(meeting, name);
+    pub fn add_meeting(&mut self, meeting: Meeting, labels: Labels) -> MeetingId {
+        let (id, change) = self.graph.add_meeting(meeting, labels);
         self.note(&change, meeting.time);
         if change.links > 0 {
             self.with_detector(|detector, work| detector.link_added(work, meeting.ends));
@@ -82,16 +89,57 @@ impl Network {
         self.note(&change, Time::UNKNOWN);
     }
 
-    pub fn set_values(&mut self, person: NodeId, values: Values) {
-        let before = &self.graph.nodes[person].values;
-        if values == *before {
-            return;
+    /// Returns whether they differ from those that the person had.
+    pub fn set_values(&mut self, person: NodeId, values: Values) -> bool {
+        let node = &self.graph.nodes[person];
+        if values == node.values {
+            return false;
         }
-        self.recounts.push(Recount { person, before: before.clone(), after: values.clone() });
+        if node.is_case {
+            self.recounts.push(Recount {
+                person,
+                before: node.values.clone(),
+                after: values.clone(),
+                cases: 0,
+            });
+        }
         self.graph.set_values(person, values);
         self.reweigh_links_of(person, |_| true);
         self.partition.stir(person, Time::UNKNOWN);
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
+        true
+    }
+
+    /// A new case keeps its cluster open from `date` on, as a meeting would.
+    pub fn set_is_case(&mut self, person: NodeId, is_case: bool, date: Time) {
+        let node = &mut self.graph.nodes[person];
+        if is_case == node.is_case {
+            return;
+        }
+        let (none, values) = (Values::new(), node.values.clone());
+        let (before, after, cases) = if is_case { (none, values, 1) } else { (values, none, -1) };
+        self.recounts.push(Recount { person, before, after, cases });
+        self.graph.set_is_case(person, is_case);
+        self.partition.stir(person, if is_case { date } else { Time::UNKNOWN });
+        self.edits_since_pass += u64::from(self.partition.label(person).is_some());
+    }
+
+    pub fn set_details(&mut self, person: NodeId, details: Details) {
+        let before = self.graph.nodes[person].details();
+        if details == *before {
+            return;
+        }
+        let moved_house = details.household != before.household;
+        self.graph.set_details(person, details);
+        if moved_house {
+            self.reweigh_links_of(person, |_| true);
+            self.look_again(person);
+        }
+    }
+
+    /// Has the person's cluster looked at for alerts, although its counts are the same.
+    pub fn look_again(&mut self, person: NodeId) {
+        self.recounts.push(Recount { person, before: Values::new(), after: Values::new(), cases: 0 });
     }
 
     /// In the order that they happened.

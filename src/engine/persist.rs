@@ -5,15 +5,21 @@ use std::sync::Arc;
 use super::clock::Clock;
 use super::clusters::{Cluster, Slot};
 use super::network::Network;
-use super::{Engine, Mode, alerts};
+use super::{Engine, Mode, Scene};
 use crate::detect::Label;
-use crate::graph::{AttributeId, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values, prefetch};
+use crate::graph::{
+    AttributeId, Circumstances, ContextId, Details, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values,
+    prefetch,
+};
 use crate::measure::{Census, LinkCounts};
-use crate::model::event::{ClusterId, Shard};
+use crate::model::Map;
+use crate::model::event::{AlertId, ClusterId, Shard};
 use crate::model::record::Location;
-use crate::model::time::Time;
+use crate::model::time::{Day, Time};
 use crate::settings::Settings;
-use crate::state::{AlertRow, ClusterRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
+use crate::state::{
+    AlertRow, ClusterRow, DetailsRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow,
+};
 
 /// What a commit changed, for the store and for readers.
 pub struct Changes {
@@ -42,13 +48,14 @@ pub struct ClusterSummary {
     /// Its row in [`State::clusters`].
     pub slot: u32,
     pub size: u32,
+    pub cases: u32,
     pub links: LinkCounts,
     /// Sorted.
     pub tally: Vec<(ValueId, u32)>,
     pub born: Time,
     pub active: Time,
     pub closed: bool,
-    pub alert: Option<(ValueId, Box<AlertRow>)>,
+    pub alert: Option<Box<AlertRow>>,
 }
 
 impl Engine {
@@ -68,6 +75,7 @@ impl Engine {
             }
         }
         engine.network.finish_restore();
+        engine.restore_alerts(&state);
         let clusters = engine.clusters.slab.iter().map(|(slot, _)| engine.summarise(slot)).collect();
         let changes = Changes {
             state,
@@ -88,9 +96,19 @@ impl Engine {
             Some(ValueRow { attribute_number: value.attribute.0, attribute, text: value.text.clone() })
         };
         let meeting_row = |meetings: &crate::graph::Meetings, slot| {
-            let &Meeting { ends, time, weight, dated, .. } = meetings.slab.get(slot)?;
+            let &Meeting { ends, time, weight, dated, circumstances, .. } = meetings.slab.get(slot)?;
             let id = meetings.name(MeetingId(slot)).cloned().map(Box::new);
-            Some(MeetingRow { ends: ends.map(|end| end.0), time: time.0, dated, weight, id })
+            let (context, directed) =
+                (circumstances.context().map(|context| context.0), circumstances.is_directed());
+            Some(MeetingRow {
+                ends: ends.map(|end| end.0),
+                time: time.0,
+                dated,
+                weight,
+                id,
+                context,
+                directed,
+            })
         };
         let state = State {
             meta,
@@ -107,6 +125,9 @@ impl Engine {
             }),
             clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
                 clusters.slab.get(slot).map(cluster_row)
+            }),
+            contexts: Table::of_pages(graph.contexts.slab.changed.take(), |slot| {
+                Some(graph.contexts.slab.get(slot)?.text.clone())
             }),
             history: Table::of_pages(journal.history.changed.take(), |slot| {
                 journal.history.get(slot).cloned()
@@ -130,16 +151,14 @@ impl Engine {
 
     fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
         let cluster = &self.clusters.slab[slot];
-        let &Cluster { id, size, born, active, closed, .. } = cluster;
-        let alert = cluster
-            .alert
-            .as_ref()
-            .and_then(|alert| Some((alerts::value_of(&self.network.graph, alert)?, alert.clone())));
+        let &Cluster { id, size, cases, born, active, closed, .. } = cluster;
+        let alert = cluster.alert.clone();
         let links = self.network.partition.group(cluster.label).links;
         Arc::new(ClusterSummary {
             id,
             slot,
             size,
+            cases,
             links,
             tally: cluster.tally.sorted().to_vec(),
             born,
@@ -178,30 +197,33 @@ impl Engine {
     }
 
     fn restore_nodes(&mut self, state: &State) {
-        let dictionary = &mut self.network.graph.dictionary;
+        let graph = &mut self.network.graph;
         for (slot, row) in state.values.rows() {
-            dictionary.restore(slot, AttributeId(row.attribute_number), &row.attribute, &row.text);
+            graph.dictionary.restore(slot, AttributeId(row.attribute_number), &row.attribute, &row.text);
         }
         for (slot, row) in state.nodes.rows() {
             let kind = match row.kind {
                 NodeKind::Person => Kind::Person,
                 NodeKind::Setting => Kind::Setting,
-                NodeKind::Alias(case) => {
-                    self.window.add_alias(NodeId(slot), NodeId(case));
-                    Kind::Alias(NodeId(case))
+                NodeKind::Alias(person) => {
+                    self.window.add_alias(NodeId(slot), NodeId(person));
+                    Kind::Alias(NodeId(person))
                 }
             };
             let mut values: Values = row
                 .values
                 .iter()
-                .map(|&value| ValueId::new(dictionary.values[value].attribute, value))
+                .map(|&value| ValueId::new(graph.dictionary.values[value].attribute, value))
                 .collect();
             values.sort_unstable();
-            dictionary.exchange(&[], &values);
-            let (reported, location) =
-                (row.reported.map(Time), row.location.map(|[lat, lon]| Location { lat, lon }));
-            let node = Node { values, reported, location, ..Node::new(row.id.clone(), kind, Time(row.date)) };
-            self.network.graph.nodes.restore(NodeId(slot), node);
+            let reported = row.reported.map(Time);
+            let mut node = Node::new(row.id.clone(), kind, Time(row.date));
+            (node.values, node.reported, node.learned) =
+                (values, reported, row.learned.map_or(Day::NEVER, Day));
+            (node.status, node.was_contact) = (row.status, row.was_contact);
+            node.is_case = kind == Kind::Person && self.definition.is_case(row.status);
+            node.set_details(details_of(row));
+            graph.restore_node(NodeId(slot), node);
             row.erase_at.into_iter().for_each(|time| self.window.erasures.schedule(NodeId(slot), Time(time)));
             self.window.people.file(slot, reported.unwrap_or(Time::UNKNOWN));
         }
@@ -211,8 +233,7 @@ impl Engine {
         for (slot, row) in state.clusters.rows() {
             let mut cluster = Cluster::new(ClusterId(row.id), Label(slot), Time(row.born));
             (cluster.active, cluster.closed) = (Time(row.active), row.closed);
-            (cluster.alert, cluster.cover) = (row.alert.clone(), row.cover);
-            self.alerts.restore(slot, &cluster);
+            cluster.alert = row.alert.clone();
             self.clusters.slab.restore(slot, cluster);
             self.clusters.owners.set(slot as usize, Some(slot));
         }
@@ -221,17 +242,47 @@ impl Engine {
             self.clusters.memberships.set(node as usize, Some(slot));
             let (node, cluster) = (&self.network.graph.nodes[NodeId(node)], &mut self.clusters.slab[slot]);
             cluster.size += u32::from(node.is_person());
-            cluster.tally.add(&node.values);
+            cluster.cases += u32::from(node.is_case);
+            cluster.tally.add(node.case_values());
+        }
+    }
+
+    fn restore_alerts(&mut self, state: &State) {
+        let Engine { network: Network { graph, partition, .. }, clusters, journal, alerts, .. } = self;
+        let mut scene = Scene { graph, partition, clusters, journal };
+        alerts.restore(&scene, self.clock.stamp());
+        for (slot, row) in state.clusters.rows() {
+            let of_format_1 =
+                row.alert.as_ref().filter(|alert| alert.findings.is_empty()).map(|alert| alert.id);
+            if let Some(alert) = of_format_1.or(row.cover.map(|cover| cover.alert)) {
+                alerts.adopt_format_1(&mut scene, slot, AlertId(alert));
+            }
         }
     }
 
     fn restore_meetings(&mut self, state: &State) {
+        let mut meetings_in: Map<u32, u32> = Map::default();
+        for context in state.meetings.rows().filter_map(|(_, row)| row.context) {
+            *meetings_in.entry(context.into()).or_default() += 1;
+        }
+        for (slot, text) in state.contexts.rows() {
+            self.network.graph.contexts.restore(slot, text, meetings_in.get(&slot).copied().unwrap_or(0));
+        }
+
         for (slot, row) in state.meetings.rows() {
             let &MeetingRow { ends, dated, weight, .. } = row;
-            let time = Time(row.time);
+            let (time, circumstances) =
+                (Time(row.time), Circumstances::new(row.context.map(ContextId), row.directed));
             self.network.graph.meetings.slab.restore(
                 slot,
-                Meeting { ends: ends.map(NodeId), time, weight, dated, named: row.id.is_some() },
+                Meeting {
+                    ends: ends.map(NodeId),
+                    time,
+                    weight,
+                    dated,
+                    named: row.id.is_some(),
+                    circumstances,
+                },
             );
             let change = self.network.graph.attach(MeetingId(slot), row.id.as_deref().cloned());
             self.network.partition.apply(&change, time);
@@ -240,23 +291,39 @@ impl Engine {
     }
 }
 
+fn details_of(row: &NodeRow) -> Details {
+    let DetailsRow { onset, household, alert } = row.details.as_deref().cloned().unwrap_or_default();
+    let location = row.location.map(|[lat, lon]| Location { lat, lon });
+    Details { location, onset: onset.map(Time), household, alert: alert.map(AlertId) }
+}
+
 fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
+    let Details { location, onset, household, alert } = node.details();
+    let details = DetailsRow {
+        onset: onset.map(|time| time.0),
+        household: household.clone(),
+        alert: alert.map(|alert| alert.0),
+    };
     NodeRow {
         id: node.name.clone(),
         kind: match node.kind {
             Kind::Person => NodeKind::Person,
             Kind::Setting => NodeKind::Setting,
-            Kind::Alias(case) => NodeKind::Alias(case.0),
+            Kind::Alias(person) => NodeKind::Alias(person.0),
         },
         values: node.values.iter().map(|value| value.slot()).collect(),
         date: node.date.0,
         reported: node.reported.map(|time| time.0),
-        location: node.location.map(|place| [place.lat, place.lon]),
+        location: location.map(|place| [place.lat, place.lon]),
         erase_at: erase_at.map(|time| time.0),
+        status: node.status,
+        was_contact: node.was_contact,
+        learned: Some(node.learned.0).filter(|_| node.learned != Day::NEVER),
+        details: (details != DetailsRow::default()).then(|| Box::new(details)),
     }
 }
 
 fn cluster_row(cluster: &Cluster) -> ClusterRow {
-    let &Cluster { id, born, active, closed, cover, .. } = cluster;
-    ClusterRow { id: id.0, born: born.0, active: active.0, closed, alert: cluster.alert.clone(), cover }
+    let &Cluster { id, born, active, closed, .. } = cluster;
+    ClusterRow { id: id.0, born: born.0, active: active.0, closed, alert: cluster.alert.clone(), cover: None }
 }

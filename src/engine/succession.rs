@@ -27,6 +27,7 @@ pub struct Flow {
     pub from: Slot,
     pub to: Slot,
     pub people: u32,
+    pub cases: u32,
 }
 
 /// What one commit did to the clusters. Those that died keep their slots until they are buried.
@@ -70,7 +71,7 @@ impl Clusters {
         let owners = || affected.iter().filter_map(|&node| self.owners.get(partition.label(node)?.index()));
         owners().for_each(|slot| self.slab.prefetch(slot));
         owners().for_each(|slot| prefetch(self.slab[slot].tally.sorted()));
-        let mut flows: Map<(Slot, Slot), u32> = Map::default();
+        let mut flows: Map<(Slot, Slot), Flow> = Map::default();
         for node in affected {
             let from = self.memberships.get(node.index());
             let to = partition.label(node).and_then(|label| self.owners.get(label.index()));
@@ -83,20 +84,25 @@ impl Clusters {
                 continue;
             }
             turnover.transfers.push(Transfer { person: node, from, to });
+            let person = &graph.nodes[node];
             if let Some(cluster) = from.map(|slot| self.edit(slot)) {
                 cluster.size -= 1;
-                cluster.tally.remove(&graph.nodes[node].values);
+                cluster.cases -= u32::from(person.is_case);
+                cluster.tally.remove(person.case_values());
             }
             if let Some(cluster) = to.map(|slot| self.edit(slot)) {
                 cluster.size += 1;
-                cluster.tally.add(&graph.nodes[node].values);
+                cluster.cases += u32::from(person.is_case);
+                cluster.tally.add(person.case_values());
             }
             let heir = to.or_else(|| self.owners.get(whereabouts(graph, partition, node)?.index()));
-            if let Some(pair) = from.zip(heir).filter(|(from, heir)| from != heir) {
-                *flows.entry(pair).or_default() += 1;
+            if let Some((from, to)) = from.zip(heir).filter(|(from, heir)| from != heir) {
+                let flow = flows.entry((from, to)).or_insert(Flow { from, to, people: 0, cases: 0 });
+                flow.people += 1;
+                flow.cases += u32::from(person.is_case);
             }
         }
-        turnover.flows = flows.into_iter().map(|((from, to), people)| Flow { from, to, people }).collect();
+        turnover.flows = flows.into_values().collect();
         turnover.flows.sort_unstable_by_key(|flow| (Reverse(flow.people), flow.from, flow.to));
         turnover.died = turnover.transfers.iter().filter_map(|transfer| transfer.from).collect();
         turnover.died.retain(|&slot| self.slab[slot].size == 0);
@@ -106,7 +112,7 @@ impl Clusters {
     }
 
     /// Frees the slots of the clusters that died, and returns their ids.
-    pub fn bury(&mut self, turnover: &Turnover) -> Vec<ClusterId> {
+    pub fn remove_dead(&mut self, turnover: &Turnover) -> Vec<ClusterId> {
         turnover.died.iter().map(|&slot| self.slab.remove(slot).id).collect()
     }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::clock::Clock;
 use super::erasure::Erasures;
 use super::network::Network;
-use crate::graph::{Calendar, Graph, Key, Kind, Meeting, MeetingId, Node, NodeId, Values};
+use crate::graph::{Calendar, Details, Graph, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId, Values};
 use crate::model::time::{Span, Time};
 use crate::model::{Map, Name};
 
@@ -31,6 +31,13 @@ pub struct Window {
 
 fn is_before(time: Time, cutoff: Time) -> bool {
     time.known().is_some_and(|time| time < cutoff)
+}
+
+/// Takes a person out of every count that the graph keeps.
+fn uncount(network: &mut Network, person: NodeId) {
+    network.set_is_case(person, false, Time::UNKNOWN);
+    network.set_values(person, Values::new());
+    network.set_details(person, Details::default());
 }
 
 impl Window {
@@ -81,18 +88,13 @@ impl Window {
     }
 
     /// Leaves a node nothing but its name, and returns the meetings that it had.
-    pub fn empty(
-        &mut self,
-        network: &mut Network,
-        clock: &Clock,
-        node: NodeId,
-    ) -> Vec<(Meeting, Option<Name>)> {
+    pub fn empty(&mut self, network: &mut Network, clock: &Clock, node: NodeId) -> Vec<(Meeting, Labels)> {
         let meetings = &network.graph.meetings;
         let ids: Vec<MeetingId> =
             network.graph.edges(node).iter().flat_map(|edge| meetings.all(edge.meetings)).collect();
-        let removed = ids.iter().map(|&id| (*meetings.get(id), meetings.name(id).cloned())).collect();
+        let removed = ids.iter().map(|&id| (*meetings.get(id), network.graph.labels(id))).collect();
         ids.into_iter().for_each(|id| self.drop_meeting(network, clock, id));
-        network.set_values(node, Values::new());
+        uncount(network, node);
         self.erasures.cancel(node);
         let node = network.graph.nodes.edit(node);
         *node = Node::new(std::mem::take(&mut node.name), Kind::Person, Time::UNKNOWN);
@@ -147,7 +149,7 @@ impl Window {
             });
             if is_spent {
                 self.erasures.cancel(id);
-                network.set_values(id, Values::new());
+                uncount(network, id);
                 self.take_names(id).for_each(|node| drop(network.graph.nodes.remove(node)));
             }
         }

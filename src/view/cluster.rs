@@ -99,7 +99,7 @@ impl Report {
 
     /// The cluster that holds the alert, or that held it last.
     pub fn cluster_of_alert(&self, alert: AlertId) -> Option<ClusterId> {
-        let holds = |line: &&Line| line.cluster.alert.as_ref().is_some_and(|(_, held)| held.id == alert.0);
+        let holds = |line: &&Line| line.cluster.alert.as_ref().is_some_and(|held| held.id == alert.0);
         self.lines.iter().find(holds).map(|line| line.cluster.id).or_else(|| {
             let (_, ending) = self
                 .state
@@ -113,7 +113,10 @@ impl Report {
     pub fn detail(&self, line: &Line, page: &MemberPage) -> ClusterDetail {
         let members = self.members(line);
         let mut curve = BTreeMap::new();
-        members.iter().for_each(|(_, member)| count_day(&mut curve, Time(member.date)));
+        members
+            .iter()
+            .filter(|(_, member)| self.definition.is_case(member.status))
+            .for_each(|(_, member)| count_day(&mut curve, Time(member.date)));
         let limit = page.limit.unwrap_or(5000).min(MOST_MEMBERS);
         let listed: Vec<_> = members.into_iter().skip(page.offset.unwrap_or(0)).take(limit).collect();
         let (links, links_cut) = self.links(&listed);

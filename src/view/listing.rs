@@ -77,7 +77,8 @@ pub struct ClusterBrief {
     id: ClusterId,
     shard: u32,
     size: u32,
-    /// Members whose date is within `alert.recent` of event time.
+    cases: u32,
+    /// Cases whose date is within `alert.recent` of event time.
     recent_cases: u32,
     inside_links: i64,
     leaving_links: i64,
@@ -161,7 +162,7 @@ impl Report {
             Sort::Recent => (*recent_cases).into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
-            Sort::Raised => cluster.alert.as_ref().map_or(i64::MIN, |(_, alert)| alert.raised),
+            Sort::Raised => cluster.alert.as_ref().map_or(i64::MIN, |alert| alert.raised),
         });
         if query.order != Some(Order::Asc) {
             lines.reverse();
@@ -179,15 +180,21 @@ impl Report {
             f64::from(counts.alike) * counts.share() * (counts.share() / counts.expected_share()).ln()
         };
         let shared = values.filter(|(_, cases)| *cases > 1).map(|(value, _)| *value);
-        let main_value = cluster
-            .alert
-            .as_ref()
-            .map(|(value, _)| *value)
-            .or_else(|| shared.max_by(|a, b| standing_out(a).total_cmp(&standing_out(b))));
+        let is_alerting = |value: &ValueId| {
+            let row = self.value(*value);
+            cluster
+                .alert
+                .as_ref()
+                .is_some_and(|alert| row.attribute == alert.attribute && row.text == alert.value)
+        };
+        let main_value = shared.max_by(|a, b| {
+            is_alerting(a).cmp(&is_alerting(b)).then(standing_out(a).total_cmp(&standing_out(b)))
+        });
         ClusterBrief {
             id: cluster.id,
             shard: self.state.meta.shard,
             size: cluster.size,
+            cases: cluster.cases,
             recent_cases: *recent_cases,
             inside_links: cluster.links.inside,
             leaving_links: cluster.links.leaving(),
@@ -201,17 +208,12 @@ impl Report {
     }
 
     pub fn alert(&self, Line { cluster, recent_cases }: &Line) -> Option<ActiveAlert> {
-        cluster.alert.as_ref().map(|(value, alert)| ActiveAlert {
+        cluster.alert.as_ref().map(|alert| ActiveAlert {
             id: AlertId(alert.id),
             attribute: alert.attribute.to_string(),
             value: alert.value.to_string(),
             raised: Time(alert.raised),
-            evidence: self.counts(cluster, *value).explain(
-                &alert.attribute,
-                &alert.value,
-                *recent_cases,
-                self.recent,
-            ),
+            evidence: crate::alerts::explain(alert, *recent_cases, self.recent),
         })
     }
 

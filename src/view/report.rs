@@ -6,10 +6,12 @@ use std::sync::Arc;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::engine::{ClusterSummary, Counts};
+use crate::alerts::Counts;
+use crate::engine::ClusterSummary;
 use crate::graph::ValueId;
-use crate::measure::{Census, Summary};
+use crate::measure::{Census, ClusterCounts, Summary};
 use crate::model::event::ClusterId;
+use crate::model::status::{CaseDefinition, Status};
 use crate::model::time::{Span, Time};
 use crate::model::{Name, limits};
 use crate::settings::Settings;
@@ -28,6 +30,8 @@ pub struct Report {
     pub lines: Vec<Line>,
     pub time: Time,
     pub(super) recent: Span,
+    pub(super) definition: CaseDefinition,
+    pub people_by_status: [u32; Status::ALL.len()],
     /// By a value's slot, the cases in the window that have it.
     value_cases: Vec<u32>,
     /// By attribute, the cases in the window for which it is known.
@@ -64,8 +68,16 @@ impl Report {
         settings: &Settings,
     ) -> Report {
         clusters.sort_by_cached_key(|cluster| cluster.id);
-        let summary =
-            Summary::of(clusters.iter().map(|it| (it.size, it.links, &it.tally[..])), census, settings);
+        let summary = Summary::of(
+            clusters.iter().map(|it| ClusterCounts {
+                people: it.size,
+                cases: it.cases,
+                links: it.links,
+                tally: &it.tally,
+            }),
+            census,
+            settings,
+        );
         let mut attribute_of = vec![0; state.values.end()];
         state
             .values
@@ -75,7 +87,10 @@ impl Report {
             (vec![0; attribute_of.len()], vec![0; limits::ATTRIBUTES]);
         let (mut recent_cases, mut cases_by_day) = (vec![0; state.clusters.end()], BTreeMap::new());
         let since = time - settings.alert.recent;
-        for (slot, case) in cases(&state) {
+        let (definition, mut people_by_status) = (settings.input.case_definition(), [0; Status::ALL.len()]);
+        people(&state)
+            .for_each(|(_, person)| people_by_status[definition.status(person.status) as usize] += 1);
+        for (slot, case) in people(&state).filter(|(_, person)| definition.is_case(person.status)) {
             for values in case.values.chunk_by(|&a, &b| attribute_of[a as usize] == attribute_of[b as usize])
             {
                 attribute_cases[attribute_of[values[0] as usize]] += 1;
@@ -99,6 +114,8 @@ impl Report {
             lines,
             time,
             recent,
+            definition,
+            people_by_status,
             value_cases,
             attribute_cases,
             alerting_attributes,
@@ -149,7 +166,7 @@ pub(super) fn count_day(counts: &mut BTreeMap<Time, u32>, time: Time) {
     }
 }
 
-fn cases(state: &State) -> impl Iterator<Item = (u32, &NodeRow)> {
+fn people(state: &State) -> impl Iterator<Item = (u32, &NodeRow)> {
     state.nodes.rows().filter(|(_, node)| node.kind == NodeKind::Person)
 }
 
@@ -158,7 +175,7 @@ impl State {
     pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
         let mut ids = vec![ClusterId(0); self.clusters.end()];
         self.clusters.rows().for_each(|(slot, row)| ids[slot as usize] = ClusterId(row.id));
-        cases(self).filter_map(move |(slot, case)| Some((&case.id, ids[*self.members.get(slot)? as usize])))
+        people(self).filter_map(move |(slot, case)| Some((&case.id, ids[*self.members.get(slot)? as usize])))
     }
 
     pub(super) fn cluster_of(&self, node: u32) -> Option<ClusterId> {

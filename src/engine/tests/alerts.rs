@@ -46,7 +46,8 @@ fn a_rare_value_alerts_and_explains_itself_but_a_common_one_does_not() {
     let evidence = events[1].alert.clone().unwrap().evidence.unwrap();
     assert_eq!(
         evidence.explanation,
-        "5 of 5 cases have job cook; 12% of all cases do. 5 new in the last 7 days."
+        "5 of 5 cases since 3 January 2020, none known to share a household, have job cook, \
+         against 12% of all cases. 5 new in the last 7 days."
     );
     assert_eq!(news(with_background(&[]).send(&(cases("abcde", "clerk") + &links(STAR, 2)))), []);
 }
@@ -80,17 +81,76 @@ fn a_late_attribute_raises_it() {
 }
 
 #[test]
-fn it_does_not_flap_at_the_threshold() {
+fn other_cases_do_not_dilute_it_and_it_does_not_flap_at_the_threshold() {
     let mut rig = alerting();
-    for step in [cases("fg", "clerk") + &links("af ag", 2), unlinks("af ag"), links("af ag", 2)] {
+    for step in [cases("fghi", "clerk") + &links("af ag ah ai", 2), unlinks("ad ae"), links("ad ae", 2)] {
         assert_eq!(news(rig.send(&step)), []);
         rig.restart();
     }
+    assert_eq!(news(rig.send(&cases("cde", "clerk"))), [(1, Some(Resolution::NotAlike))]);
+    assert_eq!(news(rig.send(&cases("c", "cook"))), []);
+}
+
+fn statuses(ids: &str, status: &str, day: u32) -> String {
+    let record =
+        |id: char| serde_json::json!({"type": "case", "id": id, "status": status, "time": time(day)});
+    ids.chars().map(|id| format!("{}\n", record(id))).collect()
+}
+
+#[test]
+fn contacts_count_from_the_day_they_test_positive_and_discarded_cases_no_longer() {
+    let mut rig = with_background(&[]);
+    let events = rig.send(&(cases("abcde", "cook") + &statuses("de", "contact", 2) + &links(STAR, 2)));
+    assert_eq!((events[0].size, events[0].cases, events.len()), (5, 3, 1));
+    rig.restart();
+    let events = rig.send(&statuses("de", "confirmed", 4));
+    assert_eq!((told(&events), events[0].cases), ("grew 1; alert 1".into(), 5));
     assert_eq!(
-        news(rig.send(&(cases("hi", "clerk") + &links("ah ai", 2)))),
-        [(1, Some(Resolution::NotAlike))]
+        rig.view
+            .state()
+            .nodes
+            .rows()
+            .filter(|(_, row)| row.was_contact && row.date == i64::from(time(4)) * 1000)
+            .count(),
+        2
     );
-    assert_eq!(news(rig.send(&unlinks("ah ai"))), []);
+    let events = rig.send(&statuses("cde", "discarded", 4));
+    assert_eq!(
+        (told(&events), news(events)),
+        ("shrank 1; resolved 1".into(), vec![(1, Some(Resolution::NotAlike))])
+    );
+    assert_eq!(news(rig.send(&statuses("cde", "confirmed", 4))), [(2, None)]);
+}
+
+#[test]
+fn regrouping_old_cases_raises_nothing_but_a_late_report_does_and_stays_open() {
+    let a_month_later = || {
+        let mut rig = with_background(&[]);
+        rig.send(&(cases("abcde", "cook") + &links("ab ac de", 2)));
+        (3..=33).for_each(|day| drop(rig.send(&links("xy", day))));
+        rig
+    };
+    assert_eq!(news(a_month_later().send(&(cases("abcde", "cook") + &links("ad", 33)))), []);
+    for late in [links("ad", 2), cases("pqrst", "cook") + &links("pq pr ps pt", 2)] {
+        let mut rig = a_month_later();
+        assert_eq!(news(rig.send(&late)), RAISED);
+        rig.restart();
+        assert_eq!(news(rig.send(&links("xy", 34))), []);
+    }
+}
+
+#[test]
+fn a_second_outbreak_in_the_cluster_is_announced_and_carries_the_first_on() {
+    let mut rig = alerting();
+    let visit = |id| format!("{{\"type\":\"exposure\",\"case\":\"{id}\",\"setting\":\"Gym\"}}\n");
+    rig.send(&links("ap aq ar as at", 2));
+    let events = rig.send(&"pqrst".chars().map(visit).collect::<String>());
+    assert_eq!(news(events), [(1, Some(Resolution::Merged)), (2, None)]);
+    let row = rig.view.state().clusters.rows().find_map(|(_, row)| row.alert.clone()).unwrap();
+    assert_eq!(
+        row.findings.iter().map(|finding| finding.value.as_str()).collect::<Vec<_>>(),
+        ["Gym", "cook"]
+    );
 }
 
 #[test]
@@ -133,7 +193,7 @@ fn it_ends_when_the_cluster_closes_or_the_attribute_is_switched_off() {
 }
 
 #[test]
-fn an_alert_passes_to_an_absorber_whose_own_ends_in_the_same_commit() {
+fn an_alert_of_another_value_goes_on_in_the_one_that_absorbs_it() {
     let mut rig = alerting();
     rig.send(&(cases("fghij", "cook") + &links("af ag ah ai aj", 2)));
     assert_eq!(
@@ -142,5 +202,6 @@ fn an_alert_passes_to_an_absorber_whose_own_ends_in_the_same_commit() {
     );
     let events = rig.send(&links("pa pb pc pd pe pf pg ph pi pj", 2));
     assert_eq!(told(&events[..1]), "died 1 -abcdefghij >2");
-    assert_eq!(news(events), [(2, Some(Resolution::NotAlike))]);
+    assert_eq!(events.last().unwrap().alert.as_ref().unwrap().into_alert.map(|alert| alert.0), Some(2));
+    assert_eq!(news(events), [(1, Some(Resolution::Merged))]);
 }

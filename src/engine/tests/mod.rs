@@ -28,6 +28,8 @@ struct Rig {
     /// What the events add up to, dead clusters included.
     folded: BTreeMap<ClusterId, BTreeSet<Name>>,
     clustered: BTreeSet<Name>,
+    /// As each cluster's last event had them.
+    cases: BTreeMap<ClusterId, u32>,
 }
 
 fn empty_view(settings: &Settings) -> View {
@@ -39,14 +41,16 @@ impl Rig {
         let settings = Layers::of(overrides).load().unwrap();
         let (engine, view) =
             (Engine::new(&settings, Shard::ONLY, Mode::EventsAndState), empty_view(&settings));
-        let (ledger, stored, seq, folded, clustered) = Default::default();
-        Rig { settings, engine, view, ledger, stored, seq, folded, clustered }
+        let (ledger, stored, seq, folded, clustered, cases) = Default::default();
+        Rig { settings, engine, view, ledger, stored, seq, folded, clustered, cases }
     }
 
     fn records(&self, lines: &str) -> Vec<Record> {
         let (decoder, mut records) = (Decoder::new(&self.settings, None), Vec::new());
         for line in lines.lines() {
-            decoder.decode(Some(line.as_bytes()), None, |record| records.push(record)).unwrap();
+            decoder
+                .decode(Some(line.as_bytes()), None, &mut Default::default(), |record| records.push(record))
+                .unwrap();
         }
         records
     }
@@ -96,6 +100,8 @@ impl Rig {
             "{event:?}"
         );
         assert_eq!(event.size as usize, members.len());
+        assert!(event.cases <= event.size, "{event:?}");
+        self.cases.insert(event.cluster, event.cases);
         assert_eq!(event.kind == EventType::Died, members.is_empty() && event.kind != EventType::Resolved);
     }
 

@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::Name;
-use crate::model::record::{Attribute, MeetingDetails, Record, Retraction};
+use crate::model::record::{Attribute, End, MeetingDetails, Record, Retraction};
+use crate::model::status::Status;
 use crate::model::time::{Span, Time};
 
 #[derive(Clone)]
 pub struct Meeting {
     /// Sorted. A setting's name starts with `@`.
     pub ends: [Name; 2],
+    /// The end that the record named first.
+    pub source: Name,
     pub meeting: MeetingDetails,
     filed: Time,
 }
@@ -17,7 +20,17 @@ pub struct Meeting {
 #[derive(Default)]
 pub struct Person {
     pub attributes: BTreeMap<Name, BTreeSet<Name>>,
+    pub status: Option<Status>,
+    pub household: Option<Name>,
     reported: Option<Time>,
+    /// Erased in this commit, and not named since.
+    is_blank: bool,
+}
+
+impl Person {
+    pub fn is_case(&self) -> bool {
+        !self.is_blank && !matches!(self.status, Some(Status::Contact | Status::Discarded))
+    }
 }
 
 pub struct Model {
@@ -47,20 +60,23 @@ impl Model {
         self.now = self.now.max(time);
         let is_old = time < self.now - self.retention;
         match record {
-            Record::Person { id, .. } if is_old && !self.people.contains_key(&self.who(id)) => return false,
-            Record::Person { id, attributes, .. } => self.describe(id, time, attributes),
+            Record::Person(told) if is_old && !self.people.contains_key(&self.who(&told.id)) => return false,
+            Record::Person(told) => {
+                let person = self.describe(&told.id, time, &told.attributes);
+                person.status = told.status.or(person.status);
+                person.household = told.household.clone().or(person.household.take());
+                person.is_blank = false;
+            }
             Record::Link { source, target, .. } if self.who(source) == self.who(target) => return false,
             Record::Link { .. } | Record::Exposure { .. } if is_old => return false,
             Record::Link { source, target, meeting, ends } => {
-                for (end, attributes) in
-                    [source, target].into_iter().zip(ends.iter().flat_map(|ends| ends.iter()))
+                for (end, told) in [source, target].into_iter().zip(ends.iter().flat_map(|ends| ends.iter()))
                 {
-                    if !attributes.is_empty() {
-                        self.describe(end, time, attributes);
-                    }
+                    self.describe_end(end, time, told);
                 }
                 self.put(Meeting {
                     ends: pair(self.who(source), self.who(target)),
+                    source: self.who(source),
                     meeting: meeting.clone(),
                     filed: time,
                 });
@@ -68,6 +84,7 @@ impl Model {
             Record::Exposure { person, setting, meeting } => {
                 self.put(Meeting {
                     ends: pair(self.who(person), format!("@{setting}").into()),
+                    source: self.who(person),
                     meeting: meeting.clone(),
                     filed: time,
                 });
@@ -93,7 +110,7 @@ impl Model {
                     .chain([id.clone()])
                 {
                     if name != id || self.people.contains_key(&id) {
-                        self.people.insert(name, Person::default());
+                        self.people.insert(name, Person { is_blank: true, ..Person::default() });
                     }
                 }
             }
@@ -123,20 +140,35 @@ impl Model {
         self.aliases.get(id).unwrap_or(id).clone()
     }
 
-    fn describe(&mut self, id: &Name, time: Time, attributes: &[Attribute]) {
+    fn describe_end(&mut self, id: &Name, time: Time, end: &End) {
+        let was_case = self.people.get(&self.who(id)).is_some_and(Person::is_case);
+        if !end.attributes.is_empty() {
+            self.describe(id, time, &end.attributes);
+        }
+        let person = self.people.entry(self.who(id)).or_default();
+        // Statuses are ordered from the surest case down.
+        let is_demotion = |status: &Status| was_case && *status > person.status.unwrap_or(Status::Suspected);
+        person.status = end.status.filter(|status| !is_demotion(status)).or(person.status);
+    }
+
+    fn describe(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> &mut Person {
         let person = self.people.entry(self.who(id)).or_default();
         person.reported = person.reported.max(Some(time));
         person
             .attributes
             .extend(attributes.iter().map(|it| (it.name.clone(), it.values.iter().cloned().collect())));
         person.attributes.retain(|_, values| !values.is_empty());
+        person
     }
 
     fn put(&mut self, new: Meeting) {
         for end in new.ends.iter().filter(|end| !is_setting(end)) {
-            self.people.entry(end.clone()).or_default();
+            self.people.entry(end.clone()).or_default().is_blank = false;
         }
-        if !self.meetings.iter().any(|old| (&old.ends, &old.meeting) == (&new.ends, &new.meeting)) {
+        if !self.meetings.iter().any(|old| {
+            (&old.ends, &old.meeting) == (&new.ends, &new.meeting)
+                && (!new.meeting.directed || old.source == new.source)
+        }) {
             let is_at_once = |old: &Meeting| (&old.ends, old.meeting.time) == (&new.ends, new.meeting.time);
             self.meetings.retain(|old| {
                 old.meeting.id != new.meeting.id || (new.meeting.id.is_none() && !is_at_once(old))
@@ -154,14 +186,19 @@ impl Model {
             return;
         }
         let gone = self.people.remove(&old).unwrap_or_default();
-        self.describe(&kept, self.now, &[]);
+        let person = self.describe(&kept, self.now, &[]);
+        let is_promoted = gone.is_case() && gone.status.is_some() && person.status == Some(Status::Contact);
+        person.status = if is_promoted { gone.status } else { person.status.or(gone.status) };
+        person.household = person.household.take().or(gone.household);
+        person.is_blank = false;
         for (name, values) in gone.attributes {
             self.people.get_mut(&kept).unwrap().attributes.entry(name).or_insert(values);
         }
         for meeting in self.meetings.extract_if(.., |it| it.ends.contains(&old)).collect::<Vec<_>>() {
             let other = meeting.ends.iter().find(|end| **end != old).unwrap().clone();
             if other != kept {
-                self.put(Meeting { ends: pair(other, kept.clone()), ..meeting });
+                let source = if meeting.source == old { kept.clone() } else { other.clone() };
+                self.put(Meeting { ends: pair(other, kept.clone()), source, ..meeting });
             }
         }
         self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());

@@ -43,12 +43,20 @@ fn random_record(rng: &mut Rng, today: u32, people: u32) -> Value {
         (rng.u8(..4) == 0).then_some(&id).map_or(json!(null), |id| json!(id)),
         [1.0, 1.0, 0.25, 3.0][rng.usize(..4)],
     );
+    let status = [None, None, Some("contact"), Some("confirmed"), Some("suspected"), Some("discarded")]
+        [rng.usize(..6)];
+    let household = (rng.u8(..3) == 0).then(|| format!("h{}", rng.u32(..people / 3)));
+    let context = [None, Some("work"), Some("work"), Some("home"), Some("choir")][rng.usize(..5)];
+    let directed = rng.u8(..5) == 0;
     match rng.u8(..40) {
         0..8 => {
-            json!({"type": "case", "id": a, "time": when, "attributes": attributes, "lat": rng.u8(..3), "lon": 0})
+            json!({"type": "case", "id": a, "time": when, "attributes": attributes, "lat": rng.u8(..3), "lon": 0,
+                "status": status, "household": household})
         }
-        8..25 => json!({"source": a, "target": b, "time": when, "id": id, "weight": weight}),
-        25..27 => json!({"source": a, "target": b, "time": when, "target_attributes": attributes}),
+        8..25 => json!({"source": a, "target": b, "time": when, "id": id, "weight": weight,
+            "context": context, "directed": directed}),
+        25..27 => json!({"source": a, "target": b, "time": when, "target_attributes": attributes,
+            "target_status": status}),
         27..31 => json!({"type": "exposure", "case": a, "setting": setting, "time": when, "id": id}),
         31..36 => json!({"type": "unlink", "source": a, "target": b, "time": when, "id": id}),
         36 => json!({"type": "unlink", "case": a, "setting": setting}),
@@ -82,7 +90,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
     for (name, found) in &summary.attributes {
         let mut counts: BTreeMap<ClusterId, BTreeMap<&Name, u32>> = BTreeMap::new();
         let mut overall: BTreeMap<&Name, u32> = BTreeMap::new();
-        for (&case, &cluster) in clusters {
+        for (&case, &cluster) in clusters.iter().filter(|(person, _)| model.people[**person].is_case()) {
             for value in model.people[case].attributes.get(name.as_str()).into_iter().flatten() {
                 *counts.entry(cluster).or_default().entry(value).or_default() += 1;
                 *overall.entry(value).or_default() += 1;
@@ -130,12 +138,52 @@ fn check_connected(rig: &Rig, model: &Model) {
     );
 }
 
+/// Statuses, households, contexts and directions are stored as told, and weigh the right links down.
+fn check_circumstances(rig: &Rig, model: &Model) {
+    let (state, graph) = (rig.view.state(), &rig.engine.network.graph);
+    for (_, row) in state.nodes.rows().filter(|(_, row)| row.kind == crate::state::NodeKind::Person) {
+        let (person, household) =
+            (&model.people[&row.id], row.details.as_ref().and_then(|it| it.household.clone()));
+        assert_eq!((row.status, &household), (person.status, &person.household), "{}", row.id);
+    }
+    let stored = state.meetings.rows().map(|(_, row)| {
+        let context = row.context.map(|slot| state.contexts.get(slot.into()).unwrap().clone());
+        (state.nodes.get(row.ends[0]).unwrap().id.clone(), context, row.directed)
+    });
+    let told =
+        model.meetings.iter().map(|it| (it.source.clone(), it.meeting.context.clone(), it.meeting.directed));
+    let (mut stored, mut told): (Vec<_>, Vec<_>) = (stored.collect(), told.collect());
+    stored.sort();
+    told.sort();
+    assert_eq!(stored, told);
+
+    for ends in model.pairs().keys().filter(|[a, _]| !is_setting(a)) {
+        let [a, b] = ends.each_ref().map(|end| &model.people[end].household);
+        let met_at_home =
+            model.meetings.iter().any(|it| it.ends == *ends && it.meeting.context.as_deref() == Some("home"));
+        let [from, to] = ends.each_ref().map(|end| graph.nodes.find(crate::graph::Key::person(end)).unwrap());
+        assert_eq!(
+            graph.is_within_household(from, &graph.edge(from, to).unwrap()),
+            met_at_home || (a.is_some() && a == b)
+        );
+    }
+}
+
 fn check(rig: &Rig, model: &Model, rejected: u64) {
     let clusters: BTreeMap<&Name, ClusterId> = rig.engine.memberships().collect();
     let folded =
         rig.folded.iter().flat_map(|(&cluster, cases)| cases.iter().map(move |case| (case, cluster)));
     assert_eq!(folded.collect::<BTreeMap<_, _>>(), clusters);
     assert_eq!(rig.view.state().memberships().collect::<BTreeMap<_, _>>(), clusters);
+    let mut cases: BTreeMap<ClusterId, u32> = BTreeMap::new();
+    for (&person, &cluster) in &clusters {
+        *cases.entry(cluster).or_default() += u32::from(model.people[person].is_case());
+    }
+    assert!(
+        cases.iter().all(|(cluster, cases)| rig.cases[cluster] == *cases),
+        "events have other counts of cases"
+    );
+    check_circumstances(rig, model);
     let pairs = model.pairs();
     assert_eq!(
         pairs.keys().flatten().filter(|end| !is_setting(end)).collect::<BTreeSet<_>>(),
@@ -149,6 +197,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
     for summary in [&rig.engine.summary(), &rig.view.report().summary] {
         let counts = [
             summary.cases,
+            summary.people,
             summary.links,
             summary.exposures,
             summary.contacts,
@@ -159,6 +208,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
         assert_eq!(
             counts.map(|count| count as usize),
             [
+                cases.values().sum::<u32>() as usize,
                 clusters.len(),
                 links.len(),
                 pairs.len() - links.len(),
@@ -235,7 +285,7 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
                 .report()
                 .lines
                 .iter()
-                .filter_map(|line| Some(line.cluster.alert.as_ref()?.1.id))
+                .filter_map(|line| Some(line.cluster.alert.as_ref()?.id))
                 .collect::<BTreeSet<_>>(),
             active_alerts
         );

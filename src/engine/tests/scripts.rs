@@ -120,7 +120,7 @@ fn the_limits_on_the_window_reject_without_effect() {
 #[test]
 fn a_second_pass_over_a_quiet_graph_emits_nothing_even_after_a_restart() {
     let mut rig = Rig::new(&[]);
-    let cases = crate::simulate::Epidemic::new(crate::simulate::Profile::Dense, Time(0), 100.0, 1).take(1500);
+    let cases = crate::simulate::epidemic(crate::simulate::Profile::Dense, Time(0), 100.0, 1).take(1500);
     cases.flat_map(|case| case.records).for_each(|record| rig.engine.apply(&record, None).unwrap());
     rig.commit();
     while rig.engine.edits_since_pass() > 0 {
@@ -136,9 +136,7 @@ fn a_second_pass_over_a_quiet_graph_emits_nothing_even_after_a_restart() {
 fn slots_are_reused_so_that_memory_is_flat_over_ten_windows() {
     let mut rig = Rig::new(&["window.retention=20d"]);
     let mut used = Vec::new();
-    for case in
-        crate::simulate::Epidemic::new(crate::simulate::Profile::Venues, Time(0), 100.0, 1).take(22_000)
-    {
+    for case in crate::simulate::epidemic(crate::simulate::Profile::Venues, Time(0), 100.0, 1).take(22_000) {
         case.records.iter().for_each(|record| drop(rig.engine.apply(record, None)));
         if case.id.ends_with("00") {
             rig.commit();

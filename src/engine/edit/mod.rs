@@ -1,0 +1,166 @@
+//! What each kind of record does to the graph. A record that is rejected does nothing.
+
+mod limits;
+mod people;
+
+use super::clock::Clock;
+use super::network::Network;
+use super::window::Window;
+use crate::graph::{Circumstances, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId};
+use crate::model::Name;
+use crate::model::record::{End, MeetingDetails, Record, Retraction};
+use crate::model::reject::{Reason, Reject};
+use crate::model::status::CaseDefinition;
+use crate::model::text::same_name;
+use crate::model::time::Time;
+use crate::settings::Settings;
+
+pub struct Editor<'a> {
+    pub network: &'a mut Network,
+    pub window: &'a mut Window,
+    pub clock: &'a Clock,
+    pub settings: &'a Settings,
+    pub definition: CaseDefinition,
+}
+
+impl Editor<'_> {
+    /// `time` is what the record is filed under: its own, if it has one.
+    #[inline]
+    pub fn apply(&mut self, record: &Record, time: Time) -> Result<(), Reject> {
+        match record {
+            Record::Person(person) => self.person(person, time),
+            Record::Link { source, target, meeting, ends } => {
+                self.meeting([Key::person(source), Key::person(target)], meeting, time, ends.as_deref())
+            }
+            Record::Exposure { person, setting, meeting } => {
+                self.meeting([Key::person(person), Key::setting(setting)], meeting, time, None)
+            }
+            Record::Unlink(retraction) => {
+                self.retract(retraction);
+                Ok(())
+            }
+            Record::Merge { id, into } => self.merge(id, into, time),
+            Record::Forget { id, grace } => {
+                self.window.forget(self.network, self.clock, id, *grace);
+                Ok(())
+            }
+        }
+    }
+
+    fn meeting(
+        &mut self,
+        keys: [Key; 2],
+        details: &MeetingDetails,
+        time: Time,
+        told: Option<&[End; 2]>,
+    ) -> Result<(), Reject> {
+        self.check_window(time)?;
+        let found = keys.map(|key| self.network.graph.nodes.find(key));
+        if found[0].is_some() && found[0] == found[1] {
+            return Err(Reason::SelfLink.because("source and target were merged into one person"));
+        }
+        self.check_room(
+            &found,
+            &told.map_or([&[][..]; 2], |[source, target]| [&source.attributes, &target.attributes]),
+        )?;
+        if self.network.graph.meetings.slab.len() >= self.settings.input.max_contacts
+            && self.namesake(found, details.time, details.id.as_ref()).is_none()
+        {
+            return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
+        }
+        let ends = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
+        for (&end, told) in ends.iter().zip(told.into_iter().flatten()) {
+            self.describe_end(end, told, time);
+        }
+        for end in ends {
+            self.date(end, time);
+            self.classify(end);
+        }
+        let meeting = Meeting {
+            ends,
+            time,
+            weight: details.weight,
+            dated: details.time.is_some(),
+            named: details.id.is_some(),
+            circumstances: Circumstances::new(None, details.directed),
+        };
+        if self.put_meeting(meeting, Labels { id: details.id.clone(), context: details.context.clone() }) {
+            ends.into_iter().for_each(|end| self.learn_of_meeting(end, time));
+        }
+        Ok(())
+    }
+
+    /// The meeting that already has this id, or without one, this pair and time.
+    fn namesake(
+        &self,
+        [a, b]: [Option<NodeId>; 2],
+        time: Option<Time>,
+        name: Option<&Name>,
+    ) -> Option<MeetingId> {
+        let meetings = &self.network.graph.meetings;
+        match name {
+            Some(name) => meetings.named(name),
+            None => meetings
+                .at(self.network.graph.edge(a?, b?)?.meetings, time)
+                .next()
+                .filter(|&id| !meetings.get(id).named),
+        }
+    }
+
+    /// Adds a meeting in place of the one with the same identity. Returns whether that is a change.
+    fn put_meeting(&mut self, meeting: Meeting, labels: Labels) -> bool {
+        if let Some(earlier) = self.namesake(meeting.ends.map(Some), meeting.own_time(), labels.id.as_ref()) {
+            if self.is_no_different(earlier, &meeting, &labels) {
+                return false;
+            }
+            self.window.drop_meeting(self.network, self.clock, earlier);
+        }
+        let id = self.network.add_meeting(meeting, labels);
+        self.window.meetings.file(id.0, meeting.time);
+        true
+    }
+
+    /// Both people may report a meeting, each as its source. The first report's order then stands.
+    fn is_no_different(&self, earlier: MeetingId, new: &Meeting, labels: &Labels) -> bool {
+        let graph = &self.network.graph;
+        let (old, [a, b]) = (graph.meetings.get(earlier), new.ends);
+        let is_directed = new.circumstances.is_directed();
+        let has_same_context = match (old.circumstances.context(), &labels.context) {
+            (Some(old), Some(new)) => same_name(&graph.contexts.get(old).text, new),
+            (old, new) => old.is_none() && new.is_none(),
+        };
+        (old.ends == [a, b] || (old.ends == [b, a] && !is_directed))
+            && (old.own_time(), old.weight) == (new.own_time(), new.weight)
+            && old.circumstances.is_directed() == is_directed
+            && has_same_context
+    }
+
+    fn retract(&mut self, retraction: &Retraction) {
+        let graph = &self.network.graph;
+        let between = |a: Key, b: Key, time: &Option<Time>| {
+            let meetings = graph.edge(graph.nodes.find(a)?, graph.nodes.find(b)?)?.meetings;
+            Some(match time {
+                Some(_) => graph.meetings.at(meetings, *time).collect(),
+                None => graph.meetings.all(meetings).collect(),
+            })
+        };
+        let meetings: Option<Vec<MeetingId>> = match retraction {
+            Retraction::Meeting { id } => graph.meetings.named(id).map(|meeting| vec![meeting]),
+            Retraction::Link { source, target, time } => {
+                between(Key::person(source), Key::person(target), time)
+            }
+            Retraction::Exposure { person, setting, time } => {
+                between(Key::person(person), Key::setting(setting), time)
+            }
+        };
+        meetings
+            .into_iter()
+            .flatten()
+            .for_each(|meeting| self.window.drop_meeting(self.network, self.clock, meeting));
+    }
+
+    fn add_node(&mut self, key: Key, time: Time) -> NodeId {
+        let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
+        self.network.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
+    }
+}

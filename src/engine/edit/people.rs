@@ -1,0 +1,196 @@
+//! What records say of a person: values, status, dates and household, and who is really whom.
+
+use super::Editor;
+use crate::graph::{Details, Key, Kind, NodeId, Values, by_attribute};
+use crate::model::record::{Attribute, End, Person};
+use crate::model::reject::Reject;
+use crate::model::status::Status;
+use crate::model::text::same_name;
+use crate::model::time::{Day, Time};
+use crate::model::{Name, limits};
+
+impl Editor<'_> {
+    pub(super) fn person(&mut self, record: &Person, time: Time) -> Result<(), Reject> {
+        let found = self.network.graph.nodes.find(Key::person(&record.id));
+        if found.is_none() {
+            self.check_window(time)?;
+        }
+        self.check_room(&[found], &[&record.attributes])?;
+        let person = found.unwrap_or_else(|| self.add_node(Key::person(&record.id), time));
+        self.window.erasures.cancel(person);
+        self.describe(person, time, &record.attributes);
+
+        let node = &self.network.graph.nodes[person];
+        // A suspected case who is confirmed has been a case all along.
+        let was_case_before =
+            node.is_case && node.status.zip(record.status).is_some_and(|(old, new)| old != new);
+        if let Some(date) =
+            record.time.filter(|&date| date != node.date && !(was_case_before && date > node.date))
+        {
+            self.network.graph.nodes.edit(person).date = date;
+            self.learn(person);
+            self.network.look_again(person);
+        }
+        record.status.into_iter().for_each(|status| self.set_status(person, status, time));
+        self.classify(person);
+        if record.location.is_some() || record.onset.is_some() || record.household.is_some() {
+            let Person { location, onset, .. } = *record;
+            let given = Details { location, onset, household: record.household.clone(), alert: None };
+            self.network.set_details(person, given.or(self.network.graph.nodes[person].details()));
+        }
+        Ok(())
+    }
+
+    /// A link may name a case as somebody's contact, which does not make them any less of a case.
+    pub(super) fn describe_end(&mut self, person: NodeId, end: &End, time: Time) {
+        if !end.attributes.is_empty() {
+            self.describe(person, time, &end.attributes);
+        }
+        let node = &self.network.graph.nodes[person];
+        let may_set = |status: &Status| match node.status {
+            Some(held) if node.is_case => self.definition.is_case(Some(*status)) && *status < held,
+            _ => !node.is_case || self.definition.is_case(Some(*status)),
+        };
+        end.status.filter(may_set).into_iter().for_each(|status| self.set_status(person, status, time));
+    }
+
+    fn describe(&mut self, person: NodeId, time: Time, attributes: &[Attribute]) {
+        self.renew(person, time);
+        self.date(person, time);
+        let dictionary = &mut self.network.graph.dictionary;
+        let mut values = self.network.graph.nodes[person].values.clone();
+        let had_values = !values.is_empty();
+        for (at, Attribute { name, values: texts }) in attributes.iter().enumerate() {
+            if attributes[at + 1..].iter().any(|later| same_name(&later.name, name)) {
+                continue;
+            }
+            if let Some(known) = had_values.then(|| dictionary.find_attribute(name)).flatten() {
+                values.retain(|value| value.attribute() != known);
+            }
+            values.extend(texts.iter().map(|text| dictionary.intern(name, text)));
+        }
+        values.sort_unstable();
+        values.dedup();
+        if self.network.set_values(person, values) {
+            self.learn(person);
+        }
+    }
+
+    /// Someone who becomes a case is one from `time` on, however long they have been known.
+    fn set_status(&mut self, person: NodeId, status: Status, time: Time) {
+        if self.network.graph.nodes[person].status == Some(status) {
+            return;
+        }
+        let node = self.network.graph.nodes.edit(person);
+        if !node.is_case && self.definition.is_case(Some(status)) {
+            let was_known = node.status.is_some() || !node.edges.is_empty();
+            node.was_contact |= was_known && self.definition.status(node.status) == Status::Contact;
+            node.date = time.known().unwrap_or(node.date);
+        }
+        node.status = Some(status);
+    }
+
+    /// Counts the person as a case or not, as their status says.
+    #[inline]
+    pub(super) fn classify(&mut self, person: NodeId) {
+        let node = &self.network.graph.nodes[person];
+        let is_case = node.kind == Kind::Person && self.definition.is_case(node.status);
+        if is_case != node.is_case {
+            self.network.set_is_case(person, is_case, node.date);
+            self.learn(person);
+        }
+    }
+
+    fn learn(&mut self, person: NodeId) {
+        self.network.graph.nodes.edit(person).learned = Day::of(self.clock.stamp());
+    }
+
+    /// A late report of whom a case met while ill is news of that case. A later meeting is not.
+    #[inline]
+    pub(super) fn learn_of_meeting(&mut self, person: NodeId, time: Time) {
+        let (node, alert) = (&self.network.graph.nodes[person], &self.settings.alert);
+        let is_stale = node.is_case && node.learned < Day::of(self.clock.now() - alert.recent);
+        if is_stale
+            && time <= node.date + alert.recent
+            && alert.span.0.is_none_or(|span| time >= node.date - span)
+        {
+            self.learn(person);
+        }
+    }
+
+    /// A node that has no date, perhaps because it was just erased, takes the first that it meets.
+    #[inline]
+    pub(super) fn date(&mut self, node: NodeId, time: Time) {
+        if self.network.graph.nodes[node].date == Time::UNKNOWN && time != Time::UNKNOWN {
+            self.network.graph.nodes.edit(node).date = time;
+        }
+    }
+
+    /// Keeps a person in the window from this time on, with or without meetings.
+    fn renew(&mut self, person: NodeId, time: Time) {
+        let before = self.network.graph.nodes[person].reported;
+        if before < Some(time) {
+            self.network.graph.nodes.edit(person).reported = Some(time);
+            self.window.people.refile(person.0, before.unwrap_or(Time::UNKNOWN), time);
+        }
+    }
+
+    pub(super) fn merge(&mut self, id: &Name, into: &Name, time: Time) -> Result<(), Reject> {
+        let keys = [Key::person(id), Key::person(into)];
+        let found = keys.map(|key| self.network.graph.nodes.find(key));
+        if found[0].is_some() && found[0] == found[1] {
+            return Ok(());
+        }
+        self.check_room(&found, &[])?;
+        let [old, kept] = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
+        if found[0].is_some() {
+            self.inherit_values(old, kept);
+            self.inherit_illness(old, kept);
+        }
+        let learned = self.network.graph.nodes[old].learned.max(self.network.graph.nodes[kept].learned);
+        self.classify(kept);
+        // A new name is no news of the illness.
+        self.network.graph.nodes.edit(kept).learned = learned;
+        self.window.erasures.cancel(kept);
+        self.renew(kept, time);
+        for (mut meeting, labels) in self.window.empty(self.network, self.clock, old) {
+            if !meeting.ends.contains(&kept) {
+                meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
+                self.put_meeting(meeting, labels);
+            }
+        }
+        self.window.redirect(&mut self.network.graph, old, kept);
+        Ok(())
+    }
+
+    /// The kept person's values stand, and the other's fill the gaps.
+    fn inherit_values(&mut self, old: NodeId, kept: NodeId) {
+        let (theirs, own) = (&self.network.graph.nodes[old].values, &self.network.graph.nodes[kept].values);
+        let gaps =
+            by_attribute(theirs).filter(|(attribute, _)| own.iter().all(|own| own.attribute() != *attribute));
+        let gaps = gaps.take(limits::ATTRIBUTES_PER_PERSON.saturating_sub(by_attribute(own).count()));
+        let mut values: Values = own.iter().chain(gaps.flat_map(|(_, values)| values)).copied().collect();
+        values.sort_unstable();
+        self.network.set_values(kept, values);
+    }
+
+    /// A case who turns out to be a known contact is still a case, and has the case's date.
+    fn inherit_illness(&mut self, old: NodeId, kept: NodeId) {
+        let (theirs, own) = (&self.network.graph.nodes[old], &self.network.graph.nodes[kept]);
+        let is_promoted = theirs.is_case && own.status == Some(Status::Contact);
+        let status =
+            if is_promoted && theirs.status.is_some() { theirs.status } else { own.status.or(theirs.status) };
+        let counts = |given| self.definition.is_case(given) == self.definition.is_case(status);
+        let dates =
+            [own, theirs].into_iter().filter(|node| counts(node.status)).filter_map(|node| node.date.known());
+        let date = dates.min().unwrap_or(own.date);
+        let was_traced =
+            [own, theirs].iter().any(|node| node.status == Some(Status::Contact) && node.date <= date);
+        let was_contact =
+            own.was_contact || theirs.was_contact || (was_traced && self.definition.is_case(status));
+        let details = own.details().clone().or(theirs.details());
+        let node = self.network.graph.nodes.edit(kept);
+        (node.status, node.date, node.was_contact) = (status, date, was_contact);
+        self.network.set_details(kept, details);
+    }
+}
