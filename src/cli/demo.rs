@@ -11,14 +11,14 @@ use crate::daemon::{self, Daemon};
 use crate::input::{Decoder, encode};
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
-use crate::simulate::{Epidemic, Profile};
+use crate::simulate::{Profile, epidemic};
 use crate::store::{Batch, embedded};
 
 const CASES_PER_DAY: f64 = 45.0;
 /// The epidemic starts this long ago. Once it has caught up with today, it goes on in real time.
 const HEAD_START: Span = Span::days(200);
 /// These days pass at once, so that there is something to see.
-const PRELUDE: Span = Span::days(14);
+const PRELUDE: Span = Span::days(28);
 const STEP: Span = Span(3 * Span::HOUR.0);
 const STEP_TAKES: Duration = Duration::from_millis(300);
 
@@ -56,7 +56,7 @@ pub fn run(settings: &SettingsArgs) -> Result<()> {
 fn feed(daemon: &Daemon) -> Option<()> {
     let start = (Time::now() - HEAD_START).floor(Span::DAY);
     let mut cases =
-        Epidemic::new(Profile::Venues, start, CASES_PER_DAY, daemon.settings.detect.seed).peekable();
+        epidemic(Profile::Programme, start, CASES_PER_DAY, daemon.settings.detect.seed).peekable();
     let (mut now, mut alerts_told) = (start, 0);
     while !daemon.stop.wait(if now < start + PRELUDE { Duration::from_millis(1) } else { STEP_TAKES }) {
         let Some(intake) = daemon.intake() else { continue };

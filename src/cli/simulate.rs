@@ -5,13 +5,13 @@ use anyhow::Result;
 use super::args::SimulateArgs;
 use super::output;
 use crate::input::{encode, spreadsheet};
-use crate::simulate::Epidemic;
+use crate::simulate::epidemic;
 
 pub fn run(args: &SimulateArgs) -> Result<()> {
     let cases_per_day = args.cases as f64 / args.days.get() as f64;
     let mut truth = Vec::new();
     output::to_stdout(|out| {
-        for case in Epidemic::new(args.profile, args.start, cases_per_day, args.seed).take(args.cases) {
+        for case in epidemic(args.profile, args.start, cases_per_day, args.seed).take(args.cases) {
             for record in &case.records {
                 out.write_all(&encode(record))?;
                 out.write_all(b"\n")?;

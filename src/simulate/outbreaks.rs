@@ -1,7 +1,7 @@
-//! A simulated epidemic whose true clusters are known, for the demo and the benchmarks.
+//! An epidemic in which everyone is a case, and no two are related but by infection.
 //!
 //! Outbreaks are seeded at random. Each is a tree of infections, one serial interval apart, with
-//! further contacts among its members and stray ones to other recent cases. Some take hold in one
+//! further links among its members and stray ones to other recent cases. Some take hold in one
 //! occupation or district; all other attributes are drawn from the population's shares.
 
 use std::cmp::Reverse;
@@ -10,12 +10,12 @@ use std::collections::{BinaryHeap, VecDeque};
 use compact_str::format_compact;
 use fastrand::Rng;
 
+use super::dice::{Dice, Shares};
+use super::{Profile, Report, person_id};
 use crate::graph::Slab;
 use crate::model::Name;
-use crate::model::record::{Attribute, MeetingDetails, Record};
+use crate::model::record::{Attribute, MeetingDetails, Person, Record};
 use crate::model::time::{Span, Time};
-
-type Shares = &'static [(&'static str, f64)];
 
 const POPULATION: [(&str, Shares); 4] = [
     (
@@ -53,23 +53,13 @@ const UNKNOWN_SHARE: f64 = 0.04;
 /// The share of outbreaks of eight or more that take hold in one group, and of their cases in it.
 const HOMOGENEOUS: (f64, f64) = (0.25, 0.9);
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Profile {
-    /// Short chains of infection with few other contacts, as manual tracing finds them
-    Chains,
-    /// Close-knit groups with many contacts, some to outsiders
-    Dense,
-    /// Chains, some of them around a venue
-    Venues,
-}
-
 impl Profile {
     /// The median size of an outbreak and its spread, and a case's further and stray contacts.
     fn shape(self) -> (f64, f64, f64, f64) {
         match self {
             Profile::Chains => (3.0, 1.0, 0.4, 0.03),
             Profile::Dense => (18.0, 0.6, 4.0, 0.7),
-            Profile::Venues => (3.5, 1.0, 0.6, 0.05),
+            Profile::Venues | Profile::Programme => (3.5, 1.0, 0.6, 0.05),
         }
     }
 }
@@ -83,17 +73,8 @@ struct Outbreak {
     venue: Option<Name>,
 }
 
-/// A new case: its own record, and then its links and exposures.
-pub struct Report {
-    pub id: Name,
-    pub time: Time,
-    pub outbreak: u64,
-    pub is_homogeneous: bool,
-    pub records: Vec<Record>,
-}
-
 /// An endless stream of cases in time order.
-pub struct Epidemic {
+pub struct Outbreaks {
     rng: Rng,
     profile: Profile,
     cases_per_day: f64,
@@ -106,14 +87,10 @@ pub struct Epidemic {
     cases: u64,
 }
 
-fn case_id(number: u64) -> Name {
-    format_compact!("P{number:07}")
-}
-
-impl Epidemic {
-    pub fn new(profile: Profile, start: Time, cases_per_day: f64, seed: u64) -> Epidemic {
+impl Outbreaks {
+    pub fn new(profile: Profile, start: Time, cases_per_day: f64, seed: u64) -> Outbreaks {
         let (outbreaks, seeded, due, recent, cases) = Default::default();
-        Epidemic {
+        Outbreaks {
             rng: Rng::with_seed(seed),
             profile,
             cases_per_day,
@@ -126,32 +103,9 @@ impl Epidemic {
         }
     }
 
-    fn exponential(&mut self, mean: f64) -> f64 {
-        -mean * (1.0 - self.rng.f64()).ln()
-    }
-
-    fn poisson(&mut self, mean: f64) -> usize {
-        let mut total = 0.0;
-        (0..)
-            .take_while(|_| {
-                total += self.exponential(1.0);
-                total < mean
-            })
-            .count()
-    }
-
-    fn draw(&mut self, shares: Shares) -> &'static str {
-        let mut left = self.rng.f64();
-        let drawn = shares.iter().find(|(_, share)| {
-            left -= share;
-            left < 0.0
-        });
-        drawn.unwrap_or(&shares[0]).0
-    }
-
     fn seed_outbreak(&mut self) {
         let (median, spread, ..) = self.profile.shape();
-        let normal = self.exponential(2.0).sqrt() * (std::f64::consts::TAU * self.rng.f64()).cos();
+        let normal = self.rng.exponential(2.0).sqrt() * (std::f64::consts::TAU * self.rng.f64()).cos();
         let size = (median * (spread * normal).exp()).clamp(2.0, LARGEST_OUTBREAK) as usize;
         let mut tree = vec![(0.0, 0)];
         for case in 1..size {
@@ -159,8 +113,8 @@ impl Epidemic {
             let infector = (self.rng.f64().powi(2) * case as f64) as usize;
             tree.push((
                 tree[infector].0
-                    + self.exponential(MEAN_SERIAL_DAYS / 2.0)
-                    + self.exponential(MEAN_SERIAL_DAYS / 2.0),
+                    + self.rng.exponential(MEAN_SERIAL_DAYS / 2.0)
+                    + self.rng.exponential(MEAN_SERIAL_DAYS / 2.0),
                 infector,
             ));
         }
@@ -172,7 +126,7 @@ impl Epidemic {
             .collect();
         let attribute = self.rng.usize(..2);
         let group = (size >= 8 && self.rng.f64() < HOMOGENEOUS.0)
-            .then(|| (attribute, self.draw(POPULATION[attribute].1)));
+            .then(|| (attribute, self.rng.draw(POPULATION[attribute].1)));
         self.seeded += 1;
         let has_venue = self.profile == Profile::Venues && size >= 8 && self.rng.bool();
         let venue =
@@ -189,14 +143,14 @@ impl Epidemic {
             tree.iter()
                 .map(|&(days, _)| Reverse(((self.next_seeding + after(days)).floor(Span::SECOND), slot))),
         );
-        self.next_seeding = self.next_seeding + after(self.exponential(size as f64 / self.cases_per_day));
+        self.next_seeding = self.next_seeding + after(self.rng.exponential(size as f64 / self.cases_per_day));
     }
 
     fn attributes(&mut self, group: Option<(usize, &'static str)>) -> Vec<Attribute> {
         let mut attributes = Vec::new();
         for (index, (name, shares)) in POPULATION.into_iter().enumerate() {
             let shared = group.filter(|&(attribute, _)| attribute == index && self.rng.f64() < HOMOGENEOUS.1);
-            let value = shared.map_or_else(|| self.draw(shares), |(_, value)| value);
+            let value = shared.map_or_else(|| self.rng.draw(shares), |(_, value)| value);
             if self.rng.f64() >= UNKNOWN_SHARE {
                 attributes.push(Attribute { name: name.into(), values: [value.into()].into() });
             }
@@ -205,7 +159,7 @@ impl Epidemic {
     }
 }
 
-impl Iterator for Epidemic {
+impl Iterator for Outbreaks {
     type Item = Report;
 
     fn next(&mut self) -> Option<Report> {
@@ -217,8 +171,8 @@ impl Iterator for Epidemic {
         while self.recent.pop_front_if(|earlier| *earlier < time - Span::days(7)).is_some() {}
         let (.., further, stray) = self.profile.shape();
         let (further, stray, attributes) =
-            (self.poisson(further), self.poisson(stray), self.attributes(self.outbreaks[slot].group));
-        let (id, outbreak, rng) = (case_id(self.cases), &mut self.outbreaks[slot], &mut self.rng);
+            (self.rng.poisson(further), self.rng.poisson(stray), self.attributes(self.outbreaks[slot].group));
+        let (id, outbreak, rng) = (person_id(self.cases), &mut self.outbreaks[slot], &mut self.rng);
         let mut contacts: Vec<u64> =
             outbreak.members.get(outbreak.infectors[outbreak.members.len()]).copied().into_iter().collect();
         contacts.extend((0..further).filter_map(|_| rng.choice(&outbreak.members)));
@@ -229,10 +183,14 @@ impl Iterator for Epidemic {
         );
         contacts.sort_unstable();
         contacts.dedup();
-        let mut records =
-            vec![Record::Person { id: id.clone(), time: Some(time), attributes, location: None }];
+        let mut records = vec![Record::Person(Person {
+            id: id.clone(),
+            time: Some(time),
+            attributes,
+            ..Person::default()
+        })];
         let link = |source| Record::Link {
-            source: case_id(source),
+            source: person_id(source),
             target: id.clone(),
             meeting: MeetingDetails::at(Some(time)),
             ends: None,
