@@ -21,10 +21,10 @@ mod tests;
 
 use burst::Burst;
 pub use burst::Members;
-pub use evidence::Counts;
+use evidence::Counts;
 pub use leads::Leads;
 pub use policy::{Outbreak, Policy};
-pub use sentence::explain;
+pub use sentence::{describe, explain};
 
 use crate::graph::NodeId;
 use crate::model::Name;

@@ -114,8 +114,12 @@ impl Policy {
             let is_held = |alert: &AlertRow| {
                 is_place || alert.findings.iter().any(|told| is_same(told, &found.finding))
             };
+            let told = found.cases.iter().filter(is_told).count();
+            let untold = found.cases.len() - told;
+            let min_size =
+                self.finder(&found.finding).map_or(0, |(_, threshold)| threshold.min_size as usize);
             !held.is_some_and(is_held)
-                && 2 * found.cases.iter().filter(is_told).count() < found.cases.len()
+                && (told == 0 || (untold > told && untold + 1 >= min_size))
                 && found.cases.iter().any(|&case| graph.nodes[case].learned >= fresh)
         };
         let lead = found.iter().find(is_news)?;

@@ -17,11 +17,7 @@ pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
         alike,
         known,
     };
-    let sentences = [
-        Some(opening(lead, alert.cases, since)),
-        further(&alert.findings[1..]),
-        since.known().map(|_| growth(recent_cases, recent)),
-    ];
+    let sentences = [Some(describe(alert)), since.known().map(|_| growth(recent_cases, recent))];
     Evidence {
         alike: lead.alike,
         known: lead.known,
@@ -37,13 +33,19 @@ pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
     }
 }
 
+/// What the cases share, without how fast they grow.
+pub fn describe(alert: &AlertRow) -> String {
+    let opening = opening(&alert.findings[0], alert.cases, alert.since.map_or(Time::UNKNOWN, Time));
+    further(&alert.findings[1..]).map_or(opening.clone(), |further| format!("{opening} {further}"))
+}
+
 fn opening(lead: &FindingRow, cases: u32, since: Time) -> String {
     let FindingRow { alike, known, households, attribute, .. } = lead;
     let when = since.in_words().map(|date| format!(" since {date}")).unwrap_or_default();
     let homes = match households {
         1 => "from one household".into(),
         several if several < alike => format!("from {several} households"),
-        _ => "none known to share a household".to_string(),
+        _ => format!("from {households} households as far as is known"),
     };
     let mut words = format!("{alike} of {} cases{when}, {homes}, {}", cases.max(*known), predicate(lead));
     if lead.kind == FindingKind::Attribute {
