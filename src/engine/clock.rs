@@ -1,42 +1,63 @@
-//! Event time: it follows the records' dates, but no single date can drag it along.
+//! Event time: it follows the records' dates, but no few of them can drag it along.
+//!
+//! A short step is taken at once. A longer one waits for *witnesses*: further records that are as
+//! far ahead. The busier the feed, the more witnesses it takes.
 
 use crate::model::time::{Span, Time};
-use crate::state::ClockRow;
+use crate::state::{ClockRow, Footing};
 
-/// A time at most this far ahead moves the clock at once.
+/// A time at most this far ahead moves the clock at once, if the last such step was borne out.
 const FREE_STEP: Span = Span::days(2);
-/// A longer jump, and the start, need this many different times in a row. One mistyped date may
-/// be on many records, so it is times that are counted.
-const WITNESSES: usize = 3;
-/// Events take their time from a record this far ahead, or any that is seconded, though the window waits.
+/// One mistyped date may be on many records, so witnesses must have this many different times.
+const DIFFERENT_TIMES: usize = 3;
+const MOST_WITNESSES: usize = 24;
+/// Records count half as much towards how busy the feed is after this long.
+const HALF_LIFE: Span = Span(84 * Span::HOUR.0);
+/// Three witnesses are enough once a live feed has brought nothing against them for this long.
+const UNCONTRADICTED_FOR: Span = Span::HOUR;
+/// Events take their time from a record this far ahead, though the window waits.
 const PLAUSIBLE_STEP: Span = Span::days(28);
 
+#[derive(Clone)]
 pub struct Clock {
     /// Until dates confirm it, this is the earliest time seen, and so expires nothing.
     now: Time,
     confirmed: bool,
+    /// The witnesses so far.
     ahead: Vec<Time>,
     waited: Time,
+    footing: Footing,
+    retention: Option<Span>,
+    jumps: Vec<Jump>,
+}
+
+/// A move of over four weeks, or any move back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Jump {
+    pub from: Time,
+    pub to: Time,
 }
 
 impl Clock {
-    pub fn from_row(row: &ClockRow) -> Clock {
-        let ahead = row.ahead.iter().copied().map(Time).collect();
+    pub fn from_row(row: &ClockRow, retention: Option<Span>) -> Clock {
         Clock {
             now: row.now.map_or(Time::UNKNOWN, Time),
             confirmed: row.confirmed,
-            ahead,
+            ahead: row.ahead.iter().copied().map(Time).collect(),
             waited: Time(row.waited),
+            footing: row.footing,
+            retention,
+            jumps: Vec::new(),
         }
     }
 
     pub fn to_row(&self) -> ClockRow {
-        let ahead = self.ahead.iter().map(|time| time.0).collect();
         ClockRow {
             now: self.now.known().map(|now| now.0),
             confirmed: self.confirmed,
-            ahead,
+            ahead: self.ahead.iter().map(|time| time.0).collect(),
             waited: self.waited.0,
+            footing: self.footing,
         }
     }
 
@@ -45,11 +66,19 @@ impl Clock {
         self.now
     }
 
+    /// `now`, once dates have borne it out.
+    pub fn confirmed(&self) -> Option<Time> {
+        self.confirmed.then_some(self.now)
+    }
+
     /// The time for events. Where records are days apart, it is theirs and not the last confirmed one.
+    #[inline]
     pub fn stamp(&self) -> Time {
-        let is_seconded = matches!(self.ahead[..], [.., a, b] if a <= b && b <= a + PLAUSIBLE_STEP);
-        let is_plausible = |time: &Time| !self.confirmed || is_seconded || *time <= self.now + PLAUSIBLE_STEP;
-        self.ahead.last().copied().filter(is_plausible).map_or(self.now, |time| time.max(self.now))
+        let Some(&last) = self.ahead.last() else { return self.now };
+        let is_seconded = 3 * self.ahead.len() >= 2 * self.witnesses_needed()
+            && matches!(self.ahead[..], [.., a, b] if a <= b && b <= a + PLAUSIBLE_STEP);
+        let is_plausible = !self.confirmed || is_seconded || last <= self.now + PLAUSIBLE_STEP;
+        if is_plausible { last.max(self.now) } else { self.now }
     }
 
     /// How long the engine has waited for records in all: idle time, or in a replay, event time.
@@ -62,11 +91,11 @@ impl Clock {
     #[inline]
     pub fn observe(&mut self, own: Option<Time>, wall: Option<Time>) -> Time {
         match (own, wall) {
-            (Some(own), _) if self.confirmed && own <= self.now => self.ahead.clear(),
+            (Some(own), _) if self.confirmed && own <= self.now => self.note_ordinary(own),
             (Some(own), Some(wall)) => self.follow(own, wall),
             (Some(own), None) => {
                 let before = self.stamp();
-                self.follow(own, Time(i64::MAX));
+                self.follow(own, Time::LATEST);
                 self.waited.0 += before.known().map_or(0, |before| (self.stamp().0 - before.0).max(0));
             }
             // An undated record is of the present, but cannot show that a backlog has been worked off.
@@ -86,36 +115,124 @@ impl Clock {
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.now = (self.now + elapsed).min(wall.max(self.now));
         self.waited = self.waited + elapsed;
+        if self.different_times() >= DIFFERENT_TIMES
+            && self.waited >= Time(self.footing.ahead_since) + UNCONTRADICTED_FOR
+        {
+            self.believe_witnesses(wall);
+        }
+    }
+
+    /// As an operator orders.
+    pub fn set(&mut self, time: Time) {
+        self.jumps.push(Jump { from: self.now, to: time });
+        (self.now, self.confirmed) = (time, true);
+        self.ahead.clear();
+        (self.footing.probation, self.footing.too_old) = (0, 0);
+    }
+
+    pub fn take_jumps(&mut self) -> Vec<Jump> {
+        std::mem::take(&mut self.jumps)
     }
 
     /// Whether a time is so far ahead that it may be a mistake.
-    pub fn doubts(&self, time: Time) -> bool {
+    pub fn is_far_ahead(&self, time: Time) -> bool {
         time > self.now + FREE_STEP
     }
 
-    fn follow(&mut self, own: Time, wall: Time) {
-        if self.confirmed && !self.doubts(own.min(wall)) {
-            self.now = self.now.max(own.min(wall));
-            self.ahead.clear();
-        } else if !self.ahead.contains(&own) {
-            self.ahead.push(own);
-            if !self.confirmed {
-                self.now = self.now.known().unwrap_or(wall).min(own);
-            }
-            if self.ahead.len() >= WITNESSES {
-                self.jump(wall);
-            }
+    /// About a day's records.
+    fn witnesses_needed(&self) -> usize {
+        ((self.footing.recent_records / 5.0) as usize).clamp(DIFFERENT_TIMES, MOST_WITNESSES)
+    }
+
+    fn different_times(&self) -> usize {
+        (0..self.ahead.len()).filter(|&at| !self.ahead[..at].contains(&self.ahead[at])).count()
+    }
+
+    /// A record that is not ahead speaks against the witnesses, and for the clock if it is near.
+    #[inline]
+    fn note_ordinary(&mut self, own: Time) {
+        if !self.ahead.is_empty() {
+            let outvoted = if self.witnesses_needed() == DIFFERENT_TIMES { self.ahead.len() } else { 1 };
+            self.ahead.drain(..outvoted);
+            self.footing.ahead_since = self.waited.0;
+        }
+        if own >= self.now - Span::DAY {
+            self.footing.recent_records += 1.0;
+            self.footing.overdraft = (self.footing.overdraft - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+        }
+        if self.footing.probation > 0 {
+            self.serve_probation(own);
         }
     }
 
-    fn jump(&mut self, wall: Time) {
+    /// If a few records started the clock, and all that follows is too old, those few were wrong.
+    fn serve_probation(&mut self, own: Time) {
+        let footing = &mut self.footing;
+        if self.retention.is_none_or(|retention| own >= self.now - retention) {
+            (footing.probation, footing.too_old) = (footing.probation - 1, 0);
+            return;
+        }
+        footing.too_old += 1;
+        if footing.too_old as usize > MOST_WITNESSES {
+            self.set(own);
+        }
+    }
+
+    fn follow(&mut self, own: Time, wall: Time) {
+        let (time, needed) = (own.min(wall), self.witnesses_needed());
+        let overdraft = Span(if needed == MOST_WITNESSES { self.footing.overdraft } else { 0 });
+        if self.confirmed && time <= self.now + FREE_STEP - overdraft {
+            self.footing.overdraft = overdraft.0 + (time.0 - self.now.0).max(0);
+            self.advance(time);
+            return self.note_ordinary(time);
+        }
+        if self.confirmed && time <= self.now + Span::DAY {
+            // The next day has come, and its own records will soon pay for the step.
+            self.footing.overdraft = (self.footing.overdraft - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+        }
+        if self.ahead.iter().filter(|&&witness| witness == own).count() >= needed.div_ceil(DIFFERENT_TIMES) {
+            return;
+        }
+        if self.ahead.is_empty() {
+            self.footing.ahead_since = self.waited.0;
+        }
+        self.ahead.push(own);
+        if !self.confirmed {
+            self.now = self.now.known().unwrap_or(wall).min(own);
+        }
+        if self.ahead.len() >= needed && self.different_times() >= DIFFERENT_TIMES {
+            self.believe_witnesses(wall);
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, time: Time) {
+        let hours = |time: Time| time.0.div_euclid(Span::HOUR.0);
+        if self.now.known().is_some_and(|now| hours(time) > hours(now)) {
+            let elapsed = (hours(time) - hours(self.now)) * Span::HOUR.0;
+            self.footing.recent_records *= libm::exp2f(-elapsed.min(HALF_LIFE.0) as f32 / HALF_LIFE.0 as f32);
+        }
+        self.now = self.now.max(time);
+    }
+
+    /// Goes to the earliest of them, and on from there as far as short steps lead.
+    fn believe_witnesses(&mut self, wall: Time) {
         let mut times: Vec<Time> = self.ahead.iter().map(|&time| time.min(wall)).collect();
         times.sort_unstable();
-        (self.now, self.confirmed) = (self.now.max(times[0]), true);
+        let is_jump = self.confirmed && times[0] > self.now + PLAUSIBLE_STEP;
+        self.jumps.extend(is_jump.then_some(Jump { from: self.now, to: times[0] }));
+        if is_jump || !self.confirmed {
+            (self.footing.probation, self.footing.too_old) = (MOST_WITNESSES as u32, 0);
+        }
+        self.advance(times[0]);
+        (self.confirmed, self.footing.overdraft) = (true, 0);
         for time in times {
-            self.now = if self.doubts(time) { self.now } else { self.now.max(time) };
+            if !self.is_far_ahead(time) {
+                self.advance(time);
+            }
         }
         self.ahead.retain(|&time| time.min(wall) > self.now);
+        self.footing.ahead_since = self.waited.0;
     }
 }
 
@@ -128,7 +245,7 @@ mod tests {
     }
 
     fn after(days: &[i64]) -> Clock {
-        let mut clock = Clock::from_row(&ClockRow::default());
+        let mut clock = Clock::from_row(&ClockRow::default(), Some(Span::days(90)));
         days.iter().for_each(|&at| assert_eq!(clock.observe(Some(day(at)), None), day(at)));
         clock
     }
@@ -172,5 +289,54 @@ mod tests {
         assert_eq!(clock.now(), day(4));
         clock.idle(Span::days(9), day(5));
         assert_eq!(clock.now(), day(5));
+    }
+
+    /// Fifty records on each of these days.
+    fn busy(clock: &mut Clock, days: std::ops::RangeInclusive<i64>) {
+        days.flat_map(|at| [at; 50]).for_each(|at| _ = clock.observe(Some(day(at)), Some(day(900))));
+    }
+
+    #[test]
+    fn a_few_misdated_records_do_not_move_a_busy_feed_however_they_are_spaced() {
+        let spacings = [
+            (day(899), Span::SECOND),
+            (day(500), Span::DAY),
+            (day(22), Span::days(2)),
+            (day(23), Span::days(30)),
+        ];
+        for ((first, apart), between) in
+            spacings.into_iter().flat_map(|spacing| [(spacing, 0), (spacing, 1), (spacing, 30)])
+        {
+            let mut clock = after(&[]);
+            busy(&mut clock, 1..=20);
+            for n in 0..15 {
+                clock.observe(Some(first + Span(n * apart.0)), Some(day(900)));
+                (0..between).for_each(|_| _ = clock.observe(Some(day(20)), Some(day(900))));
+            }
+            assert!(clock.now() <= day(22) && clock.stamp() <= day(50), "{first} {apart} {between}");
+            busy(&mut clock, 21..=25);
+            assert_eq!((clock.stamp(), clock.take_jumps()), (day(25), vec![]));
+        }
+    }
+
+    #[test]
+    fn a_busy_feed_crosses_a_real_gap_and_says_so() {
+        let mut clock = after(&[]);
+        busy(&mut clock, 1..=20);
+        busy(&mut clock, 300..=302);
+        assert_eq!((clock.now(), clock.take_jumps()), (day(302), vec![Jump { from: day(20), to: day(300) }]));
+        // A trickle is believed too, once nothing has contradicted it for an hour.
+        (0..3).for_each(|n| _ = clock.observe(Some(day(899) + Span(n)), Some(day(900))));
+        clock.idle(Span::HOUR, day(900));
+        assert_eq!(clock.now().floor(Span::DAY), day(899));
+    }
+
+    #[test]
+    fn a_misdated_start_is_taken_back_but_a_resend_of_old_records_moves_nothing() {
+        let mut clock = after(&[897, 898, 899]);
+        busy(&mut clock, 1..=200);
+        assert_eq!((clock.now(), clock.take_jumps()), (day(200), vec![Jump { from: day(899), to: day(1) }]));
+        busy(&mut clock, 1..=50);
+        assert_eq!(clock.now(), day(200));
     }
 }

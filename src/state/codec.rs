@@ -12,7 +12,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format};
+use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1};
 use crate::graph::PAGE_SLOTS;
 
 /// A table's number and a page's.
@@ -45,7 +45,7 @@ pub struct Ledger {
     sum: u64,
 }
 
-type Head = (Meta, Vec<InputPosition>, (usize, u64));
+type Head<M> = (M, Vec<InputPosition>, (usize, u64));
 
 impl Ledger {
     /// The entries that store these changes. They must be written together.
@@ -63,7 +63,7 @@ impl Ledger {
             ensure!(stored.is_empty(), "it is damaged: it has pages but no head");
             return Ok(Default::default());
         };
-        let (meta, inputs, totals): Head = unseal(HEAD, &head)?.read()?;
+        let (meta, inputs, totals) = unseal(HEAD, &head)?.head()?;
         let mut state = State { meta, inputs, ..State::default() };
         let mut decoder = Decoder { ledger: Ledger::default(), stored };
         state.visit(&mut decoder)?;
@@ -124,6 +124,14 @@ impl Unsealed<'_> {
     fn read<T: DeserializeOwned>(&self) -> Result<T> {
         postcard::from_bytes(self.content)
             .with_context(|| format!("it is damaged: page {} is unreadable", self.key))
+    }
+
+    fn head(&self) -> Result<Head<Meta>> {
+        if self.format == FORMAT {
+            return self.read();
+        }
+        let (meta, inputs, totals): Head<format1::Meta> = self.read()?;
+        Ok((meta.into(), inputs, totals))
     }
 
     fn rows<T: Row>(&self) -> Result<Vec<Option<T>>> {

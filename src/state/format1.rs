@@ -6,7 +6,7 @@
 use serde::Deserialize;
 use smallvec::SmallVec;
 
-use super::{AlertRow, ClusterRow, CoverRow, MeetingRow, NodeKind, NodeRow};
+use super::{AlertRow, ClockRow, ClusterRow, CoverRow, MeetingRow, NodeKind, NodeRow};
 use crate::model::Name;
 
 #[derive(Deserialize)]
@@ -79,5 +79,51 @@ impl From<Cluster> for ClusterRow {
             Box::new(AlertRow { id, attribute, value, raised, since, cases, alike, findings })
         };
         ClusterRow { id, born, active, closed, alert: alert.map(convert), cover }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Meta {
+    shard: u32,
+    shards: u32,
+    seq: u64,
+    clusters_born: u64,
+    alerts_raised: u64,
+    rejected: u64,
+    /// `now`, `confirmed`, `ahead` and `waited`.
+    clock: (Option<i64>, bool, Vec<i64>, i64),
+    method: String,
+    needs_pass: bool,
+    link_factors: Vec<(u8, f32)>,
+}
+
+impl From<Meta> for super::Meta {
+    fn from(old: Meta) -> super::Meta {
+        let Meta {
+            shard,
+            shards,
+            seq,
+            clusters_born,
+            alerts_raised,
+            rejected,
+            clock,
+            method,
+            needs_pass,
+            link_factors,
+        } = old;
+        let (now, confirmed, ahead, waited) = clock;
+        let clock = ClockRow { now, confirmed, ahead, waited, footing: Default::default() };
+        super::Meta {
+            shard,
+            shards,
+            seq,
+            clusters_born,
+            alerts_raised,
+            rejected,
+            clock,
+            method,
+            needs_pass,
+            link_factors,
+        }
     }
 }

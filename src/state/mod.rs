@@ -6,6 +6,7 @@
 
 mod codec;
 mod format1;
+mod review;
 mod rows;
 mod text;
 mod validate;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use codec::{Ledger, PageKey};
+pub use review::Verdict;
 pub use rows::*;
 pub use text::{export, import};
 
@@ -56,6 +58,25 @@ impl<T> Table<T> {
         slots.filter_map(|(slot, row)| Some((slot, row.as_ref()?)))
     }
 
+    /// Each slot whose page is not the very one that `earlier` has, with its row there and here.
+    pub fn since<'a>(
+        &'a self,
+        earlier: &'a Table<T>,
+    ) -> impl Iterator<Item = (u32, Option<&'a T>, Option<&'a T>)> {
+        let (mut old, mut new) = (earlier.pages.iter().peekable(), self.pages.iter().peekable());
+        let pairs = std::iter::from_fn(move || {
+            let page = *[old.peek(), new.peek()].into_iter().flatten().map(|entry| entry.0).min()?;
+            let is_it = |entry: &(&u32, &Page<T>)| *entry.0 == page;
+            Some((page, old.next_if(is_it).map(|entry| entry.1), new.next_if(is_it).map(|entry| entry.1)))
+        });
+        let changed =
+            pairs.filter(|(_, old, new)| !old.zip(*new).is_some_and(|(old, new)| Arc::ptr_eq(old, new)));
+        changed.flat_map(|(page, old, new)| {
+            let row = |rows: Option<&'a Page<T>>, slot: u32| rows?.get(slot as usize % PAGE_SLOTS)?.as_ref();
+            page_range(page).map(move |slot| (slot, row(old, slot), row(new, slot)))
+        })
+    }
+
     /// One past the last slot of the last page.
     pub fn end(&self) -> usize {
         self.pages.last_key_value().map_or(0, |(&page, _)| page_range(page).end as usize)
@@ -86,6 +107,8 @@ pub struct State {
     pub clusters: Table<ClusterRow>,
     pub history: Table<HistoryRow>,
     pub contexts: Table<Name>,
+    pub ended: Table<EndedRow>,
+    pub reviews: Table<ReviewRow>,
 }
 
 /// Something done to each table, whatever its rows are.
@@ -107,6 +130,8 @@ rows! {
     ClusterRow: format1::Cluster,
     ValueRow: Self,
     HistoryRow: Self,
+    EndedRow: Self,
+    ReviewRow: Self,
     Name: Self,
     u32: Self,
 }
@@ -122,7 +147,19 @@ impl State {
     }
 
     fn overlay(&mut self, later: State, keeps_deletions: bool) {
-        let State { meta, inputs, values, nodes, members, meetings, clusters, history, contexts } = later;
+        let State {
+            meta,
+            inputs,
+            values,
+            nodes,
+            members,
+            meetings,
+            clusters,
+            history,
+            contexts,
+            ended,
+            reviews,
+        } = later;
         (self.meta, self.inputs) = (meta, inputs);
         self.values.overlay(values, keeps_deletions);
         self.nodes.overlay(nodes, keeps_deletions);
@@ -131,6 +168,8 @@ impl State {
         self.clusters.overlay(clusters, keeps_deletions);
         self.history.overlay(history, keeps_deletions);
         self.contexts.overlay(contexts, keeps_deletions);
+        self.ended.overlay(ended, keeps_deletions);
+        self.reviews.overlay(reviews, keeps_deletions);
     }
 
     pub fn is_unused(&self) -> bool {
@@ -145,7 +184,9 @@ impl State {
         visitor.visit(4, "contacts", &mut self.meetings)?;
         visitor.visit(5, "clusters", &mut self.clusters)?;
         visitor.visit(6, "history", &mut self.history)?;
-        visitor.visit(7, "contexts", &mut self.contexts)
+        visitor.visit(7, "contexts", &mut self.contexts)?;
+        visitor.visit(8, "ended_alerts", &mut self.ended)?;
+        visitor.visit(9, "reviews", &mut self.reviews)
     }
 }
 

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::model::Name;
-use crate::model::event::FindingKind;
+use crate::model::event::{FindingKind, Resolution};
+use crate::model::review::ReviewStatus;
 use crate::model::status::Status;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,6 +39,23 @@ pub struct ClockRow {
     pub ahead: Vec<i64>,
     /// Milliseconds spent waiting for records, in all.
     pub waited: i64,
+    #[serde(default)]
+    pub footing: Footing,
+}
+
+/// What the clock rests on, and so how much it takes to move it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Footing {
+    /// Dated records of the last few days of event time, the older counting for less.
+    pub recent_records: f32,
+    /// Milliseconds that the clock has advanced without records to bear that out.
+    pub overdraft: i64,
+    /// Dated records that have yet to bear out the clock's start or last jump.
+    pub probation: u32,
+    /// Dated records in a row that were too old for the window.
+    pub too_old: u32,
+    /// `waited` when the first of the times in `ahead` came.
+    pub ahead_since: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -186,5 +204,36 @@ pub struct HistoryRow {
     pub cluster: u64,
     pub other: u64,
     /// The cases concerned.
+    pub cases: u32,
+}
+
+/// An alert that is over. It is kept as long as the window's meetings are.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EndedRow {
+    /// As it last stood, with its first finding only.
+    pub alert: AlertRow,
+    pub cluster: u64,
+    pub time: i64,
+    pub reason: Resolution,
+    /// The alert that carries on with its cases.
+    pub into: Option<u64>,
+}
+
+/// One change to an alert's review. What is `None` stayed as it was.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReviewRow {
+    pub alert: u64,
+    /// Orders the changes of one alert.
+    pub number: u32,
+    /// The alert that it was made on, if that has since been merged into this one.
+    pub inherited_from: Option<u64>,
+    /// By the real clock.
+    pub time: i64,
+    pub author: Name,
+    pub status: Option<ReviewStatus>,
+    /// Empty for nobody.
+    pub owner: Option<Name>,
+    pub note: Option<String>,
+    /// The alert's cases at that time.
     pub cases: u32,
 }

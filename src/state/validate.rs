@@ -71,6 +71,10 @@ impl State {
         }
         let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Person);
         ensure!(!(0..kinds.len()).any(is_stray), "a person has a meeting but no cluster");
+        ensure!(
+            self.ended.rows().all(|(_, row)| !row.alert.findings.is_empty()),
+            "an ended alert has no finding"
+        );
         let mut ids = HashSet::new();
         for (slot, row) in self.clusters.rows() {
             ensure!(
