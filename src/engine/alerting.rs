@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
+use super::casebook::Casebook;
 use super::clusters::{Clusters, Slot};
+use super::erasure::Forgotten;
 use super::journal::Journal;
 use super::succession::Turnover;
 use super::watchlist::Watchlist;
@@ -16,7 +18,7 @@ use crate::model::Map;
 use crate::model::event::{AlertId, AlertNews, EventType, FindingKind, Resolution};
 use crate::model::time::{Day, Span, Time};
 use crate::settings::Settings;
-use crate::state::{AlertRow, FindingRow, Happening};
+use crate::state::{AlertRow, EndedRow, FindingRow, Happening};
 
 pub struct Alerts {
     policy: Policy,
@@ -39,6 +41,7 @@ pub struct Scene<'a> {
     pub partition: &'a Partition,
     pub clusters: &'a mut Clusters,
     pub journal: &'a mut Journal,
+    pub casebook: &'a mut Casebook,
 }
 
 impl Scene<'_> {
@@ -115,6 +118,19 @@ impl Alerts {
         }
     }
 
+    pub fn holder(&self, alert: AlertId) -> Option<Slot> {
+        self.active.get(&alert).map(|active| active.holder)
+    }
+
+    pub fn forget(&self, forgotten: &Forgotten, clusters: &mut Clusters) {
+        for slot in self.active.values().map(|active| active.holder).filter(|_| !forgotten.values.is_empty())
+        {
+            if clusters.slab[slot].alert.as_mut().is_some_and(|alert| forgotten.redact(alert)) {
+                clusters.edit_stored(slot);
+            }
+        }
+    }
+
     pub fn has_backlog(&self) -> bool {
         !self.watchlist.is_empty()
     }
@@ -185,7 +201,8 @@ impl Alerts {
                 let survivor =
                     scene.clusters.edit_stored(other).alert.as_mut().expect("it was there just now");
                 survivor.findings.extend(findings);
-                let survivor = AlertId(survivor.id);
+                let (survivor, cases) = (AlertId(survivor.id), survivor.cases);
+                scene.casebook.hand_over(alert, survivor, cases, false);
                 self.resolve(scene, slot, Resolution::Merged, Some(survivor));
                 self.watchlist.urge(other, fresh);
             }
@@ -217,6 +234,7 @@ impl Alerts {
                 self.tell_of(scene, AlertId(row.id), &outbreak.cases);
                 let now = updated(&row, outbreak);
                 if now != row {
+                    scene.casebook.note_growth(&now);
                     scene.clusters.edit_stored(slot).alert = Some(Box::new(now));
                 }
                 outgrown = Some(row.findings);
@@ -240,6 +258,9 @@ impl Alerts {
     ) {
         let alert = scene.journal.new_alert_id();
         self.active.insert(alert, Active { holder: slot, told: Vec::new() });
+        if let Some(outgrown) = scene.alert(slot).map(|row| AlertId(row.id)) {
+            scene.casebook.hand_over(outgrown, alert, outbreak.among, true);
+        }
         self.resolve(scene, slot, Resolution::Merged, Some(alert));
         self.tell_of(scene, alert, &outbreak.cases);
         let FindingRow { attribute, value, .. } = outbreak.findings[0].clone();
@@ -288,7 +309,7 @@ impl Alerts {
     /// Ends the cluster's alert, if it has one.
     fn resolve(&mut self, scene: &mut Scene, slot: Slot, reason: Resolution, into_alert: Option<AlertId>) {
         let Some(row) = scene.clusters.slab[slot].alert.take() else { return };
-        let AlertRow { id, attribute, value, .. } = *row;
+        let AlertRow { id, attribute, value, .. } = (*row).clone();
         let alert = AlertId(id);
         let mut told = self.active.remove(&alert).expect("a held alert is active").told;
         told.retain(|&case| scene.is_told_by(case, alert));
@@ -304,6 +325,13 @@ impl Alerts {
             }
         }
         let cluster = scene.clusters.edit_stored(slot);
+        scene.casebook.end(EndedRow {
+            alert: *row,
+            cluster: cluster.id.0,
+            time: scene.journal.time.0,
+            reason,
+            into: into_alert.map(|alert| alert.0),
+        });
         scene.journal.remember(Happening::Resolved, cluster.id, id, cluster.cases);
         let news = AlertNews { alert, attribute, value, evidence: None, reason: Some(reason), into_alert };
         scene.journal.emit(EventType::Resolved, cluster).alert = Some(Box::new(news));

@@ -6,6 +6,7 @@
 //! state that changed. Changes that cancel within a commit leave no trace.
 
 mod alerting;
+mod casebook;
 mod clock;
 mod clusters;
 mod edit;
@@ -23,9 +24,11 @@ mod weighing;
 mod window;
 
 use alerting::{Alerts, Scene};
-use clock::Clock;
+use casebook::Casebook;
+pub use clock::{Clock, Jump};
 use clusters::Clusters;
 use edit::Editor;
+pub use erasure::Forgotten;
 
 use journal::Journal;
 use network::Network;
@@ -39,6 +42,7 @@ use crate::model::Name;
 use crate::model::event::{ClusterId, Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
+use crate::model::review::{ReviewChange, ReviewRefusal};
 use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
@@ -54,8 +58,8 @@ pub struct Commit {
     pub events: Vec<Event>,
     /// In [`Mode::EventsAndState`].
     pub changes: Option<Changes>,
-    /// Ids that were erased, and must go from wherever events are kept.
-    pub forgotten: Vec<Name>,
+    pub forgotten: Forgotten,
+    pub jumps: Vec<Jump>,
 }
 
 impl Commit {
@@ -65,7 +69,9 @@ impl Commit {
             changes.absorb(later);
         }
         self.events.extend(later.events);
-        self.forgotten.extend(later.forgotten);
+        self.forgotten.ids.extend(later.forgotten.ids);
+        self.forgotten.values.extend(later.forgotten.values);
+        self.jumps.extend(later.jumps);
     }
 }
 
@@ -79,6 +85,7 @@ pub struct Engine {
     window: Window,
     clusters: Clusters,
     alerts: Alerts,
+    casebook: Casebook,
     journal: Journal,
 }
 
@@ -91,11 +98,12 @@ impl Engine {
             settings: settings.clone(),
             definition: settings.input.case_definition(),
             mode,
-            clock: Clock::from_row(&Default::default()),
+            clock: Clock::from_row(&Default::default(), settings.window.retention.0),
             network: Network::new(settings),
             window: Window::new(settings.window.retention.0),
             clusters: Clusters::new(settings.window.close_after.0),
             alerts: Alerts::new(settings),
+            casebook: Casebook::new(settings),
             journal: Journal::new(shard, settings.window.retention.0, mode == Mode::EventsAndState),
         }
     }
@@ -132,7 +140,7 @@ impl Engine {
 
     /// Carries out the erasures that still await a merge, since none can come any more.
     pub fn end_of_input(&mut self) {
-        self.window.erase_due(&mut self.network, &self.clock, Time(i64::MAX));
+        self.window.erase_due(&mut self.network, &self.clock, Time::LATEST);
     }
 
     /// Counts records that were rejected before they came here.
@@ -143,6 +151,20 @@ impl Engine {
     /// Lets event time pass while the input is idle and caught up.
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.clock.idle(elapsed, wall);
+        self.casebook.wall = wall;
+    }
+
+    /// A change to an alert that was merged goes to the one that carries on.
+    pub fn review(&mut self, change: ReviewChange, wall: Time) -> Result<(), ReviewRefusal> {
+        let alert = self.casebook.successor(change.alert);
+        let cases =
+            self.alerts.holder(alert).and_then(|slot| Some(self.clusters.slab[slot].alert.as_ref()?.cases));
+        self.casebook.wall = wall;
+        self.casebook.review(ReviewChange { alert, ..change }, cases)
+    }
+
+    pub fn set_clock(&mut self, time: Time) {
+        self.clock.set(time);
     }
 
     /// The time that events would carry now.
@@ -154,6 +176,7 @@ impl Engine {
         self.window.erase_due(&mut self.network, &self.clock, self.clock.waited());
         self.window.expire(&mut self.network, &self.clock);
         self.journal.expire(self.window.cutoff(self.clock.now()));
+        self.casebook.expire(self.clock.now());
         self.network.update();
         self.publish()
     }
@@ -281,7 +304,7 @@ impl Engine {
 
     /// Turns the partition's journal into events and changed state.
     fn publish(&mut self) -> Commit {
-        let Engine { network, window, clusters, journal, clock, .. } = self;
+        let Engine { network, window, clusters, journal, clock, casebook, .. } = self;
         journal.time = clock.stamp();
         network.take_recounts().for_each(|recount| clusters.recount(&recount));
         let Network { graph, partition, .. } = network;
@@ -289,15 +312,17 @@ impl Engine {
         lifecycle::announce(&turnover, graph, clusters, journal);
         lifecycle::wake(&turnover, graph, partition, clusters, journal, clock.now());
         lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
-        let mut scene = Scene { graph, partition, clusters, journal };
+        let mut scene = Scene { graph, partition, clusters, journal, casebook };
         self.alerts.update(&turnover, &mut scene);
         let closed = lifecycle::close(scene.clusters, scene.journal, clock.now());
         self.alerts.end_with_closed(&mut scene, closed);
         let died = clusters.remove_dead(&turnover);
         let forgotten = window.end_commit(network, clock);
+        casebook.forget(&forgotten);
+        self.alerts.forget(&forgotten, clusters);
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();
         self.network.partition.end_commit();
-        Commit { events: self.journal.take_events(), changes, forgotten }
+        Commit { events: self.journal.take_events(), changes, forgotten, jumps: self.clock.take_jumps() }
     }
 }

@@ -89,7 +89,7 @@ impl Engine {
 
     pub(super) fn take_changes(&mut self, died: Vec<ClusterId>) -> Changes {
         let meta = self.meta();
-        let Engine { network: Network { graph, .. }, clusters, journal, window, .. } = self;
+        let Engine { network: Network { graph, .. }, clusters, journal, window, casebook, .. } = self;
         let value_row = |graph: &crate::graph::Graph, slot| {
             let value = graph.dictionary.values.get(slot)?;
             let attribute = graph.dictionary.attribute(value.attribute).name.clone();
@@ -125,6 +125,10 @@ impl Engine {
             }),
             clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
                 clusters.slab.get(slot).map(cluster_row)
+            }),
+            ended: Table::of_pages(casebook.ended.changed.take(), |slot| casebook.ended.get(slot).cloned()),
+            reviews: Table::of_pages(casebook.reviews.changed.take(), |slot| {
+                casebook.reviews.get(slot).cloned()
             }),
             contexts: Table::of_pages(graph.contexts.slab.changed.take(), |slot| {
                 Some(graph.contexts.slab.get(slot)?.text.clone())
@@ -192,7 +196,7 @@ impl Engine {
     fn restore_meta(&mut self, meta: &Meta) {
         (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
         (self.journal.clusters_born, self.journal.alerts_raised) = (meta.clusters_born, meta.alerts_raised);
-        self.clock = Clock::from_row(&meta.clock);
+        self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);
         self.network.begin_restore(meta, &self.settings);
     }
 
@@ -248,8 +252,10 @@ impl Engine {
     }
 
     fn restore_alerts(&mut self, state: &State) {
-        let Engine { network: Network { graph, partition, .. }, clusters, journal, alerts, .. } = self;
-        let mut scene = Scene { graph, partition, clusters, journal };
+        let Engine { network: Network { graph, partition, .. }, clusters, journal, alerts, casebook, .. } =
+            self;
+        casebook.restore(state);
+        let mut scene = Scene { graph, partition, clusters, journal, casebook };
         alerts.restore(&scene, self.clock.stamp());
         for (slot, row) in state.clusters.rows() {
             let of_format_1 =

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::clock::Clock;
-use super::erasure::Erasures;
+use super::erasure::{Erasures, Forgotten};
 use super::network::Network;
 use crate::graph::{Calendar, Details, Graph, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId, Values};
 use crate::model::time::{Span, Time};
@@ -24,7 +24,7 @@ pub struct Window {
     /// Nodes that may have nothing left to keep them. They stay to the end of the commit, whose
     /// events need their names.
     orphans: Vec<NodeId>,
-    forgotten: Vec<Name>,
+    forgotten: Forgotten,
     /// The ends of meetings that were dated far ahead, and have been taken back.
     misdated: Vec<NodeId>,
 }
@@ -82,7 +82,7 @@ impl Window {
 
     pub fn drop_meeting(&mut self, network: &mut Network, clock: &Clock, meeting: MeetingId) {
         let Meeting { ends, time, dated, .. } = *network.graph.meetings.get(meeting);
-        self.misdated.extend(ends.into_iter().filter(|_| dated && clock.doubts(time)));
+        self.misdated.extend(ends.into_iter().filter(|_| dated && clock.is_far_ahead(time)));
         network.remove_meeting(meeting);
         self.orphans.extend(ends.into_iter().filter(|&end| network.graph.edges(end).is_empty()));
     }
@@ -113,10 +113,30 @@ impl Window {
         self.aliases.entry(person).or_default().push(alias);
     }
 
+    /// Drops a merged id if its person has another that starts the same way, and returns whether it did.
+    pub fn drop_duplicate_id(&mut self, graph: &mut Graph, id: &Name, start: &str) -> bool {
+        let Some(aliases) =
+            graph.nodes.find(Key::person(id)).and_then(|person| self.aliases.get_mut(&person))
+        else {
+            return false;
+        };
+        let has_other = aliases
+            .iter()
+            .map(|&alias| &graph.nodes[alias].name)
+            .any(|name| name != id && name.starts_with(start));
+        let Some(at) = aliases.iter().position(|&alias| has_other && graph.nodes[alias].name == id) else {
+            return false;
+        };
+        let alias = aliases.remove(at);
+        graph.nodes.edit(alias).kind = Kind::Person;
+        self.orphans.push(alias);
+        true
+    }
+
     pub fn forget(&mut self, network: &mut Network, clock: &Clock, id: &Name, grace: Option<Span>) {
         match (network.graph.nodes.find(Key::person(id)), grace) {
             // Events about a person may outlast them.
-            (None, _) => self.forgotten.push(id.clone()),
+            (None, _) => self.forgotten.ids.push(id.clone()),
             (Some(person), None) => self.erase(network, clock, person),
             (Some(person), Some(grace)) if network.graph.nodes[person].name == id => {
                 self.erasures.schedule(person, clock.waited() + grace);
@@ -138,8 +158,8 @@ impl Window {
         std::mem::take(&mut self.misdated)
     }
 
-    /// Frees the nodes that nothing keeps any more, and returns the ids that the commit erased.
-    pub fn end_commit(&mut self, network: &mut Network, clock: &Clock) -> Vec<Name> {
+    /// Frees the nodes that nothing keeps any more, and returns what the commit erased.
+    pub fn end_commit(&mut self, network: &mut Network, clock: &Clock) -> Forgotten {
         let cutoff = self.cutoff(clock.now());
         for id in std::mem::take(&mut self.orphans) {
             let is_spent = network.graph.nodes.slab.get(id.0).is_some_and(|node| {
@@ -154,14 +174,19 @@ impl Window {
             }
         }
         // An id that came back within the commit names a new person, whom its events must show.
-        self.forgotten.retain(|id| network.graph.nodes.find(Key::person(id)).is_none());
+        self.forgotten.ids.retain(|id| network.graph.nodes.find(Key::person(id)).is_none());
         std::mem::take(&mut self.forgotten)
     }
 
     fn erase(&mut self, network: &mut Network, clock: &Clock, person: NodeId) {
+        let values =
+            network.graph.nodes[person].values.iter().map(|&value| network.graph.dictionary.value(value));
+        self.forgotten
+            .values
+            .extend(values.filter(|value| value.people == 1).map(|value| value.text.clone()));
         for node in self.take_names(person) {
             self.empty(network, clock, node);
-            self.forgotten.push(network.graph.nodes[node].name.clone());
+            self.forgotten.ids.push(network.graph.nodes[node].name.clone());
             self.orphans.push(node);
         }
     }

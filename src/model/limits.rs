@@ -22,3 +22,7 @@ pub const REQUEST_BYTES: usize = 32 * 1024 * 1024;
 pub const IDS_PER_EVENT: usize = 1000;
 /// Items of a list that a mapping makes a record of each.
 pub const RECORDS_PER_LIST: usize = 1000;
+/// Bytes in a note on an alert.
+pub const NOTE_BYTES: usize = 4000;
+/// Changes to the review of one alert.
+pub const CHANGES_PER_REVIEW: usize = 500;

@@ -4,6 +4,7 @@ pub mod event;
 pub mod limits;
 pub mod record;
 pub mod reject;
+pub mod review;
 pub mod status;
 pub mod text;
 pub mod time;

@@ -29,6 +29,8 @@ pub enum Record {
     Forget {
         id: Name,
         grace: Option<Span>,
+        /// If the person has another merged id that starts with this, only `id` goes, and not the person.
+        unless_other_id: Option<Name>,
     },
 }
 
@@ -38,6 +40,8 @@ pub struct Person {
     pub id: Name,
     pub time: Option<Time>,
     pub status: Option<Status>,
+    /// For a person who is not known yet, if `status` is not given.
+    pub first_status: Option<Status>,
     pub onset: Option<Time>,
     pub household: Option<Name>,
     pub location: Option<Location>,
@@ -78,9 +82,24 @@ impl MeetingDetails {
 /// Which meetings an `unlink` takes back. Without a time, it is all of the pair's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Retraction {
-    Meeting { id: Name },
-    Link { source: Name, target: Name, time: Option<Time> },
-    Exposure { person: Name, setting: Name, time: Option<Time> },
+    Meeting {
+        id: Name,
+    },
+    /// Takes back only the id: the meeting stays, under another.
+    Id {
+        id: Name,
+        keep_as: Name,
+    },
+    Link {
+        source: Name,
+        target: Name,
+        time: Option<Time>,
+    },
+    Exposure {
+        person: Name,
+        setting: Name,
+        time: Option<Time>,
+    },
 }
 
 /// No values means that the attribute is now unknown.

@@ -40,8 +40,13 @@ impl Editor<'_> {
                 Ok(())
             }
             Record::Merge { id, into } => self.merge(id, into, time),
-            Record::Forget { id, grace } => {
-                self.window.forget(self.network, self.clock, id, *grace);
+            Record::Forget { id, grace, unless_other_id } => {
+                if !unless_other_id
+                    .as_ref()
+                    .is_some_and(|start| self.window.drop_duplicate_id(&mut self.network.graph, id, start))
+                {
+                    self.window.forget(self.network, self.clock, id, *grace);
+                }
                 Ok(())
             }
         }
@@ -54,7 +59,13 @@ impl Editor<'_> {
         time: Time,
         told: Option<&[End; 2]>,
     ) -> Result<(), Reject> {
-        self.check_window(time)?;
+        if let Err(too_old) = self.check_window(time) {
+            // A meeting whose date is corrected to before the window leaves it.
+            let corrected =
+                details.id.as_ref().and_then(|id| self.network.graph.meetings.named(id)).ok_or(too_old)?;
+            self.window.drop_meeting(self.network, self.clock, corrected);
+            return Ok(());
+        }
         let found = keys.map(|key| self.network.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
             return Err(Reason::SelfLink.because("source and target were merged into one person"));
@@ -146,6 +157,7 @@ impl Editor<'_> {
         };
         let meetings: Option<Vec<MeetingId>> = match retraction {
             Retraction::Meeting { id } => graph.meetings.named(id).map(|meeting| vec![meeting]),
+            Retraction::Id { id, keep_as } => return self.rename_meeting(id, keep_as),
             Retraction::Link { source, target, time } => {
                 between(Key::person(source), Key::person(target), time)
             }
@@ -157,6 +169,13 @@ impl Editor<'_> {
             .into_iter()
             .flatten()
             .for_each(|meeting| self.window.drop_meeting(self.network, self.clock, meeting));
+    }
+
+    fn rename_meeting(&mut self, id: &Name, new_id: &Name) {
+        let Some(slot) = self.network.graph.meetings.named(id) else { return };
+        let (meeting, labels) = (*self.network.graph.meetings.get(slot), self.network.graph.labels(slot));
+        self.window.drop_meeting(self.network, self.clock, slot);
+        self.put_meeting(meeting, Labels { id: Some(new_id.clone()), ..labels });
     }
 
     fn add_node(&mut self, key: Key, time: Time) -> NodeId {

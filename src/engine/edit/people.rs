@@ -31,7 +31,11 @@ impl Editor<'_> {
             self.learn(person);
             self.network.look_again(person);
         }
-        record.status.into_iter().for_each(|status| self.set_status(person, status, time));
+        record
+            .status
+            .or(record.first_status.filter(|_| found.is_none()))
+            .into_iter()
+            .for_each(|status| self.set_status(person, status, time));
         self.classify(person);
         if record.location.is_some() || record.onset.is_some() || record.household.is_some() {
             let Person { location, onset, .. } = *record;
@@ -83,8 +87,8 @@ impl Editor<'_> {
         }
         let node = self.network.graph.nodes.edit(person);
         if !node.is_case && self.definition.is_case(Some(status)) {
-            let was_known = node.status.is_some() || !node.edges.is_empty();
-            node.was_contact |= was_known && self.definition.status(node.status) == Status::Contact;
+            node.was_contact |=
+                !node.edges.is_empty() && self.definition.status(node.status) == Status::Contact;
             node.date = time.known().unwrap_or(node.date);
         }
         node.status = Some(status);
@@ -184,8 +188,9 @@ impl Editor<'_> {
         let dates =
             [own, theirs].into_iter().filter(|node| counts(node.status)).filter_map(|node| node.date.known());
         let date = dates.min().unwrap_or(own.date);
-        let was_traced =
-            [own, theirs].iter().any(|node| node.status == Some(Status::Contact) && node.date <= date);
+        let was_traced = [own, theirs]
+            .iter()
+            .any(|node| node.status == Some(Status::Contact) && !node.edges.is_empty() && node.date <= date);
         let was_contact =
             own.was_contact || theirs.was_contact || (was_traced && self.definition.is_case(status));
         let details = own.details().clone().or(theirs.details());

@@ -67,8 +67,12 @@ impl Model {
                 person.household = told.household.clone().or(person.household.take());
                 person.is_blank = false;
             }
+            Record::Link { meeting, .. } | Record::Exposure { meeting, .. } if is_old => {
+                let is_corrected = |old: &mut Meeting| meeting.id.is_some() && old.meeting.id == meeting.id;
+                return self.meetings.extract_if(.., is_corrected).count() > 0;
+            }
             Record::Link { source, target, .. } if self.who(source) == self.who(target) => return false,
-            Record::Link { .. } | Record::Exposure { .. } if is_old => return false,
+
             Record::Link { source, target, meeting, ends } => {
                 for (end, told) in [source, target].into_iter().zip(ends.iter().flat_map(|ends| ends.iter()))
                 {
@@ -98,6 +102,7 @@ impl Model {
             Record::Unlink(Retraction::Exposure { person, setting, time }) => {
                 self.unlink(pair(self.who(person), format!("@{setting}").into()), *time)
             }
+            Record::Unlink(Retraction::Id { .. }) => unreachable!("the streams have none"),
             Record::Merge { id, into } => self.merge(self.who(id), self.who(into)),
             Record::Forget { id, .. } => {
                 let id = self.who(id);

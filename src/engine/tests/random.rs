@@ -194,7 +194,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
         .filter(|([a, _], _)| !is_setting(a))
         .map(|([a, b], &weight)| (clusters[a], clusters[b], weight))
         .collect();
-    for summary in [&rig.engine.summary(), &rig.view.report().summary] {
+    for summary in [&rig.engine.summary(), rig.view.report().summary()] {
         let counts = [
             summary.cases,
             summary.people,
