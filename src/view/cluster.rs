@@ -6,20 +6,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::View;
+use super::frame::{Audience, Frame, Line, count_day};
+use super::links::{Link, text_of};
 use super::listing::{ClusterBrief, Share};
-use super::report::{Line, Report, count_day};
+use super::person::Member;
+use super::tracing::Tracing;
 use crate::input::spreadsheet;
 use crate::measure::AttributeCounts;
+use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId};
 use crate::model::time::Time;
-use crate::state::{Happening, NodeKind, NodeRow};
+use crate::state::{Happening, MeetingRow, NodeKind, NodeRow};
 
 const MOST_MEMBERS: usize = 10_000;
 const MOST_LINKS: usize = 50_000;
 const MOST_VALUES_PER_ATTRIBUTE: usize = 12;
+const MOST_GATHERINGS: usize = 100;
 const MOST_HISTORY: usize = 200;
 
-#[derive(Deserialize, IntoParams)]
+#[derive(Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct MemberPage {
@@ -28,29 +34,41 @@ pub struct MemberPage {
     offset: Option<usize>,
 }
 
+impl MemberPage {
+    pub(super) const WHOLE: MemberPage = MemberPage { limit: Some(MOST_MEMBERS), offset: None };
+}
+
+/// A viewer gets no members or links, and no value or setting that only a few cases have.
 #[derive(Serialize, ToSchema)]
 pub struct ClusterDetail {
     #[serde(flatten)]
-    brief: ClusterBrief,
+    pub(super) brief: ClusterBrief,
+    /// Event time.
+    #[schema(value_type = Option<String>)]
+    time: Time,
     recent_days: f64,
     /// Each attribute's commonest values.
-    shares: Vec<Share>,
+    pub(super) shares: Vec<Share>,
     /// New cases by day, over all members.
-    curve: Vec<CasesOnDay>,
+    pub(super) curve: Vec<CasesOnDay>,
+    /// The 100 with the most cases, here and below.
+    pub(super) settings: Vec<Gathering>,
+    pub(super) contexts: Vec<Gathering>,
+    pub(super) tracing: Tracing,
     /// The newest first.
     history: Vec<Episode>,
-    members: Vec<Member>,
-    /// Of the listed members, to cases and settings in this cluster or in others.
-    links: Vec<Link>,
+    pub(super) members: Vec<ListedMember>,
+    /// Of the listed members, to people and settings in this cluster or in others.
+    pub(super) links: Vec<Link>,
     /// There were more than 50000 links.
     links_cut: bool,
 }
 
 #[derive(Serialize, ToSchema)]
-struct CasesOnDay {
+pub(super) struct CasesOnDay {
     #[schema(value_type = String)]
-    day: Time,
-    cases: u32,
+    pub day: Time,
+    pub cases: u32,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -65,145 +83,234 @@ struct Episode {
 }
 
 #[derive(Serialize, ToSchema)]
-struct Member {
-    id: String,
-    #[schema(value_type = Option<String>)]
-    date: Time,
-    attributes: BTreeMap<String, Vec<String>>,
+pub(super) struct ListedMember {
+    #[serde(flatten)]
+    pub person: Member,
+    /// From 1, where it is known who infected whom.
+    generation: Option<u32>,
 }
 
+/// The members who were at one setting, or who met in one context.
 #[derive(Serialize, ToSchema)]
-struct Link {
-    /// A listed member.
-    source: String,
-    target: String,
-    target_is_setting: bool,
-    target_cluster: Option<ClusterId>,
-    contacts: u32,
-    /// Of the latest contact.
+pub(super) struct Gathering {
+    pub name: String,
+    pub cases: u32,
+    pub people: u32,
+    /// Of the first and the last meeting.
     #[schema(value_type = Option<String>)]
-    time: Time,
+    pub first: Time,
+    #[schema(value_type = Option<String>)]
+    pub last: Time,
 }
 
-impl Report {
+/// A cluster with all that is needed to tell of it. It holds up neither commits nor other readers.
+pub struct Opened {
+    pub(super) frame: Frame,
+    pub(super) line: Line,
+    /// The slots of its people, the earliest first.
+    people: Vec<u32>,
+    /// The slots of their meetings.
+    meetings: Vec<u32>,
+}
+
+impl View {
+    pub fn open(&self, id: ClusterId) -> Option<Opened> {
+        let (mut reading, cluster) = self.read(|_| self.clusters.get(&id).map(|entry| entry.clone()));
+        let line = reading.line(cluster?);
+        reading.index.include_meetings();
+        let person = |slot: u32| {
+            Some((
+                reading.frame.state.nodes.get(slot).filter(|node| node.kind == NodeKind::Person)?.date,
+                slot,
+            ))
+        };
+        let mut dated: Vec<(i64, u32)> =
+            reading.index.members(line.cluster.slot).filter_map(person).collect();
+        dated.sort_unstable();
+        let people: Vec<u32> = dated.into_iter().map(|(_, slot)| slot).collect();
+        Some(Opened { meetings: reading.meetings_of(&people), people, line, frame: reading.frame })
+    }
+
     /// The living cluster that this id leads to, through any merges.
     pub fn successor(&self, mut id: ClusterId) -> Option<ClusterId> {
-        let merges = self.state.history.rows().filter(|(_, row)| row.what == Happening::Merged);
-        let mut absorbers: crate::model::Map<u64, u64> =
-            merges.map(|(_, row)| (row.other, row.cluster)).collect();
-        while self.line(id).is_none() {
-            id = ClusterId(absorbers.remove(&id.0)?);
+        let state = self.state();
+        let mut absorbers: Option<Map<u64, u64>> = None;
+        while !self.clusters.contains_key(&id) {
+            let merges = state.history.rows().filter(|(_, row)| row.what == Happening::Merged);
+            id = ClusterId(
+                absorbers
+                    .get_or_insert_with(|| merges.map(|(_, row)| (row.other, row.cluster)).collect())
+                    .remove(&id.0)?,
+            );
         }
         Some(id)
     }
 
     /// The cluster that holds the alert, or that held it last.
     pub fn cluster_of_alert(&self, alert: AlertId) -> Option<ClusterId> {
-        let holds = |line: &&Line| line.cluster.alert.as_ref().is_some_and(|held| held.id == alert.0);
-        self.lines.iter().find(holds).map(|line| line.cluster.id).or_else(|| {
-            let (_, ending) = self
-                .state
+        let (alerting, state) = self.alerting();
+        let holder =
+            alerting.iter().find(|cluster| cluster.alert.as_ref().is_some_and(|held| held.id == alert.0));
+        holder.map(|cluster| cluster.id).or_else(|| {
+            let (_, ending) = state
                 .history
                 .rows()
                 .find(|(_, row)| row.what == Happening::Resolved && row.other == alert.0)?;
             self.successor(ClusterId(ending.cluster))
         })
     }
+}
 
-    pub fn detail(&self, line: &Line, page: &MemberPage) -> ClusterDetail {
-        let members = self.members(line);
+impl Opened {
+    pub fn detail(&self, page: &MemberPage, audience: Audience) -> ClusterDetail {
+        let frame = &self.frame;
+        let cases: Vec<&NodeRow> = self.people_rows().filter(|person| frame.is_case(person)).collect();
         let mut curve = BTreeMap::new();
-        members
+        cases.iter().for_each(|case| count_day(&mut curve, Time(case.date)));
+        let own: Vec<&MeetingRow> = self.meeting_rows().filter(|row| self.has(row.ends[0])).collect();
+        let (tracing, generations) = Tracing::of(frame, &cases, &own, |slot| frame.state.nodes.get(slot));
+
+        let limit =
+            if audience == Audience::Viewer { 0 } else { page.limit.unwrap_or(5000).min(MOST_MEMBERS) };
+        let mut listed: Vec<u32> =
+            self.people.iter().copied().skip(page.offset.unwrap_or(0)).take(limit).collect();
+        let member = |slot: &u32| {
+            Some(ListedMember {
+                person: frame.member(frame.state.nodes.get(*slot)?),
+                generation: generations.get(slot).copied(),
+            })
+        };
+        let members = listed.iter().filter_map(member).collect();
+        listed.sort_unstable();
+        let (links, links_cut) = frame.links(&self.meetings, &listed, MOST_LINKS);
+
+        let history = frame.history(self.line.cluster.id);
+        let parent = history
             .iter()
-            .filter(|(_, member)| self.definition.is_case(member.status))
-            .for_each(|(_, member)| count_day(&mut curve, Time(member.date)));
-        let limit = page.limit.unwrap_or(5000).min(MOST_MEMBERS);
-        let listed: Vec<_> = members.into_iter().skip(page.offset.unwrap_or(0)).take(limit).collect();
-        let (links, links_cut) = self.links(&listed);
-        let commonest = |counts: AttributeCounts| {
-            let mut values = counts.values.to_vec();
-            values.sort_by_key(|&(_, cases)| Reverse(cases));
-            values
-                .into_iter()
-                .take(MOST_VALUES_PER_ATTRIBUTE)
-                .map(|(value, _)| self.share(&line.cluster, value))
+            .find(|episode| episode.what == "split_from")
+            .and_then(|episode| episode.other.parse().ok());
+        let setting = |row: &MeetingRow| {
+            frame
+                .state
+                .nodes
+                .get(row.ends[1])
+                .filter(|end| end.kind == NodeKind::Setting)
+                .map(|end| end.id.as_str())
         };
-        let member = |(_, row): &(u32, &NodeRow)| Member {
-            id: row.id.to_string(),
-            date: Time(row.date),
-            attributes: self.state.attributes_of(row),
-        };
+        let fewest = if audience == Audience::Viewer { frame.smallest_group(audience) } else { 0 };
         ClusterDetail {
-            brief: self.brief(line),
-            recent_days: self.recent.in_days(),
-            shares: AttributeCounts::each(&line.cluster.tally).flat_map(commonest).collect(),
+            brief: frame.brief(&self.line, parent.map(ClusterId), audience),
+            time: frame.time,
+            recent_days: frame.recent_days(),
+            shares: self.shares(fewest),
             curve: curve.into_iter().map(|(day, cases)| CasesOnDay { day, cases }).collect(),
-            history: self.history(line.cluster.id),
-            members: listed.iter().map(member).collect(),
+            settings: self.gatherings(setting, fewest),
+            contexts: self.gatherings(|row| frame.context(row), fewest),
+            tracing,
+            history,
+            members,
             links,
             links_cut,
         }
     }
 
-    /// All members as CSV, with a column for each attribute.
-    pub fn write_members(&self, line: &Line, out: impl std::io::Write) -> std::io::Result<()> {
-        let attributes = AttributeCounts::each(&line.cluster.tally)
-            .map(|counts| self.value(counts.values[0].0).attribute.as_str());
-        let attributes: BTreeSet<&str> = attributes.collect();
-        let header: Vec<&str> =
-            ["id", "cluster", "date"].into_iter().chain(attributes.iter().copied()).collect();
-        let row = |(_, member): (u32, &NodeRow)| {
-            let own = self.state.attributes_of(member);
-            let date = Time(member.date).known().map(|date| date.to_string()).unwrap_or_default();
+    pub fn write_members(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        let (header, rows) = self.member_table();
+        spreadsheet::write(out, &header.iter().map(String::as_str).collect::<Vec<_>>(), rows)
+    }
+
+    /// All members, with a column for each attribute, and then for whichever of status, onset and household any has.
+    pub(super) fn member_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let members: Vec<Member> = self.people_rows().map(|row| self.frame.member(row)).collect();
+        let attributes: BTreeSet<&String> =
+            members.iter().flat_map(|member| member.attributes.keys()).collect();
+        type Cell = fn(&Member) -> String;
+        let extras: [(&str, bool, Cell); 3] = [
+            ("status", self.people_rows().any(|row| row.status.is_some()), |member| {
+                member.status.label().into()
+            }),
+            ("onset", members.iter().any(|it| it.onset.is_some()), |member| {
+                member.onset.map(text_of).unwrap_or_default()
+            }),
+            ("household", members.iter().any(|it| it.household.is_some()), |member| {
+                member.household.clone().unwrap_or_default()
+            }),
+        ];
+        let extras = || extras.iter().filter(|(_, is_known, _)| *is_known);
+        let header = ["id", "cluster", "date"]
+            .into_iter()
+            .chain(attributes.iter().map(|name| name.as_str()))
+            .chain(extras().map(|extra| extra.0));
+        let row = |member: &Member| {
             let values = attributes
                 .iter()
-                .map(move |name| own.get(*name).map(|values| values.join("; ")).unwrap_or_default());
-            [member.id.to_string(), line.cluster.id.to_string(), date].into_iter().chain(values)
+                .map(|name| member.attributes.get(*name).map(|values| values.join("; ")).unwrap_or_default());
+            let own = [member.id.clone(), self.line.cluster.id.to_string(), text_of(member.date)];
+            own.into_iter().chain(values).chain(extras().map(|(.., cell)| cell(member))).collect()
         };
-        spreadsheet::write(out, &header, self.members(line).into_iter().map(row))
+        (header.map(String::from).collect(), members.iter().map(row).collect())
     }
 
-    fn members(&self, line: &Line) -> Vec<(u32, &NodeRow)> {
-        let slots = self.state.members.rows().filter(|(_, cluster)| **cluster == line.cluster.slot);
-        let nodes = slots.filter_map(|(slot, _)| Some((slot, self.state.nodes.get(slot)?)));
-        let mut members: Vec<_> = nodes.filter(|(_, node)| node.kind == NodeKind::Person).collect();
-        members.sort_by_key(|(_, member)| member.date);
-        members
+    pub(super) fn meeting_rows(&self) -> impl Iterator<Item = &MeetingRow> {
+        self.meetings.iter().filter_map(|&slot| self.frame.state.meetings.get(slot))
     }
 
-    fn links(&self, listed: &[(u32, &NodeRow)]) -> (Vec<Link>, bool) {
-        let mut is_listed = vec![false; self.state.nodes.end()];
-        listed.iter().for_each(|&(slot, _)| is_listed[slot as usize] = true);
-        let (mut pairs, mut is_cut): (BTreeMap<[u32; 2], (u32, i64)>, _) = (BTreeMap::new(), false);
-        for (_, meeting) in self.state.meetings.rows() {
-            let [a, b] = meeting.ends;
-            let pair = match (is_listed[a as usize], is_listed[b as usize]) {
-                (false, false) => continue,
-                (true, true) => [a.min(b), a.max(b)],
-                (true, false) => [a, b],
-                (false, true) => [b, a],
-            };
-            if pairs.len() < MOST_LINKS || pairs.contains_key(&pair) {
-                let (contacts, latest) = pairs.entry(pair).or_insert((0, meeting.time));
-                (*contacts, *latest) = (*contacts + 1, meeting.time.max(*latest));
-            } else {
-                is_cut = true;
-            }
+    fn people_rows(&self) -> impl Iterator<Item = &NodeRow> {
+        self.people.iter().filter_map(|&slot| self.frame.state.nodes.get(slot))
+    }
+
+    fn has(&self, node: u32) -> bool {
+        self.frame.state.members.get(node) == Some(&self.line.cluster.slot)
+    }
+
+    fn shares(&self, fewest: u32) -> Vec<Share> {
+        let mut shares = Vec::new();
+        for counts in AttributeCounts::each(&self.line.cluster.tally) {
+            let mut values = counts.values.to_vec();
+            values.sort_by_key(|&(_, cases)| Reverse(cases));
+            let commonest =
+                values.into_iter().take(MOST_VALUES_PER_ATTRIBUTE).filter(|(_, cases)| *cases >= fewest);
+            shares.extend(commonest.map(|(value, cases)| self.frame.share(value, cases, counts.known)));
         }
-        let link = |([from, to], (contacts, time)): ([u32; 2], _)| {
-            let (source, target) = (self.state.nodes.get(from)?, self.state.nodes.get(to)?);
-            Some(Link {
-                source: source.id.to_string(),
-                target: target.id.to_string(),
-                target_is_setting: target.kind == NodeKind::Setting,
-                target_cluster: self.state.cluster_of(to),
-                contacts,
-                time: Time(time),
-            })
-        };
-        (pairs.into_iter().filter_map(link).collect(), is_cut)
+        shares
     }
 
+    fn gatherings<'a>(
+        &'a self,
+        name_of: impl Fn(&'a MeetingRow) -> Option<&'a str>,
+        fewest: u32,
+    ) -> Vec<Gathering> {
+        let mut by_name: BTreeMap<&str, Vec<&MeetingRow>> = BTreeMap::new();
+        self.meeting_rows().for_each(|row| {
+            name_of(row).into_iter().for_each(|name| by_name.entry(name).or_default().push(row))
+        });
+        let gathering = |(name, meetings): (&str, Vec<&MeetingRow>)| {
+            let members: BTreeSet<u32> =
+                meetings.iter().flat_map(|row| row.ends).filter(|&end| self.has(end)).collect();
+            let people = || {
+                members
+                    .iter()
+                    .filter_map(|&slot| self.frame.state.nodes.get(slot))
+                    .filter(|node| node.kind == NodeKind::Person)
+            };
+            let times = || meetings.iter().filter_map(|row| Time(row.time).known());
+            Gathering {
+                name: name.into(),
+                cases: people().filter(|person| self.frame.is_case(person)).count() as u32,
+                people: people().count() as u32,
+                first: times().min().unwrap_or(Time::UNKNOWN),
+                last: times().max().unwrap_or(Time::UNKNOWN),
+            }
+        };
+        let mut gatherings: Vec<Gathering> =
+            by_name.into_iter().map(gathering).filter(|it| it.cases >= fewest).collect();
+        gatherings.sort_by_key(|gathering| Reverse((gathering.cases, gathering.people)));
+        gatherings.truncate(MOST_GATHERINGS);
+        gatherings
+    }
+}
+
+impl Frame {
     fn history(&self, ClusterId(id): ClusterId) -> Vec<Episode> {
         let episodes = self.state.history.rows().filter_map(|(_, row)| {
             let (what, other) = match row.what {

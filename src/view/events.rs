@@ -1,4 +1,4 @@
-//! The latest events, kept so that a reader can resume, with erased ids taken out.
+//! The latest events, kept so that a reader can resume, with erased ids and values taken out.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -7,13 +7,12 @@ use parking_lot::Mutex;
 use serde_json::Value;
 use tokio::sync::broadcast;
 
+use crate::engine::Forgotten;
 use crate::model::Name;
 use crate::model::event::Event;
 
 const EVENTS_PER_CHUNK: usize = 500;
 const MOST_BYTES: usize = 64 << 20;
-/// Stands in kept events for an id that was erased.
-const FORGOTTEN: &str = "(forgotten)";
 
 /// Runs of events as JSON Lines, each under the `seq` of its first.
 pub type KeptEvents = BTreeMap<u64, Arc<str>>;
@@ -46,7 +45,7 @@ impl EventLog {
         EventLog { kept: Mutex::new(kept), capacity: capacity as u64, live: broadcast::Sender::new(64) }
     }
 
-    pub fn prepare(&self, events: &[Event], forgotten: &[Name]) -> Update {
+    pub fn prepare(&self, events: &[Event], forgotten: &Forgotten) -> Update {
         let as_lines = |events: &[Event]| {
             let mut text = Vec::with_capacity(events.len() * 128);
             events.iter().for_each(|event| event.write_line(&mut text));
@@ -67,7 +66,7 @@ impl EventLog {
         let keep_from = chunks.peek().map_or(last_seq + 1, |(first, _)| **first);
         let mut upserts: KeptEvents =
             new.range(keep_from..).map(|(first, chunk)| (*first, chunk.clone())).collect();
-        if !forgotten.is_empty() {
+        if !forgotten.ids.is_empty() || !forgotten.values.is_empty() {
             // Readers must not wait for the search.
             let chunks: Vec<_> = chunks.map(|(first, chunk)| (*first, chunk.clone())).collect();
             drop(kept);
@@ -109,17 +108,34 @@ impl EventLog {
 
 struct Redactor<'a> {
     ids: HashSet<&'a str>,
-    /// Each id as JSON spells it, up to its first quote: a cheap way to rule most events out.
+    values: HashSet<&'a str>,
+    /// Each of them as JSON spells it, up to its first quote: a cheap way to rule most events out.
     spellings: HashSet<String, foldhash::fast::RandomState>,
 }
 
 impl<'a> Redactor<'a> {
-    fn new(ids: &'a [Name]) -> Redactor<'a> {
+    fn new(Forgotten { ids, values }: &'a Forgotten) -> Redactor<'a> {
         let spelling =
             |id: &Name| Value::from(id.as_str()).to_string().split('"').nth(1).unwrap_or_default().into();
         Redactor {
             ids: ids.iter().map(Name::as_str).collect(),
-            spellings: ids.iter().map(spelling).collect(),
+            values: values.iter().map(Name::as_str).collect(),
+            spellings: ids.iter().chain(values).map(spelling).collect(),
+        }
+    }
+
+    fn redact_values(&self, event: &mut Value) {
+        let redact = |named: &mut Value| {
+            let value = named
+                .get_mut("value")
+                .filter(|value| value.as_str().is_some_and(|value| self.values.contains(value)));
+            value.map(|value| *value = Forgotten::TEXT.into()).is_some()
+        };
+        let findings = event.get_mut("findings").and_then(Value::as_array_mut).into_iter().flatten();
+        let redacted =
+            findings.map(redact).filter(|&was_erased| was_erased).count() + usize::from(redact(event));
+        if let Some(explanation) = event.get_mut("explanation").filter(|_| redacted > 0) {
+            *explanation = Forgotten::TEXT.into();
         }
     }
 
@@ -139,9 +155,10 @@ impl<'a> Redactor<'a> {
                     .filter(|(field, _)| ["added", "removed"].contains(&field.as_str()));
                 for id in lists.filter_map(|(_, list)| list.as_array_mut()).flatten() {
                     if id.as_str().is_some_and(|id| self.ids.contains(id)) {
-                        *id = FORGOTTEN.into();
+                        *id = Forgotten::TEXT.into();
                     }
                 }
+                self.redact_values(&mut event);
                 format!("{event}\n")
             }
             _ => format!("{line}\n"),

@@ -3,12 +3,18 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::report::{Line, Report};
+use super::filter::Filter;
+use super::frame::{Audience, Frame, Line};
+use super::report::Report;
+use crate::alerts::explain;
+use crate::engine::ClusterSummary;
 use crate::graph::ValueId;
 use crate::measure::AttributeCounts;
+use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId, Evidence};
 use crate::model::text::same_name;
 use crate::model::time::Time;
+use crate::state::{AlertRow, Happening};
 
 const MOST_PER_PAGE: usize = 1000;
 
@@ -23,7 +29,9 @@ pub struct ClusterQuery {
     min_size: Option<u32>,
     /// Only clusters in which at least half of the known cases have a value containing this text.
     value: Option<String>,
-    /// Limits `value` to one attribute.
+    /// Only clusters with a case that has exactly this value, in any letter case.
+    equals: Option<String>,
+    /// Limits `value` and `equals` to one attribute.
     attribute: Option<String>,
     /// By size if left out.
     #[param(inline)]
@@ -50,6 +58,7 @@ enum Status {
 enum Sort {
     Id,
     Size,
+    Cases,
     Recent,
     Born,
     Active,
@@ -68,67 +77,70 @@ pub struct ClusterPage {
     /// Clusters that pass the filters.
     total: usize,
     offset: usize,
+    /// Event time.
+    #[schema(value_type = Option<String>)]
+    time: Time,
     recent_days: f64,
     clusters: Vec<ClusterBrief>,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct ClusterBrief {
-    id: ClusterId,
+    pub(super) id: ClusterId,
     shard: u32,
-    size: u32,
-    cases: u32,
+    /// People, cases or not.
+    pub(super) size: u32,
+    pub(super) cases: u32,
     /// Cases whose date is within `alert.recent` of event time.
-    recent_cases: u32,
+    pub(super) recent_cases: u32,
     inside_links: i64,
     leaving_links: i64,
     conductance: Option<f64>,
     #[schema(value_type = Option<String>)]
     born: Time,
-    /// Its latest contact.
+    /// Its latest meeting or new case.
     #[schema(value_type = Option<String>)]
     active: Time,
     closed: bool,
+    /// The cluster that it split off, if it did not start by itself.
+    split_from: Option<ClusterId>,
     /// The value that stands out most against the background.
-    main_value: Option<Share>,
-    alert: Option<ActiveAlert>,
+    pub(super) main_value: Option<Share>,
+    pub(super) alert: Option<ActiveAlert>,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct Share {
     pub attribute: String,
-    value: String,
-    cases: u32,
-    /// Of the members for whom the attribute is known.
-    share: f64,
+    pub value: String,
+    pub cases: u32,
+    /// Of the cases for whom the attribute is known.
+    pub share: f64,
     /// The same over all cases in the window.
-    expected_share: f64,
+    pub expected_share: f64,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct ActiveAlert {
     pub id: AlertId,
-    attribute: String,
-    value: String,
+    pub attribute: String,
+    pub value: String,
     #[schema(value_type = Option<String>)]
-    raised: Time,
+    pub raised: Time,
     /// As it stands now.
     #[serde(flatten)]
     pub evidence: Evidence,
 }
 
-impl Line {
-    pub fn is_growing(&self) -> bool {
-        self.recent_cases > 0 && !self.cluster.closed
-    }
-}
-
 impl Report {
-    pub fn list(&self, query: &ClusterQuery) -> ClusterPage {
+    pub fn list(&self, query: &ClusterQuery, audience: Audience) -> ClusterPage {
+        let frame = &self.frame;
+        let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
+        let selection = filter.select(&frame.state);
         let text = query.value.as_ref().map(|text| text.trim().to_lowercase());
         let wanted_values = text.map(|text| {
-            let mut wanted = vec![false; self.state.values.end()];
-            for (slot, row) in self.state.values.rows() {
+            let mut wanted = vec![false; frame.state.values.end()];
+            for (slot, row) in frame.state.values.rows() {
                 let is_of_attribute =
                     query.attribute.as_ref().is_none_or(|name| same_name(name, &row.attribute));
                 wanted[slot as usize] = is_of_attribute && row.text.to_lowercase().contains(&text);
@@ -152,6 +164,7 @@ impl Report {
                 })
             };
             has_status
+                && selection.has_cluster(&line.cluster)
                 && line.cluster.size >= query.min_size.unwrap_or(0)
                 && wanted_values.as_ref().is_none_or(has_value)
         };
@@ -159,6 +172,7 @@ impl Report {
         lines.sort_by_cached_key(|Line { cluster, recent_cases }| match query.sort.unwrap_or(Sort::Size) {
             Sort::Id => 0,
             Sort::Size => cluster.size.into(),
+            Sort::Cases => cluster.cases.into(),
             Sort::Recent => (*recent_cases).into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
@@ -168,28 +182,33 @@ impl Report {
             lines.reverse();
         }
         let (offset, limit) = (query.offset.unwrap_or(0), query.limit.unwrap_or(100).min(MOST_PER_PAGE));
-        let clusters = lines.iter().skip(offset).take(limit).map(|line| self.brief(line)).collect();
-        ClusterPage { total: lines.len(), offset, recent_days: self.recent.in_days(), clusters }
+        let parents = frame.parents();
+        let brief = |line: &&Line| frame.brief(line, parents.get(&line.cluster.id).copied(), audience);
+        let clusters = lines.iter().skip(offset).take(limit).map(brief).collect();
+        ClusterPage {
+            total: lines.len(),
+            offset,
+            time: frame.time,
+            recent_days: frame.recent_days(),
+            clusters,
+        }
+    }
+}
+
+impl Frame {
+    /// For each cluster that split off another, that other.
+    pub(super) fn parents(&self) -> Map<ClusterId, ClusterId> {
+        let splits = self.state.history.rows().filter(|(_, row)| row.what == Happening::Split);
+        splits.map(|(_, row)| (ClusterId(row.other), ClusterId(row.cluster))).collect()
     }
 
-    pub(super) fn brief(&self, line: &Line) -> ClusterBrief {
+    pub(super) fn brief(
+        &self,
+        line: &Line,
+        split_from: Option<ClusterId>,
+        audience: Audience,
+    ) -> ClusterBrief {
         let Line { cluster, recent_cases } = line;
-        let values = AttributeCounts::each(&cluster.tally).flat_map(|counts| counts.values);
-        let standing_out = |value: &ValueId| {
-            let counts = self.counts(cluster, *value);
-            f64::from(counts.alike) * counts.share() * (counts.share() / counts.expected_share()).ln()
-        };
-        let shared = values.filter(|(_, cases)| *cases > 1).map(|(value, _)| *value);
-        let is_alerting = |value: &ValueId| {
-            let row = self.value(*value);
-            cluster
-                .alert
-                .as_ref()
-                .is_some_and(|alert| row.attribute == alert.attribute && row.text == alert.value)
-        };
-        let main_value = shared.max_by(|a, b| {
-            is_alerting(a).cmp(&is_alerting(b)).then(standing_out(a).total_cmp(&standing_out(b)))
-        });
         ClusterBrief {
             id: cluster.id,
             shard: self.state.meta.shard,
@@ -198,34 +217,56 @@ impl Report {
             recent_cases: *recent_cases,
             inside_links: cluster.links.inside,
             leaving_links: cluster.links.leaving(),
-            conductance: cluster.links.conductance(self.summary.links),
+            conductance: cluster.links.conductance(self.census.links),
             born: cluster.born,
             active: cluster.active,
             closed: cluster.closed,
-            main_value: main_value.map(|value| self.share(cluster, value)),
-            alert: self.alert(line),
+            split_from,
+            main_value: self.main_value(cluster, audience),
+            alert: cluster.alert.as_ref().map(|alert| self.active_alert(alert, *recent_cases)),
         }
     }
 
-    pub fn alert(&self, Line { cluster, recent_cases }: &Line) -> Option<ActiveAlert> {
-        cluster.alert.as_ref().map(|alert| ActiveAlert {
+    pub(super) fn active_alert(&self, alert: &AlertRow, recent_cases: u32) -> ActiveAlert {
+        ActiveAlert {
             id: AlertId(alert.id),
             attribute: alert.attribute.to_string(),
             value: alert.value.to_string(),
             raised: Time(alert.raised),
-            evidence: crate::alerts::explain(alert, *recent_cases, self.recent),
+            evidence: explain(alert, recent_cases, self.settings.alert.recent),
+        }
+    }
+
+    /// The value that the cluster alerts on, or else the one that stands out most.
+    fn main_value(&self, cluster: &ClusterSummary, audience: Audience) -> Option<Share> {
+        let fewest = self.smallest_group(audience).max(2);
+        let shares = AttributeCounts::each(&cluster.tally).flat_map(|counts| {
+            let shared = counts.values.iter().filter(move |(_, cases)| *cases >= fewest);
+            shared.map(move |&(value, cases)| self.share(value, cases, counts.known))
+        });
+        let is_alerting = |share: &Share| {
+            cluster
+                .alert
+                .as_ref()
+                .is_some_and(|alert| alert.attribute == share.attribute && alert.value == share.value)
+        };
+        let standing_out =
+            |share: &Share| f64::from(share.cases) * share.share * (share.share / share.expected_share).ln();
+        shares.max_by(|a, b| {
+            is_alerting(a).cmp(&is_alerting(b)).then(standing_out(a).total_cmp(&standing_out(b)))
         })
     }
 
-    pub(super) fn share(&self, cluster: &crate::engine::ClusterSummary, value: ValueId) -> Share {
-        let (row, counts) = (self.value(value), self.counts(cluster, value));
-        let (attribute, value) = (row.attribute.to_string(), row.text.to_string());
+    pub(super) fn share(&self, value: ValueId, cases: u32, known: u32) -> Share {
+        let row = self.state.values.get(value.slot()).expect("a tally is of the same commit as the values");
+        let all_alike = self.background.value_cases[value.slot() as usize];
+        let all_known = self.background.attribute_cases[value.attribute().index()];
         Share {
-            attribute,
-            value,
-            cases: counts.alike,
-            share: counts.share(),
-            expected_share: counts.expected_share(),
+            attribute: row.attribute.to_string(),
+            value: row.text.to_string(),
+            cases,
+            share: f64::from(cases) / f64::from(known),
+            expected_share: f64::from(all_alike) / f64::from(all_known),
         }
     }
 }

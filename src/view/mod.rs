@@ -3,21 +3,38 @@
 //! Readers never touch the engine. They take the stored pages, which are shared and immutable, and
 //! the clusters' summaries, and work out the rest on their own threads.
 
+mod alerts;
 mod cluster;
 mod events;
+mod filter;
+mod frame;
+mod index;
+mod links;
 mod listing;
+mod lists;
 mod person;
+pub mod print;
 mod report;
+mod search;
+mod tracing;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use cluster::{ClusterDetail, MemberPage};
+pub use alerts::{AlertEntry, AlertPage, AlertQuery};
+pub use cluster::{ClusterDetail, MemberPage, Opened};
 use dashmap::DashMap;
 pub use events::{EventLog, KeptEvents, Update};
+pub use filter::{Filter, ValueList};
+use frame::Frame;
+pub use frame::{Audience, Line};
+use index::Index;
 pub use listing::{ClusterPage, ClusterQuery};
-use parking_lot::{Mutex, RwLock};
+use parking_lot::{Mutex, MutexGuard, RwLock};
 pub use person::CaseDetail;
-pub use report::{Line, Report, Timeline};
+pub use report::{Report, Timeline};
+pub use search::Matches;
+pub use tracing::Tracing;
 
 use crate::engine::{Changes, ClusterSummary};
 use crate::measure::Census;
@@ -26,12 +43,12 @@ use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::State;
 
-#[derive(Clone)]
 struct Current {
     version: u64,
     state: Arc<State>,
     census: Census,
     time: Time,
+    alerting: BTreeMap<ClusterId, Arc<ClusterSummary>>,
 }
 
 pub struct View {
@@ -39,18 +56,26 @@ pub struct View {
     clusters: DashMap<ClusterId, Arc<ClusterSummary>, foldhash::fast::FixedState>,
     /// Its lock also makes a pass over `clusters` see one commit, not parts of two.
     current: RwLock<Current>,
-    report: Mutex<Option<(u64, Arc<Report>)>>,
+    index: Mutex<Index>,
+    report: Mutex<Option<Arc<Report>>>,
     pub events: EventLog,
+}
+
+/// One commit with its index. Other readers wait while it is held, but commits do not.
+struct Reading<'a> {
+    frame: Frame,
+    index: MutexGuard<'a, Index>,
 }
 
 impl View {
     pub fn new(settings: Arc<Settings>, events: EventLog) -> View {
-        let current =
-            Current { version: 0, state: Arc::default(), census: Census::default(), time: Time::UNKNOWN };
+        let (version, state, census, alerting) = Default::default();
+        let current = RwLock::new(Current { version, state, census, time: Time::UNKNOWN, alerting });
         View {
             settings,
             clusters: DashMap::default(),
-            current: RwLock::new(current),
+            current,
+            index: Mutex::default(),
             report: Mutex::default(),
             events,
         }
@@ -59,10 +84,17 @@ impl View {
     pub fn apply(&self, changes: Changes) {
         let mut current = self.current.write();
         for summary in changes.clusters {
-            self.clusters.insert(summary.id, summary);
+            let (id, alerting) = (summary.id, summary.alert.is_some().then(|| summary.clone()));
+            let was_alerting = self.clusters.insert(id, summary).is_some_and(|before| before.alert.is_some());
+            match alerting {
+                Some(summary) => drop(current.alerting.insert(id, summary)),
+                None if was_alerting => drop(current.alerting.remove(&id)),
+                None => {}
+            }
         }
         for id in changes.died {
             self.clusters.remove(&id);
+            current.alerting.remove(&id);
         }
         Arc::make_mut(&mut current.state).apply(changes.state);
         (current.version, current.census, current.time) = (current.version + 1, changes.census, changes.time);
@@ -72,19 +104,54 @@ impl View {
         self.current.read().state.clone()
     }
 
+    /// The clusters that hold an alert, and the state of the same commit.
+    pub fn alerting(&self) -> (Vec<Arc<ClusterSummary>>, Arc<State>) {
+        let current = self.current.read();
+        (current.alerting.values().cloned().collect(), current.state.clone())
+    }
+
+    /// Builds the index ahead of the first reader, or keeps it from falling far behind.
+    pub fn refresh_index(&self) {
+        self.read(|_| ());
+    }
+
     /// Made at most once for each commit, however many ask.
     pub fn report(&self) -> Arc<Report> {
         let asked_at = self.current.read().version;
         let mut cached = self.report.lock();
-        if let Some((_, report)) = cached.as_ref().filter(|(version, _)| *version >= asked_at) {
+        if let Some(report) = cached.as_ref().filter(|report| report.frame.version >= asked_at) {
             return report.clone();
         }
-        let (current, clusters) = {
-            let current = self.current.read();
-            (current.clone(), self.clusters.iter().map(|entry| entry.value().clone()).collect())
-        };
-        let report =
-            Arc::new(Report::new(current.state, clusters, &current.census, current.time, &self.settings));
-        cached.insert((current.version, report)).1.clone()
+        let (Reading { frame, index }, clusters) =
+            self.read(|_| self.clusters.iter().map(|entry| entry.value().clone()).collect());
+        let recent_cases = index.all_cases_after(frame.recent_since());
+        drop(index);
+        cached.insert(Arc::new(Report::new(frame, clusters, &recent_cases))).clone()
+    }
+
+    /// `pick` holds commits up, and sees the same one as the reading.
+    fn read<T>(&self, pick: impl FnOnce(&Current) -> T) -> (Reading<'_>, T) {
+        let mut index = self.index.lock();
+        let current = self.current.read();
+        let picked = pick(&current);
+        let (version, state, census, time) =
+            (current.version, current.state.clone(), current.census.clone(), current.time);
+        drop(current);
+        let definition = self.settings.input.case_definition();
+        index.catch_up(&state, definition);
+        let (settings, background) = (self.settings.clone(), index.background.clone());
+        (
+            Reading {
+                frame: Frame { version, state, census, time, settings, definition, background },
+                index,
+            },
+            picked,
+        )
+    }
+}
+
+impl Reading<'_> {
+    fn line(&self, cluster: Arc<ClusterSummary>) -> Line {
+        Line { recent_cases: self.index.cases_after(cluster.slot, self.frame.recent_since()), cluster }
     }
 }

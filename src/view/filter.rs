@@ -1,0 +1,107 @@
+//! The exact filter by one attribute's value, and the values that there are to filter by.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::View;
+use super::frame::Audience;
+use crate::engine::ClusterSummary;
+use crate::model::text::same_name;
+use crate::state::{AlertRow, NodeRow, State};
+
+const MOST_VALUES_PER_ATTRIBUTE: usize = 500;
+
+#[derive(Clone, Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Filter {
+    /// The shard; 0 if left out.
+    pub shard: Option<u32>,
+    /// Limits `equals` to one attribute.
+    pub attribute: Option<String>,
+    /// Only the cases that have exactly this value, in any letter case, and their clusters.
+    pub equals: Option<String>,
+}
+
+/// A filter as it applies to one commit.
+pub(super) struct Selection<'a> {
+    filter: &'a Filter,
+    /// The slots of the values that pass, or `None` if everything does.
+    values: Option<Vec<u32>>,
+}
+
+impl Filter {
+    pub(super) fn is_set(&self) -> bool {
+        self.equals.is_some()
+    }
+
+    fn passes(&self, attribute: &str, value: &str) -> bool {
+        self.equals.as_ref().is_none_or(|text| same_name(text.trim(), value))
+            && self.attribute.as_ref().is_none_or(|name| same_name(name, attribute))
+    }
+
+    pub(super) fn select(&self, state: &State) -> Selection<'_> {
+        let passing = || {
+            state
+                .values
+                .rows()
+                .filter(|(_, row)| self.passes(&row.attribute, &row.text))
+                .map(|(slot, _)| slot)
+        };
+        Selection { filter: self, values: self.is_set().then(|| passing().collect()) }
+    }
+}
+
+impl Selection<'_> {
+    pub fn has_person(&self, person: &NodeRow) -> bool {
+        self.values.as_ref().is_none_or(|values| person.values.iter().any(|value| values.contains(value)))
+    }
+
+    pub fn has_cluster(&self, cluster: &ClusterSummary) -> bool {
+        let is_among =
+            |values: &Vec<u32>| cluster.tally.iter().any(|(value, _)| values.contains(&value.slot()));
+        self.values.as_ref().is_none_or(is_among)
+            || cluster.alert.as_ref().is_some_and(|alert| self.has_alert(alert))
+    }
+
+    pub fn has_alert(&self, alert: &AlertRow) -> bool {
+        self.values.is_none()
+            || alert.findings.iter().any(|finding| self.filter.passes(&finding.attribute, &finding.value))
+    }
+}
+
+/// For each attribute, its 500 commonest values among cases.
+#[derive(Serialize, ToSchema)]
+pub struct ValueList {
+    attributes: BTreeMap<String, Vec<ValueCount>>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ValueCount {
+    value: String,
+    cases: u32,
+}
+
+impl View {
+    pub fn values(&self, audience: Audience) -> ValueList {
+        let frame = self.read(|_| ()).0.frame;
+        let mut attributes: BTreeMap<String, Vec<ValueCount>> = BTreeMap::new();
+        for (slot, row) in frame.state.values.rows() {
+            let cases = frame.background.value_cases.get(slot as usize).copied().unwrap_or(0);
+            if cases >= frame.smallest_group(audience) {
+                attributes
+                    .entry(row.attribute.to_string())
+                    .or_default()
+                    .push(ValueCount { value: row.text.to_string(), cases });
+            }
+        }
+        for values in attributes.values_mut() {
+            values.sort_by_key(|value| Reverse(value.cases));
+            values.truncate(MOST_VALUES_PER_ATTRIBUTE);
+        }
+        ValueList { attributes }
+    }
+}

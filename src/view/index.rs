@@ -1,0 +1,190 @@
+//! What lets a reader find a cluster's members or a person without going through everyone.
+//!
+//! Commits do not keep it up, so it costs ingest nothing. Each reader first brings it in line with
+//! the pages that have changed since the last one.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use super::lists::{Lists, cell};
+use crate::model::status::{CaseDefinition, Status};
+use crate::model::time::{Span, Time};
+use crate::model::{Map, Name};
+use crate::state::{NodeKind, NodeRow, State, ValueRow};
+
+const NO_CLUSTER: u32 = u32::MAX;
+
+/// Counts over the whole window.
+#[derive(Clone, Default)]
+pub struct Background {
+    /// By a value's slot.
+    pub value_cases: Vec<u32>,
+    /// By an attribute's number, the cases for whom it is known.
+    pub attribute_cases: Vec<u32>,
+    pub cases_by_day: BTreeMap<Time, u32>,
+    pub people_by_status: [u32; Status::ALL.len()],
+}
+
+#[derive(Default)]
+pub struct Index {
+    state: Arc<State>,
+    pub background: Arc<Background>,
+    /// The nodes of each cluster.
+    members: Lists,
+    /// By node.
+    clusters: Vec<u32>,
+    /// By node. Unknown for all but cases.
+    case_dates: Vec<Time>,
+    /// By node, of its id in lower case.
+    id_hashes: Vec<u32>,
+    /// Their names in lower case, by node.
+    settings: Map<u32, Name>,
+    /// It is larger than all the rest, and only those who open a cluster or a person need it.
+    meetings: Option<MeetingIndex>,
+}
+
+#[derive(Default)]
+struct MeetingIndex {
+    state: Arc<State>,
+    /// For each node, twice its meetings' slots plus which end it is.
+    ends: Lists,
+}
+
+fn hash(id: &Name) -> u32 {
+    foldhash::fast::FixedState::default().hash_one(id.to_lowercase().as_str()) as u32
+}
+
+impl Background {
+    fn count(&mut self, state: &State, person: &NodeRow, definition: CaseDefinition, count: i32) {
+        let add = |total: &mut u32| *total = total.strict_add_signed(count);
+        add(&mut self.people_by_status[definition.status(person.status) as usize]);
+        if !definition.is_case(person.status) {
+            return;
+        }
+        let mut counted = None;
+        for (slot, value) in person.values.iter().filter_map(|&slot| Some((slot, state.values.get(slot)?))) {
+            add(cell(&mut self.value_cases, slot, 0));
+            if counted.replace(value.attribute_number) != Some(value.attribute_number) {
+                add(cell(&mut self.attribute_cases, value.attribute_number.into(), 0));
+            }
+        }
+        if let Some(day) = Time(person.date).known().map(|date| date.floor(Span::DAY)) {
+            add(self.cases_by_day.entry(day).or_default());
+        }
+    }
+}
+
+impl Index {
+    pub fn catch_up(&mut self, state: &Arc<State>, definition: CaseDefinition) {
+        let earlier = std::mem::replace(&mut self.state, state.clone());
+        if Arc::ptr_eq(&earlier, state) {
+            return;
+        }
+        // A value's slot may have passed to another attribute, under a row that looks the same.
+        let number = |value: Option<&ValueRow>| value.map(|value| value.attribute_number);
+        let reused: BTreeSet<u32> = state
+            .values
+            .since(&earlier.values)
+            .filter(|(_, old, new)| old.is_some() && number(*old) != number(*new))
+            .map(|(slot, ..)| slot)
+            .collect();
+        for (slot, old, new) in state.nodes.since(&earlier.nodes) {
+            if old != new || old.is_some_and(|row| row.values.iter().any(|value| reused.contains(value))) {
+                self.replace_node(slot, old.map(|row| (&*earlier, row)), new, definition);
+            }
+        }
+        Arc::make_mut(&mut self.background).cases_by_day.retain(|_, cases| *cases > 0);
+        for (node, old, new) in state.members.since(&earlier.members).filter(|(_, old, new)| old != new) {
+            old.into_iter().for_each(|&cluster| self.members.remove(cluster, node));
+            new.into_iter().for_each(|&cluster| self.members.insert(cluster, node));
+            *cell(&mut self.clusters, node, NO_CLUSTER) = new.copied().unwrap_or(NO_CLUSTER);
+        }
+        if self.meetings.is_some() {
+            self.include_meetings();
+        }
+    }
+
+    pub fn include_meetings(&mut self) {
+        let index = self.meetings.get_or_insert_default();
+        let earlier = std::mem::replace(&mut index.state, self.state.clone());
+        for (slot, old, new) in self.state.meetings.since(&earlier.meetings) {
+            let (old, new) = (old.map(|row| row.ends), new.map(|row| row.ends));
+            if old != new {
+                old.into_iter()
+                    .flatten()
+                    .zip(2 * slot..)
+                    .for_each(|(node, end)| index.ends.remove(node, end));
+                new.into_iter()
+                    .flatten()
+                    .zip(2 * slot..)
+                    .for_each(|(node, end)| index.ends.insert(node, end));
+            }
+        }
+    }
+
+    fn replace_node(
+        &mut self,
+        slot: u32,
+        old: Option<(&State, &NodeRow)>,
+        new: Option<&NodeRow>,
+        definition: CaseDefinition,
+    ) {
+        let background = Arc::make_mut(&mut self.background);
+        if let Some((earlier, person)) = old.filter(|(_, row)| row.kind == NodeKind::Person) {
+            background.count(earlier, person, definition, -1);
+        }
+        let person = new.filter(|row| row.kind == NodeKind::Person);
+        person.into_iter().for_each(|person| background.count(&self.state, person, definition, 1));
+        let case = person.filter(|person| definition.is_case(person.status));
+        *cell(&mut self.case_dates, slot, Time::UNKNOWN) = case.map_or(Time::UNKNOWN, |case| Time(case.date));
+        *cell(&mut self.id_hashes, slot, 0) = new.map_or(0, |row| hash(&row.id));
+        match new.filter(|row| row.kind == NodeKind::Setting) {
+            Some(setting) => self.settings.insert(slot, setting.id.to_lowercase()),
+            None => self.settings.remove(&slot),
+        };
+    }
+
+    /// People and settings.
+    pub fn members(&self, cluster: u32) -> impl Iterator<Item = u32> {
+        self.members.items(cluster)
+    }
+
+    /// None before `include_meetings`.
+    pub fn meetings(&self, node: u32) -> impl Iterator<Item = u32> {
+        self.meetings.iter().flat_map(move |index| index.ends.items(node)).map(|end| end / 2)
+    }
+
+    pub fn cases_after(&self, cluster: u32, time: Time) -> u32 {
+        self.members(cluster).filter(|&node| self.case_dates[node as usize] > time).count() as u32
+    }
+
+    /// The same for every cluster, by its slot.
+    pub fn all_cases_after(&self, time: Time) -> Vec<u32> {
+        let mut cases = vec![0; self.state.clusters.end()];
+        let recent = self
+            .clusters
+            .iter()
+            .zip(&self.case_dates)
+            .filter(|(cluster, date)| **date > time && **cluster != NO_CLUSTER);
+        recent.for_each(|(&cluster, _)| cases[cluster as usize] += 1);
+        cases
+    }
+
+    /// The people and merged ids that have this id, in any letter case.
+    pub fn people_named(&self, id: &Name) -> impl Iterator<Item = (u32, &NodeRow)> {
+        let (wanted, folded) = (hash(id), id.to_lowercase());
+        let slots = (0..).zip(&self.id_hashes).filter(move |(_, hash)| **hash == wanted);
+        let rows = slots.filter_map(|(slot, _)| Some((slot, self.state.nodes.get(slot)?)));
+        rows.filter(move |(_, row)| row.kind != NodeKind::Setting && row.id.to_lowercase() == folded)
+    }
+
+    /// The settings whose names hold this text, in any letter case, the shortest first.
+    pub fn settings_with(&self, text: &Name) -> Vec<u32> {
+        let folded = text.to_lowercase();
+        let mut found: Vec<_> =
+            self.settings.iter().filter(|(_, name)| name.contains(folded.as_str())).collect();
+        found.sort_unstable_by_key(|(_, name)| (name.len(), *name));
+        found.into_iter().map(|(&slot, _)| slot).collect()
+    }
+}

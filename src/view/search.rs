@@ -1,0 +1,74 @@
+//! Finds a person, a cluster, an alert or a setting from what someone typed.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::View;
+use super::frame::Audience;
+use crate::model::Name;
+use crate::model::event::{AlertId, ClusterId};
+
+const MOST_OF_A_KIND: usize = 20;
+
+#[derive(Serialize, ToSchema)]
+pub struct Matches {
+    matches: Vec<Match>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Match {
+    kind: MatchKind,
+    /// An id, or a setting's name.
+    id: String,
+    cluster: Option<ClusterId>,
+}
+
+#[derive(Clone, Copy, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum MatchKind {
+    Person,
+    Cluster,
+    Alert,
+    Setting,
+}
+
+/// `17`, `#17` and `cluster 17` all name cluster 17.
+fn number_of(text: &str, kind: &str) -> Option<u64> {
+    let text = text.to_lowercase();
+    text.strip_prefix(kind).unwrap_or(&text).trim_start_matches([' ', '#']).parse().ok()
+}
+
+impl View {
+    /// Ids must be whole, and a setting's name need not be. Viewers find neither people nor settings.
+    pub fn search(&self, text: &str, audience: Audience) -> Matches {
+        let text = Name::from(text.trim());
+        let mut matches = Vec::new();
+        let mut add =
+            |kind, id: &dyn ToString, cluster| matches.push(Match { kind, id: id.to_string(), cluster });
+        if audience == Audience::Investigator && !text.is_empty() {
+            let (reading, ()) = self.read(|_| ());
+            let (frame, state) = (&reading.frame, &reading.frame.state);
+            let people = reading.index.people_named(&text).filter_map(|(slot, _)| frame.person(slot));
+            people
+                .take(MOST_OF_A_KIND)
+                .for_each(|(slot, row)| add(MatchKind::Person, &row.id, state.cluster_of(slot)));
+            let settings = reading
+                .index
+                .settings_with(&text)
+                .into_iter()
+                .filter_map(|slot| Some((slot, state.nodes.get(slot)?)));
+            settings
+                .take(MOST_OF_A_KIND)
+                .for_each(|(slot, row)| add(MatchKind::Setting, &row.id, state.cluster_of(slot)));
+        }
+        if let Some(id) = number_of(&text, "cluster").and_then(|id| self.successor(ClusterId(id))) {
+            add(MatchKind::Cluster, &id, Some(id));
+        }
+        if let Some(entry) =
+            number_of(&text, "alert").and_then(|id| self.alert(AlertId(id), Audience::Viewer))
+        {
+            add(MatchKind::Alert, &entry.alert, self.successor(entry.cluster));
+        }
+        Matches { matches }
+    }
+}
