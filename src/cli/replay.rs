@@ -17,7 +17,7 @@ use crate::model::event::{Event, Shard};
 use crate::model::record::Record;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
-use crate::view::{EventLog, KeptEvents, View};
+use crate::view::{Audience, EventLog, Filter, KeptEvents, View};
 
 /// A global pass runs when the edits since the last outnumber both this and thrice the links there were.
 const LEAST_EDITS_FOR_A_PASS: u64 = 1000;
@@ -70,7 +70,8 @@ impl Replay {
         self.send_events()
     }
 
-    fn publish(&mut self, Commit { events, changes, forgotten }: Commit) {
+    fn publish(&mut self, Commit { events, changes, forgotten, jumps }: Commit) {
+        jumps.iter().for_each(|jump| remark(format!("Event time jumped from {} to {}.", jump.from, jump.to)));
         if let Some((view, changes)) = self.view.as_ref().zip(changes) {
             view.apply(changes);
             view.events.apply(view.events.prepare(&events, &forgotten));
@@ -88,7 +89,7 @@ impl Replay {
 
 pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     let (settings, options) = (settings.load_for(&args.input, args.method)?, args.input.options());
-    output::check_targets([&args.partition, &args.summary], &options, &None)?;
+    output::check_targets([&args.partition, &args.summary, &args.report], &options, &None)?;
     let listener = args.serve.then(|| daemon::listen(&settings)).transpose()?;
     let mut feed = Feed::open(&options, &settings, args.input.strict)?;
     let is_terminal = std::io::stdout().is_terminal();
@@ -129,6 +130,11 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     feed.close(Some(&engine), &settings)?;
     report(&engine, args)?;
     leads.warning().into_iter().for_each(remark);
+    if let Some((path, view)) = args.report.as_ref().zip(view.as_ref()) {
+        output::to_file(path, |out| {
+            out.write_all(view.day_report(&Filter::default(), Audience::Investigator).as_bytes())
+        })?;
+    }
     // Freeing millions of small lists one by one takes longer than leaving them to the system.
     let Some((listener, view)) = listener.zip(view) else {
         std::mem::forget(engine);
@@ -136,22 +142,23 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     };
     drop(engine);
     remark(format!("Open http://{} to see the result. Press Ctrl-C to stop.", listener.local_addr()?));
-    let settings = Settings { kafka: Default::default(), ..settings };
+    let settings = Settings { kafka: Default::default(), alertmanager: Default::default(), ..settings };
     daemon::serve(settings, listener, |daemon| daemon::show(daemon, view))
 }
 
 fn new_replay(settings: &Settings, args: &ReplayArgs, events: Sender<Vec<Event>>) -> Replay {
+    let has_view = args.serve || args.report.is_some();
     let log = EventLog::new(KeptEvents::new(), 0, settings.store.events_kept);
     Replay {
         engine: Engine::new(
             settings,
             Shard::ONLY,
-            if args.serve { Mode::EventsAndState } else { Mode::Events },
+            if has_view { Mode::EventsAndState } else { Mode::Events },
         ),
         events,
         unsent: Vec::new(),
         leads: Leads::default(),
-        view: args.serve.then(|| View::new(Arc::new(settings.clone()), log)),
+        view: has_view.then(|| View::new(Arc::new(settings.clone()), log)),
         most_records: args.batch.get(),
         has_passes: settings.detect.global_interval.0.is_some(),
         records: 0,

@@ -1,0 +1,117 @@
+//! A report's charts, as SVG.
+
+use std::collections::{BTreeMap, HashMap};
+
+use maud::{Markup, html};
+
+use super::date;
+use crate::model::time::{Span, Time};
+use crate::view::links::Link;
+use crate::view::person::Member;
+
+const WIDTH: f64 = 700.0;
+const ROW_HEIGHT: f64 = 13.0;
+/// More rows than this do not fit on a page.
+const MOST_ROWS: usize = 60;
+
+/// Days from left to right.
+struct Axis {
+    first: Time,
+    days: i64,
+    left: f64,
+    right: f64,
+}
+
+impl Axis {
+    fn new(first: Time, last: Time, left: f64, right: f64) -> Axis {
+        let first = first.floor(Span::DAY);
+        Axis { first, days: (last.0 - first.0) / Span::DAY.0 + 1, left, right }
+    }
+
+    fn day_width(&self) -> f64 {
+        (self.right - self.left) / self.days as f64
+    }
+
+    /// Where the day starts.
+    fn x(&self, time: Time) -> f64 {
+        self.left + self.day_width() * Span(time.floor(Span::DAY).0 - self.first.0).in_days()
+    }
+
+    fn draw(&self, y: f64) -> Markup {
+        let ticks =
+            (0..self.days).step_by((self.days as usize).div_ceil(5)).map(|day| self.first + Span::days(day));
+        html! {
+            line.axis x1=(self.left) x2=(self.right) y1=(y) y2=(y) {}
+            @for tick in ticks {
+                @let x = self.x(tick) + self.day_width() / 2.0;
+                line.axis x1=(x) x2=(x) y1=(y) y2=(y + 4.0) {}
+                text x=(x - 8.0) y=(y + 15.0) { (date(tick)) }
+            }
+        }
+    }
+}
+
+/// It runs to `today`, so that a quiet spell shows.
+pub fn curve(days: &[(Time, u32)], today: Time) -> Markup {
+    let days: Vec<(Time, u32)> =
+        days.iter().copied().filter(|&(day, cases)| cases > 0 && day <= today).collect();
+    let Some(&(first, _)) = days.first() else { return html! { p { "No case has a date." } } };
+    let (axis, base) = (Axis::new(first.min(today - Span::days(13)), today, 34.0, WIDTH - 10.0), 100.0);
+    let most = days.iter().map(|&(_, cases)| cases).max().unwrap_or(1);
+    html! { svg viewBox={ "0 0 " (WIDTH) " 120" } role="img" aria-label={ "New cases by day, at most " (most) } {
+        line.grid x1=(axis.left) x2=(axis.right) y1="10" y2="10" {}
+        text x="28" y="13" text-anchor="end" { (most) }
+        text x="28" y=(base) text-anchor="end" { "0" }
+        @for &(day, cases) in &days {
+            @let height = 90.0 * f64::from(cases) / f64::from(most);
+            rect x=(format!("{:.1}", axis.x(day))) y=(format!("{:.1}", base - height)) width=(format!("{:.2}", 0.9 * axis.day_width())) height=(format!("{height:.1}")) {}
+        }
+        (axis.draw(base))
+    } }
+}
+
+/// Each case under its infector, at its onset or else its date. Nothing, if no direction is known.
+pub fn infections(cases: &[&Member], links: &[Link]) -> Markup {
+    let dated = cases.iter().filter_map(|case| Some((case.id.as_str(), case.onset.or(case.date.known())?)));
+    let times: HashMap<&str, Time> = dated.collect();
+    let mut infected: BTreeMap<(Time, &str), Vec<(Time, &str)>> = BTreeMap::new();
+    for link in links {
+        let Some(from) = link.infector.as_deref() else { continue };
+        let to = if from == link.source { link.target.as_str() } else { link.source.as_str() };
+        if let (Some(&start), Some(&end)) = (times.get(from), times.get(to)) {
+            infected.entry((start, from)).or_default().push((end, to));
+        }
+    }
+    let mut rows: Vec<(Time, &str)> = Vec::new();
+    let mut stack: Vec<(Time, &str)> = infected.keys().rev().copied().collect();
+    while let Some(case) = stack.pop().filter(|_| rows.len() < MOST_ROWS) {
+        if !rows.contains(&case) {
+            rows.push(case);
+            stack.extend(infected.get(&case).into_iter().flatten().rev());
+        }
+    }
+    let (Some(first), Some(last)) = (rows.iter().min(), rows.iter().max()) else { return html! {} };
+    let (axis, base) = (Axis::new(first.0, last.0, 10.0, WIDTH - 90.0), ROW_HEIGHT * (rows.len() + 1) as f64);
+    let place = |case: &(Time, &str)| {
+        Some((
+            axis.x(case.0) + axis.day_width() / 2.0,
+            ROW_HEIGHT * (rows.iter().position(|row| row == case)? as f64 + 0.6),
+        ))
+    };
+    let arrows =
+        infected.iter().flat_map(|(from, all)| all.iter().filter_map(|to| place(from).zip(place(to))));
+    html! {
+        h2 { "Who infected whom" }
+        svg viewBox={ "0 0 " (WIDTH) " " (base + 20.0) } role="img" aria-label="Cases by onset, with an arrow from each infector" {
+            @for ((x1, y1), (x2, y2)) in arrows {
+                path.arrow d=(format!("M{x1:.1} {y1:.1}V{y2:.1}H{:.1}m-4 -2.5l4 2.5l-4 2.5", x2 - 4.0)) {}
+            }
+            @for (case, (x, y)) in rows.iter().filter_map(|case| Some((case, place(case)?))) {
+                circle cx=(format!("{x:.1}")) cy=(format!("{y:.1}")) r="3.5" {}
+                text x=(format!("{:.1}", x + 7.0)) y=(format!("{:.1}", y + 3.0)) { (case.1) }
+            }
+            (axis.draw(base))
+        }
+        p.muted { (rows.len()) " of " (cases.len()) " cases are shown, by onset or else by date." }
+    }
+}
