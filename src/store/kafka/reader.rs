@@ -1,242 +1,247 @@
-//! Reads a shard's input partitions from where its state left off, and notices when it cannot.
+//! Reads a shard's input partitions as one stream.
 
-use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
-use rdkafka::consumer::{BaseConsumer, Consumer, ConsumerGroupMetadata};
-use rdkafka::error::{KafkaError, RDKafkaErrorCode as Code};
+use anyhow::{Context as _, Result, bail, ensure};
+use crossbeam_channel::{Receiver, bounded};
+use rdkafka::consumer::base_consumer::PartitionQueue;
+use rdkafka::consumer::{BaseConsumer, Consumer};
+use rdkafka::error::KafkaResult;
 use rdkafka::message::BorrowedMessage;
-use rdkafka::{Message, Offset, TopicPartitionList};
+use rdkafka::{Message, Offset};
+use smallvec::SmallVec;
 
-use super::client::{Clients, Context};
-use super::topics::Topics;
-use crate::input::Decoder;
-use crate::model::event::Shard;
+use super::client::{Clients, Context, is_passing};
+use super::decoding::Decoding;
+use super::fetched::Fetched;
+use super::topics::{Topics, offsets_of};
+
+use crate::model::record::Record;
+use crate::model::reject::Reject;
 use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::InputPosition;
-use crate::store::{Batch, Refusal};
+use crate::store::interleave::{Arrival, Interleaver, Step};
+use crate::store::{Batch, Pulse};
 
 const BATCH_BYTES: usize = 1 << 20;
-/// How often an idle reader looks for offsets that only transaction markers took.
-const CATCH_UP_EVERY: Duration = Duration::from_secs(1);
+/// What the client may fetch ahead, over all partitions, and the least for each.
+const PREFETCH_KB: (usize, usize) = (32_768, 1024);
+/// Messages of one partition that are decoded ahead, and their bytes.
+const LOOKAHEAD: (usize, usize) = (128, 256 << 10);
+const IDLE_WAIT: Duration = Duration::from_millis(100);
+/// Spares the brokers when records trickle in one by one.
+const BETWEEN_SURVEYS: Duration = Duration::from_millis(4);
+/// A partition that has messages, and delivers none for this long, fails the shard.
+const DELIVERY_PATIENCE: Duration = Duration::from_secs(20);
 
-/// A batch's messages as they came, for the rejects topic, and where reading stands after them.
-#[derive(Default)]
-pub struct Fetched {
-    pub(super) positions: Vec<InputPosition>,
-    bytes: Vec<u8>,
-    messages: Vec<Stored>,
-}
-
-struct Stored {
-    /// An index into `positions`.
-    input: usize,
-    offset: i64,
-    key: Option<Range<usize>>,
-    value: Option<Range<usize>>,
-}
-
-pub(super) struct Original<'a> {
-    pub input: &'a InputPosition,
-    pub offset: i64,
-    pub key: Option<&'a [u8]>,
-    pub value: Option<&'a [u8]>,
-}
-
-impl Fetched {
-    pub(super) fn original(&self, index: u32) -> Original<'_> {
-        let Stored { input, offset, key, value } = &self.messages[index as usize];
-        let bytes = |range: &Option<Range<usize>>| range.clone().map(|range| &self.bytes[range]);
-        Original { input: &self.positions[*input], offset: *offset, key: bytes(key), value: bytes(value) }
-    }
-
-    fn keep(&mut self, input: usize, message: &BorrowedMessage) {
-        let mut copy = |bytes: &[u8]| {
-            self.bytes.extend_from_slice(bytes);
-            self.bytes.len() - bytes.len()..self.bytes.len()
-        };
-        let (key, value) = (message.key().map(&mut copy), message.payload().map(&mut copy));
-        self.messages.push(Stored { input, offset: message.offset(), key, value });
-    }
-}
-
-/// Whether the client gets over this by itself.
-pub(super) fn is_passing(error: &KafkaError) -> bool {
-    let passing = [
-        Code::BrokerTransportFailure,
-        Code::AllBrokersDown,
-        Code::Resolve,
-        Code::OperationTimedOut,
-        Code::NotCoordinator,
-    ];
-    error.rdkafka_error_code().is_some_and(|code| passing.contains(&code))
+struct Decoded {
+    records: Result<SmallVec<[Record; 1]>, Reject>,
+    key: Option<Vec<u8>>,
+    value: Option<Vec<u8>>,
 }
 
 pub struct Reader {
-    consumer: BaseConsumer<Context>,
+    /// One for each partition, unless there is only one. They go before the consumer does.
+    queues: Vec<PartitionQueue<Context>>,
+    consumer: Arc<BaseConsumer<Context>>,
+    /// A connection of its own, since the consumer's is taken up by its fetches.
+    surveyor: Topics,
+    arrivals: Receiver<()>,
     positions: Vec<InputPosition>,
-    /// For each position, its topic's.
-    decoders: Vec<Decoder>,
-    caught_up_at: Instant,
+    decoding: Decoding,
+    interleaver: Interleaver<Decoded>,
+    last_survey: Instant,
+    held_up_since: Option<Instant>,
+    pulse: Pulse,
 }
 
 impl Reader {
+    /// `reached` is the state's event time.
     pub fn open(
         clients: &Clients,
         settings: &Settings,
-        watcher: &Watcher,
-        stored: &[InputPosition],
+        positions: Vec<InputPosition>,
+        reached: Time,
+        pulse: Pulse,
     ) -> Result<Reader> {
-        let consumer =
-            clients.consumer(&settings.kafka.group, &[("auto.offset.reset", "error")], |context| context)?;
-        let mut reader =
-            Reader { consumer, positions: Vec::new(), decoders: Vec::new(), caught_up_at: Instant::now() };
-        let mut starts = TopicPartitionList::new();
-        for (topic, partition) in &watcher.partitions {
-            let (topic_id, (first, end)) =
-                (watcher.topics.id(topic)?, watcher.topics.offsets(topic, *partition)?);
-            let mut position =
-                InputPosition { topic: topic.clone(), partition: *partition, next_offset: first, topic_id };
-            if let Some(stored) =
-                stored.iter().find(|stored| (&stored.topic, stored.partition) == (topic, *partition))
-            {
-                match loss(stored, &position, end) {
-                    None => position.next_offset = stored.next_offset,
-                    Some(loss) if settings.kafka.accept_lost_input => {
-                        tracing::warn!("{loss}; going on, as kafka.accept_lost_input allows")
-                    }
-                    Some(loss) => bail!(Refusal(format!(
-                        "{loss}. To go on from the start of what is there, set kafka.accept_lost_input = true for one run"
-                    ))),
-                }
-            }
-            starts.add_partition_offset(topic, *partition, Offset::Offset(position.next_offset))?;
-            reader.positions.push(position);
-            reader.decoders.push(Decoder::new(settings, Some(topic)));
-        }
-        reader.consumer.assign(&starts)?;
-        Ok(reader)
-    }
+        let prefetch = (PREFETCH_KB.0 / positions.len().max(1)).max(PREFETCH_KB.1).to_string();
+        let mut own = vec![("auto.offset.reset", "error")];
+        own.extend((positions.len() > 1).then_some(("queued.max.messages.kbytes", prefetch.as_str())));
+        let consumer: Arc<BaseConsumer<Context>> =
+            Arc::new(clients.consumer(&settings.kafka.group, &own, |context| context)?);
+        let (ring, arrivals) = bounded(1);
+        let own_queue = |position: &InputPosition| {
+            let mut queue = consumer.split_partition_queue(&position.topic, position.partition)?;
+            let ring = ring.clone();
+            queue.set_nonempty_callback(move || _ = ring.try_send(()));
+            Some(queue)
+        };
+        // The queues come first, so that no message can land in the common one.
+        let queues = positions.iter().filter(|_| positions.len() > 1).map(own_queue).collect::<Option<_>>();
+        let queues = queues.context("cannot read the partitions apart")?;
+        consumer.assign(&offsets_of(&positions, |position| Offset::Offset(position.next_offset))?)?;
 
-    pub fn positions(&self) -> &[InputPosition] {
-        &self.positions
-    }
-
-    pub fn group(&self) -> Option<ConsumerGroupMetadata> {
-        self.consumer.group_metadata()
+        Ok(Reader {
+            queues,
+            consumer,
+            surveyor: Topics::connect(clients)?,
+            arrivals,
+            decoding: Decoding::new(settings, &positions, pulse.clone())?,
+            interleaver: Interleaver::new(
+                positions.iter().map(|at| at.next_offset),
+                reached,
+                settings.window.retention.0,
+            ),
+            positions,
+            last_survey: Instant::now(),
+            held_up_since: None,
+            pulse,
+        })
     }
 
     /// Waits a moment for a first message, then takes whatever else is there.
     pub fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let (mut batch, mut fetched, now) = (Batch::default(), Fetched::default(), Time::now());
-        self.decoders.iter_mut().for_each(|decoder| decoder.set_now(now));
-        while batch.receipt.messages < Batch::MESSAGES && fetched.bytes.len() < BATCH_BYTES {
-            let wait = if fetched.messages.is_empty() { Duration::from_millis(100) } else { Duration::ZERO };
-            let message = match self.consumer.poll(wait) {
-                None => break,
-                Some(Ok(message)) => message,
-                Some(Err(cause)) if is_passing(&cause) => break,
-                Some(Err(cause)) => bail!("cannot read the input: {cause}"),
-            };
-            let has_one_topic =
-                self.positions.first().map(|it| &it.topic) == self.positions.last().map(|it| &it.topic);
-            let is_its = |it: &InputPosition| {
-                it.partition == message.partition() && (has_one_topic || it.topic == message.topic())
-            };
-            let input = self.positions.iter().position(is_its).expect("only these partitions are assigned");
-            batch.decode(&self.decoders[input], message.payload(), message.key());
-            fetched.keep(input, &message);
-            self.positions[input].next_offset = message.offset() + 1;
+        let (mut batch, mut fetched) = (Batch::default(), Fetched::default());
+        self.decoding.set_now(Time::now());
+        self.pulse.doing("reading the input");
+        if self.queues.is_empty() {
+            self.fill_from_one(&mut batch, &mut fetched)?;
+        } else {
+            self.fill_from_several(&mut batch, &mut fetched)?;
         }
-        if fetched.messages.is_empty() && !self.skip_markers()? {
+        if batch.receipt.messages == 0 {
+            self.skip_markers()?;
+        }
+        self.pulse.rest();
+        let mut has_moved = false;
+        for (lane, position) in self.positions.iter_mut().enumerate() {
+            let next_offset = self.interleaver.next_offset(lane);
+            has_moved |= std::mem::replace(&mut position.next_offset, next_offset) != next_offset;
+        }
+        if !has_moved {
             return Ok(None);
         }
         fetched.positions = self.positions.clone();
-        batch.receipt.fetched = Some(fetched);
+        (batch.receipt.fetched, batch.receipt.notes) =
+            (Some(fetched), std::mem::take(&mut self.decoding.notes));
         Ok(Some(batch))
     }
 
-    /// Moves past transaction markers and aborted messages, so that lag reaches zero.
-    fn skip_markers(&mut self) -> Result<bool> {
-        if self.caught_up_at.elapsed() < CATCH_UP_EVERY {
-            return Ok(false);
+    fn fill_from_one(&mut self, batch: &mut Batch, fetched: &mut Fetched) -> Result<()> {
+        while has_room(batch, fetched) {
+            let wait = if batch.receipt.messages == 0 { IDLE_WAIT } else { Duration::ZERO };
+            let Some(message) = delivered(self.consumer.poll(wait))? else { break };
+            let (index, before) = (batch.receipt.messages, batch.records.len());
+            let outcome = self.decoding.decode(0, &message, |record| batch.records.push((index, record)))?;
+            batch.count_message(outcome, before);
+            fetched.keep(0, message.offset(), message.key(), message.payload());
+            self.interleaver.fetched_to(0, message.offset() + 1);
         }
-        self.caught_up_at = Instant::now();
-        let (reached, mut moved) = (self.consumer.position()?, false);
-        for position in &mut self.positions {
-            let offset = reached
-                .find_partition(&position.topic, position.partition)
-                .map(|partition| partition.offset());
-            if let Some(Offset::Offset(offset)) =
-                offset.filter(|offset| offset.to_raw() > Some(position.next_offset))
-            {
-                (position.next_offset, moved) = (offset, true);
+        Ok(())
+    }
+
+    fn fill_from_several(&mut self, batch: &mut Batch, fetched: &mut Fetched) -> Result<()> {
+        ensure!(
+            delivered(self.consumer.poll(Duration::ZERO))?.is_none(),
+            "a message bypassed its partition's queue"
+        );
+        (0..self.queues.len()).try_for_each(|lane| self.look_ahead(lane))?;
+        while has_room(batch, fetched) {
+            match self.interleaver.step() {
+                Step::Take { lane, offset, message: Decoded { records, key, value } } => {
+                    let (index, before) = (batch.receipt.messages, batch.records.len());
+                    let outcome = records.map(|records| {
+                        batch.records.extend(records.into_iter().map(|record| (index, record)))
+                    });
+                    batch.count_message(outcome, before);
+                    fetched.keep(lane, offset, key.as_deref(), value.as_deref());
+                    self.held_up_since = None;
+                    self.look_ahead(lane)?;
+                }
+                _ if batch.receipt.messages > 0 => break,
+                Step::Survey => self.survey()?,
+                step => return self.await_arrival(&step),
             }
         }
-        Ok(moved)
-    }
-}
-
-/// What is lost between where reading stopped, and the `start` and `end` of the partition now.
-fn loss(stored: &InputPosition, start: &InputPosition, end: i64) -> Option<String> {
-    let next = stored.next_offset;
-    let cause = if stored.topic_id != start.topic_id && stored.topic_id != [0; 2] {
-        "the topic was recreated".into()
-    } else if next < start.next_offset {
-        format!("offsets {next} to {} were deleted before they were read", start.next_offset - 1)
-    } else if next > end {
-        format!("it was read up to offset {next}, but has been truncated to {end}")
-    } else {
-        return None;
-    };
-    Some(format!("input is lost in {}/{}: {cause}", stored.topic, stored.partition))
-}
-
-/// Looks at a shard's input partitions from outside the reader, so that asking never delays it.
-pub struct Watcher {
-    topics: Topics,
-    inputs: Vec<String>,
-    shard: Shard,
-    partitions: Vec<(String, i32)>,
-}
-
-impl Watcher {
-    pub fn new(clients: &Clients, shard: Shard) -> Result<Watcher> {
-        let inputs = clients.settings.input_topic.0.clone();
-        let mut watcher =
-            Watcher { topics: Topics::connect(clients)?, inputs, shard, partitions: Vec::new() };
-        watcher.partitions =
-            watcher.list()?.ok_or_else(|| anyhow::anyhow!("an input topic does not exist"))?;
-        Ok(watcher)
+        Ok(())
     }
 
-    pub fn topics(&self) -> &Topics {
-        &self.topics
-    }
-
-    /// The messages not yet committed, or `None` if the partitions are no longer those being read.
-    pub fn lag(&self, committed: &[InputPosition]) -> Result<Option<i64>> {
-        if self.list()?.as_ref() != Some(&self.partitions) {
-            return Ok(None);
+    fn look_ahead(&mut self, lane: usize) -> Result<()> {
+        let (mut messages, mut bytes) = (if self.interleaver.is_empty(lane) { 0 } else { LOOKAHEAD.0 }, 0);
+        while messages < LOOKAHEAD.0 && bytes < LOOKAHEAD.1 {
+            let Some(message) = delivered(self.queues[lane].poll(Duration::ZERO))? else { break };
+            (messages, bytes) = (messages + 1, bytes + message.payload_len());
+            let mut records = SmallVec::new();
+            let outcome = self.decoding.decode(lane, &message, |record| records.push(record))?;
+            let (key, value) = outcome.as_ref().map_or((message.key(), message.payload()), |()| (None, None));
+            let decoded = Decoded {
+                records: outcome.map(|()| records),
+                key: key.map(Vec::from),
+                value: value.map(Vec::from),
+            };
+            let produced = message.timestamp().to_millis().unwrap_or(0);
+            self.interleaver.offer(
+                lane,
+                Arrival::new(message.offset(), produced, decoded, |it| {
+                    it.records.as_deref().unwrap_or_default()
+                }),
+            );
         }
-        let lag = |position: &InputPosition| {
-            Ok((self.topics.offsets(&position.topic, position.partition)?.1 - position.next_offset).max(0))
-        };
-        let is_read = |at: &&InputPosition| {
-            self.partitions.iter().any(|(topic, partition)| (topic, *partition) == (&at.topic, at.partition))
-        };
-        committed.iter().filter(is_read).map(lag).sum::<Result<i64>>().map(Some)
+        Ok(())
     }
 
-    fn list(&self) -> Result<Option<Vec<(String, i32)>>> {
-        let mut partitions = Vec::new();
-        for topic in &self.inputs {
-            let Some(count) = self.topics.partitions(topic)? else { return Ok(None) };
-            let own = (self.shard.index as i32..count).step_by(self.shard.count as usize);
-            partitions.extend(own.map(|partition| (topic.clone(), partition)));
+    fn survey(&mut self) -> Result<()> {
+        std::thread::sleep(BETWEEN_SURVEYS.saturating_sub(self.last_survey.elapsed()));
+        self.last_survey = Instant::now();
+        let since = *self.held_up_since.get_or_insert(self.last_survey);
+        match self.surveyor.ends(&self.positions) {
+            Ok(ends) => self.interleaver.surveyed(ends.into_iter()),
+            // A partition is without a leader for some seconds after a broker dies.
+            Err(_) if since.elapsed() < DELIVERY_PATIENCE => std::thread::sleep(IDLE_WAIT),
+            Err(error) => return Err(error),
         }
-        Ok(Some(partitions))
+        Ok(())
+    }
+
+    fn await_arrival(&mut self, step: &Step<Decoded>) -> Result<()> {
+        let Step::Await(lane) = *step else {
+            self.arrivals.recv_timeout(IDLE_WAIT).ok();
+            return Ok(());
+        };
+        let InputPosition { topic, partition, .. } = &self.positions[lane];
+        let waited = self.held_up_since.get_or_insert_with(Instant::now).elapsed();
+        ensure!(
+            waited < DELIVERY_PATIENCE,
+            "{topic}/{partition} has messages that it does not deliver, and the others must wait for them"
+        );
+        self.arrivals.recv_timeout(BETWEEN_SURVEYS).ok();
+        Ok(())
+    }
+
+    /// Moves past transaction markers and aborted messages, so that nothing waits for them.
+    fn skip_markers(&mut self) -> Result<()> {
+        let reached = self.consumer.position()?;
+        for (lane, position) in self.positions.iter().enumerate() {
+            if let Some(Offset::Offset(offset)) =
+                reached.find_partition(&position.topic, position.partition).map(|it| it.offset())
+            {
+                self.interleaver.fetched_to(lane, offset);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn has_room(batch: &Batch, fetched: &Fetched) -> bool {
+    batch.receipt.messages < Batch::MESSAGES && fetched.size() < BATCH_BYTES
+}
+
+fn delivered(polled: Option<KafkaResult<BorrowedMessage>>) -> Result<Option<BorrowedMessage>> {
+    match polled.transpose() {
+        Err(cause) if is_passing(&cause) => Ok(None),
+        Err(cause) => bail!("cannot read the input: {cause}"),
+        Ok(message) => Ok(message),
     }
 }
