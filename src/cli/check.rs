@@ -5,10 +5,10 @@ use anyhow::{Result, ensure};
 use super::args::{CheckArgs, SettingsArgs};
 use super::feed::Feed;
 use super::output::{self, print};
-use crate::input::{Options, encode};
+use crate::input::{Options, Registry, encode};
 use crate::settings::Settings;
 use crate::store::embedded;
-use crate::store::kafka::{Clients, Topics, check_permissions};
+use crate::store::kafka::{Clients, Topics, check_joining, check_permissions, expired_start};
 
 pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
     let settings = settings.load()?;
@@ -24,7 +24,10 @@ pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
         "the setting http.listen must be an address and a port, such as 127.0.0.1:9464"
     );
     print(format!("ok  the settings are valid; the method is {}", settings.detect.method.name()))?;
-    if listen.is_some_and(|address| !address.ip().is_loopback()) && settings.http.token.is_none() {
+    if listen.is_some_and(|address| !address.ip().is_loopback())
+        && settings.http.token.is_none()
+        && !settings.http.proxy.is_on()
+    {
         print(
             "!   http.listen is not loopback and http.token is not set, so only metrics and health will be served",
         )?;
@@ -52,7 +55,7 @@ fn store(settings: &Settings) -> Result<()> {
 }
 
 fn kafka(settings: &Settings) -> Result<()> {
-    let (kafka, clients) = (&settings.kafka, Clients::new(&settings.kafka)?);
+    let (kafka, clients) = (&settings.kafka, Clients::new(settings)?);
     let topics = Topics::connect(&clients)?;
     topics.partitions(&kafka.state_topic())?;
     print(format!("ok  the brokers at {} answer", kafka.brokers.0.join(",")))?;
@@ -81,7 +84,25 @@ fn kafka(settings: &Settings) -> Result<()> {
         .filter(|topic| !missing.contains(topic))
         .collect();
     check_permissions(&clients, &readable).map_err(|error| clients.explain(error))?;
-    print("ok  reading, the groups and transactions are allowed; writing is not tried")
+    check_joining(&clients, &topics, readable.first().map(String::as_str))
+        .map_err(|error| clients.explain(error))?;
+    print("ok  reading, the groups and transactions are allowed; writing is not tried")?;
+
+    let mut warnings = Vec::from_iter(topics.weak_state()?);
+    for topic in kafka
+        .input_topic
+        .0
+        .iter()
+        .filter(|topic| missing.contains(&kafka.state_topic()) && !missing.contains(topic))
+    {
+        for partition in 0..topics.existing_partitions(topic)? {
+            warnings.extend(expired_start(topic, partition, topics.offsets(topic, partition)?.0));
+        }
+    }
+    warnings.extend(clients.recent_trouble());
+    warnings.iter().try_for_each(|warning| print(format!("!   {warning}")))?;
+    Registry::new(settings)?
+        .map_or(Ok(()), |registry| registry.check().and_then(|()| print("ok  Schema Registry answers")))
 }
 
 fn sample(settings: &Settings, args: &CheckArgs) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Makes librdkafka clients from the settings, and keeps what they have to say about the brokers.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,11 +12,13 @@ use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{DeliveryResult, ProducerContext};
 use rdkafka::{ClientConfig, ClientContext, Message};
 
-use crate::settings::Kafka;
+use crate::model::time::Span;
+use crate::settings::{Kafka, Settings};
 use crate::store::Refusal;
 
 /// For one request to the brokers.
 pub const PATIENCE: Duration = Duration::from_secs(5);
+const TROUBLE_LASTS: Duration = Duration::from_secs(40);
 
 /// Users' properties override these.
 const TUNING: [(&str, &str); 4] = [
@@ -51,21 +54,39 @@ const OURS: [&str; 8] = [
     "acks",
 ];
 
+/// Whether the client gets over this by itself.
+pub(super) fn is_passing(error: &KafkaError) -> bool {
+    let passing = [
+        RDKafkaErrorCode::BrokerTransportFailure,
+        RDKafkaErrorCode::AllBrokersDown,
+        RDKafkaErrorCode::Resolve,
+        RDKafkaErrorCode::OperationTimedOut,
+        RDKafkaErrorCode::NotCoordinator,
+    ];
+    error.rdkafka_error_code().is_some_and(|code| passing.contains(&code))
+}
+
 #[derive(Clone)]
 pub struct Clients {
     pub settings: Kafka,
+    pub(super) retention: Option<Span>,
     context: Context,
 }
 
 impl Clients {
-    pub fn new(settings: &Kafka) -> Result<Clients> {
+    pub fn new(all: &Settings) -> Result<Clients> {
+        let settings = &all.kafka;
         if let Some(name) = OURS.iter().find(|name| settings.properties.0.contains_key(**name)) {
             return Err(Refusal(format!(
                 "kafka.properties may not set {name}, which exactly-once delivery depends on"
             ))
             .into());
         }
-        Ok(Clients { settings: settings.clone(), context: Context::default() })
+        Ok(Clients {
+            settings: settings.clone(),
+            retention: all.window.retention.0,
+            context: Context::default(),
+        })
     }
 
     pub(super) fn consumer<T, C>(
@@ -90,16 +111,22 @@ impl Clients {
 
     /// A failed call often says only "transport failure". This adds what the connection said.
     pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
-        match self
-            .context
-            .trouble
-            .lock()
-            .as_ref()
-            .filter(|(when, _)| when.elapsed() < Duration::from_secs(40))
-        {
-            Some((_, trouble)) if !error.is::<Refusal>() => anyhow!("{error:#} ({trouble})"),
+        match self.recent_trouble() {
+            Some(trouble) if !error.is::<Refusal>() && !format!("{error:#}").contains(&trouble) => {
+                anyhow!("{error:#} ({trouble})")
+            }
             _ => error,
         }
+    }
+
+    /// The last error that any client had from a broker, if it is recent.
+    pub fn recent_trouble(&self) -> Option<String> {
+        let troubles = self.context.troubles.lock();
+        troubles
+            .last
+            .as_ref()
+            .filter(|(when, _)| when.elapsed() < TROUBLE_LASTS)
+            .map(|(_, trouble)| trouble.clone())
     }
 
     fn client<T: FromClientConfigAndContext<C>, C: ClientContext>(
@@ -127,9 +154,16 @@ impl Clients {
     }
 }
 
+#[derive(Default)]
+struct Troubles {
+    last: Option<(Instant, String)>,
+    /// When each kind was last logged. A broker that is down is complained of many times a second.
+    logged: HashMap<Option<i32>, Instant>,
+}
+
 #[derive(Clone, Default)]
 pub struct Context {
-    trouble: Arc<Mutex<Option<(Instant, String)>>>,
+    troubles: Arc<Mutex<Troubles>>,
     /// The first message that this producer could not deliver.
     pub undelivered: Arc<Mutex<Option<String>>>,
 }
@@ -140,10 +174,16 @@ impl ClientContext for Context {
     }
 
     fn error(&self, error: KafkaError, reason: &str) {
-        use RDKafkaErrorCode::{Authentication, BrokerTransportFailure, Resolve, SSL};
-        if matches!(error.rdkafka_error_code(), Some(Authentication | BrokerTransportFailure | Resolve | SSL))
-        {
-            *self.trouble.lock() = Some((Instant::now(), reason.into()));
+        let (code, mut troubles) = (error.rdkafka_error_code(), self.troubles.lock());
+        // The first is no error, and the second only sums up others that say more.
+        if matches!(code, Some(RDKafkaErrorCode::PartitionEOF | RDKafkaErrorCode::AllBrokersDown)) {
+            return;
+        }
+        troubles.last = Some((Instant::now(), reason.into()));
+        let kind = code.map(|code| code as i32);
+        if troubles.logged.get(&kind).is_none_or(|when| when.elapsed() > TROUBLE_LASTS) {
+            troubles.logged.insert(kind, Instant::now());
+            tracing::warn!("Kafka: {reason}");
         }
     }
 }

@@ -8,8 +8,11 @@ use rdkafka::consumer::{BaseConsumer, Consumer, ConsumerContext, Rebalance};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::{ClientContext, TopicPartitionList};
 
-use super::client::{Clients, Context};
+use super::client::{Clients, Context, is_passing};
 use crate::store::Refusal;
+
+pub const SESSION_TIMEOUT_ADVICE: &str = "the brokers refuse the session timeout; set session.timeout.ms in \
+    kafka.properties to a value between their group.min.session.timeout.ms and group.max.session.timeout.ms";
 
 /// Called from within [`Membership::poll`].
 pub trait Owner: Send + Sync {
@@ -74,17 +77,22 @@ impl<O: Owner> Membership<O> {
         Ok(Membership { consumer, group })
     }
 
-    pub fn poll(&self) -> Result<(), Refusal> {
-        match self.consumer.poll(Duration::from_millis(100)) {
-            Some(Err(cause))
-                if cause.rdkafka_error_code() == Some(RDKafkaErrorCode::GroupAuthorizationFailed) =>
-            {
-                Err(Refusal(format!("this user may not join the group {}", self.group)))
+    /// Returns what went wrong, if anything did that time may cure.
+    pub fn poll(&self) -> Result<Option<String>, Refusal> {
+        let group = &self.group;
+        let Some(Err(cause)) = self.consumer.poll(Duration::from_millis(100)) else { return Ok(None) };
+        match cause.rdkafka_error_code() {
+            Some(RDKafkaErrorCode::GroupAuthorizationFailed) => {
+                Err(Refusal(format!("this user may not join the group {group}")))
             }
-            Some(Err(cause @ KafkaError::MessageConsumptionFatal(_))) => {
-                Err(Refusal(format!("the group {} failed: {cause}", self.group)))
+            _ if matches!(cause, KafkaError::MessageConsumptionFatal(_)) => {
+                Err(Refusal(format!("the group {group} failed: {cause}")))
             }
-            _ => Ok(()),
+            Some(RDKafkaErrorCode::InvalidSessionTimeout) => {
+                Ok(Some(format!("cannot join the group {group}: {SESSION_TIMEOUT_ADVICE}")))
+            }
+            _ if is_passing(&cause) => Ok(None),
+            _ => Ok(Some(format!("the group {group} reports: {cause}"))),
         }
     }
 }
