@@ -34,6 +34,10 @@ pub struct Metrics {
     rejected: IntCounterVec,
     events: IntCounterVec,
     pub alerts: IntCounterVec,
+    jumps: IntCounterVec,
+    pub stalls: IntCounterVec,
+    pub failed_posts: IntCounter,
+    pub audit_failures: IntCounter,
     findings: IntCounterVec,
     commit_seconds: HistogramVec,
     pass_seconds: HistogramVec,
@@ -93,6 +97,26 @@ impl Metrics {
             rejected: counter("records_rejected_total", "Messages rejected.", &["shard", "reason"]),
             events: counter("cluster_events_total", "Events published.", &["shard", "type"]),
             alerts: counter("alerts_total", "Alerts raised.", &["shard", "attribute"]),
+            jumps: counter(
+                "clock_jumps_total",
+                "Times that event time went back, or over four weeks ahead.",
+                &["shard"],
+            ),
+            stalls: counter("stalls_total", "Times that a shard was stuck for ten seconds.", &["shard"]),
+            failed_posts: register(
+                &registry,
+                IntCounter::with_opts(options(
+                    "alertmanager_failures_total",
+                    "Posts to Alertmanager that failed.",
+                )),
+            ),
+            audit_failures: register(
+                &registry,
+                IntCounter::with_opts(options(
+                    "audit_failures_total",
+                    "Entries that the audit log did not take.",
+                )),
+            ),
             findings: counter("findings_total", "Findings of the alerts raised.", &["shard", "kind"]),
             commit_seconds: histogram(
                 "commit_duration_seconds",
@@ -133,6 +157,7 @@ impl Metrics {
         if last_commit.get() == 0.0 {
             last_commit.set(now_in_seconds());
         }
+        self.stalls.with_label_values(&own);
         ShardMetrics {
             shard,
             records: self.records.with_label_values(&own),
@@ -142,6 +167,7 @@ impl Metrics {
             rejected: Reason::ALL.map(|reason| self.rejected.with_label_values(&[&label, reason.label()])),
             events: EventType::ALL.map(|kind| self.events.with_label_values(&[&label, kind.label()])),
             alerts: self.alerts.clone(),
+            jumps: self.jumps.with_label_values(&own),
             findings: FindingKind::ALL.map(|kind| self.findings.with_label_values(&[&label, kind.label()])),
             commit_seconds: self.commit_seconds.with_label_values(&own),
             pass_seconds: self.pass_seconds.with_label_values(&own),
@@ -152,6 +178,7 @@ impl Metrics {
     }
 
     /// Takes away the gauges of a shard that is now another's, since they would stand still.
+    #[cfg(feature = "kafka")]
     pub fn drop_shard(&self, shard: u32) {
         let own = [shard.to_string()];
         for gauge in [&self.restore_seconds, &self.last_commit] {
@@ -175,16 +202,19 @@ pub struct ShardMetrics {
     rejected: [IntCounter; Reason::ALL.len()],
     events: [IntCounter; EventType::ALL.len()],
     alerts: IntCounterVec,
+    jumps: IntCounter,
     findings: [IntCounter; FindingKind::ALL.len()],
     commit_seconds: Histogram,
     pub pass_seconds: Histogram,
     pub restore_seconds: Gauge,
     last_commit: Gauge,
+    #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has a lag"))]
     pub lag: IntGauge,
 }
 
 impl ShardMetrics {
-    pub fn committed(&self, took: Duration, events: &[Event], receipts: &[Receipt]) {
+    pub fn committed(&self, took: Duration, events: &[Event], receipts: &[Receipt], jumps: usize) {
+        self.jumps.inc_by(jumps as u64);
         self.commit_seconds.observe(took.as_secs_f64());
         self.last_commit.set(now_in_seconds());
         for receipt in receipts {

@@ -4,31 +4,41 @@
 //! engine, and another commits. Bounded queues join them, so a flood slows intake instead of
 //! growing memory.
 
+mod applier;
 mod committer;
 mod gauges;
 mod http;
+#[cfg(feature = "kafka")]
 mod kafka;
 mod metrics;
+mod notifier;
 mod pipeline;
 mod registry;
 mod remarks;
+mod shared;
+mod stop;
 
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-pub use pipeline::Intake;
+#[cfg(feature = "kafka")]
+pub use kafka::run as run_on_kafka;
+use notifier::Notifier;
 use pipeline::Pipeline;
-pub use registry::{Daemon, Stop};
+pub use registry::Daemon;
+use shared::Shared;
 
 use crate::model::event::Shard;
 use crate::settings::Settings;
+use crate::store::Pulse;
 use crate::store::embedded::Opened;
 use crate::view::View;
 
 /// How long shutdown waits for the last commit. Whatever is cut off was never acknowledged.
 const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(8);
+const INDEX_EVERY: Duration = Duration::from_secs(5);
 
 pub fn listen(settings: &Settings) -> Result<TcpListener> {
     let address = &settings.http.listen;
@@ -44,6 +54,20 @@ pub fn serve(
     work: impl FnOnce(&Arc<Daemon>) -> Result<()> + Send + 'static,
 ) -> Result<()> {
     let daemon = Arc::new(Daemon::new(settings));
+    for notifier in Notifier::all(&daemon.settings)? {
+        let daemon = daemon.clone();
+        std::thread::spawn(move || notifier.run(&daemon));
+    }
+    let indexed = daemon.clone();
+    std::thread::spawn(move || {
+        while !indexed.stop.wait(INDEX_EVERY) {
+            indexed
+                .running()
+                .iter()
+                .filter(|(_, shared)| shared.is_caught_up())
+                .for_each(|(_, shared)| shared.view.refresh_index());
+        }
+    });
     let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
     let outcome = runtime.block_on(async {
         let signalled = signalled()?;
@@ -71,26 +95,40 @@ pub fn serve(
 
 /// The work of the embedded daemon.
 pub fn run_embedded(daemon: &Arc<Daemon>, open: impl FnOnce() -> Result<Opened>) -> Result<()> {
-    daemon.joined();
-    daemon.set_waiting(0, "restoring");
+    daemon.set_only_shard(Err("restoring".into()));
     let started = std::time::Instant::now();
     let Opened { store, state, events } = open()?;
     crate::store::check_shard(&state, Shard::ONLY)?;
-    let pipeline = Pipeline::restore(daemon, Shard::ONLY, state, events, started);
+    let pipeline = Pipeline::restore(daemon, Shard::ONLY, state, events, started, Pulse::default());
     pipeline.shared.set_caught_up(true);
-    daemon.set_running(0, pipeline.shared.clone(), Some(pipeline.intake()));
+    daemon.set_only_shard(Ok(pipeline.shared.clone()));
+    let (watched, shared) = (daemon.clone(), pipeline.shared.clone());
+    std::thread::spawn(move || watch_disk(&watched, &shared));
     pipeline.run(store, &daemon.stop)
+}
+
+/// An embedded shard has no standby, so a stall can only be said aloud.
+fn watch_disk(daemon: &Daemon, shared: &Shared) {
+    let mut was_stalled = false;
+    while !daemon.stop.wait(Duration::from_secs(1)) {
+        let stall = shared.stall();
+        if !std::mem::replace(&mut was_stalled, stall.is_some()) && was_stalled {
+            daemon.metrics.stalls.with_label_values(&["0"]).inc();
+            tracing::warn!("a commit is stalled; check the disk of store.dir");
+        }
+        let is_ill =
+            stall.is_some_and(|wait| wait.so_far > daemon.settings.watchdog.unhealthy_after.duration());
+        daemon.condition.write().illness =
+            is_ill.then(|| "a commit has been stalled for watchdog.unhealthy_after".into());
+    }
 }
 
 /// The work of showing a finished replay.
 pub fn show(daemon: &Arc<Daemon>, view: View) -> Result<()> {
-    daemon.joined();
-    daemon.set_running(0, Arc::new(pipeline::Shared::new(view)), None);
+    daemon.set_only_shard(Ok(Arc::new(Shared::new(view, None, Pulse::default()))));
     while !daemon.stop.wait(Duration::from_secs(60)) {}
     Ok(())
 }
-
-pub use kafka::run as run_on_kafka;
 
 #[cfg(unix)]
 fn signalled() -> Result<impl Future<Output = ()>> {

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::alerts::Leads;
+use crate::engine::Jump;
 use crate::input::Notes;
 use crate::model::event::{Event, EventType};
 use crate::store::Receipt;
@@ -22,7 +23,10 @@ impl Remarks {
         Remarks { shard, last_reject_warning: None, notes: Notes::default(), leads: Some(Leads::default()) }
     }
 
-    pub fn committed(&mut self, events: &[Event], receipts: &[Receipt]) {
+    pub fn committed(&mut self, events: &[Event], receipts: &[Receipt], jumps: &[Jump]) {
+        for Jump { from, to } in jumps {
+            tracing::warn!(shard = self.shard, %from, %to, "event time jumped; if that is wrong, see `outbreakd set-clock --help`");
+        }
         events.iter().for_each(|event| self.alert(event));
         receipts.iter().for_each(|receipt| self.first_sightings(&receipt.notes));
         if let Some((_, reject)) = receipts.iter().flat_map(|receipt| &receipt.rejects).next()

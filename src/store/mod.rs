@@ -1,14 +1,22 @@
 //! Makes a commit's state, events, rejects and input position durable together, or not at all.
 
 pub mod embedded;
+#[cfg(feature = "kafka")]
+pub mod interleave;
+#[cfg(feature = "kafka")]
 pub mod kafka;
+mod pulse;
 
 use anyhow::Result;
+use crossbeam_channel::Sender;
+pub use pulse::{Pulse, Wait};
 
 use crate::input::{Decoder, Notes};
 use crate::model::event::{Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
+use crate::model::review::{ReviewChange, ReviewRefusal};
+use crate::model::time::Time;
 use crate::state::State;
 use crate::view::Update;
 
@@ -20,9 +28,11 @@ pub trait Store: Send {
 pub struct Transaction<'a> {
     /// The store fills in the input positions.
     pub state: &'a mut State,
+    #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has headers"))]
     pub events: &'a [Event],
     /// The same events as text, and what they do to the kept ones.
     pub log: Option<&'a Update>,
+    #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has a place for rejects"))]
     pub receipts: &'a [Receipt],
 }
 
@@ -37,7 +47,17 @@ impl<'a> Transaction<'a> {
 pub struct Batch {
     pub records: Vec<(u32, Record)>,
     pub receipt: Receipt,
+    /// With where its outcome goes once that is durable.
+    pub order: Option<(Order, Sender<Outcome>)>,
 }
+
+/// What a user asks of a shard directly, and not through a record.
+pub enum Order {
+    Review(ReviewChange),
+    SetClock(Time),
+}
+
+pub type Outcome = Result<(), ReviewRefusal>;
 
 /// What is left of a batch once its records are applied.
 #[derive(Default)]
@@ -46,10 +66,12 @@ pub struct Receipt {
     /// Messages that were sound but held no record, such as tombstones.
     pub ignored: u32,
     pub notes: Notes,
+    pub outcome: Option<(Outcome, Sender<Outcome>)>,
     pub rejects: Vec<(u32, Reject)>,
+    #[cfg(feature = "kafka")]
     pub fetched: Option<kafka::Fetched>,
     /// Gets the rejects once the batch is durable and readers can see it.
-    pub reply: Option<crossbeam_channel::Sender<Vec<(u32, Reject)>>>,
+    pub reply: Option<Sender<Vec<(u32, Reject)>>>,
 }
 
 impl Batch {
@@ -58,12 +80,19 @@ impl Batch {
 
     pub fn decode(&mut self, decoder: &Decoder, value: Option<&[u8]>, key: Option<&[u8]>) {
         let (index, before) = (self.receipt.messages, self.records.len());
-        self.receipt.messages += 1;
-        match decoder.decode(value, key, &mut self.receipt.notes, |record| self.records.push((index, record)))
-        {
-            Ok(()) => self.receipt.ignored += u32::from(self.records.len() == before),
-            Err(reject) => self.receipt.rejects.push((index, reject)),
+        let outcome =
+            decoder.decode(value, key, &mut self.receipt.notes, |record| self.records.push((index, record)));
+        self.count_message(outcome, before);
+    }
+
+    /// Ends a message whose records, if any, start at `first_record`.
+    #[inline]
+    pub fn count_message(&mut self, outcome: Result<(), Reject>, first_record: usize) {
+        match outcome {
+            Ok(()) => self.receipt.ignored += u32::from(self.records.len() == first_record),
+            Err(reject) => self.receipt.rejects.push((self.receipt.messages, reject)),
         }
+        self.receipt.messages += 1;
     }
 }
 

@@ -1,21 +1,29 @@
-//! The Kafka store. State, events, rejects and offsets go out in one transaction.
+//! The Kafka store. State, events and rejects go out in one transaction.
 //!
 //! State is a compacted topic with a partition for each shard, so a process needs no disk. A
 //! consumer group hands out the shards, and a transactional id for each fences its former owner.
 
 mod client;
+mod decoding;
+mod fetched;
 mod membership;
+mod provision;
 mod publisher;
 mod reader;
 mod restore;
 mod topic_id;
 mod topics;
+mod trial;
+mod watcher;
 mod writer;
 
 pub use client::Clients;
+pub use fetched::Fetched;
 pub use membership::{Membership, Owner};
 pub use publisher::Publisher;
-pub use reader::{Fetched, Reader, Watcher};
+pub use reader::Reader;
 pub use restore::read_state;
-pub use topics::{Topics, check_permissions};
+pub use topics::Topics;
+pub use trial::{check_joining, check_permissions};
+pub use watcher::{Watcher, expired_start};
 pub use writer::{Writer, is_fenced};

@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, ensure};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 
 use super::client::{Clients, Context};
+use crate::store::Pulse;
 
 /// The client gives up on a message after this long.
 const DELIVERY_MS: &str = "60000";
@@ -26,6 +27,7 @@ impl Publisher {
     }
 
     pub(super) fn send(&self, mut record: BaseRecord<'_, [u8], [u8]>) -> Result<()> {
+        let mut full_since = None;
         loop {
             match self.producer.send(record) {
                 Ok(()) => return Ok(()),
@@ -36,23 +38,25 @@ impl Publisher {
                     return Err(anyhow!(cause).context(format!("cannot write to the topic {}", record.topic)));
                 }
             }
-            self.poll()?;
+            self.poll(*full_since.get_or_insert_with(Instant::now))?;
         }
     }
 
     /// Waits until the brokers have everything. The client's own flush polls in steps of 100 ms.
-    pub fn drain(&self) -> Result<()> {
-        let started = Instant::now();
-        while self.producer.in_flight_count() > 0 {
-            self.poll()?;
-            if started.elapsed() > Duration::from_secs(90) {
-                bail!("the brokers do not take what is sent");
+    pub fn drain(&self, pulse: &Pulse) -> Result<()> {
+        let (mut fewest, mut last_progress) = (i32::MAX, Instant::now());
+        while let in_flight @ 1.. = self.producer.in_flight_count() {
+            if in_flight < fewest {
+                (fewest, last_progress) = (in_flight, Instant::now());
+                pulse.doing("waiting for the brokers to take what was sent");
             }
+            self.poll(last_progress)?;
         }
         self.check()
     }
 
-    fn poll(&self) -> Result<()> {
+    fn poll(&self, last_progress: Instant) -> Result<()> {
+        ensure!(last_progress.elapsed() < Duration::from_secs(90), "the brokers do not take what is sent");
         self.producer.poll(Duration::ZERO);
         std::thread::sleep(Duration::from_micros(250));
         self.check()

@@ -8,18 +8,15 @@ use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::error::KafkaError;
 use rdkafka::{Message, Offset, TopicPartitionList};
 
-use super::client::{Clients, Context, PATIENCE};
+use super::client::{Clients, Context, PATIENCE, is_passing};
 use crate::model::event::Shard;
 use crate::state::{Ledger, PageKey, State};
-use crate::store::{Refusal, check_shard};
+use crate::store::{Pulse, Refusal, check_shard};
 
 /// An owner calls this only after fencing the one before it, or the state could be out of date.
-pub fn read_state(
-    clients: &Clients,
-    shard: Shard,
-    is_cancelled: impl Fn() -> bool,
-) -> Result<(Ledger, State)> {
+pub fn read_state(clients: &Clients, shard: Shard, pulse: &Pulse) -> Result<(Ledger, State)> {
     let topic = clients.settings.state_topic();
+    pulse.doing("reading the state");
     let own = [
         ("enable.partition.eof", "true"),
         ("auto.offset.reset", "error"),
@@ -46,18 +43,21 @@ pub fn read_state(
                     None => drop(pages.remove(&key)),
                 }
                 last_heard = Instant::now();
+                pulse.doing("reading the state");
             }
             // Transaction markers take offsets too, so only this tells that all has been read.
             Some(Err(KafkaError::PartitionEOF(_))) => break,
-            Some(Err(cause)) if !super::reader::is_passing(&cause) => {
+            Some(Err(cause)) if !is_passing(&cause) => {
                 return Err(cause).context(format!("cannot read {topic}"));
             }
-            _ => ensure!(last_heard.elapsed() < 6 * PATIENCE, "reading {topic} timed out"),
+            _ => ensure!(last_heard.elapsed() < 4 * PATIENCE, "reading {topic} timed out"),
         }
-        if is_cancelled() {
+        if pulse.is_abandoned() {
             bail!("the restore was cancelled");
         }
     }
+    drop(consumer);
+    pulse.rest();
     let (ledger, state) = Ledger::decode(pages).map_err(|cause| unusable(format!("{cause:#}")))?;
     check_shard(&state, shard)?;
     Ok((ledger, state))

@@ -3,28 +3,27 @@
 use std::time::Duration;
 
 use anyhow::{Context as _, Result};
-use rdkafka::consumer::ConsumerGroupMetadata;
+
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 use rdkafka::message::{Header, OwnedHeaders};
 use rdkafka::producer::{BaseRecord, Producer};
-use rdkafka::{Offset, TopicPartitionList};
 
 use super::client::{Clients, PATIENCE};
+use super::fetched::{Fetched, Original};
 use super::publisher::Publisher;
-use super::reader::{Fetched, Original, Reader};
 use super::restore::read_state;
 use super::topic_id::topic_id;
 use super::topics::Topics;
 use crate::model::event::{Event, Shard};
 use crate::model::reject::Reject;
 use crate::state::{InputPosition, Ledger, State};
-use crate::store::{Refusal, Store, Transaction};
+use crate::store::{Pulse, Refusal, Store, Transaction};
 
 /// A rejected message is cut to these sizes, so that it fits any topic with the default limit.
 const REJECT_VALUE_BYTES: usize = 900_000;
 const REJECT_KEY_BYTES: usize = 50_000;
 /// Tries of a call whose outcome is unknown, each of [`PATIENCE`].
-const TRIES: usize = 12;
+const TRIES: usize = 4;
 
 #[derive(Debug, thiserror::Error)]
 #[error("another process has taken over the shard, so this one is fenced")]
@@ -54,7 +53,7 @@ pub struct Writer {
     /// Names the shard in CloudEvents headers.
     source: String,
     positions: Vec<InputPosition>,
-    group: Option<ConsumerGroupMetadata>,
+    pulse: Pulse,
 }
 
 impl Writer {
@@ -63,7 +62,7 @@ impl Writer {
         clients: &Clients,
         topics: &Topics,
         shard: Shard,
-        is_cancelled: impl Fn() -> bool,
+        pulse: &Pulse,
     ) -> Result<(Writer, State)> {
         let settings = &clients.settings;
         // All of a shard's events go to one partition, which keeps them in the order of `seq`.
@@ -80,14 +79,15 @@ impl Writer {
         );
         let id = format!("{}-shard-{}", settings.group, shard.index);
         let publisher = Publisher::new(clients, &[("transactional.id", &id)])?;
-        anyhow::ensure!(!is_cancelled(), "the takeover was cancelled");
+        anyhow::ensure!(!pulse.is_abandoned(), "the takeover was cancelled");
+        pulse.doing("fencing the former owner");
         match publisher.producer.init_transactions(2 * PATIENCE) {
             Err(cause) if cause.rdkafka_error_code() == Some(Code::TransactionalIdAuthorizationFailed) => {
                 return Err(Refusal(format!("this user may not write with the transactional id {id}")).into());
             }
             outcome => outcome.context("cannot start transactions")?,
         }
-        let (ledger, stored) = read_state(clients, shard, is_cancelled)?;
+        let (ledger, stored) = read_state(clients, shard, pulse)?;
         let source = format!("/outbreakd/{}/{}", settings.group, shard.index);
         Ok((
             Writer {
@@ -98,16 +98,10 @@ impl Writer {
                 rejects,
                 source,
                 positions: stored.inputs.clone(),
-                group: None,
+                pulse: pulse.clone(),
             },
             stored,
         ))
-    }
-
-    /// From now on, offsets also go to the reader's group, where lag tools look for them.
-    pub fn follow(&mut self, reader: &Reader) {
-        self.advance(reader.positions());
-        self.group = reader.group();
     }
 
     /// Positions in topics that are not read at present are kept, in case they are read again.
@@ -138,27 +132,20 @@ impl Writer {
         for (fetched, rejects) in fetched() {
             rejects.iter().try_for_each(|(index, reject)| self.send_reject(fetched, *index, reject))?;
         }
-        if let Some((positions, group)) = reached.zip(self.group.as_ref()) {
-            let mut offsets = TopicPartitionList::new();
-            positions.iter().try_for_each(|at| {
-                offsets.add_partition_offset(&at.topic, at.partition, Offset::Offset(at.next_offset))
-            })?;
-            insist(|| self.publisher.producer.send_offsets_to_transaction(&offsets, group, PATIENCE))?;
-            self.check_topics(positions)?;
-        }
-        self.publisher.drain()?;
+        self.pulse.doing("confirming that the input topics are still the same");
+        reached.into_iter().try_for_each(|positions| self.check_topics(positions))?;
+        self.publisher.drain(&self.pulse)?;
+        self.pulse.doing("committing the transaction");
         Ok(insist(|| self.publisher.producer.commit_transaction(PATIENCE))?)
     }
 
     /// Nothing read from a recreated topic may be committed, since its start was skipped.
     fn check_topics(&self, positions: &[InputPosition]) -> Result<()> {
         for input in positions.chunk_by(|a, b| a.topic == b.topic).map(|partitions| &partitions[0]) {
-            let id = (0..3).find_map(|_| topic_id(self.publisher.producer.client(), &input.topic));
-            anyhow::ensure!(
-                id == Some(input.topic_id),
-                "the topic {} is gone or is not the same",
-                input.topic
-            );
+            let topic = &input.topic;
+            let id = (0..TRIES).find_map(|_| topic_id(self.publisher.producer.client(), topic));
+            let id = id.with_context(|| format!("no broker confirms the id of the topic {topic}"))?;
+            anyhow::ensure!(id == input.topic_id, "the topic {topic} is no longer the same");
         }
         Ok(())
     }
@@ -206,6 +193,7 @@ impl Store for Writer {
         self.write(transaction).map_err(|error| {
             let producer = &self.publisher.producer;
             // Readers of the events topic would otherwise wait for the next owner to abort it.
+            self.pulse.doing("aborting the transaction");
             let aborted = producer.abort_transaction(Duration::from_secs(1));
             let codes = [
                 producer.client().fatal_error().map(|(code, _)| code),

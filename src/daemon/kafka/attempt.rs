@@ -1,0 +1,124 @@
+//! One run of a shard: fence the former owner, restore, and then read and commit until something fails.
+
+use std::sync::{Arc, OnceLock, Weak};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use crossbeam_channel::unbounded;
+
+use super::supervisor::Vitals;
+use crate::daemon::pipeline::Pipeline;
+use crate::daemon::registry::Daemon;
+use crate::daemon::shared::Shared;
+use crate::daemon::stop::Stop;
+use crate::model::event::Shard;
+use crate::model::time::Time;
+use crate::store::kafka::{Clients, Reader, Watcher, Writer};
+use crate::store::{Batch, Pulse};
+use crate::view::KeptEvents;
+
+const WATCH_EVERY: Duration = Duration::from_secs(1);
+
+/// Runs beside the pipeline, until it is told that the pipeline has ended.
+type Task = Box<dyn FnOnce(&Stop) -> Result<()> + Send>;
+
+/// How the supervisor's thread sees and steers an attempt.
+#[derive(Default)]
+pub struct Controls {
+    /// Asks for a last commit, and then the end.
+    pub stop: Stop,
+    pub shared: OnceLock<Arc<Shared>>,
+    writing: Pulse,
+    reading: Pulse,
+}
+
+impl Controls {
+    /// Its threads end as soon as they can, and commit nothing more.
+    pub fn abandon(&self) {
+        self.stop.set();
+        self.writing.abandon();
+    }
+
+    pub fn obstacle(&self) -> Option<String> {
+        self.reading.obstacle()
+    }
+
+    pub fn vitals(&self) -> Vitals {
+        let wait =
+            [self.writing.wait(), self.reading.wait()].into_iter().flatten().max_by_key(|wait| wait.so_far);
+        Vitals { wait, has_committed: self.shared.get().is_some_and(|shared| shared.has_committed()) }
+    }
+}
+
+/// It holds `controls` only while it starts, so that an abandoned shard is freed whatever hangs.
+pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Controls>) -> Result<()> {
+    let (started, stop, pulse) = (Instant::now(), controls.stop.clone(), controls.writing.clone());
+    pulse.doing("finding the topics");
+    let watcher = Watcher::new(clients, shard)?;
+    let (mut writer, mut state) = Writer::take_over(clients, watcher.topics(), shard, &pulse)?;
+    pulse.doing("finding where to read from");
+    state.inputs = watcher.starts(&state.inputs)?;
+    writer.advance(&state.inputs);
+    let reached = state.meta.clock.now.filter(|_| state.meta.clock.confirmed).map_or(Time::UNKNOWN, Time);
+    let reader =
+        Reader::open(clients, &daemon.settings, state.inputs.clone(), reached, controls.reading.clone())?;
+    pulse.rest();
+    let pipeline = Pipeline::restore(daemon, shard, state, KeptEvents::new(), started, pulse);
+    let (shared, intake) =
+        (Arc::downgrade(&pipeline.shared), pipeline.shared.intake.clone().expect("a pipeline has an intake"));
+    controls.shared.set(pipeline.shared.clone()).ok();
+    let reading = controls.reading.clone();
+    drop(controls);
+
+    let (failures, failed) = unbounded();
+    let beside = |work: Task| {
+        let (stop, failures) = (stop.clone(), failures.clone());
+        std::thread::spawn(move || {
+            work(&stop).map_err(|error| failures.send(error)).inspect_err(|_| stop.set())
+        });
+    };
+    beside(Box::new(move |stop| {
+        let mut reader = reader;
+        while !stop.is_set() {
+            match reader.next_batch() {
+                Ok(None) => {}
+                Ok(Some(batch)) => intake.send(batch).unwrap_or_else(|_| stop.set()),
+                // Closing the consumer can hang, and the error must not wait for that.
+                Err(error) => return Err(error).inspect_err(|_| drop(std::thread::spawn(|| drop(reader)))),
+            }
+        }
+        Ok(())
+    }));
+    let lag = daemon.metrics.of_shard(shard.index).lag;
+    beside(Box::new(move |stop| watch(&watcher, &shared, &lag, stop)));
+    let outcome = pipeline.run(writer, &stop);
+    stop.set();
+    reading.abandon();
+    failed.try_recv().map_or(outcome, Err)
+}
+
+fn watch(watcher: &Watcher, shared: &Weak<Shared>, gauge: &prometheus::IntGauge, stop: &Stop) -> Result<()> {
+    let (mut shown, mut mismatches) = (Vec::new(), 0);
+    while !stop.wait(WATCH_EVERY) {
+        let Some(committed) = shared.upgrade().map(|shared| shared.view.state().inputs.clone()) else {
+            break;
+        };
+        let lag = watcher.lag(&committed);
+        shared.upgrade().inspect(|shared| {
+            shared.set_caught_up(matches!(lag, Ok(Some(lag)) if lag < Batch::MESSAGES.into()))
+        });
+        // A broker that has only just started may not know of a topic yet, so once proves nothing.
+        mismatches = if matches!(lag, Ok(None)) { mismatches + 1 } else { 0 };
+        if mismatches == 3 {
+            bail!("the input partitions have changed; starting the shard again");
+        }
+        // An error means that the brokers are away, which the prober reports.
+        if let Ok(Some(lag)) = lag {
+            gauge.set(lag);
+            if shown != committed && watcher.show_offsets(&committed).is_ok() {
+                shown = committed;
+            }
+        }
+    }
+    Ok(())
+}
