@@ -10,6 +10,8 @@ mod graph;
 
 mod settings;
 
+mod outgoing;
+
 mod measure;
 
 mod detect;

@@ -8,14 +8,20 @@ use prometheus::{GaugeVec, Registry, TextEncoder};
 
 use super::metrics::{options, register};
 use super::registry::Daemon;
-use crate::model::event::FindingKind;
-use crate::model::status::Status;
+use crate::model::event::{AlertId, FindingKind};
+use crate::model::review::ReviewStatus;
+use crate::model::time::Time;
 use crate::settings;
+use crate::state::{AlertRow, Verdict};
 use crate::view::{Line, Report};
 
 /// The least size of each class, and its label.
 const SIZE_CLASSES: [(u32, &str); 7] =
     [(1, "1-2"), (3, "3-4"), (5, "5-9"), (10, "10-19"), (20, "20-49"), (50, "50-99"), (100, "100+")];
+
+const SURGE: u32 = 20;
+/// Contexts are free text, so only the commonest get a series.
+const MOST_CONTEXTS: usize = 20;
 
 pub fn render(daemon: &Daemon) -> String {
     let mut scrape = Scrape { registry: Registry::new(), families: HashMap::new(), common: Vec::new() };
@@ -33,7 +39,14 @@ pub fn render(daemon: &Daemon) -> String {
         scrape.measures(&report);
         scrape.clusters(&report, &daemon.settings.metrics);
         scrape.alerts(&report, &daemon.settings.metrics);
-        for attribute in report.summary.attributes.keys() {
+        scrape.lingering(
+            &report,
+            &shared.ended_within(daemon.settings.metrics.linger.duration()),
+            &daemon.settings.metrics,
+        );
+        scrape.reviews(&report);
+        scrape.tracing(&report, &daemon.settings.metrics);
+        for attribute in report.summary().attributes.keys() {
             daemon.metrics.alerts.with_label_values(&[&index.to_string(), attribute]);
         }
     }
@@ -50,6 +63,14 @@ struct Scrape {
 /// A count too small to show is left out. Zero tells of nobody.
 fn shown(count: impl TryInto<u32>, settings: &settings::Metrics) -> Option<u32> {
     count.try_into().ok().filter(|&count| count == 0 || count >= settings.privacy_floor)
+}
+
+fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str {
+    if alert.findings[0].alike < settings.privacy_floor { "hidden" } else { &alert.value }
+}
+
+fn active_alerts(report: &Report) -> Vec<&AlertRow> {
+    report.lines.iter().filter_map(|line| line.cluster.alert.as_deref()).collect()
 }
 
 impl Scrape {
@@ -72,8 +93,8 @@ impl Scrape {
     }
 
     fn measures(&mut self, report: &Report) {
-        let summary = &report.summary;
-        let time = report.time.known().map(|time| time.0 as f64 / 1000.0);
+        let summary = report.summary();
+        let time = report.frame.time.known().map(|time| time.0 as f64 / 1000.0);
         self.set("event_time_seconds", "Event time, which the window hangs from.", &[], time);
         self.set("modularity", "Newman's modularity over distinct pairs.", &[], summary.structure.modularity);
         self.set(
@@ -114,7 +135,7 @@ impl Scrape {
     }
 
     fn clusters(&mut self, report: &Report, settings: &settings::Metrics) {
-        let (summary, lines) = (&report.summary, &report.lines);
+        let (summary, lines) = (report.summary(), &report.lines);
         let count = |test: &dyn Fn(&Line) -> bool| lines.iter().filter(|line| test(line)).count() as u32;
         self.set("cases", "Cases that are in a cluster.", &[], shown(summary.cases, settings));
         self.set(
@@ -123,7 +144,7 @@ impl Scrape {
             &[],
             shown(summary.people, settings),
         );
-        for (status, people) in Status::ALL.into_iter().zip(report.people_by_status) {
+        for (status, people) in report.people_by_status() {
             self.set(
                 "people_by_status",
                 "People in the window, in a cluster or not.",
@@ -175,6 +196,19 @@ impl Scrape {
             .iter()
             .filter(|line| !line.cluster.closed && line.cluster.cases >= settings.privacy_floor)
             .collect();
+        let surging = open.iter().filter(|line| {
+            line.recent_cases >= SURGE.max(settings.privacy_floor)
+                && 2 * line.recent_cases >= line.cluster.cases
+        });
+        for line in surging.rev().take(settings.max_alerts) {
+            let labels = [("cluster", &*line.cluster.id.to_string())];
+            self.set(
+                "cluster_surge_cases",
+                "The recent cases of each cluster that they have doubled, if 20 or more.",
+                &labels,
+                Some(line.recent_cases),
+            );
+        }
         for rank in [|line: &Line| line.cluster.cases, |line: &Line| line.recent_cases] {
             open.sort_by_cached_key(|line| (Reverse(rank(line)), line.cluster.id));
             for line in open.iter().take(settings.top_clusters).filter(|line| rank(line) > 0) {
@@ -192,6 +226,97 @@ impl Scrape {
                     shown(line.recent_cases, settings),
                 );
             }
+        }
+    }
+
+    /// Alerts that are resolved, but that investigators must not yet take to be over.
+    fn lingering(&mut self, report: &Report, just_ended: &[AlertId], settings: &settings::Metrics) {
+        let state = &report.frame.state;
+        let brief =
+            state.ended.rows().map(|(_, row)| &row.alert).filter(|row| just_ended.contains(&AlertId(row.id)));
+        for alert in brief.chain(state.continued_alerts(&active_alerts(report))).take(settings.max_alerts) {
+            let labels = [
+                ("alert", &*alert.id.to_string()),
+                ("attribute", &alert.attribute),
+                ("value", shown_value(alert, settings)),
+            ];
+            self.set(
+                "alert_lingering",
+                "1 for each alert that has only just ended, or that goes on in another.",
+                &labels,
+                Some(1),
+            );
+        }
+    }
+
+    fn reviews(&mut self, report: &Report) {
+        let (reviews, alerts) = (report.frame.state.reviews_by_alert(), active_alerts(report));
+        let status_of =
+            |alert: &AlertRow| Verdict::of(reviews.get(&alert.id).into_iter().flatten().copied()).status;
+        let with = |status| alerts.iter().filter(move |alert| status_of(alert) == status);
+        for status in ReviewStatus::ALL {
+            self.set(
+                "alerts_by_review",
+                "Active alerts, by the status of their review.",
+                &[("status", status.label())],
+                Some(with(status).count() as u32),
+            );
+        }
+        let oldest = with(ReviewStatus::New)
+            .filter_map(|alert| Time(alert.raised).known())
+            .min()
+            .zip(report.frame.time.known());
+        let age = oldest.map_or(0.0, |(raised, now)| (now.0 - raised.0).max(0) as f64 / 1000.0);
+        self.set(
+            "oldest_unreviewed_alert_age_seconds",
+            "In event time; 0 if every alert has been reviewed.",
+            &[],
+            Some(age),
+        );
+    }
+
+    fn tracing(&mut self, report: &Report, settings: &settings::Metrics) {
+        let tracing = report.tracing();
+        let is_shown = |count: u32, of: u32| shown(count, settings).and(shown(of, settings)).is_some();
+        for (cases, part) in [("all", tracing.known_contacts), ("recent", tracing.recent_known_contacts)] {
+            let share = part.filter(|part| is_shown(part.count, part.of)).map(|part| part.share);
+            self.set(
+                "known_contact_share",
+                "The share of cases who were being traced as contacts.",
+                &[("cases", cases)],
+                share,
+            );
+        }
+        for rate in tracing
+            .attack_rates
+            .iter()
+            .take(MOST_CONTEXTS)
+            .filter(|rate| is_shown(rate.secondary_cases.count, rate.secondary_cases.of))
+        {
+            let labels = [("context", rate.context.as_deref().unwrap_or("(none)"))];
+            self.set(
+                "secondary_attack_rate",
+                "The share of the exposed who became cases.",
+                &labels,
+                Some(rate.secondary_cases.share),
+            );
+            self.set(
+                "exposed_people",
+                "People whom a case named, and who were not yet cases.",
+                &labels,
+                Some(rate.secondary_cases.of),
+            );
+        }
+        let generations = Some(tracing.generations.len() as u32).filter(|&generations| generations > 0);
+        self.set("generations", "The length of the longest known chain of infection.", &[], generations);
+        if let Some(interval) = tracing.serial_interval.filter(|interval| is_shown(0, interval.pairs)) {
+            self.set(
+                "serial_interval_seconds",
+                "The mean time from a case's onset to that of someone they infected.",
+                &[],
+                Some(interval.mean * 86_400.0),
+            );
+            self.set("serial_interval_pairs", "The pairs that it is the mean of.", &[], Some(interval.pairs));
         }
     }
 
@@ -217,8 +342,7 @@ impl Scrape {
             Some(omitted),
         );
         for (line, alert) in alerts.into_iter().take(settings.max_alerts) {
-            let alike = report.alert(line).map_or(0, |alert| alert.evidence.alike);
-            let value = if alike < settings.privacy_floor { "hidden" } else { &alert.value };
+            let value = shown_value(alert, settings);
             let (id, cluster) = (alert.id.to_string(), line.cluster.id.to_string());
             let labels = [
                 ("alert", id.as_str()),
