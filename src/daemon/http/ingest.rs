@@ -10,9 +10,9 @@ use crossbeam_channel::{Receiver, bounded};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::answer::{App, COMMIT_PATIENCE, ErrorBody, Problem, find_shard};
 use super::upload::Allowance;
-use super::{App, ErrorBody, Problem, find_shard};
-use crate::daemon::Intake;
+use crate::daemon::shared::Intake;
 use crate::input::{Decoder, Messages, Notes};
 use crate::model::reject::Reject;
 use crate::store::Batch;
@@ -61,8 +61,7 @@ pub async fn post_records(
             format!("this daemon reads its records from Kafka ({topics})"),
         ));
     }
-    find_shard(&daemon, None)?;
-    let intake = daemon.intake().ok_or_else(|| {
+    let intake = find_shard(&daemon, None)?.intake.clone().ok_or_else(|| {
         Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
     })?;
     let upload = allowance.receive(body).await?;
@@ -71,7 +70,7 @@ pub async fn post_records(
     let unfinished = || {
         Problem(
             StatusCode::SERVICE_UNAVAILABLE,
-            "the daemon stopped before these records were stored; send them again".into(),
+            "the daemon stalled or stopped before these records were stored; send them again".into(),
         )
     };
     answer.ok().flatten().map(Json).ok_or_else(unfinished)
@@ -99,7 +98,7 @@ fn ingest(bytes: &[u8], decoder: &Decoder, intake: &Intake) -> Option<Answer> {
         notes.absorb(&batch.receipt.notes);
         let (reply, rejects) = bounded(1);
         batch.receipt.reply = Some(reply);
-        intake.send(batch).ok()?;
+        intake.send_timeout(batch, COMMIT_PATIENCE).ok()?;
         in_flight.push_back((lines, rejects));
         if in_flight.len() > BATCHES_IN_FLIGHT {
             answer.settle(in_flight.pop_front()?)?;
@@ -109,7 +108,7 @@ fn ingest(bytes: &[u8], decoder: &Decoder, intake: &Intake) -> Option<Answer> {
 
 impl Answer {
     fn settle(&mut self, (lines, rejects): InFlight) -> Option<()> {
-        let rejects = rejects.recv().ok()?;
+        let rejects = rejects.recv_timeout(COMMIT_PATIENCE).ok()?;
         self.accepted += lines.len() - rejects.len();
         for (index, Reject { reason, cause }) in rejects {
             if self.rejected.len() < MOST_LISTED {

@@ -7,37 +7,31 @@ use axum::body::{Body, HttpBody};
 use axum::http::StatusCode;
 use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, timeout, timeout_at};
 
-use super::Problem;
+use super::answer::Problem;
 use crate::model::limits;
 
 const MOST_REQUESTS: usize = 64;
-/// Up to this size a request needs only its turn, so that slow large ones cannot hold it up.
-const SMALL_BYTES: usize = 512 * 1024;
+/// Up to this size a request needs no room set aside, so slow large ones cannot hold it up.
+const SMALL_BYTES: usize = 128 * 1024;
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// Requests past it wait, unread.
+/// A request takes its turn only once it has arrived, so one that stalls holds up no other.
 #[derive(Clone)]
 pub struct Allowance {
     turns: Arc<Semaphore>,
     /// A large request takes all that it can need at once, so that two never wait for each other.
     large_bytes: Arc<Semaphore>,
-}
-
-impl Default for Allowance {
-    fn default() -> Self {
-        let [turns, large_bytes] =
-            [MOST_REQUESTS, 2 * limits::REQUEST_BYTES].map(Semaphore::new).map(Arc::new);
-        Allowance { turns, large_bytes }
-    }
+    /// The longest pause within a body.
+    pause: Duration,
 }
 
 /// A body, which holds its part of the allowance until it is dropped.
 pub struct Upload {
     bytes: Vec<u8>,
     _turn: OwnedSemaphorePermit,
-    room: Option<OwnedSemaphorePermit>,
+    _room: Option<OwnedSemaphorePermit>,
 }
 
 impl Upload {
@@ -47,31 +41,48 @@ impl Upload {
 }
 
 impl Allowance {
+    pub fn new(pause: Duration) -> Allowance {
+        let [turns, large_bytes] =
+            [MOST_REQUESTS, 4 * limits::REQUEST_BYTES].map(Semaphore::new).map(Arc::new);
+        Allowance { turns, large_bytes, pause }
+    }
+
     pub async fn receive(self, body: Body) -> Result<Upload, Problem> {
         let most_bytes = body.size_hint().exact().map_or(limits::REQUEST_BYTES, |size| size as usize);
         check_size(most_bytes)?;
-        let mut upload = Upload { bytes: Vec::new(), _turn: take(&self.turns, 1).await, room: None };
+        let (mut bytes, mut room) = (Vec::new(), None);
         let (mut chunks, mut deadline) = (body.into_data_stream(), Instant::now() + PATIENCE);
-        let late =
-            |_| Problem(StatusCode::REQUEST_TIMEOUT, "the request took over a minute to arrive".into());
-        while let Some(chunk) = timeout_at(deadline, chunks.next()).await.map_err(late)? {
+        let late = |_| {
+            tracing::warn!("an upload stalled, and was dropped");
+            Problem(
+                StatusCode::REQUEST_TIMEOUT,
+                "the request paused for http.timeout, or took over a minute to arrive".into(),
+            )
+        };
+        while let Some(chunk) =
+            timeout_at(deadline.min(Instant::now() + self.pause), chunks.next()).await.map_err(late)?
+        {
             let chunk =
                 chunk.map_err(|_| Problem(StatusCode::BAD_REQUEST, "the request broke off".into()))?;
-            let size = upload.bytes.len() + chunk.len();
+            let size = bytes.len() + chunk.len();
             check_size(size)?;
-            if size > SMALL_BYTES && upload.room.is_none() {
-                upload.room = Some(take(&self.large_bytes, most_bytes).await);
-                upload.bytes.reserve_exact(most_bytes - upload.bytes.len());
+            if size > SMALL_BYTES && room.is_none() {
+                room = Some(take(&self.large_bytes, most_bytes).await?);
+                bytes.reserve_exact(most_bytes - bytes.len());
                 deadline = Instant::now() + PATIENCE;
             }
-            upload.bytes.extend_from_slice(&chunk);
+            bytes.extend_from_slice(&chunk);
         }
-        Ok(upload)
+        Ok(Upload { bytes, _turn: take(&self.turns, 1).await?, _room: room })
     }
 }
 
-async fn take(from: &Arc<Semaphore>, permits: usize) -> OwnedSemaphorePermit {
-    from.clone().acquire_many_owned(permits as u32).await.expect("the allowance is never closed")
+async fn take(from: &Arc<Semaphore>, permits: usize) -> Result<OwnedSemaphorePermit, Problem> {
+    let taken = timeout(2 * PATIENCE, from.clone().acquire_many_owned(permits as u32)).await;
+    let busy = || {
+        Problem(StatusCode::SERVICE_UNAVAILABLE, "too many uploads are under way; send this one again".into())
+    };
+    taken.ok().and_then(Result::ok).ok_or_else(busy)
 }
 
 fn check_size(bytes: usize) -> Result<(), Problem> {

@@ -1,0 +1,52 @@
+//! Metrics and health. They wait for no other reader.
+
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+
+use super::answer::App;
+use crate::daemon::gauges;
+
+/// Prometheus metrics.
+#[utoipa::path(get, path = "/metrics", security(()), responses((status = 200, content_type = "text/plain", body = String)))]
+pub async fn metrics(State(daemon): App) -> impl IntoResponse {
+    static SCRAPES: tokio::sync::Semaphore = tokio::sync::Semaphore::const_new(2);
+    let turn = SCRAPES.acquire().await;
+    let text = tokio::task::spawn_blocking(move || (gauges::render(&daemon), drop(turn)).0).await;
+    (
+        [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
+        text.expect("a panic ends the process"),
+    )
+}
+
+/// The process is alive, and a restart would not help it.
+#[utoipa::path(get, path = "/healthz", security(()), responses(
+    (status = 200, content_type = "text/plain", body = String),
+    (status = 503, description = "Why it should be restarted", content_type = "text/plain", body = String),
+))]
+pub async fn health(State(daemon): App) -> (StatusCode, String) {
+    match &daemon.condition.read().illness {
+        None => (StatusCode::OK, "ok\n".into()),
+        Some(illness) => (StatusCode::SERVICE_UNAVAILABLE, format!("{illness}\n")),
+    }
+}
+
+/// All that the process owns is restored and taking records. A second line has any recent error from Kafka.
+#[utoipa::path(get, path = "/readyz", security(()), responses(
+    (status = 200, content_type = "text/plain", body = String),
+    (status = 503, description = "Why not", content_type = "text/plain", body = String),
+))]
+pub async fn readiness(State(daemon): App) -> (StatusCode, String) {
+    let (status, verdict) = daemon.readiness().map_or_else(
+        |reason| (StatusCode::SERVICE_UNAVAILABLE, reason),
+        |()| (StatusCode::OK, "ready".into()),
+    );
+    let remark = daemon.condition.read().remark.clone().filter(|remark| !verdict.contains(remark));
+    (
+        status,
+        format!(
+            "{verdict}\n{}",
+            remark.map(|remark| format!("a recent error: {remark}\n")).unwrap_or_default()
+        ),
+    )
+}
