@@ -3,13 +3,18 @@
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::extract::{Request, State};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use subtle::ConstantTimeEq;
+use serde_json::Value;
 
-use super::Problem;
+use super::answer::Problem;
+use super::audit::Visit;
+use super::server::Peer;
+use super::users::{Need, User};
+use crate::daemon::registry::Daemon;
 use crate::settings;
 
 const HEADERS: [(&str, &str); 5] = [
@@ -25,6 +30,7 @@ const HEADERS: [(&str, &str); 5] = [
 ];
 
 pub struct Guard {
+    daemon: Arc<Daemon>,
     settings: settings::Http,
     is_loopback: bool,
 }
@@ -39,14 +45,15 @@ fn host_name(authority: &str) -> &str {
 }
 
 impl Guard {
-    pub fn new(settings: &settings::Http, address: SocketAddr) -> Guard {
+    pub fn new(daemon: Arc<Daemon>, address: SocketAddr) -> Guard {
+        let settings = daemon.settings.http.clone();
         let is_loopback = address.ip().to_canonical().is_loopback();
-        if !is_loopback && settings.token.is_none() {
+        if !is_loopback && settings.token.is_none() && !settings.proxy.is_on() {
             tracing::warn!(
                 "http.listen is not loopback and http.token is not set, so only metrics and health are served"
             );
         }
-        Guard { settings: settings.clone(), is_loopback }
+        Guard { daemon, settings, is_loopback }
     }
 
     fn admit(&self, request: &Request) -> Result<(), Problem> {
@@ -69,37 +76,59 @@ impl Guard {
         if origin.is_some_and(|origin| Some(origin) != host && !is_allowed(origin)) {
             return forbidden("pages from another origin may not use this service");
         }
-        let path = request.uri().path();
-        match &self.settings.token {
-            _ if ["/metrics", "/healthz", "/readyz"].contains(&path) => Ok(()),
-            None if self.is_loopback => Ok(()),
-            None => forbidden("only metrics and health are served off loopback until http.token is set"),
-            Some(_) if !path.starts_with("/v1/") => Ok(()),
-            Some(token) => {
-                let given = header(header::AUTHORIZATION).and_then(|value| value.split_once(' '));
-                let given = given
-                    .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-                    .map_or("", |(_, token)| token.trim());
-                match bool::from(given.as_bytes().ct_eq(token.0.as_bytes())) {
-                    true => Ok(()),
-                    false => Err(Problem(
-                        StatusCode::UNAUTHORIZED,
-                        "send http.token as `Authorization: Bearer TOKEN`".into(),
-                    )),
-                }
-            }
+        let is_open = self.is_loopback || self.settings.token.is_some() || self.settings.proxy.is_on();
+        if !is_open && !["/metrics", "/healthz", "/readyz"].contains(&request.uri().path()) {
+            return forbidden("only metrics and health are served off loopback until http.token is set");
         }
+        Ok(())
+    }
+
+    /// Only the API has users. The page's own files hold no data.
+    async fn identify(&self, mut request: Request) -> Result<Request, Problem> {
+        let peer = *request.extensions().get::<Peer>().expect("the server adds it");
+        let user = User::identify(&self.settings, peer, request.headers());
+        let nobody = || User { name: Default::default(), roles: Vec::new() };
+        let visit =
+            Visit::new(self.daemon.clone(), user.as_ref().map_or_else(|_| nobody(), User::clone), &request);
+        let is_api = request.uri().path().starts_with("/v1/");
+        if let Some(problem) = self.admit(&request).err().or(user.err().filter(|_| is_api)) {
+            return Err(visit.refuse(problem).await);
+        }
+        request.extensions_mut().insert(visit);
+        Ok(request)
     }
 }
 
+/// Comes before every route.
 pub async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
-    let mut response = match guard.admit(&request) {
-        Ok(()) => next.run(request).await,
+    let mut response = match guard.identify(request).await {
+        Ok(request) => next.run(request).await,
         Err(problem) => problem.into_response(),
     };
     let challenge = (response.status() == StatusCode::UNAUTHORIZED).then_some(("www-authenticate", "Bearer"));
     for (name, value) in HEADERS.into_iter().chain(challenge) {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
     }
     response
+}
+
+/// Comes before each route of the API.
+pub async fn require(
+    State(need): State<Need>,
+    Extension(visit): Extension<Visit>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Problem> {
+    if !visit.user.may(need) {
+        let problem =
+            Problem(StatusCode::FORBIDDEN, format!("none of the roles of {} allows this", visit.user.name));
+        return Err(visit.refuse(problem).await);
+    }
+    match need {
+        Need::People => visit.record("view", Value::Null).await?,
+        Need::Admin => visit.record("administer", Value::Null).await?,
+        // These routes record what they show or change themselves, if anything.
+        Need::Counts | Need::Review | Need::Feed => {}
+    }
+    Ok(next.run(request).await)
 }

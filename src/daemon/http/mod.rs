@@ -1,53 +1,75 @@
 //! The HTTP side: metrics, health, the API and the page.
 
+mod alerts;
+mod answer;
+mod audit;
 mod clusters;
 mod events;
 mod guard;
 mod ingest;
 mod openapi;
 mod page;
+mod people;
+mod probes;
+mod server;
 mod shard;
 mod upload;
+mod users;
 
 use std::net::TcpListener;
 use std::sync::Arc;
 
+use answer::Problem;
 use anyhow::Result;
-use axum::extract::{FromRequestParts, State};
-use axum::http::{StatusCode, header};
-use axum::response::{IntoResponse, Response};
-use axum::routing::{get, post};
-use axum::{Json, Router};
-use serde::Serialize;
-use utoipa::ToSchema;
+use axum::http::StatusCode;
+use axum::middleware::from_fn_with_state;
+use axum::routing::{MethodRouter, get, post};
+use axum::{Extension, Router};
+use users::Need;
 
-use super::pipeline::Shared;
 use super::registry::Daemon;
 
-type App = State<Arc<Daemon>>;
+/// Every route under `/v1`, with what it asks of its user.
+fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> {
+    let allowance = Extension(upload::Allowance::new(daemon.settings.http.timeout.duration()));
+    vec![
+        ("/v1/records", Need::Feed, post(ingest::post_records).layer(allowance.clone())),
+        ("/v1/me", Need::Counts, get(people::me)),
+        ("/v1/shards", Need::Counts, get(shard::shards)),
+        ("/v1/summary", Need::Counts, get(shard::summary)),
+        ("/v1/timeline", Need::Counts, get(shard::timeline)),
+        ("/v1/tracing", Need::Counts, get(shard::tracing)),
+        ("/v1/values", Need::Counts, get(shard::values)),
+        ("/v1/report", Need::Counts, get(shard::report)),
+        ("/v1/search", Need::Counts, get(people::search)),
+        ("/v1/alerts", Need::Counts, get(alerts::list)),
+        ("/v1/alerts/{id}", Need::Counts, get(alerts::cluster)),
+        ("/v1/alerts/{id}/review", Need::Review, post(alerts::review).layer(allowance)),
+        ("/v1/clusters", Need::Counts, get(clusters::list)),
+        ("/v1/clusters/{id}", Need::Counts, get(clusters::detail)),
+        ("/v1/clusters/{id}/report", Need::Counts, get(clusters::report)),
+        ("/v1/clusters/{id}/members", Need::People, get(clusters::members)),
+        ("/v1/clusters/{id}/links", Need::People, get(clusters::links)),
+        ("/v1/clusters/{id}/graphml", Need::People, get(clusters::graphml)),
+        ("/v1/cases/{id}", Need::People, get(people::case)),
+        ("/v1/partition", Need::People, get(shard::partition)),
+        ("/v1/events", Need::People, get(events::follow)),
+        ("/v1/export", Need::Admin, get(shard::export)),
+        ("/v1/clock", Need::Admin, post(shard::set_clock)),
+    ]
+}
 
-pub fn serve(
-    daemon: Arc<Daemon>,
-    listener: TcpListener,
-) -> Result<impl Future<Output = std::io::Result<()>> + Send> {
+pub fn serve(daemon: Arc<Daemon>, listener: TcpListener) -> Result<impl Future<Output = ()> + Send> {
     let address = listener.local_addr()?;
-    let guard = guard::Guard::new(&daemon.settings.http, address);
-    let routes = Router::new()
-        .route("/metrics", get(metrics))
-        .route("/healthz", get(health))
-        .route("/readyz", get(readiness))
-        .route("/v1/records", post(ingest::post_records).layer(axum::Extension(upload::Allowance::default())))
-        .route("/v1/shards", get(shard::shards))
-        .route("/v1/summary", get(shard::summary))
-        .route("/v1/partition", get(shard::partition))
-        .route("/v1/timeline", get(shard::timeline))
-        .route("/v1/export", get(shard::export))
-        .route("/v1/clusters", get(clusters::list))
-        .route("/v1/clusters/{id}", get(clusters::detail))
-        .route("/v1/clusters/{id}/members", get(clusters::members))
-        .route("/v1/alerts/{id}", get(clusters::alert))
-        .route("/v1/cases/{id}", get(clusters::case))
-        .route("/v1/events", get(events::follow))
+    let guarded = |router: Router<_>, (path, need, route): (_, Need, MethodRouter<_>)| {
+        router.route(path, route.route_layer(from_fn_with_state(need, guard::require)))
+    };
+    let routes = api(&daemon)
+        .into_iter()
+        .fold(Router::new(), guarded)
+        .route("/metrics", get(probes::metrics))
+        .route("/healthz", get(probes::health))
+        .route("/readyz", get(probes::readiness))
         .merge(openapi::routes())
         .merge(page::routes())
         .fallback(async || Problem(StatusCode::NOT_FOUND, "there is no such route; see /openapi.json".into()))
@@ -57,91 +79,10 @@ pub fn serve(
                 "this route takes another method; see /openapi.json".into(),
             )
         })
-        .layer(axum::middleware::from_fn_with_state(Arc::new(guard), guard::check))
+        .layer(from_fn_with_state(Arc::new(guard::Guard::new(daemon.clone(), address)), guard::check))
         .with_state(daemon.clone());
     listener.set_nonblocking(true)?;
-    let listener = axum::serve::ListenerExt::tap_io(tokio::net::TcpListener::from_std(listener)?, |stream| {
-        drop(stream.set_nodelay(true))
-    });
+    let listener = tokio::net::TcpListener::from_std(listener)?;
     tracing::info!("listening on http://{address}");
-    let stopped = async move {
-        while !daemon.stop.is_set() {
-            tokio::time::sleep(std::time::Duration::from_millis(100)).await;
-        }
-    };
-    Ok(axum::serve(listener, routes).with_graceful_shutdown(stopped).into_future())
-}
-
-/// An answer that is not the one asked for.
-pub struct Problem(StatusCode, String);
-
-#[derive(Serialize, ToSchema)]
-pub struct ErrorBody {
-    error: String,
-}
-
-impl IntoResponse for Problem {
-    fn into_response(self) -> Response {
-        (self.0, Json(ErrorBody { error: self.1 })).into_response()
-    }
-}
-
-/// The query string, with a mistake in it answered like any other.
-struct Query<T>(T);
-
-impl<T: serde::de::DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
-    type Rejection = Problem;
-    async fn from_request_parts(request: &mut axum::http::request::Parts, _: &S) -> Result<Self, Problem> {
-        let parsed = axum::extract::Query::try_from_uri(&request.uri);
-        parsed
-            .map(|query| Query(query.0))
-            .map_err(|cause| Problem(StatusCode::BAD_REQUEST, cause.body_text()))
-    }
-}
-
-fn find_shard(daemon: &Daemon, index: Option<u32>) -> Result<Arc<Shared>, Problem> {
-    let (index, count) = (index.unwrap_or(0), daemon.settings.kafka.shards);
-    if index >= count {
-        return Err(Problem(
-            StatusCode::NOT_FOUND,
-            format!("there is no shard {index}; the last is {}", count - 1),
-        ));
-    }
-    daemon.shard(index).map_err(|reason| Problem(StatusCode::SERVICE_UNAVAILABLE, reason))
-}
-
-/// Runs a read off the threads that serve connections. Few run at once, which leaves the
-/// processors to ingest however many readers there are.
-async fn read<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    static READERS: tokio::sync::Semaphore = tokio::sync::Semaphore::const_new(2);
-    let turn = READERS.acquire().await;
-    let outcome = tokio::task::spawn_blocking(move || (work(), drop(turn)).0).await;
-    outcome.expect("a panic ends the process")
-}
-
-/// Prometheus metrics.
-#[utoipa::path(get, path = "/metrics", security(()), responses((status = 200, content_type = "text/plain", body = String)))]
-async fn metrics(State(daemon): App) -> impl IntoResponse {
-    (
-        [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
-        read(move || super::gauges::render(&daemon)).await,
-    )
-}
-
-/// The process is alive.
-#[utoipa::path(get, path = "/healthz", security(()), responses((status = 200, content_type = "text/plain", body = String)))]
-async fn health() -> &'static str {
-    "ok\n"
-}
-
-/// All that the process owns is restored and taking records.
-#[utoipa::path(get, path = "/readyz", security(()), responses(
-    (status = 200, content_type = "text/plain", body = String),
-    (status = 503, description = "Why not", content_type = "text/plain", body = String),
-))]
-async fn readiness(State(daemon): App) -> (StatusCode, String) {
-    match daemon.readiness() {
-        Ok(()) => (StatusCode::OK, "ready\n".into()),
-        Err(reason) => (StatusCode::SERVICE_UNAVAILABLE, reason + "\n"),
-    }
+    Ok(server::run(daemon, listener, routes))
 }

@@ -1,0 +1,124 @@
+//! What the routes share: errors, queries, and the way to a shard.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::{FromRequestParts, State};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::daemon::registry::Daemon;
+use crate::daemon::shared::Shared;
+use crate::model::event::Shard;
+use crate::store::{Batch, Order, Outcome};
+
+/// How long a request waits for a shard to take what it brings, and again for that to be durable.
+pub const COMMIT_PATIENCE: Duration = Duration::from_secs(60);
+pub const CSV: &str = "text/csv; charset=utf-8";
+
+pub type App = State<Arc<Daemon>>;
+
+/// An answer that is not the one asked for.
+pub struct Problem(pub StatusCode, pub String);
+
+#[derive(Serialize, ToSchema)]
+pub struct ErrorBody {
+    error: String,
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        (self.0, Json(ErrorBody { error: self.1 })).into_response()
+    }
+}
+
+/// The query string, with a mistake in it answered like any other.
+pub struct Query<T>(pub T);
+
+impl<T: serde::de::DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+    async fn from_request_parts(request: &mut axum::http::request::Parts, _: &S) -> Result<Self, Problem> {
+        let parsed = axum::extract::Query::try_from_uri(&request.uri);
+        parsed
+            .map(|query| Query(query.0))
+            .map_err(|cause| Problem(StatusCode::BAD_REQUEST, cause.body_text()))
+    }
+}
+
+pub fn find_shard(daemon: &Daemon, index: Option<u32>) -> Result<Arc<Shared>, Problem> {
+    let (index, count) = (index.unwrap_or(0), daemon.settings.kafka.shards);
+    if index >= count {
+        return Err(Problem(
+            StatusCode::NOT_FOUND,
+            format!("there is no shard {index}; the last is {}", count - 1),
+        ));
+    }
+    daemon.shard(index).map_err(|reason| Problem(StatusCode::SERVICE_UNAVAILABLE, reason))
+}
+
+/// Runs a read off the threads that serve connections. Few run at once, which leaves the
+/// processors to ingest however many readers there are.
+pub async fn read<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    static READERS: tokio::sync::Semaphore = tokio::sync::Semaphore::const_new(2);
+    let turn = READERS.acquire().await;
+    let outcome = tokio::task::spawn_blocking(move || (work(), drop(turn)).0).await;
+    outcome.expect("a panic ends the process")
+}
+
+pub fn absent(what: &str) -> Problem {
+    Problem(StatusCode::NOT_FOUND, format!("there is no such {what} in the window"))
+}
+
+/// The number of a cluster or an alert, and the shard that issued it.
+pub fn find_issuer(daemon: &Daemon, id: &str, what: &str) -> Result<(u64, Arc<Shared>), Problem> {
+    let id = id.parse().map_err(|_| absent(what))?;
+    Ok((id, find_shard(daemon, Some(Shard::issuer(id, daemon.settings.kafka.shards)))?))
+}
+
+pub fn download(
+    media_type: &str,
+    name: &str,
+    write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
+) -> Response {
+    let mut body = Vec::new();
+    write(&mut body).expect("memory can be written to");
+    (
+        [
+            (header::CONTENT_TYPE, media_type),
+            (header::CONTENT_DISPOSITION, &format!("attachment; filename=\"{name}\"")),
+        ],
+        body,
+    )
+        .into_response()
+}
+
+/// A report has its style inside it, and no script.
+pub fn printable(html: String) -> Response {
+    let policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
+    ([(header::CONTENT_TYPE, "text/html; charset=utf-8"), (header::CONTENT_SECURITY_POLICY, policy)], html)
+        .into_response()
+}
+
+/// Answers once the order's outcome is durable.
+pub async fn submit(shard: &Shared, order: Order) -> Result<Outcome, Problem> {
+    let intake = shard.intake.clone().ok_or_else(|| {
+        Problem(StatusCode::CONFLICT, "this is a finished replay, which cannot be changed".into())
+    })?;
+    let carry_out = move || {
+        let (reply, outcome) = crossbeam_channel::bounded(1);
+        intake
+            .send_timeout(Batch { order: Some((order, reply)), ..Batch::default() }, COMMIT_PATIENCE)
+            .ok()?;
+        outcome.recv_timeout(COMMIT_PATIENCE).ok()
+    };
+    let unsure = || {
+        Problem(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the shard stalled or stopped before this was stored; look, and send it again if need be".into(),
+        )
+    };
+    tokio::task::spawn_blocking(carry_out).await.ok().flatten().ok_or_else(unsure)
+}

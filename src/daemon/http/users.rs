@@ -1,0 +1,102 @@
+//! Who is asking, and what each role may do.
+
+use axum::http::{HeaderMap, StatusCode, header};
+use serde::Serialize;
+use subtle::ConstantTimeEq;
+use utoipa::ToSchema;
+
+use super::answer::Problem;
+use super::server::Peer;
+use crate::model::{Name, limits};
+use crate::settings::Http;
+use crate::view::Audience;
+
+/// What a route asks of its user. No route can be added without one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Need {
+    Counts,
+    People,
+    Review,
+    Feed,
+    Admin,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Viewer,
+    Investigator,
+    Feeder,
+    Admin,
+}
+
+#[derive(Clone)]
+pub struct User {
+    pub name: Name,
+    pub roles: Vec<Role>,
+}
+
+impl User {
+    pub fn may(&self, need: Need) -> bool {
+        self.roles.iter().any(|role| match role {
+            Role::Viewer => need == Need::Counts,
+            Role::Investigator => matches!(need, Need::Counts | Need::People | Need::Review),
+            Role::Feeder => need == Need::Feed,
+            Role::Admin => true,
+        })
+    }
+
+    pub fn audience(&self) -> Audience {
+        if self.may(Need::People) { Audience::Investigator } else { Audience::Viewer }
+    }
+
+    /// By the token, or by the word of a listed proxy. With neither set up, whoever can connect is trusted.
+    pub fn identify(settings: &Http, Peer(peer): Peer, headers: &HeaderMap) -> Result<User, Problem> {
+        let admin = |name: &str| Ok(User { name: name.into(), roles: vec![Role::Admin] });
+        let unknown = |advice: &str| Err(Problem(StatusCode::UNAUTHORIZED, advice.into()));
+        if settings
+            .token
+            .as_ref()
+            .is_some_and(|token| bearer(headers).as_bytes().ct_eq(token.0.as_bytes()).into())
+        {
+            return admin("(token)");
+        }
+        match (&settings.token, settings.proxy.is_on()) {
+            (None, false) => admin("(local)"),
+            (Some(_), false) => unknown("send http.token as `Authorization: Bearer TOKEN`"),
+            (_, true) => match User::forwarded(settings, headers).filter(|_| settings.proxy.is_at(peer.ip()))
+            {
+                Some(user) => Ok(user),
+                None => {
+                    unknown("sign in through the proxy, or send http.token as `Authorization: Bearer TOKEN`")
+                }
+            },
+        }
+    }
+
+    /// A header that comes twice may hold one copy from the client, so neither is believed.
+    fn forwarded(Http { proxy, roles, .. }: &Http, headers: &HeaderMap) -> Option<User> {
+        let only = |name: &str| match headers.get_all(name).iter().collect::<Vec<_>>()[..] {
+            [] => Some(""),
+            [value] => str::from_utf8(value.as_bytes()).ok().map(str::trim),
+            _ => None,
+        };
+        let name = only(&proxy.user_header).filter(|name| (1..=limits::TEXT_BYTES).contains(&name.len()))?;
+        let groups: Vec<&str> = only(&proxy.groups_header)?.split(',').map(str::trim).collect();
+        let granted = [
+            (Role::Viewer, &roles.viewer),
+            (Role::Investigator, &roles.investigator),
+            (Role::Feeder, &roles.feeder),
+            (Role::Admin, &roles.admin),
+        ];
+        let held = granted.into_iter().filter(|(_, listed)| {
+            listed.0.iter().any(|group| !group.is_empty() && groups.contains(&group.as_str()))
+        });
+        Some(User { name: name.into(), roles: held.map(|(role, _)| role).collect() })
+    }
+}
+
+fn bearer(headers: &HeaderMap) -> &str {
+    let given = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map_or("", |(_, token)| token.trim())
+}
