@@ -48,6 +48,11 @@ pub enum Command {
     Export(ExportArgs),
     /// Load an export into an empty store, keeping its cluster ids
     Import(ImportArgs),
+    /// Set a running daemon's event time, after misdated records have carried it off
+    ///
+    /// Choose the date that the good records had reached. Then send again what was rejected as too old, and
+    /// whatever fell out of the window meanwhile. On Kafka, set http.listen to the process that owns the shard.
+    SetClock(SetClockArgs),
     /// Print the records of a simulated epidemic whose true clusters are known
     Simulate(SimulateArgs),
 }
@@ -198,6 +203,9 @@ pub struct ReplayArgs {
     /// Commit at least every N records, besides every hour of event time
     #[arg(long, value_name = "N", default_value = "4096")]
     pub batch: NonZeroU64,
+    /// Write a report of the result to this file, as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     /// Afterwards, show the result on the page at http.listen
     #[arg(long)]
     pub serve: bool,
@@ -298,4 +306,13 @@ pub struct SimulateArgs {
     /// Write each case's true cluster to this file, and whether that is homogeneous
     #[arg(long, value_name = "FILE")]
     pub truth: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct SetClockArgs {
+    /// Such as 2026-03-01
+    #[arg(value_parser = |text: &str| Time::parse(text).ok_or("not a date"))]
+    pub date: Time,
+    #[arg(long, default_value = "0", value_name = "N")]
+    pub shard: u32,
 }

@@ -10,7 +10,7 @@ use crate::input::Text;
 use crate::model::event::Shard;
 use crate::state;
 use crate::store::kafka::{Clients, Topics, Writer, read_state};
-use crate::store::{Store, Transaction, check_shard, embedded};
+use crate::store::{Pulse, Store, Transaction, check_shard, embedded};
 
 pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
     let settings = settings.load()?;
@@ -19,15 +19,15 @@ pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
     let shard =
         Shard { index: index.with_context(|| format!("choose a --shard from 0 to {}", count - 1))?, count };
     let state = if settings.kafka.is_on() {
-        let clients = Clients::new(&settings.kafka)?;
+        let clients = Clients::new(&settings)?;
         Topics::connect(&clients)?.existing_partitions(&settings.kafka.state_topic())?;
-        read_state(&clients, shard, || false)?.1
+        read_state(&clients, shard, &Pulse::default())?.1
     } else {
         let dir = &settings.store.dir;
         ensure!(embedded::exists(dir), "there is no store in {}; set store.dir", dir.display());
         match embedded::open(dir) {
             Err(error) if error.is::<embedded::InUse>() => {
-                let mut body = LocalDaemon::new(&settings)
+                let mut body = LocalDaemon::new(&settings)?
                     .request("GET", "/v1/export", &[])
                     .context("the store is in use")?;
                 return output::to_stdout(|out| Ok(std::io::copy(&mut body, out).map(drop)?));
@@ -47,14 +47,14 @@ pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
     let shard = Shard { index: state.meta.shard, count: settings.kafka.shards };
     check_shard(&state, shard)?;
     if settings.kafka.is_on() {
-        let clients = Clients::new(&settings.kafka)?;
+        let clients = Clients::new(&settings)?;
         let topics = Topics::connect(&clients)?;
         topics.provide()?;
         let refusal =
             format!("shard {} of {} {NOT_EMPTY} a new kafka.group", shard.index, settings.kafka.group);
         // Looking first spares a running daemon from being fenced for nothing.
-        ensure!(read_state(&clients, shard, || false)?.1.is_unused(), refusal);
-        let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, || false)?;
+        ensure!(read_state(&clients, shard, &Pulse::default())?.1.is_unused(), refusal);
+        let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, &Pulse::default())?;
         ensure!(stored.is_unused(), refusal);
         writer.advance(&state.inputs);
         writer.commit(Transaction::of_state(&mut state))?;

@@ -1,11 +1,13 @@
-//! `run`: the daemon itself.
+//! `run`, the daemon itself, and `set-clock`.
 
 use std::io::IsTerminal;
 
 use anyhow::{Context, Result};
 use tracing_subscriber::EnvFilter;
 
-use super::args::SettingsArgs;
+use super::args::{SetClockArgs, SettingsArgs};
+use super::local::LocalDaemon;
+use super::output::remark;
 use crate::daemon;
 use crate::settings::{Log, LogFormat};
 use crate::store::embedded;
@@ -19,6 +21,16 @@ pub fn run(settings: &SettingsArgs) -> Result<()> {
         true => daemon::run_on_kafka(daemon),
         false => daemon::run_embedded(daemon, || embedded::open(&daemon.settings.store.dir)),
     })
+}
+
+pub fn set_clock(settings: &SettingsArgs, SetClockArgs { date, shard }: &SetClockArgs) -> Result<()> {
+    LocalDaemon::new(&settings.load()?)?.request(
+        "POST",
+        &format!("/v1/clock?shard={shard}&time={date}"),
+        &[],
+    )?;
+    remark(format!("The event time of shard {shard} is now {date}."));
+    Ok(())
 }
 
 pub fn log_filter(settings: &Log) -> Result<EnvFilter> {

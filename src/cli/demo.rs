@@ -13,6 +13,7 @@ use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 use crate::simulate::{Profile, epidemic};
 use crate::store::{Batch, embedded};
+use crate::view::{AlertEntry, AlertQuery, Audience};
 
 const CASES_PER_DAY: f64 = 45.0;
 /// The epidemic starts this long ago. Once it has caught up with today, it goes on in real time.
@@ -29,7 +30,12 @@ pub fn run(settings: &SettingsArgs) -> Result<()> {
             "The demo is embedded and leaves Kafka alone. To feed a broker, try `outbreakd simulate | outbreakd send -`.",
         );
     }
-    let mut settings = Settings { kafka: Default::default(), mapping: Default::default(), ..settings };
+    let mut settings = Settings {
+        kafka: Default::default(),
+        mapping: Default::default(),
+        alertmanager: Default::default(),
+        ..settings
+    };
     if settings.log == Default::default() {
         settings.log.level = "warn".into();
     }
@@ -59,7 +65,7 @@ fn feed(daemon: &Daemon) -> Option<()> {
         epidemic(Profile::Programme, start, CASES_PER_DAY, daemon.settings.detect.seed).peekable();
     let (mut now, mut alerts_told) = (start, 0);
     while !daemon.stop.wait(if now < start + PRELUDE { Duration::from_millis(1) } else { STEP_TAKES }) {
-        let Some(intake) = daemon.intake() else { continue };
+        let Some(intake) = daemon.shard(0).ok().and_then(|shard| shard.intake.clone()) else { continue };
         let before = now;
         now = (now + if now < start + PRELUDE { Span::DAY } else { STEP }).min(Time::now());
         let (mut batch, decoder, (reply, durable)) =
@@ -70,20 +76,21 @@ fn feed(daemon: &Daemon) -> Option<()> {
         batch.receipt.reply = Some(reply);
         intake.send(batch).ok()?;
         durable.recv().ok()?;
-        let report = daemon.shard(0).ok()?.view.report();
+        let view = &daemon.shard(0).ok()?.view;
         let day = &now.to_string()[..10];
-        let mut alerts: Vec<_> =
-            report.lines.iter().filter_map(|line| Some((report.alert(line)?, line.cluster.id))).collect();
-        alerts.sort_by_key(|(alert, _)| alert.id);
-        for (alert, cluster) in &alerts {
-            if alert.id.0 > alerts_told {
-                output::print(format!("{day}  ALERT in cluster {cluster}: {}", alert.evidence.explanation))
-                    .ok()?;
-                alerts_told = alert.id.0;
+        let mut alerts = view
+            .alerts(&AlertQuery { limit: Some(usize::MAX), ..AlertQuery::default() }, Audience::Viewer)
+            .alerts;
+        alerts.sort_by_key(|entry| entry.alert);
+        for AlertEntry { alert, cluster, evidence, .. } in &alerts {
+            if alert.0 > alerts_told {
+                output::print(format!("{day}  ALERT in cluster {cluster}: {}", evidence.explanation)).ok()?;
+                alerts_told = alert.0;
             }
         }
         if before.floor(Span::DAY) < now.floor(Span::DAY) && now >= start + PRELUDE {
-            let (summary, alerting) = (&report.summary, alerts.len());
+            let report = view.report();
+            let (summary, alerting) = (report.summary(), alerts.len());
             let [modularity, hd, phd] = [summary.structure.modularity, summary.hd, summary.mawphd]
                 .map(|value| output::cell(&value.into()));
             let (cases, clusters) = (summary.cases, summary.clusters);

@@ -1,11 +1,16 @@
 //! A client for the embedded daemon that the settings describe.
 
 use std::io::Read;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use ureq::Agent;
 
+use crate::outgoing;
 use crate::settings::Settings;
+
+/// For a whole request, which may be the export of a very large shard.
+const PATIENCE: Duration = Duration::from_secs(30 * 60);
 
 pub struct LocalDaemon {
     agent: Agent,
@@ -14,17 +19,15 @@ pub struct LocalDaemon {
 }
 
 impl LocalDaemon {
-    pub fn new(settings: &Settings) -> LocalDaemon {
+    pub fn new(settings: &Settings) -> Result<LocalDaemon> {
         let address = match settings.http.listen.rsplit_once(':') {
             Some(("0.0.0.0", port)) => format!("127.0.0.1:{port}"),
             Some(("[::]", port)) => format!("[::1]:{port}"),
             _ => settings.http.listen.clone(),
         };
-        // Case data must not take a detour through whatever proxy the environment names.
-        let agent =
-            Agent::config_builder().proxy(None).http_status_as_error(false).max_redirects(0).build().into();
+        let agent = outgoing::agent(PATIENCE, None)?;
         let authorization = settings.http.token.as_ref().map(|token| format!("Bearer {}", token.0));
-        LocalDaemon { agent, url: format!("http://{address}"), authorization }
+        Ok(LocalDaemon { agent, url: format!("http://{address}"), authorization })
     }
 
     /// Returns the answer's body.

@@ -33,6 +33,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(&settings, &args),
         Command::Export(args) => backup::export(&settings, &args),
         Command::Import(args) => backup::import(&settings, &args),
+        Command::SetClock(args) => daemon::set_clock(&settings, &args),
         Command::Simulate(args) => simulate::run(&args),
     };
     let is_closed_pipe = |error: &anyhow::Error| error.is::<output::ClosedPipe>();

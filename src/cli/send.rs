@@ -14,6 +14,7 @@ use crate::model::Name;
 use crate::model::record::{Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::settings::Settings;
+use crate::store::Pulse;
 use crate::store::kafka::{Clients, Publisher, Topics};
 
 /// Few enough that the daemon's answer lists every reject.
@@ -49,7 +50,7 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
         let name = format!("the topic {}", topic.topic);
         (Box::new(topic), name)
     } else {
-        let daemon = LocalDaemon::new(&settings);
+        let daemon = LocalDaemon::new(&settings)?;
         let name = daemon.url.clone();
         (Box::new(ToDaemon { daemon, body: Vec::new(), origins: Vec::new(), accepted: 0 }), name)
     };
@@ -140,12 +141,12 @@ struct ToTopic {
 
 impl ToTopic {
     fn new(settings: &Settings, args: &SendArgs) -> Result<ToTopic> {
-        let clients = Clients::new(&settings.kafka)?;
+        let clients = Clients::new(settings)?;
         let (inputs, shards) = (&settings.kafka.input_topic.0, settings.kafka.shards);
         let topic = args.input.topic.clone().unwrap_or_else(|| inputs[0].clone());
         ensure!(inputs.contains(&topic), "{topic} is not in kafka.input_topic");
         let topics = Topics::connect(&clients)?;
-        if topics.partitions(&topic)?.is_none() && settings.kafka.create_topics {
+        if topics.await_brokers(&topic)?.is_none() && settings.kafka.create_topics {
             topics.create(std::slice::from_ref(&topic), false)?;
             remark(format!("The topic {topic} did not exist, and was created."));
         }
@@ -179,7 +180,7 @@ impl Destination for ToTopic {
     }
 
     fn flush(&mut self, _: &mut Skips) -> Result<usize> {
-        self.publisher.drain().map(|()| self.sent)
+        self.publisher.drain(&Pulse::default()).map(|()| self.sent)
     }
 
     fn cut_links(&self) -> usize {

@@ -1,21 +1,29 @@
-//! Routes about clusters, alerts and cases.
+//! Routes about clusters.
 
-use axum::Json;
 use axum::extract::{Path, RawQuery, State};
-use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
+use axum::{Extension, Json};
 
-use super::shard::{CSV, Which};
-use super::{App, ErrorBody, Problem, Query, find_shard, read};
-use crate::daemon::Daemon;
-use crate::model::event::{AlertId, ClusterId, Shard};
-use crate::view::{CaseDetail, ClusterDetail, ClusterPage, ClusterQuery, Line, MemberPage, Report};
+use super::answer::{
+    App, CSV, ErrorBody, Problem, Query, absent, download, find_issuer, find_shard, printable, read,
+};
+use super::audit::Visit;
+use crate::daemon::registry::Daemon;
+use crate::model::event::ClusterId;
+use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, MemberPage, Opened, View};
 
 /// Clusters in brief: filtered, sorted and paged.
-#[utoipa::path(get, path = "/v1/clusters", params(ClusterQuery), responses((status = 200, body = ClusterPage), (status = "default", body = ErrorBody)))]
-pub async fn list(State(daemon): App, Query(query): Query<ClusterQuery>) -> Result<Response, Problem> {
+#[utoipa::path(get, path = "/v1/clusters", params(ClusterQuery), responses(
+    (status = 200, body = ClusterPage),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn list(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(query): Query<ClusterQuery>,
+) -> Result<Response, Problem> {
     let shard = find_shard(&daemon, query.shard)?;
-    Ok(read(move || Json(shard.view.report().list(&query)).into_response()).await)
+    Ok(read(move || Json(shard.view.report().list(&query, visit.user.audience())).into_response()).await)
 }
 
 /// One cluster, with its members, links and history.
@@ -26,13 +34,35 @@ pub async fn list(State(daemon): App, Query(query): Query<ClusterQuery>) -> Resu
 ))]
 pub async fn detail(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
     Query(page): Query<MemberPage>,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
-    let suffix = query.map(|query| format!("?{query}")).unwrap_or_default();
-    with_cluster(&daemon, &id, suffix, move |report, line| Json(report.detail(line, &page)).into_response())
-        .await
+    let (suffix, audience) =
+        (query.map(|query| format!("?{query}")).unwrap_or_default(), visit.audience().await?);
+    with_cluster(&daemon, &id, suffix, move |_, _, cluster| {
+        Json(cluster.detail(&page, audience)).into_response()
+    })
+    .await
+}
+
+/// A dated report of one cluster, for printing.
+#[utoipa::path(get, path = "/v1/clusters/{id}/report", params(("id" = String, Path)), responses(
+    (status = 200, content_type = "text/html", body = String),
+    (status = 307, description = "It was merged into the cluster at Location"),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn report(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+) -> Result<Response, Problem> {
+    let audience = visit.audience().await?;
+    with_cluster(&daemon, &id, "/report".into(), move |view, _, cluster| {
+        printable(view.cluster_report(cluster, audience))
+    })
+    .await
 }
 
 /// All of a cluster's members, with their attributes.
@@ -42,71 +72,53 @@ pub async fn detail(
     (status = "default", body = ErrorBody),
 ))]
 pub async fn members(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |report: &Report, line: &Line| {
-        let mut table = Vec::new();
-        report.write_members(line, &mut table).expect("memory can be written to");
-        let download = format!("attachment; filename=\"cluster-{}.csv\"", line.cluster.id);
-        ([CSV, (header::CONTENT_DISPOSITION, &download)], table).into_response()
+    let answer = |_: &View, id, cluster: &Opened| {
+        download(CSV, &format!("cluster-{id}.csv"), |out| cluster.write_members(out))
     };
     with_cluster(&daemon, &id, "/members".into(), answer).await
 }
 
-/// The cluster that holds an alert, or held it last.
-#[utoipa::path(get, path = "/v1/alerts/{id}", params(("id" = String, Path)), responses(
-    (status = 307, description = "The cluster is at Location"),
+/// The meetings among a cluster's members.
+#[utoipa::path(get, path = "/v1/clusters/{id}/links", params(("id" = String, Path)), responses(
+    (status = 200, content_type = "text/csv", body = String),
+    (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn alert(State(daemon): App, Path(id): Path<String>) -> Result<Redirect, Problem> {
-    let id = id.parse().map_err(|_| absent("alert"))?;
-    let shard = find_shard(&daemon, Some(Shard::issuer(id, daemon.settings.kafka.shards)))?;
-    let cluster = read(move || shard.view.report().cluster_of_alert(AlertId(id)))
-        .await
-        .ok_or_else(|| absent("alert"))?;
-    Ok(Redirect::temporary(&format!("/v1/clusters/{cluster}")))
+pub async fn links(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
+    let answer = |_: &View, id, cluster: &Opened| {
+        download(CSV, &format!("cluster-{id}-links.csv"), |out| cluster.write_links(out))
+    };
+    with_cluster(&daemon, &id, "/links".into(), answer).await
 }
 
-/// A case, and its cluster.
-///
-/// Without `shard`, all shards of this process are searched.
-#[utoipa::path(get, path = "/v1/cases/{id}", params(("id" = String, Path), Which), responses(
-    (status = 200, body = CaseDetail),
+/// A cluster's members and their meetings, as GraphML.
+#[utoipa::path(get, path = "/v1/clusters/{id}/graphml", params(("id" = String, Path)), responses(
+    (status = 200, content_type = "application/graphml+xml", body = String),
+    (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn case(
-    State(daemon): App,
-    Path(id): Path<String>,
-    Query(which): Query<Which>,
-) -> Result<Json<CaseDetail>, Problem> {
-    let indices = which.shard.map_or(0..=daemon.settings.kafka.shards - 1, |index| index..=index);
-    let shards: Vec<_> = indices.map(|index| find_shard(&daemon, Some(index))).collect();
-    read(move || {
-        let found = shards.iter().flatten().find_map(|shard| shard.view.case(&id));
-        // It may be in a shard that is elsewhere.
-        found
-            .map(Json)
-            .ok_or_else(|| shards.into_iter().find_map(Result::err).unwrap_or_else(|| absent("case")))
-    })
-    .await
-}
-
-fn absent(what: &str) -> Problem {
-    Problem(StatusCode::NOT_FOUND, format!("there is no such {what} in the window"))
+pub async fn graphml(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
+    let answer = |_: &View, id, cluster: &Opened| {
+        download("application/graphml+xml", &format!("cluster-{id}.graphml"), |out| {
+            cluster.write_graphml(out)
+        })
+    };
+    with_cluster(&daemon, &id, "/graphml".into(), answer).await
 }
 
 async fn with_cluster(
     daemon: &Daemon,
     id: &str,
     suffix: String,
-    answer: impl FnOnce(&Report, &Line) -> Response + Send + 'static,
+    answer: impl FnOnce(&View, ClusterId, &Opened) -> Response + Send + 'static,
 ) -> Result<Response, Problem> {
-    let id = ClusterId(id.parse().map_err(|_| absent("cluster"))?);
-    let shard = find_shard(daemon, Some(Shard::issuer(id.0, daemon.settings.kafka.shards)))?;
+    let (id, shard) = find_issuer(daemon, id, "cluster")?;
     read(move || {
-        let report = shard.view.report();
-        if let Some(line) = report.line(id) {
-            return Ok(answer(&report, line));
+        let (id, view) = (ClusterId(id), &shard.view);
+        if let Some(cluster) = view.open(id) {
+            return Ok(answer(view, id, &cluster));
         }
-        let successor = report.successor(id).ok_or_else(|| absent("cluster"))?;
+        let successor = view.successor(id).ok_or_else(|| absent("cluster"))?;
         Ok(Redirect::temporary(&format!("/v1/clusters/{successor}{suffix}")).into_response())
     })
     .await

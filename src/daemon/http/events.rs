@@ -13,9 +13,9 @@ use serde::Deserialize;
 use tokio::sync::broadcast::{Receiver, error::RecvError};
 use utoipa::IntoParams;
 
-use super::{App, ErrorBody, Problem, Query, find_shard};
-use crate::daemon::Stop;
-use crate::daemon::pipeline::Shared;
+use super::answer::{App, ErrorBody, Problem, Query, find_shard};
+use crate::daemon::shared::Shared;
+use crate::daemon::stop::Stop;
 use crate::view::KeptEvents;
 
 #[derive(Deserialize, IntoParams)]

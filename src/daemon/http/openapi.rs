@@ -9,16 +9,21 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
-use super::{clusters, events, ingest, shard};
+use super::{alerts, clusters, events, ingest, people, probes, shard};
 use crate::daemon::Daemon;
-use crate::model::event::{AlertId, Event, Resolution};
+use crate::model::event::{AlertId, Event, Finding, Resolution};
 
 #[derive(OpenApi)]
 #[openapi(
     info(description = "Outbreak clusters, as of the last commit. A process answers 503 about a shard that it does not own."),
     paths(
-        super::metrics, super::health, super::readiness, ingest::post_records, shard::shards, shard::summary, shard::timeline,
-        shard::partition, shard::export, clusters::list, clusters::detail, clusters::members, clusters::alert, clusters::case,
+        probes::metrics, probes::health, probes::readiness,
+        ingest::post_records,
+        shard::shards, shard::summary, shard::timeline, shard::tracing, shard::values, shard::report,
+        shard::partition, shard::export, shard::set_clock,
+        alerts::list, alerts::cluster, alerts::review,
+        clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
+        people::me, people::case, people::search,
         events::follow,
     ),
     security(("token" = []), ()),
@@ -26,7 +31,7 @@ use crate::model::event::{AlertId, Event, Resolution};
 struct Api;
 
 #[derive(OpenApi)]
-#[openapi(components(schemas(Event, AlertId, Resolution)))]
+#[openapi(components(schemas(Event, AlertId, Resolution, Finding)))]
 struct EventTypes;
 
 pub fn routes() -> Router<Arc<Daemon>> {

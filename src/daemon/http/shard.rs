@@ -1,18 +1,19 @@
 //! Routes about a shard as a whole.
 
-use axum::Json;
 use axum::extract::State;
-use axum::http::header;
-use axum::response::IntoResponse;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{App, ErrorBody, Problem, Query, find_shard, read};
+use super::answer::{App, CSV, ErrorBody, Problem, Query, find_shard, printable, read, submit};
+use super::audit::Visit;
 use crate::input::spreadsheet;
 use crate::measure::Summary;
-use crate::view::Timeline;
-
-pub const CSV: (header::HeaderName, &str) = (header::CONTENT_TYPE, "text/csv; charset=utf-8");
+use crate::model::time::Time;
+use crate::store::Order;
+use crate::view::{Filter, Timeline, Tracing, ValueList};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -42,24 +43,91 @@ pub async fn shards(State(daemon): App) -> Json<Shards> {
 #[utoipa::path(get, path = "/v1/summary", params(Which), responses((status = 200, body = Summary), (status = "default", body = ErrorBody)))]
 pub async fn summary(State(daemon): App, Query(which): Query<Which>) -> Result<Json<Summary>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.report().summary.clone()).await))
+    Ok(Json(read(move || shard.view.report().summary().clone()).await))
 }
 
 /// New cases and clusters by day.
-#[utoipa::path(get, path = "/v1/timeline", params(Which), responses((status = 200, body = Timeline), (status = "default", body = ErrorBody)))]
-pub async fn timeline(State(daemon): App, Query(which): Query<Which>) -> Result<Json<Timeline>, Problem> {
-    let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.report().timeline()).await))
+#[utoipa::path(get, path = "/v1/timeline", params(Filter), responses(
+    (status = 200, body = Timeline),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn timeline(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Timeline>, Problem> {
+    let shard = find_shard(&daemon, filter.shard)?;
+    Ok(Json(read(move || shard.view.report().timeline(&filter)).await))
 }
 
-/// Every clustered case, as `id,cluster`.
+/// Known contacts, attack rates, generations and the serial interval.
+#[utoipa::path(get, path = "/v1/tracing", params(Filter), responses(
+    (status = 200, body = Tracing),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn tracing(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Tracing>, Problem> {
+    let shard = find_shard(&daemon, filter.shard)?;
+    Ok(Json(read(move || shard.view.report().tracing_of(&filter)).await))
+}
+
+/// The values that there are to filter by.
+#[utoipa::path(get, path = "/v1/values", params(Which), responses(
+    (status = 200, body = ValueList),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn values(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(which): Query<Which>,
+) -> Result<Json<ValueList>, Problem> {
+    let shard = find_shard(&daemon, which.shard)?;
+    Ok(Json(read(move || shard.view.values(visit.user.audience())).await))
+}
+
+/// A dated report of the day, for printing.
+#[utoipa::path(get, path = "/v1/report", params(Filter), responses(
+    (status = 200, content_type = "text/html", body = String),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn report(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(filter): Query<Filter>,
+) -> Result<Response, Problem> {
+    let (shard, audience) = (find_shard(&daemon, filter.shard)?, visit.audience().await?);
+    Ok(printable(read(move || shard.view.day_report(&filter, audience)).await))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ClockOrder {
+    /// The shard; 0 if left out.
+    shard: Option<u32>,
+    /// A date or a time, not in the future.
+    time: String,
+}
+
+/// Set event time, after misdated records have carried it off.
+#[utoipa::path(post, path = "/v1/clock", params(ClockOrder), responses(
+    (status = 204, description = "The change is durable"),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn set_clock(State(daemon): App, Query(order): Query<ClockOrder>) -> Result<StatusCode, Problem> {
+    let time = Time::parse(&order.time).filter(|&time| time <= Time::now());
+    let time = time.ok_or_else(|| {
+        Problem(StatusCode::BAD_REQUEST, "time must be a date that is not in the future".into())
+    })?;
+    submit(&*find_shard(&daemon, order.shard)?, Order::SetClock(time)).await.map(|_| StatusCode::NO_CONTENT)
+}
+
+/// Every clustered person, as `id,cluster`.
 #[utoipa::path(get, path = "/v1/partition", params(Which), responses(
     (status = 200, content_type = "text/csv", body = String),
     (status = "default", body = ErrorBody),
 ))]
 pub async fn partition(State(daemon): App, Query(which): Query<Which>) -> Result<impl IntoResponse, Problem> {
     let state = find_shard(&daemon, which.shard)?.view.state();
-    Ok(([CSV], written(move |out| spreadsheet::write_partition(out, state.memberships())).await))
+    Ok((
+        [(header::CONTENT_TYPE, CSV)],
+        written(move |out| spreadsheet::write_partition(out, state.memberships())).await,
+    ))
 }
 
 /// The whole state, in the form that `outbreakd import` reads.

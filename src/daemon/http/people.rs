@@ -1,0 +1,79 @@
+//! Routes that find people, and the one that tells users who they are.
+
+use axum::extract::{Path, State};
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::answer::{App, ErrorBody, Problem, Query, absent, find_shard, read};
+use super::audit::Visit;
+use super::shard::Which;
+use super::users::Role;
+use crate::view::{CaseDetail, Matches};
+
+#[derive(Serialize, ToSchema)]
+pub struct Me {
+    /// `(token)` or `(local)` without a sign-in proxy.
+    name: String,
+    roles: Vec<Role>,
+    /// False for a finished replay, which nothing changes.
+    is_live: bool,
+}
+
+/// Who the request is taken to be from.
+#[utoipa::path(get, path = "/v1/me", responses(
+    (status = 200, body = Me),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<Me> {
+    let is_live = daemon.running().iter().all(|(_, shard)| shard.intake.is_some());
+    Json(Me { name: visit.user.name.into(), roles: visit.user.roles, is_live })
+}
+
+/// A person, with their cluster and links.
+///
+/// Without `shard`, all shards of this process are searched.
+#[utoipa::path(get, path = "/v1/cases/{id}", params(("id" = String, Path), Which), responses(
+    (status = 200, body = CaseDetail),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn case(
+    State(daemon): App,
+    Path(id): Path<String>,
+    Query(which): Query<Which>,
+) -> Result<Json<CaseDetail>, Problem> {
+    let indices = which.shard.map_or(0..=daemon.settings.kafka.shards - 1, |index| index..=index);
+    let shards: Vec<_> = indices.map(|index| find_shard(&daemon, Some(index))).collect();
+    read(move || {
+        let found = shards.iter().flatten().find_map(|shard| shard.view.case(&id));
+        // It may be in a shard that is elsewhere.
+        found
+            .map(Json)
+            .ok_or_else(|| shards.into_iter().find_map(Result::err).unwrap_or_else(|| absent("case")))
+    })
+    .await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Search {
+    /// The shard; 0 if left out.
+    shard: Option<u32>,
+    /// A whole id, or part of a setting's name, in any letter case.
+    q: String,
+}
+
+/// Find a person, a cluster, an alert or a setting.
+#[utoipa::path(get, path = "/v1/search", params(Search), responses(
+    (status = 200, body = Matches),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn search(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(search): Query<Search>,
+) -> Result<Json<Matches>, Problem> {
+    let (shard, audience) = (find_shard(&daemon, search.shard)?, visit.audience().await?);
+    Ok(Json(read(move || shard.view.search(&search.q, audience)).await))
+}
