@@ -10,6 +10,7 @@ use super::wire::{Wire, malformed};
 use crate::model::limits;
 use crate::model::record::{MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
+use crate::model::text::words;
 use crate::model::time::Time;
 use crate::settings::{Change, Mapping, Settings};
 
@@ -17,6 +18,8 @@ use crate::settings::{Change, Mapping, Settings};
 pub struct Decoder {
     pub(super) rules: Rules,
     mapping: Option<Mapping>,
+    /// The last part of the topic's name, which for Debezium is the table's.
+    table: Value,
 }
 
 impl Decoder {
@@ -27,7 +30,11 @@ impl Decoder {
         let mappings = || settings.mapping.values();
         let mapping =
             mappings().find(names_topic).or_else(|| mappings().find(|mapping| mapping.topics.0.is_empty()));
-        Decoder { rules: Rules::new(settings), mapping: mapping.cloned() }
+        Decoder {
+            rules: Rules::new(settings),
+            mapping: mapping.cloned(),
+            table: topic.and_then(|topic| topic.rsplit('.').next()).into(),
+        }
     }
 
     pub fn set_now(&mut self, now: Time) {
@@ -44,7 +51,7 @@ impl Decoder {
         mut each: impl FnMut(Record),
     ) -> Result<(), Reject> {
         let text = checked_text(value.unwrap_or(b"null"))?;
-        if self.mapping.is_none() && text != "null" {
+        if self.mapping.is_none() && text != "null" && !text.starts_with('[') {
             let mut wire = Wire::default();
             if wire.scan(text).is_none() {
                 check_nesting(text)?;
@@ -72,38 +79,95 @@ impl Decoder {
         text.and_then(Wire::unknown_fields).unwrap_or_default()
     }
 
+    /// A list is taken or rejected as a whole.
     fn unwrap(&self, text: &str, key: Option<&[u8]>, notes: &mut Notes) -> Result<Vec<Record>, Reject> {
-        let message = serde_json::from_str(text).map_err(|cause| malformed(&cause))?;
-        // A bare tombstone does not say what kind of thing its key names.
-        let changed = envelope::unwrap(message, key)?.filter(|_| self.mapping.is_some() || text != "null");
-        let Some(RowChange { change, row, before }) = changed else { return Ok(Vec::new()) };
-        let records = self.records_of(change, row, notes)?;
+        match serde_json::from_str(text).map_err(|cause| malformed(&cause))? {
+            Value::Array(items) if items.iter().any(|item| item.is_null() || item.is_array()) => {
+                Err(Reason::Malformed.because("not a JSON object, or a list of them"))
+            }
+            Value::Array(items) => Ok(items
+                .into_iter()
+                .map(|item| self.unwrap_one(item, None, notes))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat()),
+            // A bare tombstone does not say what kind of thing its key names.
+            Value::Null if self.mapping.is_none() => Ok(Vec::new()),
+            message => self.unwrap_one(message, key, notes),
+        }
+    }
+
+    fn unwrap_one(
+        &self,
+        message: Value,
+        key: Option<&[u8]>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Record>, Reject> {
+        if message.is_string() && self.mapping.as_ref().is_some_and(|mapping| mapping.bare_ids_delete) {
+            return self.records_of(
+                Change::Delete,
+                serde_json::json!({ "id": message }),
+                &Value::Null,
+                notes,
+            );
+        }
+        let Some(RowChange { change, row, before, table, is_debezium }) = envelope::unwrap(message, key)?
+        else {
+            return Ok(Vec::new());
+        };
+        let table = if table.is_null() { &self.table } else { &table };
+        let records = self.records_of(change, row, table, notes).map_err(|mut reject| {
+            if is_debezium && reject.cause.contains(" number") {
+                reject.cause +=
+                    "; if it is a NUMERIC in base64, set decimal.handling.mode=double on the connector";
+            }
+            reject
+        })?;
         // A meeting without an id is known by its pair and time, so a change of those would leave the old one.
         let kept: Vec<Retraction> = records.iter().filter_map(retraction_of_unnamed).collect();
         let replaced = before
-            .and_then(|row| self.records_of(Change::Upsert, row, &mut Notes::default()).ok())
+            .and_then(|row| self.records_of(Change::Upsert, row, table, &mut Notes::default()).ok())
             .unwrap_or_default();
         let gone = replaced.iter().filter_map(retraction_of_unnamed).filter(|old| !kept.contains(old));
         Ok(gone.map(Record::Unlink).chain(records).collect())
     }
 
-    fn records_of(&self, change: Change, mut row: Value, notes: &mut Notes) -> Result<Vec<Record>, Reject> {
+    fn records_of(
+        &self,
+        change: Change,
+        mut row: Value,
+        table: &Value,
+        notes: &mut Notes,
+    ) -> Result<Vec<Record>, Reject> {
         let mut records = Vec::new();
         let mut add = |object: Value| {
             Wire::parse(&object.to_string())?.record(&self.rules, notes).map(|record| records.extend(record))
         };
         if let Some(mapping) = &self.mapping {
-            mapping::apply(mapping, change, &row, add)?;
+            mapping::apply(mapping, change, &row, table, add)?;
             return Ok(records);
         }
         for field in ["time", "date", "onset"] {
             row.get_mut(field).into_iter().for_each(|time| *time = mapping::epoch_millis(time));
         }
         if change == Change::Delete {
-            row["type"] = if row["type"] == "case" { "forget" } else { "unlink" }.into();
+            // By default Postgres tells only the key of a deleted row, and then its table must say what it was.
+            let is_bare =
+                ["type", "source", "setting"].iter().all(|field| row[field].is_null() || row[field] == "");
+            row["type"] =
+                if row["type"] == "case" || (is_bare && table.as_str().is_some_and(is_table_of_people)) {
+                    "forget"
+                } else {
+                    "unlink"
+                }
+                .into();
         }
         add(row).map(|()| records)
     }
+}
+
+fn is_table_of_people(name: &str) -> bool {
+    let people = ["case", "cases", "person", "persons", "people", "patient", "patients"];
+    words(name).last().is_some_and(|word| people.contains(&word.as_str()))
 }
 
 /// `None` for an undated meeting too, since an `unlink` without a time would take all of its pair's.

@@ -38,6 +38,9 @@ impl Serialize for Encoded<'_> {
                 ("exposure", &[("case", person), ("setting", setting)], meeting.time)
             }
             Record::Unlink(Retraction::Meeting { id }) => ("unlink", &[("id", id)], None),
+            Record::Unlink(Retraction::Id { id, keep_as }) => {
+                ("unlink", &[("id", id), ("keep_as", keep_as)], None)
+            }
             Record::Unlink(Retraction::Link { source, target, time }) => {
                 ("unlink", &[("source", source), ("target", target)], *time)
             }
@@ -62,8 +65,13 @@ impl Serialize for Encoded<'_> {
                 map.serialize_entry("directed", &true)?;
             }
         }
-        if let Record::Forget { grace: Some(grace), .. } = self.0 {
-            map.serialize_entry("unless_merged_within", &grace.to_string())?;
+        if let Record::Forget { grace, unless_other_id, .. } = self.0 {
+            grace
+                .iter()
+                .try_for_each(|grace| map.serialize_entry("unless_merged_within", &grace.to_string()))?;
+            unless_other_id
+                .iter()
+                .try_for_each(|start| map.serialize_entry("unless_other_id", &format!("{start}*")))?;
         }
         if let Record::Link { ends: Some(ends), .. } = self.0 {
             let fields = [("source_status", "source_attributes"), ("target_status", "target_attributes")];
@@ -74,8 +82,12 @@ impl Serialize for Encoded<'_> {
                 }
             }
         }
-        if let Record::Person(Person { status, onset, household, attributes, location, .. }) = self.0 {
+        if let Record::Person(Person {
+            status, first_status, onset, household, attributes, location, ..
+        }) = self.0
+        {
             status.iter().try_for_each(|status| map.serialize_entry("status", status))?;
+            first_status.iter().try_for_each(|status| map.serialize_entry("first_status", status))?;
             onset.iter().try_for_each(|onset| map.serialize_entry("onset", onset))?;
             household.iter().try_for_each(|household| map.serialize_entry("household", household))?;
             map.serialize_entry("attributes", &Attributes(attributes))?;

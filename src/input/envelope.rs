@@ -2,23 +2,26 @@
 
 use serde_json::Value;
 
+use super::decimal;
 use super::wire::malformed;
 use crate::model::reject::{Reason, Reject};
 use crate::settings::Change;
 
 /// Skips Schema Registry's framing: a zero byte and a schema's id.
 pub fn unframe(bytes: &[u8]) -> Result<&[u8], Reject> {
-    let unsupported = |format| {
-        Err(Reason::UnsupportedFormat.because(format!("{format} is not read; produce JSON instead")))
-    };
+    let unsupported = |cause: &str| Err(Reason::UnsupportedFormat.because(cause));
     match bytes {
         [0, _, _, _, _, json @ ..]
             if json.trim_ascii().starts_with(b"{") && json.trim_ascii().ends_with(b"}") =>
         {
             Ok(json)
         }
-        [0, _, _, _, _, ..] => unsupported("Avro or Protobuf in Schema Registry framing"),
-        [b'O', b'b', b'j', 1, ..] | [0xC3, 1, ..] => unsupported("Avro"),
+        [0, _, _, _, _, ..] => unsupported(
+            "Avro or Protobuf in Schema Registry framing is read only from Kafka, with kafka.schema_registry.url",
+        ),
+        [b'O', b'b', b'j', 1, ..] | [0xC3, 1, ..] => {
+            unsupported("Avro is read only in Schema Registry framing")
+        }
         _ => Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
     }
 }
@@ -29,18 +32,30 @@ pub struct RowChange {
     pub row: Value,
     /// What an update replaced, if the message tells.
     pub before: Option<Value>,
+    /// The table or collection, if Debezium names it.
+    pub table: Value,
+    pub is_debezium: bool,
 }
 
 /// `None` if the message is about no row.
 pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<RowChange>, Reject> {
     if message.get("specversion").is_some() {
         let data = message.get_mut("data").map(Value::take);
-        message =
-            embedded(data.ok_or_else(|| {
-                Reason::UnsupportedFormat.because("a CloudEvent must carry JSON in `data`")
-            })?)?;
+        let data =
+            data.ok_or_else(|| Reason::UnsupportedFormat.because("a CloudEvent must carry JSON in `data`"))?;
+        let (event, data) = (message, payload(embedded(data)?));
+        message = data;
+        // Debezium's own CloudEvents keep the operation and the table outside the data.
+        if let Some((op, fields)) = event.get("iodebeziumop").zip(message.as_object_mut()) {
+            fields.insert("op".into(), op.clone());
+            fields.insert("source".into(), serde_json::json!({ "table": event["iodebeziumtable"] }));
+        }
     }
     message = payload(message);
+    let table = [&message["source"]["table"], &message["source"]["collection"], &message["__table"]]
+        .into_iter()
+        .find(|name| name.is_string());
+    let table = table.cloned().unwrap_or_default();
     let is_debezium = ["before", "after", "source"]
         .iter()
         .any(|field| message.get(field).is_some_and(|part| !part.is_string() || *field != "source"));
@@ -66,14 +81,19 @@ pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<RowChange
         (Change::Delete, _) => key.and_then(row_of_key),
         (Change::Upsert, _) => return Err(Reason::Malformed.because("the message holds no JSON object")),
     };
-    Ok(row.map(|row| RowChange { change, row, before }))
+    Ok(row.map(|row| RowChange { change, row, before, table, is_debezium }))
 }
 
 fn payload(mut message: Value) -> Value {
     let is_wrapped = message.as_object().is_some_and(|fields| {
         fields.contains_key("payload") && fields.keys().all(|field| field == "payload" || field == "schema")
     });
-    if is_wrapped { message["payload"].take() } else { message }
+    if !is_wrapped {
+        return message;
+    }
+    let mut payload = message["payload"].take();
+    decimal::decode_all(&message["schema"], &mut payload);
+    payload
 }
 
 /// MongoDB's connector, and some CloudEvents, hold JSON inside a string.
@@ -99,11 +119,21 @@ fn row_of_key(key: &[u8]) -> Option<Value> {
     Some(plain(row)).filter(Value::is_object)
 }
 
-/// Replaces Extended JSON's `{"$oid": …}`, `{"$date": …}` and the like by what they hold.
+/// Replaces Extended JSON's `{"$oid": …}`, `{"$date": …}` and the like by what they hold, and
+/// Debezium's `{"scale": …, "value": …}` by its number.
 fn plain(value: Value) -> Value {
     match value {
         Value::Object(fields) if fields.len() == 1 && fields.keys().all(|field| field.starts_with('$')) => {
             fields.into_iter().next().map_or(Value::Null, |(_, inner)| plain(inner))
+        }
+        Value::Object(fields)
+            if fields.len() == 2
+                && let Some(number) = fields
+                    .get("value")
+                    .zip(fields.get("scale"))
+                    .and_then(|(text, scale)| decimal::from_base64(text, scale)) =>
+        {
+            number
         }
         Value::Object(fields) => fields.into_iter().map(|(field, inner)| (field, plain(inner))).collect(),
         Value::Array(items) => items.into_iter().map(plain).collect(),

@@ -47,6 +47,9 @@ impl Wire<'_> {
                 Record::Person(Person {
                     id: id(rules, "id", self.id)?,
                     status: lenient("status", self.status, rules, notes, |text| text.parse().ok()),
+                    first_status: lenient("status", self.first_status, rules, notes, |text| {
+                        text.parse().ok()
+                    }),
                     onset: lenient("onset", self.onset, rules, notes, |text| {
                         rules.time(text, Time::parse(text)).ok()
                     }),
@@ -80,7 +83,9 @@ impl Wire<'_> {
                 let grace = grace.transpose().map_err(|_| {
                     Reason::InvalidField.because("unless_merged_within is not a length of time such as 10m")
                 })?;
-                Record::Forget { id: id(rules, "id", self.id)?, grace }
+                let unless_other_id = optional("unless_other_id", self.unless_other_id)?
+                    .map(|start| start.trim_end_matches('*').into());
+                Record::Forget { id: id(rules, "id", self.id)?, grace, unless_other_id }
             }
             other => {
                 let types = "case, link, exposure, unlink, merge or forget";
@@ -124,7 +129,9 @@ impl Wire<'_> {
 
     fn retraction(&self, rules: &Rules) -> Result<Retraction, Reject> {
         let id = |field, raw| id(rules, field, raw);
-        Ok(if self.id.is_some() {
+        Ok(if self.keep_as.is_some() {
+            Retraction::Id { id: id("id", self.id)?, keep_as: id("keep_as", self.keep_as)? }
+        } else if self.id.is_some() {
             Retraction::Meeting { id: id("id", self.id)? }
         } else if self.setting.is_some() {
             Retraction::Exposure {

@@ -1,51 +1,56 @@
 //! Applies a mapping's rules to a ministry's own JSON, giving objects in the record format.
 
+use std::borrow::Cow;
+
 use serde_json::{Map, Value};
 
 use crate::model::limits;
 use crate::model::reject::{Reason, Reject};
-use crate::settings::{Change, Condition, List, Mapping, Rule, Test};
+use crate::model::time::{Span, Time};
+use crate::settings::{Change, Condition, Filter, List, Mapping, Path, Rule, Source, Sources, Step, Test};
+
+/// The fields that name a person or a setting, whatever the record's type.
+const NAMING_FIELDS: [&str; 5] = ["source", "target", "case", "setting", "into"];
 
 /// Each object is handed over as it is made, so that one past a limit stops the rest from being copied.
+/// `table` is where the row came from, or null.
 pub fn apply(
     mapping: &Mapping,
     change: Change,
     row: &Value,
+    table: &Value,
     mut each: impl FnMut(Value) -> Result<(), Reject>,
 ) -> Result<(), Reject> {
-    let whole = Scope { row, item: None };
+    let whole = Scope { mapping, row, table, item: None };
     let change = if mapping.deleted_when.iter().any(|condition| whole.holds(condition)) {
         Change::Delete
     } else {
         change
     };
-    let applies = |rule: &&Rule| {
-        rule.on == change
-            && rule.when.iter().all(|it| whole.holds(it))
-            && !rule.unless.iter().any(|it| whole.holds(it))
-    };
     let mut matched = false;
-    for rule in mapping.records.iter().filter(applies) {
+    for rule in mapping.records.iter().filter(|rule| rule.on == change && whole.fits(rule)) {
         matched = true;
         if rule.kind == "ignore" {
             continue;
         }
-        let Some(path) = &rule.each else {
-            each(whole.record(mapping, rule))?;
+        let Some(list) = &rule.each else {
+            each(whole.record(rule))?;
             continue;
         };
-        let items = match whole.find(path) {
-            None | Some(Value::Null) => &[],
+        let list = whole.first(list);
+        let items = match list.as_deref() {
+            None => &[],
             Some(Value::Array(items)) => items.as_slice(),
             // Converters from XML write a list of one as that one.
             Some(item) => std::slice::from_ref(item),
         };
         if items.len() > limits::RECORDS_PER_LIST {
             return Err(
-                Reason::OverLimit.because(format!("{path} has over {} items", limits::RECORDS_PER_LIST))
+                Reason::OverLimit.because(format!("a list has over {} items", limits::RECORDS_PER_LIST))
             );
         }
-        items.iter().try_for_each(|item| each(Scope { row, item: Some(item) }.record(mapping, rule)))?;
+        let scopes = items.iter().map(|item| Scope { item: Some(item), ..whole });
+        scopes.filter(|scope| scope.fits(rule)).try_for_each(|scope| each(scope.record(rule)))?;
     }
     if !matched && change == Change::Upsert {
         return Err(Reason::InvalidField.because("no rule of the mapping fits this message"));
@@ -53,56 +58,129 @@ pub fn apply(
     Ok(())
 }
 
+#[derive(Clone, Copy)]
 struct Scope<'a> {
+    mapping: &'a Mapping,
     row: &'a Value,
+    table: &'a Value,
     item: Option<&'a Value>,
 }
 
+fn text_of(value: &Value) -> Cow<'_, str> {
+    value.as_str().map_or_else(|| value.to_string().into(), Cow::Borrowed)
+}
+
 impl<'a> Scope<'a> {
-    fn record(&self, mapping: &Mapping, rule: &Rule) -> Value {
+    /// Conditions on `$item` wait until there is one.
+    fn fits(&self, rule: &Rule) -> bool {
+        let is_testable =
+            |condition: &&Condition| self.item.is_some() || !condition.path.starts_with("$item");
+        rule.when.iter().filter(is_testable).all(|it| self.holds(it))
+            && !rule.unless.iter().filter(is_testable).any(|it| self.holds(it))
+    }
+
+    fn record(&self, rule: &Rule) -> Value {
         let mut record = Map::from_iter([("type".into(), rule.kind.as_str().into())]);
-        for (field, paths) in &rule.fields {
-            let value = self.first(paths).map(|value| {
-                if field == "time" || field == "onset" { epoch_millis(value) } else { value.clone() }
+        for (field, sources) in &rule.fields {
+            let is_name = NAMING_FIELDS.contains(&field.as_str())
+                || (field == "id" && ["case", "merge", "forget"].contains(&rule.kind.as_str()));
+            let value = self.first(sources).map(|value| match field.as_str() {
+                "time" | "onset" => epoch_millis(&value),
+                _ if is_name => without_prefix(&value, &self.mapping.strip_id_prefixes),
+                _ => value.into_owned(),
             });
-            record.extend(value.or_else(|| fixed(paths)).map(|value| (field.clone(), value)));
+            record.extend(value.or_else(|| fixed(sources)).map(|value| (field.clone(), value)));
         }
-        let attribute = |(name, paths): (&String, &List)| {
+        let attribute = |(name, sources): (&String, &Sources)| {
             // A field that is absent, as in a message about something else, leaves the attribute alone.
-            let known = self.first(paths).map(|value| without_prefix(value, &mapping.strip_prefixes));
-            let blank = || paths.0.iter().find_map(|path| self.find(path)).cloned();
-            Some((name.clone(), known.or_else(|| fixed(paths)).or_else(blank)?))
+            let known = self.first(sources).map(|value| without_prefix(&value, &self.mapping.strip_prefixes));
+            let blank = || sources.0.iter().find_map(|source| self.value(source)).map(Cow::into_owned);
+            Some((name.clone(), known.or_else(|| fixed(sources)).or_else(blank)?))
         };
         record.insert("attributes".into(), rule.attributes.iter().filter_map(attribute).collect());
         Value::Object(record)
     }
 
-    fn first(&self, paths: &List) -> Option<&'a Value> {
-        paths.0.iter().filter_map(|path| self.find(path)).find(|value| !value.is_null() && *value != "")
+    /// A fixed text is only ever the last resort.
+    fn first(&self, sources: &Sources) -> Option<Cow<'a, Value>> {
+        let found = sources.0.iter().filter(|source| !matches!(source, Source::Fixed(_)));
+        found.filter_map(|source| self.value(source)).find(|value| !value.is_null() && **value != "")
     }
 
-    fn find(&self, path: &str) -> Option<&'a Value> {
-        path.split('.').try_fold(self.row, |value, step| match value {
-            _ if step == "$item" => self.item,
-            Value::Array(items) => items.get(step.parse::<usize>().ok()?),
-            Value::Null => Some(value),
-            _ => value.get(step),
+    fn value(&self, source: &Source) -> Option<Cow<'a, Value>> {
+        match source {
+            Source::Fixed(text) => Some(Cow::Owned(text.as_str().into())),
+            Source::Path(path, filters) => {
+                Some(filters.iter().fold(Cow::Borrowed(self.find(path)?), |value, filter| {
+                    Cow::Owned(self.filtered(&value, filter))
+                }))
+            }
+            Source::Joined(parts) => {
+                let text = |part| {
+                    self.value(part).filter(|value| {
+                        !value.is_null() && (**value != "" || matches!(part, Source::Fixed(_)))
+                    })
+                };
+                let parts = parts.iter().map(|part| Some(text_of(text(part)?.as_ref()).into_owned()));
+                Some(Cow::Owned(parts.collect::<Option<String>>()?.into()))
+            }
+        }
+    }
+
+    fn filtered(&self, value: &Value, filter: &Filter) -> Value {
+        let text = text_of(value);
+        match (value, filter) {
+            (Value::Null, _) => Value::Null,
+            (Value::Array(items), _) => items.iter().map(|item| self.filtered(item, filter)).collect(),
+            (_, Filter::After(marker)) => text.rsplit_once(marker).map_or(&*text, |(_, rest)| rest).into(),
+            (_, Filter::Lookup(name)) => {
+                let table = &self.mapping.tables[name];
+                table
+                    .get(&text.to_lowercase())
+                    .or_else(|| table.get("*"))
+                    .map_or_else(|| value.clone(), |found| found.as_str().into())
+            }
+            (_, Filter::LocalDate) => {
+                // Time zones are whole quarters of an hour apart, so any other time is no midnight.
+                let midnight = Time::parse(&text_of(&epoch_millis(value)))
+                    .filter(|time| time.0 % (Span::HOUR.0 / 4) == 0);
+                midnight.map_or_else(
+                    || value.clone(),
+                    |time| (time + Span(13 * Span::HOUR.0)).floor(Span::DAY).to_string().into(),
+                )
+            }
+        }
+    }
+
+    fn find(&self, path: &Path) -> Option<&'a Value> {
+        path.0.iter().try_fold(self.row, |value, step| match (value, step) {
+            (_, Step::Name(name)) if name == "$item" => self.item,
+            (_, Step::Name(name)) if name == "$table" => Some(self.table),
+            (Value::Null, _) => Some(value),
+            (Value::Array(items), Step::Name(place)) => items.get(place.parse::<usize>().ok()?),
+            (_, Step::Name(name)) => value.get(name),
+            (_, Step::Where(field, text)) => {
+                value.as_array()?.iter().find(|item| item.get(field).is_some_and(|own| text_of(own) == *text))
+            }
         })
     }
 
     fn holds(&self, condition: &Condition) -> bool {
         let Some(value) = self.find(&condition.path).filter(|value| !value.is_null()) else { return false };
-        let text = || value.as_str().map_or_else(|| value.to_string(), String::from);
         match &condition.test {
             Test::IsPresent => true,
-            Test::Equals(expected) => text() == *expected,
-            Test::EndsWith(ending) => text().ends_with(ending),
+            Test::Equals(expected) => text_of(value) == *expected,
+            Test::SameAs(other) => self.find(other) == Some(value),
+            Test::EndsWith(ending) => text_of(value).ends_with(ending),
         }
     }
 }
 
-fn fixed(paths: &List) -> Option<Value> {
-    paths.0.iter().find_map(|path| path.strip_prefix('=')).map(Value::from)
+fn fixed(sources: &Sources) -> Option<Value> {
+    sources
+        .0
+        .iter()
+        .find_map(|source| if let Source::Fixed(text) = source { Some(text.as_str().into()) } else { None })
 }
 
 fn without_prefix(value: &Value, prefixes: &List) -> Value {

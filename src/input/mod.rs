@@ -1,6 +1,7 @@
 //! Bytes and tables to records. Nothing past this module sees users' raw input.
 
 mod account;
+mod decimal;
 mod decoder;
 mod encode;
 mod envelope;
@@ -9,6 +10,8 @@ mod json;
 mod lines;
 mod mapping;
 mod notes;
+#[cfg(feature = "kafka")]
+mod registry;
 mod rules;
 pub mod spreadsheet;
 mod table;
@@ -21,5 +24,7 @@ pub use encode::encode;
 pub use file::{Files, Item, Options, Origin};
 pub use lines::Messages;
 pub use notes::{LENIENT_FIELDS, Notes};
+#[cfg(feature = "kafka")]
+pub use registry::Registry;
 pub use table::{Columns, DateOrder, read_labels};
 pub use text::Text;

@@ -14,6 +14,7 @@ section!(Alert {
     attributes: List = List::default(),
     ignore_contexts: List = List::of(&["other", "others", "community", "contact", "close contact"]),
     recent: Span = Span::days(7),
+    reopen_after: u32 = 5,
     by_setting: ByKind = ByKind::default(),
     by_attribute: ByKind = ByKind::default(),
     by_context: ByKind = ByKind::default(),

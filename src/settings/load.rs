@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use config::{Config, Environment, File, FileFormat};
 
-use super::{Rule, Secret, Settings};
+use super::{Mapping, Secret, Settings};
 use crate::graph::MOST_MEETINGS;
 
 /// Later sources win.
@@ -41,7 +41,7 @@ impl Layers {
                 builder.set_override(path_of(key), unquote(value)).with_context(|| format!("--set {key}"))?;
         }
         let mut settings: Settings = builder.build().and_then(Config::try_deserialize).map_err(explain)?;
-        settings.read_secret_files()?;
+        settings.read_named_files()?;
         settings.check()?;
         Ok(settings)
     }
@@ -59,7 +59,7 @@ fn unquote(text: &str) -> &str {
 }
 
 /// Takes whatever an editor saved: a byte-order mark, UTF-16, a Western code page, or bare CRs.
-fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
     let encoding = match bytes[..] {
         [0, _, ..] => encoding_rs::UTF_16BE,
@@ -121,11 +121,16 @@ impl Settings {
             .map(|(key, name)| format!("No case has the attribute {name:?}, which {key} names."))
             .collect()
     }
-    fn read_secret_files(&mut self) -> Result<()> {
+    fn read_named_files(&mut self) -> Result<()> {
         let read = |path: &Path| read_text(path).map(|text| Secret(text.trim_end().into()));
         if let Some(path) = &self.http.token_file {
             self.http.token = Some(read(path).context("http.token_file")?);
         }
+        if let Some(path) = &self.kafka.schema_registry.password_file {
+            self.kafka.schema_registry.password =
+                Some(read(path).context("kafka.schema_registry.password_file")?);
+        }
+        self.mapping.values_mut().try_for_each(Mapping::load_tables)?;
         for (name, path) in &self.kafka.property_files.0 {
             let secret = read(Path::new(&path.0)).with_context(|| format!("kafka.property_files.{name}"))?;
             self.kafka.properties.0.insert(name.clone(), secret);
@@ -143,10 +148,37 @@ impl Settings {
                 self.http.token.as_ref().is_none_or(|token| token.0.len() >= 16),
                 "at least 16 characters",
             ),
+            ("http.max_connections", self.http.max_connections >= 8, "at least 8"),
+            ("http.timeout", self.http.timeout.0 >= 100, "at least 100ms"),
+            (
+                "http.proxy.addresses",
+                self.http.proxy.is_on() || self.http.roles == Default::default(),
+                "set for http.roles to have any effect",
+            ),
+            (
+                "alertmanager.urls",
+                self.alertmanager
+                    .urls
+                    .0
+                    .iter()
+                    .all(|url| url.starts_with("http://") || url.starts_with("https://")),
+                "a list of http:// or https:// addresses",
+            ),
+            ("watchdog.give_up_after", self.watchdog.give_up_after.0 >= 1000, "at least 1s"),
+            ("alert.reopen_after", alert.reopen_after >= 1, "at least 1"),
             ("store.commit_interval", self.store.commit_interval.0 <= 10_000, "at most 10s"),
             ("kafka.shards", (1..=1024).contains(&kafka.shards), "from 1 to 1024"),
             ("kafka.shards", kafka.shards == 1 || kafka.is_on(), "1 unless kafka.brokers is set"),
             ("kafka.input_topic", !kafka.input_topic.0.is_empty(), "a topic or a list of topics"),
+            (
+                "kafka.schema_registry.url",
+                kafka
+                    .schema_registry
+                    .url
+                    .as_ref()
+                    .is_none_or(|url| url.starts_with("http") && !url.contains('@')),
+                "an http:// or https:// address, without credentials",
+            ),
             ("detect.horizon", self.detect.horizon.0.is_none_or(|cases| cases >= 100), "at least 100"),
             (
                 "detect.household_weight",
@@ -209,18 +241,7 @@ impl Settings {
     fn check_mappings(&self) -> Result<()> {
         let general = self.mapping.values().filter(|mapping| mapping.topics.0.is_empty()).count();
         ensure!(general <= 1, "only one mapping may leave out `topics`");
-        for (name, mapping) in &self.mapping {
-            ensure!(!mapping.records.is_empty(), "mapping.{name} has no records");
-            for rule in &mapping.records {
-                let fields = rule.fields.keys().map(|field| (field, "field", &Rule::FIELDS[..]));
-                for (word, what, known) in fields.chain([(&rule.kind, "type", &Rule::TYPES[..])]) {
-                    if let Some(near) = nearest(word, known.iter().copied()).filter(|near| near != word) {
-                        bail!("mapping.{name} has the unknown {what} {word:?}; did you mean {near:?}?");
-                    }
-                }
-            }
-        }
-        Ok(())
+        self.mapping.iter().try_for_each(|(name, mapping)| mapping.check(name))
     }
 }
 

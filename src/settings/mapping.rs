@@ -1,11 +1,14 @@
 //! Rules that turn a ministry's own JSON into records. docs/feeds.md explains them.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use serde::de::Error;
-use serde::{Deserialize, Deserializer};
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
 
+use super::load::{nearest, read_text};
 use super::section;
+use super::source::{Condition, Filter, Path, Sources, Test};
 use super::value::List;
 
 section!(Mapping {
@@ -15,6 +18,14 @@ section!(Mapping {
     deleted_when: Vec<Condition> = Vec::new(),
     /// Taken off the front of attribute values.
     strip_prefixes: List = List::default(),
+    /// Taken off the front of the ids of people and settings.
+    strip_id_prefixes: List = List::default(),
+    /// A message that is only an id, or a list of ids, deletes those.
+    bare_ids_delete: bool = false,
+    /// For `lookup`. Once loaded, names and keys are in lower case.
+    tables: BTreeMap<String, BTreeMap<String, String>> = BTreeMap::new(),
+    /// More entries for those, each from a CSV file with a key and a value in each row.
+    table_files: BTreeMap<String, PathBuf> = BTreeMap::new(),
     records: Vec<Rule> = Vec::new(),
 });
 
@@ -25,10 +36,10 @@ section!(Rule {
     when: Vec<Condition> = Vec::new(),
     unless: Vec<Condition> = Vec::new(),
     /// A list in the message. The rule makes a record for each item, which paths call `$item`.
-    each: Option<String> = None,
-    /// For each field of the record, the paths to try in turn, or `=` and a fixed text.
-    fields: BTreeMap<String, List> = BTreeMap::new(),
-    attributes: BTreeMap<String, List> = BTreeMap::new(),
+    each: Option<Sources> = None,
+    /// For each field of the record, where to get it.
+    fields: BTreeMap<String, Sources> = BTreeMap::new(),
+    attributes: BTreeMap<String, Sources> = BTreeMap::new(),
 });
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -38,38 +49,8 @@ pub enum Change {
     Delete,
 }
 
-/// Written `path`, `path = text` or `path ends_with text`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Condition {
-    pub path: String,
-    pub test: Test,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Test {
-    IsPresent,
-    Equals(String),
-    EndsWith(String),
-}
-
-impl<'de> Deserialize<'de> for Condition {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Condition, D::Error> {
-        let text = String::deserialize(from)?;
-        let (path, test) = match text.trim().splitn(3, ' ').collect::<Vec<_>>()[..] {
-            [path] if !path.contains('=') => (path, Test::IsPresent),
-            [path, "=", value] => (path, Test::Equals(value.into())),
-            [path, "ends_with", value] => (path, Test::EndsWith(value.into())),
-            _ => {
-                let forms = r#""path", "path = text" or "path ends_with text""#;
-                return Err(D::Error::custom(format!("the condition {text:?} is not {forms}")));
-            }
-        };
-        Ok(Condition { path: path.into(), test })
-    }
-}
-
 impl Rule {
-    pub const FIELDS: [&str; 19] = [
+    pub const FIELDS: [&str; 22] = [
         "id",
         "source",
         "target",
@@ -89,18 +70,122 @@ impl Rule {
         "source_status",
         "target_status",
         "disease",
+        "first_status",
+        "unless_other_id",
+        "keep_as",
     ];
     /// Those of `FIELDS` that other systems' own messages may well have too.
     pub const TRACING_FIELDS: &[&str] = Rule::FIELDS.split_at(11).1;
     pub const TYPES: [&str; 7] = ["case", "link", "exposure", "unlink", "merge", "forget", "ignore"];
 }
 
+impl Rule {
+    fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.when.iter().chain(&self.unless)
+    }
+
+    fn paths(&self) -> impl Iterator<Item = (&Path, &[Filter])> {
+        let sources = self.fields.values().chain(self.attributes.values()).flat_map(|sources| &sources.0);
+        sources
+            .flat_map(|source| source.paths())
+            .chain(self.conditions().map(|condition| (&condition.path, &[][..])))
+    }
+
+    /// Why it could never make a record, if it could not.
+    fn flaw(&self) -> Option<String> {
+        let is_excluded = |wanted: &Condition| {
+            self.unless.iter().any(|barred| {
+                barred == wanted
+                    || (barred.test == Test::IsPresent && wanted.path.0.starts_with(&barred.path.0))
+            })
+        };
+        let contradicts = |a: &Condition| {
+            self.when.iter().any(|b| {
+                a.path == b.path && matches!((&a.test, &b.test), (Test::Equals(a), Test::Equals(b)) if a != b)
+            })
+        };
+        let has = |fields: &[&str]| fields.iter().all(|field| self.fields.contains_key(*field));
+        let needed: &[&[&str]] = match self.kind.as_str() {
+            "link" => &[&["source", "target"]],
+            "exposure" => &[&["case", "setting"]],
+            "unlink" => &[&["id"], &["source", "target"], &["case", "setting"]],
+            "merge" => &[&["id", "into"]],
+            "case" | "forget" => &[&["id"]],
+            _ => &[&[]],
+        };
+        if self.each.is_none() && self.paths().any(|(path, _)| path.starts_with("$item")) {
+            Some("it uses $item, but has no `each`".into())
+        } else if self.when.iter().any(|condition| is_excluded(condition) || contradicts(condition)) {
+            Some("its conditions contradict one another".into())
+        } else {
+            (!needed.iter().any(|fields| has(fields)))
+                .then(|| format!("a {} needs the fields {}", self.kind, needed[0].join(" and ")))
+        }
+    }
+}
+
 impl Mapping {
     /// Whether any rule looks at this field of a message.
     pub fn reads(&self, field: &str) -> bool {
-        let conditions = self.records.iter().flat_map(|rule| rule.when.iter().chain(&rule.unless));
-        let tested = conditions.chain(&self.deleted_when).map(|condition| &condition.path);
-        let lists = self.records.iter().flat_map(|rule| rule.fields.values().chain(rule.attributes.values()));
-        tested.chain(lists.flat_map(|paths| &paths.0)).any(|path| path.split('.').next() == Some(field))
+        let paths = self.records.iter().flat_map(Rule::paths).map(|(path, _)| path);
+        paths
+            .chain(self.deleted_when.iter().map(|condition| &condition.path))
+            .any(|path| path.starts_with(field))
+    }
+
+    pub(super) fn load_tables(&mut self) -> Result<()> {
+        let fold = |table: BTreeMap<String, String>| {
+            table.into_iter().map(|(key, value)| (key.to_lowercase(), value)).collect()
+        };
+        self.tables = std::mem::take(&mut self.tables)
+            .into_iter()
+            .map(|(name, table)| (name.to_lowercase(), fold(table)))
+            .collect();
+        for (name, path) in &self.table_files {
+            let (text, table) = (read_text(path)?, self.tables.entry(name.to_lowercase()).or_default());
+            let first_line = text.lines().next().unwrap_or_default();
+            let delimiter = first_line.bytes().find(|byte| b",;\t|".contains(byte)).unwrap_or(b',');
+            for row in csv::ReaderBuilder::new()
+                .has_headers(false)
+                .delimiter(delimiter)
+                .flexible(true)
+                .from_reader(text.as_bytes())
+                .records()
+            {
+                let row = row.with_context(|| format!("cannot read {}", path.display()))?;
+                let line = row.position().map_or(0, csv::Position::line);
+                ensure!(
+                    row.len() == 2,
+                    "{}:{line}: a row must have a key and a value, and nothing else",
+                    path.display()
+                );
+                table.insert(row[0].trim().to_lowercase(), row[1].trim().into());
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn check(&self, name: &str) -> Result<()> {
+        ensure!(!self.records.is_empty(), "mapping.{name} has no records");
+        for (number, rule) in (1..).zip(&self.records) {
+            let fields = rule.fields.keys().map(|field| (field, "field", &Rule::FIELDS[..]));
+            for (word, what, known) in fields.chain([(&rule.kind, "type", &Rule::TYPES[..])]) {
+                if let Some(near) = nearest(word, known.iter().copied()).filter(|near| near != word) {
+                    bail!("mapping.{name} has the unknown {what} {word:?}; did you mean {near:?}?");
+                }
+            }
+            for filter in rule.paths().flat_map(|(_, filters)| filters) {
+                if let Filter::Lookup(table) = filter {
+                    ensure!(
+                        self.tables.contains_key(table),
+                        "mapping.{name} has no table {table:?}, which its rule {number} looks in"
+                    );
+                }
+            }
+            if let Some(flaw) = rule.flaw() {
+                bail!("rule {number} of mapping.{name} can never make a record: {flaw}");
+            }
+        }
+        Ok(())
     }
 }

@@ -2,10 +2,12 @@
 
 mod alert;
 mod bands;
+mod http;
 mod load;
 mod mapping;
 mod methods;
 mod places;
+mod source;
 mod value;
 
 use std::collections::BTreeMap;
@@ -13,10 +15,12 @@ use std::path::PathBuf;
 
 pub use alert::{Alert, Threshold};
 pub use bands::Bands;
-pub use load::{Layers, nearest};
-pub use mapping::{Change, Condition, Mapping, Rule, Test};
+pub use http::{Audit, Http};
+pub use load::{Layers, nearest, read_text};
+pub use mapping::{Change, Mapping, Rule};
 pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent};
 use serde::Deserialize;
+pub use source::{Condition, Filter, Path, Source, Sources, Step, Test};
 pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
 use crate::model::status::{CaseDefinition, Status};
@@ -44,6 +48,7 @@ use section;
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub http: Http,
+    pub audit: Audit,
     pub store: Store,
     pub kafka: Kafka,
     pub detect: Detect,
@@ -56,16 +61,11 @@ pub struct Settings {
     pub measure: Measure,
     pub alert: Alert,
     pub metrics: Metrics,
+    pub alertmanager: Alertmanager,
+    pub watchdog: Watchdog,
     pub log: Log,
     pub mapping: BTreeMap<String, Mapping>,
 }
-
-section!(Http {
-    listen: String = "127.0.0.1:9464".into(),
-    token: Option<Secret> = None,
-    token_file: Option<PathBuf> = None,
-    allowed_hosts: List = List::default(),
-});
 
 section!(Store {
     dir: PathBuf = "./outbreakd-data".into(),
@@ -85,6 +85,15 @@ section!(Kafka {
     accept_lost_input: bool = false,
     properties: Properties = Properties::default(),
     property_files: Properties = Properties::default(),
+    schema_registry: SchemaRegistry = SchemaRegistry::default(),
+});
+
+section!(SchemaRegistry {
+    url: Option<String> = None,
+    username: Option<String> = None,
+    password: Option<Secret> = None,
+    password_file: Option<PathBuf> = None,
+    ca_file: Option<PathBuf> = None,
 });
 
 impl Kafka {
@@ -170,7 +179,21 @@ impl Attributes {
 
 section!(Measure { purq_beta: f64 = 1.0 });
 
-section!(Metrics { top_clusters: usize = 20, max_alerts: usize = 500, privacy_floor: u32 = 0 });
+section!(Metrics {
+    top_clusters: usize = 20,
+    max_alerts: usize = 500,
+    privacy_floor: u32 = 0,
+    linger: Span = Span(90_000)
+});
+
+section!(Alertmanager {
+    urls: List = List::default(),
+    page_url: Option<String> = None,
+    token_file: Option<PathBuf> = None,
+    ca_file: Option<PathBuf> = None,
+});
+
+section!(Watchdog { give_up_after: Span = Span(25_000), unhealthy_after: Span = Span(300_000) });
 
 section!(Log { format: LogFormat = LogFormat::Text, level: String = "info".into() });
 

@@ -208,7 +208,7 @@ impl Programme {
             attributes: known
                 .map(|(name, value)| Attribute { name: name.into(), values: [value.into()].into() })
                 .collect(),
-            onset: None,
+            ..Person::default()
         }
     }
 
