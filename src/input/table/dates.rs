@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use jiff::civil::DateTime;
 use smallvec::SmallVec;
 
+use crate::input::rules::has_digit;
 use crate::model::reject::quote;
 use crate::model::time::{Span, Time};
 
@@ -20,15 +21,36 @@ pub enum DateOrder {
 /// Spreadsheets count days from 1900. Numbers outside 1982 to 2064 are more likely something else.
 const SERIAL_DAYS: std::ops::Range<f64> = 30_000.0..60_000.0;
 const SERIAL_OF_1970: f64 = 25_569.0;
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+/// How each month's name starts in English, Spanish, Portuguese, French and German.
+const MONTHS: [&str; 12] = [
+    "jan ene",
+    "feb fev",
+    "mar mrz",
+    "apr abr avr",
+    "may mai",
+    "jun juin",
+    "jul juil",
+    "aug ago aou",
+    "sep set",
+    "oct out okt",
+    "nov",
+    "dec dic dez",
+];
+
+/// An earlier year than this, 1589, is a slip of the finger, such as 0020.
+const EARLIEST: Time = Time(-12_000_000_000_000);
 
 pub fn parse(text: &str, order: DateOrder) -> Option<Time> {
+    read(text, order).filter(|&time| time > EARLIEST)
+}
+
+fn read(text: &str, order: DateOrder) -> Option<Time> {
     match text.parse::<f64>() {
         Ok(serial) if SERIAL_DAYS.contains(&serial) => {
             Some(Time(((serial - SERIAL_OF_1970) * Span::DAY.0 as f64 / 1000.0).round() as i64 * 1000))
         }
         Ok(number) => compact(text).or_else(|| Time::parse(text).filter(|_| number >= 1e7)),
+        Err(_) if !has_digit(text) => None,
         Err(_) => Time::parse(text).or_else(|| spelled(text, order)),
     }
 }
@@ -41,7 +63,12 @@ fn compact(text: &str) -> Option<Time> {
 }
 
 fn spelled(text: &str, order: DateOrder) -> Option<Time> {
-    let lower = text.to_lowercase();
+    let lower = text
+        .to_lowercase()
+        .replace('é', "e")
+        .replace('û', "u")
+        .replace('ä', "a")
+        .replace(['年', '月', '년', '월'], "-");
     let (date, clock) = match lower.find(':') {
         Some(colon) => lower.split_at(lower[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
         None => (lower.as_str(), ""),
@@ -50,7 +77,7 @@ fn spelled(text: &str, order: DateOrder) -> Option<Time> {
         date.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
     let words = || date.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
     let named = words()
-        .find_map(|word| MONTHS.iter().position(|month| word.starts_with(month)))
+        .find_map(|word| MONTHS.iter().position(|names| names.split(' ').any(|name| word.starts_with(name))))
         .map(|month| month as i8 + 1);
     let number = |text: &str| text.parse::<i8>().ok();
     let (year, month, day) = match (named, &numbers[..], order) {
@@ -113,15 +140,14 @@ pub struct Survey {
 #[derive(Default)]
 struct Trend {
     dates: u64,
-    last: Option<Time>,
-    went_back: bool,
+
     range: Option<(Time, Time)>,
 }
 
 impl Trend {
     fn observe(&mut self, time: Time) {
         self.dates += 1;
-        self.went_back |= Some(time) < self.last.replace(time);
+
         self.range = Some(self.range.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
     }
 
@@ -152,8 +178,9 @@ impl Survey {
         self.examples[kind].get_or_insert_with(|| (line, quote(text)));
     }
 
-    pub fn is_sorted(&self, order: DateOrder) -> bool {
-        !self.trends[order as usize].went_back
+    /// From its first date to its last, in the order that makes that shortest.
+    pub fn span(&self) -> Span {
+        self.trends.iter().filter(|trend| trend.dates > 0).map(Trend::span).min().unwrap_or(Span(0))
     }
 
     /// `None` if the order makes no difference.

@@ -31,6 +31,10 @@ pub fn rows<'a>(text: &'a Text, separator: u8, progress: &ProgressBar) -> Result
             let inner_lines = memchr::memchr_iter(b'\n', record.as_slice()).count() as u64;
             line = reader.position().line().saturating_sub(1 + inner_lines).max(line + 1);
             has_row.then(|| match StringRecord::from_byte_record(record.clone()) {
+                // Columns that spaces separate may be aligned with several.
+                Ok(cells) if separator == b' ' => {
+                    Ok(Row { line, cells: cells.iter().filter(|cell| !cell.is_empty()).collect() })
+                }
                 Ok(cells) => Ok(Row { line, cells: unquoted(cells) }),
                 Err(_) => {
                     Err((line, Reason::Malformed.because("the row is not UTF-8 text; pass --encoding")))

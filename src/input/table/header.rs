@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::ids::LIST_SEPARATORS;
-use super::names::plain;
+
 use super::row::Row;
+use super::vocabulary::plain;
 use crate::input::rules::has_digit;
 
 /// A header is looked for this far down.
@@ -17,10 +18,20 @@ pub struct Header {
 }
 
 impl Header {
+    /// For a table that has none: its columns go by number, from 1.
+    pub fn numbered(rows: &[Row]) -> Option<Header> {
+        let width = rows.iter().filter(|row| !row.is_remark()).map(|row| row.cells.len()).max()?;
+        Some(Header {
+            row: Row { line: 0, cells: (1..=width).map(|number| number.to_string()).collect() },
+            more: Vec::new(),
+        })
+    }
+
     /// Whether a row is above the data, or is one of the header's own, wherever it comes again.
     pub fn covers(&self, row: &Row) -> bool {
-        row.line <= self.row.line
-            || std::iter::once(&self.row).chain(&self.more).any(|own| own.texts().eq(row.texts()))
+        let is_repeated =
+            || std::iter::once(&self.row).chain(&self.more).any(|own| own.texts().eq(row.texts()));
+        self.row.line > 0 && (row.line <= self.row.line || is_repeated())
     }
 }
 

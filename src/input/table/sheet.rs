@@ -3,13 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
+use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
 use super::header::{self, Header};
-use super::names::plain;
+use super::plan::Reading;
 use super::row::{Row, Rows};
+use super::vocabulary::{Terms, plain};
 use super::{delimited, workbook};
-use crate::input::{Options, Text};
+use crate::input::Text;
 use crate::model::reject::Reason;
 use crate::settings::nearest;
 
@@ -21,6 +23,7 @@ enum Layout {
 pub struct Sheet {
     pub text: Text,
     pub header: Vec<String>,
+    pub is_headless: bool,
     /// How it was read, where that is worth saying.
     pub remarks: Vec<String>,
     header_rows: Header,
@@ -37,29 +40,44 @@ impl Layout {
 }
 
 /// The ways in which the file might be read.
-fn layouts(text: &mut Text, options: &Options, remarks: &mut Vec<String>) -> Result<Vec<Layout>> {
-    if let Some(sheets) = workbook::open(text, options.columns.sheet.as_deref())? {
+fn layouts(text: &mut Text, reading: &Reading, remarks: &mut Vec<String>) -> Result<Vec<Layout>> {
+    if let Some(sheets) = workbook::open(text, reading.sheet.as_deref())? {
         return Ok(sheets.into_iter().map(Layout::Cells).collect());
     }
     let guess = text.detect_encoding()?;
     remarks
         .extend(guess.map(|guess| format!("not UTF-8, so read as {} (--encoding overrides)", guess.name())));
-    Ok(delimited::SEPARATORS.map(Layout::Delimited).into())
+    Ok(delimited::SEPARATORS.into_iter().chain([b' ']).map(Layout::Delimited).collect())
 }
 
 impl Sheet {
     /// The header must have, for each of `needed`, one of its names. `advice` says what to do if none does.
-    pub fn open(path: &Path, options: &Options, needed: &[Vec<String>], advice: &str) -> Result<Sheet> {
-        let (mut text, mut remarks) = (Text::open(path, options.encoding)?, Vec::new());
+    pub fn open(
+        path: &Path,
+        encoding: Option<&'static Encoding>,
+        reading: &Reading,
+        needed: &[Vec<String>],
+        advice: &str,
+    ) -> Result<Sheet> {
+        let (mut text, mut remarks) = (Text::open(path, encoding)?, Vec::new());
         text.make_rereadable()?;
-        let layouts = layouts(&mut text, options, &mut remarks)
+        let layouts = layouts(&mut text, reading, &mut remarks)
             .with_context(|| format!("cannot read {}", text.name))?;
         let (mut fitting, mut likeliest): (Vec<(Header, Layout)>, Vec<Row>) = Default::default();
         for layout in layouts {
+            // Names and values hold spaces, so those separate columns only where nothing else does.
+            let is_by_spaces = matches!(layout, Layout::Delimited(b' '));
+            if is_by_spaces && likeliest.iter().any(|row| row.cells.len() > 1) {
+                continue;
+            }
             let rows = layout.rows(&text, &ProgressBar::hidden())?.take(header::SEARCHED_ROWS);
             let rows: Vec<Row> = rows.map_while(Result::ok).flatten().collect();
             likeliest.extend(header::likeliest(&rows).cloned());
-            let found = header::find(&rows, needed, options.columns.one_header);
+            let found = if reading.no_header {
+                Header::numbered(&rows)
+            } else {
+                header::find(&rows, needed, reading.one_header)
+            };
             fitting.extend(found.map(|header| (header, layout)));
         }
         if let [(_, Layout::Delimited(_)), ..] = fitting[..] {
@@ -91,19 +109,24 @@ impl Sheet {
             remarks.push(format!("line {} is another header (--one-header overrides)", row.line));
         }
         let header = header_rows.row.texts().map(String::from).collect();
-        Ok(Sheet { text, header, remarks, header_rows, layout })
+        Ok(Sheet { text, header, is_headless: reading.no_header, remarks, header_rows, layout })
     }
 
     /// The columns that have one of these names, in the names' order.
-    pub fn columns_named(&self, names: &[&str]) -> Vec<usize> {
-        let named = |name| (0..self.header.len()).filter(move |&column| plain(&self.header[column]) == name);
-        names.iter().copied().flat_map(named).collect()
+    pub fn columns_named(&self, names: &Terms) -> Vec<usize> {
+        let place = |(column, header): (usize, &String)| {
+            let header = plain(header);
+            Some((names.0.iter().position(|name| *name == header)?, column))
+        };
+        let mut found: Vec<(usize, usize)> = self.header.iter().enumerate().filter_map(place).collect();
+        found.sort_unstable();
+        found.into_iter().map(|(_, column)| column).collect()
     }
 
     /// The column that `flag` names.
     pub fn column(&self, name: &str, flag: &str) -> Result<usize> {
         let exact = self.header.iter().position(|header| header == name);
-        exact.or_else(|| self.columns_named(&[&plain(name)]).first().copied()).ok_or_else(|| {
+        exact.or_else(|| self.columns_named(&Terms(vec![plain(name)])).first().copied()).ok_or_else(|| {
             let near = nearest(name, self.header.iter().map(String::as_str)).unwrap_or_default();
             anyhow!("{} has no column {name:?}, which {flag} names; did you mean {near:?}?", self.text.name)
         })

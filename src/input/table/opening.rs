@@ -1,0 +1,238 @@
+//! Opens the tables that a command names, gives each a plan, and gathers their ids.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use foldhash::fast::RandomState;
+use regex::Regex;
+
+use super::choose::{Chooser, needed_names};
+use super::ids::{Entry, Ids};
+use super::person::Cells;
+use super::plan::{Kind, Plan, Reading, Role, SavedPlan};
+use super::sheet::Sheet;
+use super::vocabulary::plain;
+use super::{Columns, Table};
+use crate::input::Options;
+use crate::input::rules::Rules;
+use crate::model::Name;
+use crate::settings::nearest;
+
+/// The people first, so that at equal times a person comes before their links.
+pub fn open_all(options: &Options, rules: &Rules) -> Result<Vec<Table>> {
+    let lists =
+        [(Kind::Cases, &options.cases), (Kind::Contacts, &options.contacts), (Kind::Links, &options.links)];
+    let files: Vec<(Kind, &Path)> =
+        lists.iter().flat_map(|(kind, paths)| paths.iter().map(|path| (*kind, path.as_path()))).collect();
+    ensure!(files.len() <= usize::from(u8::MAX), "at most 255 tables can be read at once");
+    let planned = match &options.columns.plan {
+        Some(path) => follow_saved(&files, &SavedPlan::load_all(path)?, options)?,
+        None => choose(&files, options, rules)?,
+    };
+    check_flags(&planned, &options.columns)?;
+    let table = |(sheet, plan): (Sheet, Plan)| {
+        let pattern = plan
+            .reading
+            .infector_pattern
+            .as_deref()
+            .map(Regex::new)
+            .transpose()
+            .context("--infector-pattern is not a regular expression")?;
+        let route = options.columns.shard.as_ref().and_then(|name| sheet.column(name, "").ok());
+        Ok(Table {
+            sheet,
+            plan,
+            infector_pattern: pattern,
+            route,
+            settings_named: HashSet::new(),
+            has_contacts_beside: !options.contacts.is_empty(),
+        })
+    };
+    planned.into_iter().map(table).collect()
+}
+
+/// Files of one kind take that kind's plans in turn, and any further ones the last.
+fn follow_saved(
+    files: &[(Kind, &Path)],
+    saved: &[SavedPlan],
+    options: &Options,
+) -> Result<Vec<(Sheet, Plan)>> {
+    let follow = |(at, &(kind, path)): (usize, &(Kind, &Path))| {
+        let turn = files[..at].iter().filter(|(other, _)| *other == kind).count();
+        let saved = saved.iter().filter(|plan| plan.kind == kind).take(turn + 1).last();
+        let saved =
+            saved.with_context(|| format!("the plan has no table of the kind that {} is", path.display()))?;
+        let is_key = |role: &String| ["id", "source", "target"].contains(&role.as_str());
+        let keys = saved
+            .columns
+            .iter()
+            .filter(|(_, roles)| roles.iter().any(is_key))
+            .map(|(name, _)| vec![plain(name)]);
+        let needed: Vec<Vec<String>> = keys.collect();
+        ensure!(!needed.is_empty(), "the plan gives no column the role id, source or target");
+        let mut sheet =
+            Sheet::open(path, options.encoding, &saved.reading, &needed, "it does not fit the plan")?;
+        let plan = saved.fit(&mut sheet)?;
+        Ok((sheet, plan))
+    };
+    files.iter().enumerate().map(follow).collect()
+}
+
+fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<Vec<(Sheet, Plan)>> {
+    let flags = &options.columns;
+    let open = |&(kind, path): &(Kind, &Path)| {
+        let advice = match kind {
+            Kind::Links => {
+                "name the two ends of a link with --source-column and --target-column, or pass --no-header"
+            }
+            _ => "name the column of ids with --id-column, or pass --no-header",
+        };
+        let open = |reading: &Reading| {
+            Sheet::open(path, options.encoding, reading, &needed_names(kind, flags), advice)
+        };
+        // Beside a table of links without a header, a table of people may well have one.
+        let with_header = Reading { no_header: false, ..flags.reading.clone() };
+        if flags.reading.no_header && kind != Kind::Links && files.len() > 1 {
+            open(&with_header).or_else(|_| open(&flags.reading))
+        } else {
+            open(&flags.reading)
+        }
+    };
+    let sheets: Vec<Sheet> = files.iter().map(open).collect::<Result<_>>()?;
+    let choosers = sheets
+        .iter()
+        .zip(files)
+        .map(|(sheet, (kind, _))| Chooser::new(sheet, *kind, flags, rules, files.len() == 1));
+    let mut choosers: Vec<Chooser> = choosers.collect::<Result<_>>()?;
+    let mut references: HashSet<Name, RandomState> = HashSet::default();
+    for (chooser, sheet) in choosers.iter_mut().zip(&sheets) {
+        chooser.choose_references()?;
+        if files[0].0 != Kind::Links && !chooser.uses.is_empty() {
+            let is_wanted = |text: &&str| !rules.is_placeholder(text);
+            sheet.scan(|row| {
+                references.extend(
+                    chooser.uses.iter().map(|it| row.cell(it.column)).filter(is_wanted).map(Name::from),
+                )
+            })?;
+        }
+    }
+    let mut plans = Vec::new();
+    for ((mut chooser, sheet), &(kind, _)) in choosers.into_iter().zip(&sheets).zip(files) {
+        if kind != Kind::Links {
+            chooser.choose_id(|text| references.contains(text))?;
+        }
+        chooser.choose_the_rest()?;
+        plans.push(Plan::new(
+            kind,
+            Reading { no_header: sheet.is_headless, ..flags.reading.clone() },
+            chooser.uses,
+            sheet,
+        )?);
+    }
+    Ok(sheets.into_iter().zip(plans).collect())
+}
+
+fn check_flags(planned: &[(Sheet, Plan)], flags: &Columns) -> Result<()> {
+    let Columns { id, infector, setting, time, onset, status, household, context, shard, .. } = flags;
+    let named = [
+        ("id", id),
+        ("infector", infector),
+        ("setting", setting),
+        ("time", time),
+        ("onset", onset),
+        ("status", status),
+        ("household", household),
+        ("context", context),
+        ("shard", shard),
+    ];
+    for (role, name) in named
+        .into_iter()
+        .filter_map(|(role, name)| Some((role, name.as_ref().filter(|name| *name != "none")?)))
+    {
+        let is_for_people = ["id", "infector"].contains(&role) && planned[0].1.kind == Kind::Links;
+        if !is_for_people && planned.iter().all(|(sheet, _)| sheet.column(name, "").is_err()) {
+            bail!("no table has the column {name:?}, which --{role}-column names");
+        }
+    }
+    let has_distance = planned.iter().any(|(_, plan)| plan.column(Role::Distance).is_some());
+    ensure!(
+        has_distance || flags.reading.max_distance.is_none(),
+        "--max-distance needs a table of links with a column named distance"
+    );
+    Ok(())
+}
+
+/// A picked attribute that no column gives is an error for a table of people, and otherwise a remark.
+pub fn check_attributes(tables: &[Table], rules: &Rules) -> Result<Vec<String>> {
+    let Table { sheet, plan, .. } = &tables[0];
+    let is_given = |picked: &&String| {
+        tables.iter().flat_map(|table| &table.plan.uses).any(|it| plain(&it.name) == plain(picked))
+    };
+    let mut remarks = Vec::new();
+    for picked in rules.attributes.0.iter().filter(|picked| !is_given(picked)) {
+        let near = nearest(picked, sheet.header.iter().map(String::as_str)).unwrap_or_default();
+        let remark =
+            format!("{} has no column for the attribute {picked:?}; did you mean {near:?}?", sheet.text.name);
+        ensure!(plan.kind == Kind::Links, remark);
+        remarks.push(format!(
+            "{remark} In a table of links, such columns are named source_{picked} and target_{picked}."
+        ));
+    }
+    Ok(remarks)
+}
+
+/// Reads every table once for its ids and dates, and then for how its references are spelled.
+pub fn gather_ids(tables: &mut [Table], rules: &Rules) -> Result<Ids> {
+    let (mut ids, has_people) = (Ids::default(), tables[0].plan.kind != Kind::Links);
+    for Table { sheet, plan, settings_named, .. } in tables.iter_mut() {
+        // Without a table of people, the infectees show what ids look like.
+        let infectees =
+            plan.column(Role::Target).filter(|_| !has_people && plan.column(Role::Infector).is_some());
+        ids.is_partial |= infectees.is_some();
+        if [plan.column(Role::Id), infectees, plan.column(Role::Setting)] == [None; 3] {
+            continue;
+        }
+        sheet.scan(|row| {
+            let cells = Cells { plan, row, rules, end: None };
+            settings_named.extend(cells.known(Role::Setting).map(str::to_lowercase));
+            let Some(id) = plan
+                .column(Role::Id)
+                .or(infectees)
+                .map(|column| row.cell(column))
+                .filter(|id| !rules.is_placeholder(id))
+            else {
+                return;
+            };
+            let told = plan
+                .uses
+                .iter()
+                .filter(|it| has_people && (it.role == Role::Time || it.role >= Role::Age))
+                .map(|it| row.cell(it.column));
+            let content: Vec<_> = told
+                .map(|text| (!rules.is_unknown(text)).then(|| Name::from_str_to_lowercase(text)))
+                .collect();
+            let date = cells.date().map(|(date, _)| date).filter(|_| has_people);
+            let infector = if has_people && plan.has_dates() { cells.raw(Role::Infector) } else { "" };
+            ids.add(
+                id,
+                Entry { line: row.line, content, is_contact: plan.kind == Kind::Contacts, date, infector },
+            );
+        })?;
+    }
+    let mut strays = BTreeSet::new();
+    for table in tables.iter().filter(|table| has_people && table.infector_pattern.is_none()) {
+        // In a table of links a stray may be somebody who has no row, and a guess would join strangers.
+        let Some(column) = table.plan.column(Role::Infector) else { continue };
+        table.sheet.scan(|row| {
+            strays.extend(
+                ids.infectors(row.cell(column), rules)
+                    .into_iter()
+                    .filter(|text| !ids.resolve(text).1)
+                    .map(Name::from),
+            )
+        })?;
+    }
+    ids.learn_prefix(strays.iter().map(Name::as_str));
+    Ok(ids)
+}
