@@ -18,17 +18,24 @@ use crate::settings::Settings;
 /// Looking for unknown fields takes a second parse, and a producer's mistake shows early.
 const ROWS_SEARCHED_FOR_MISTAKES: u64 = 1000;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Options {
     pub records: Option<PathBuf>,
-    pub cases: Option<PathBuf>,
-    pub links: Option<PathBuf>,
+    pub cases: Vec<PathBuf>,
+    pub contacts: Vec<PathBuf>,
+    pub links: Vec<PathBuf>,
     pub columns: Columns,
     pub encoding: Option<&'static Encoding>,
     /// Whose mapping applies to `records`.
     pub topic: Option<String>,
     /// Numbers are left for the daemon to band.
     pub is_for_sending: bool,
+}
+
+impl Options {
+    pub fn tables(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        [&mut self.cases, &mut self.contacts, &mut self.links].into_iter().flatten()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,6 +83,11 @@ impl Files {
             notes: Vec::new(),
             source: Source::Messages { text, decoder: Box::new(decoder), route_field },
         })
+    }
+
+    /// `None` unless they are tables.
+    pub fn saved_plan(&self) -> Option<String> {
+        if let Source::Tables(tables) = &self.source { Some(tables.saved_plan()) } else { None }
     }
 
     /// `None` if that cannot be known beforehand.

@@ -1,39 +1,50 @@
 //! Line lists and tables of links, as people save them.
 //!
-//! A table is read twice. The first reading settles what each column is and refuses anything
-//! ambiguous; the second makes records. A table that is in time order streams, and any other is
-//! sorted in memory.
+//! Every table goes the same way. Its columns are *profiled*. A *plan* is chosen from those profiles
+//! and a *vocabulary*, or is loaded from a file, and anything ambiguous is refused. Its rows are
+//! then read by the plan. A table that is in time order streams, and any other is sorted in memory.
 
-mod categories;
+mod choose;
 mod dates;
 mod delimited;
-mod findings;
 mod header;
 mod ids;
-mod names;
+mod labels;
+mod opening;
+mod person;
 mod plan;
+mod profile;
 mod records;
+mod remarks;
 mod row;
 mod sheet;
+mod vocabulary;
 mod workbook;
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::Result;
 pub use dates::DateOrder;
-use ids::Ids;
 use indicatif::ProgressBar;
-use plan::{Plan, Shape};
+pub use labels::read_labels;
+use person::Cells;
+pub use plan::Reading;
+use plan::{Kind, Plan, Role};
 use records::{Outcomes, Translator};
+use row::Row;
 use sheet::Sheet;
 
-use super::rules::{Rules, composed, without_zero_fraction};
+use super::rules::Rules;
 use super::{Account, Item, Options, Origin};
 use crate::model::Name;
-use crate::model::reject::quote;
 use crate::model::time::Time;
-use crate::settings::{Settings, nearest};
+
+const PLAN_PREAMBLE: &str = "\
+# How outbreakd reads these tables. Edit it, and pass it back with --plan.
+# Each column has a list of uses, which is empty if it is not read. docs/tables.md lists the uses.
+# The values of an \"attribute\" are published in alerts and metrics.
+";
 
 /// What the command line says about the tables.
 #[derive(Clone, Default)]
@@ -44,15 +55,42 @@ pub struct Columns {
     pub infector: Option<String>,
     pub setting: Option<String>,
     pub time: Option<String>,
+    pub onset: Option<String>,
+    pub status: Option<String>,
+    pub household: Option<String>,
+    pub context: Option<String>,
     pub shard: Option<String>,
     pub date_order: Option<DateOrder>,
-    pub sheet: Option<String>,
-    pub one_header: bool,
+    pub reading: Reading,
+    /// A saved plan, in place of all the above but `shard`.
+    pub plan: Option<PathBuf>,
+}
+
+struct Table {
+    sheet: Sheet,
+    plan: Plan,
+    infector_pattern: Option<regex::Regex>,
+    route: Option<usize>,
+    /// The cells of its column of settings, in lower case.
+    settings_named: HashSet<String>,
+    /// A table of contacts is read with it, so a case without a status must be given one.
+    has_contacts_beside: bool,
+}
+
+impl Table {
+    /// In a table of contacts, the case whose contact each is.
+    fn infector_cell<'a>(&self, row: &'a Row) -> &'a str {
+        let source = || self.plan.column(Role::Source).filter(|_| self.plan.kind != Kind::Links);
+        self.plan.column(Role::Infector).or_else(source).map_or("", |column| row.cell(column))
+    }
+
+    fn infectors_are_settings(&self) -> bool {
+        self.plan.column(Role::Infector).is_some_and(|column| Some(column) == self.plan.column(Role::Setting))
+    }
 }
 
 pub struct Tables {
-    /// The cases first, so that at equal times a case comes before its links.
-    plans: Vec<Plan>,
+    tables: Vec<Table>,
     translator: Translator,
 }
 
@@ -66,50 +104,35 @@ struct Translated {
 
 impl Tables {
     pub fn open(options: &Options, rules: Rules, notes: &mut Vec<String>) -> Result<Tables> {
-        let links = options.links.as_ref().map(|path| Plan::of_links(path, options)).transpose()?;
-        let cases = options
-            .cases
-            .as_ref()
-            .map(|path| Plan::of_cases(path, options, links.as_ref(), &rules))
-            .transpose()?;
-        let (mut plans, mut ids): (Vec<Plan>, _) = (cases.into_iter().chain(links).collect(), Ids::default());
-        plans.iter_mut().try_for_each(|plan| plan.survey(options, &rules, &mut ids))?;
-        let Columns { setting, time, shard, .. } = &options.columns;
-        for (flag, name) in
-            [("--setting-column", setting), ("--time-column", time), ("--shard-column", shard)]
-        {
-            if let Some(name) = name.as_ref().filter(|name| {
-                *name != "none" && plans.iter().all(|plan| plan.sheet.column(name, flag).is_err())
-            }) {
-                bail!("neither table has the column {name:?}, which {flag} names");
-            }
-        }
-        for picked in &rules.attributes.0 {
-            let is_found =
-                plans.iter().flat_map(|plan| &plan.attributes).any(|column| column.name == *picked);
-            let near = nearest(picked, plans[0].sheet.header.iter().map(String::as_str)).unwrap_or_default();
-            ensure!(
-                is_found || options.cases.is_none(),
-                "{} has no column for the attribute {picked:?}; did you mean {near:?}?",
-                plans[0].sheet.text.name
-            );
-        }
-        notes.extend(plans.iter().map(Plan::describe));
-        if let [Plan { shape: Shape::Cases { infector: None, .. }, setting: None, .. }] = &plans[..] {
+        let mut tables = opening::open_all(options, &rules)?;
+        notes.extend(tables.iter().map(|table| table.plan.describe(&table.sheet)));
+        notes.extend(opening::check_attributes(&tables, &rules)?);
+        let joining = [Role::Infector, Role::Source, Role::Setting];
+        if tables.iter().all(|table| joining.iter().all(|&role| table.plan.column(role).is_none())) {
             notes.push(
                 "Nothing links these cases: pass --infector-column, --setting-column or --links.".into(),
             );
         }
-        let translator = Translator::new(rules, ids, options);
-        Ok(Tables { plans, translator })
+        let (ids, has_people) =
+            (opening::gather_ids(&mut tables, &rules)?, tables[0].plan.kind != Kind::Links);
+        Ok(Tables { tables, translator: Translator::new(rules, ids, has_people, options.is_for_sending) })
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.plans.iter().map(|plan| plan.sheet.text.name.clone()).collect()
+        self.tables.iter().map(|table| table.sheet.text.name.clone()).collect()
     }
 
     pub fn bytes(&self) -> u64 {
-        self.plans.iter().filter_map(|plan| plan.sheet.text.bytes()).sum()
+        self.tables.iter().filter_map(|table| table.sheet.text.bytes()).sum()
+    }
+
+    /// As a file that `--plan` takes.
+    pub fn saved_plan(&self) -> String {
+        let mut text = PLAN_PREAMBLE.to_string();
+        self.tables
+            .iter()
+            .for_each(|table| table.plan.save(&table.sheet, &mut text).expect("memory can be written to"));
+        text
     }
 
     pub fn read(
@@ -118,11 +141,9 @@ impl Tables {
         account: &mut Account,
         mut sink: impl FnMut(Item) -> Result<()>,
     ) -> Result<()> {
-        let mut tables = self
-            .plans
-            .iter()
-            .map(|plan| self.in_time_order(plan, progress).map(Iterator::peekable))
-            .collect::<Result<Vec<_>>>()?;
+        let tables =
+            self.tables.iter().map(|table| self.in_time_order(table, progress).map(Iterator::peekable));
+        let mut tables = tables.collect::<Result<Vec<_>>>()?;
         loop {
             let next_times = tables
                 .iter_mut()
@@ -140,83 +161,65 @@ impl Tables {
                 })?;
             }
         }
-        self.translator.findings.borrow().report(&self.translator.ids, account);
+        self.translator.remarks.borrow().report(&self.translator.ids, account);
         Ok(())
     }
 
     fn in_time_order<'a>(
         &'a self,
-        plan: &'a Plan,
+        table: &'a Table,
         progress: &ProgressBar,
     ) -> Result<Box<dyn Iterator<Item = Result<Translated>> + 'a>> {
-        // A row without a date stays with the one before it.
-        let mut time = Time::UNKNOWN;
-        let rows = plan.sheet.rows(progress)?.map(move |row| {
-            let (line, translated, route) = match row?.map(row::Row::tidied) {
-                Ok(row) => {
-                    let route = plan
-                        .route
-                        .map(|column| row.cell(column))
-                        .filter(|text| !self.translator.rules.is_unknown(text));
-                    (row.line, self.translator.translate(plan, &row), route.map(|text| Box::new(text.into())))
+        let has_dates = self.tables.iter().any(|table| table.plan.has_dates());
+        let mut last_time = Time::UNKNOWN;
+        let rows = table.sheet.rows(progress)?.map(move |row| {
+            let translated = match row?.map(Row::tidied) {
+                Ok(row) => self.translate(table, &row, has_dates),
+                Err((line, reject)) => {
+                    Translated { time: last_time, line, outcomes: vec![Err(reject)], route: None }
                 }
-                Err((line, reject)) => (line, Err(reject), None),
             };
-            let (own, outcomes) = translated.unwrap_or_else(|reject| (None, vec![Err(reject)]));
-            time = own.unwrap_or(time);
-            Ok(Translated { time, line, outcomes, route })
+            last_time = translated.time;
+            Ok(translated)
         });
-        if plan.is_sorted {
+        if !has_dates || self.is_in_time_order(table)? {
             return Ok(Box::new(rows));
         }
         let mut rows = rows.collect::<Result<Vec<_>>>()?;
         rows.sort_by_key(|row| row.time);
         Ok(Box::new(rows.into_iter().map(Ok)))
     }
-}
 
-/// Reads a table of ids and one more column, with each distinct label as a number.
-pub fn read_labels(
-    path: &Path,
-    column: &str,
-    options: &Options,
-    settings: &Settings,
-) -> Result<HashMap<Name, u32>> {
-    let rules = Rules::new(settings);
-    let flagged = options.columns.id.as_deref().map(names::plain);
-    let id_names: Vec<&str> =
-        flagged.as_deref().into_iter().chain([names::ID, names::NODE].concat()).collect();
-    let label_names = if column == "cluster" { names::CLUSTER } else { &[column] };
-    let needed = [&id_names[..], label_names].map(|names| names.iter().map(ToString::to_string).collect());
-    // Labels are only looked up, so a header taken for a row does no harm, and the reverse would.
-    let columns = Columns { one_header: true, ..Columns::default() };
-    let options = Options { encoding: options.encoding, columns, ..Options::default() };
-    let sheet = Sheet::open(path, &options, &needed, &format!("it needs the columns id and {column}"))?;
-    let (id, label) = (sheet.columns_named(&id_names)[0], sheet.columns_named(label_names)[0]);
-    let (mut numbers, mut labels): (HashMap<String, u32>, HashMap<Name, u32>) = Default::default();
-    for row in sheet.rows(&ProgressBar::hidden())? {
-        let row = row?.map_err(|(line, reject)| anyhow::anyhow!("{}:{line}: {reject}", sheet.text.name))?;
-        if !rules.is_placeholder(row.cell(id)) && !rules.is_unknown(row.cell(label)) {
-            let next = numbers.len() as u32;
-            let number = *numbers.entry(without_zero_fraction(row.cell(label)).into()).or_insert(next);
-            let is_consistent =
-                labels.insert(row.cell(id).into(), number).is_none_or(|earlier| earlier == number);
-            ensure!(
-                is_consistent,
-                "{}:{}: {} is given a second {column}",
-                sheet.text.name,
-                row.line,
-                quote(row.cell(id))
-            );
+    fn is_in_time_order(&self, table: &Table) -> Result<bool> {
+        let (mut last, mut is_in_order) = (None, true);
+        table.sheet.scan(|row| {
+            if is_in_order {
+                let (time, _) = self.translator.date(table, self.cells(table, row));
+                is_in_order = std::mem::replace(&mut last, time) <= time;
+            }
+        })?;
+        Ok(is_in_order)
+    }
+
+    fn translate(&self, table: &Table, row: &Row, has_dates: bool) -> Translated {
+        let cells = self.cells(table, row);
+        let (time, stopgap) = if has_dates { self.translator.date(table, cells) } else { (None, None) };
+        stopgap.into_iter().for_each(|stopgap| {
+            *self.translator.remarks.borrow_mut().stopgaps.entry(stopgap).or_default() += 1
+        });
+        let outcomes =
+            self.translator.translate(table, cells, time).unwrap_or_else(|reject| vec![Err(reject)]);
+        let route =
+            table.route.map(|column| row.cell(column)).filter(|text| !self.translator.rules.is_unknown(text));
+        Translated {
+            time: time.unwrap_or(Time::UNKNOWN),
+            line: row.line,
+            outcomes,
+            route: route.map(|text| Box::new(text.into())),
         }
     }
-    // A table of cases would have had its ids tidied, so these must be found by that spelling too.
-    let tidy = |id: &Name| Name::from(without_zero_fraction(&composed(id)));
-    let tidied: Vec<_> = labels
-        .iter()
-        .map(|(id, label)| (tidy(id), *label))
-        .filter(|(id, _)| !labels.contains_key(id))
-        .collect();
-    labels.extend(tidied);
-    Ok(labels)
+
+    fn cells<'a>(&'a self, table: &'a Table, row: &'a Row) -> Cells<'a> {
+        Cells { plan: &table.plan, row, rules: &self.translator.rules, end: None }
+    }
 }

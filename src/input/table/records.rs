@@ -1,4 +1,4 @@
-//! One row to its records.
+//! One row to its records, as its table's plan says.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -6,118 +6,190 @@ use std::collections::HashMap;
 use compact_str::format_compact;
 use foldhash::fast::RandomState;
 
-use super::dates;
-use super::findings::Findings;
-use super::ids::Ids;
-use super::plan::{Plan, Shape};
-use super::row::Row;
-use crate::input::Options;
+use super::Table;
+use super::ids::{Ids, Leniency};
+use super::person::Cells;
+use super::plan::{Kind, Role};
+use super::remarks::{Remarks, Stopgap};
+use super::vocabulary::VOCABULARY;
 use crate::input::rules::Rules;
-use crate::model::record::{Attribute, End, MeetingDetails, Person, Record};
+use crate::model::record::{End, MeetingDetails, Person, Record};
 use crate::model::reject::{Reason, Reject, quote};
+use crate::model::status::Status;
+use crate::model::text::number;
 use crate::model::time::Time;
 use crate::model::{Name, limits};
 
 pub type Outcomes = Vec<Result<Record, Reject>>;
 
-/// What both tables share.
+/// What all tables share.
 pub struct Translator {
     pub rules: Rules,
     pub ids: Ids,
-    pub findings: RefCell<Findings>,
-    has_cases: bool,
+    pub remarks: RefCell<Remarks>,
+    /// Some table has a row for each person.
+    has_people: bool,
     is_for_sending: bool,
     /// Each setting's first spelling, by its name in lower case.
     spellings: RefCell<HashMap<Name, Name, RandomState>>,
 }
 
 impl Translator {
-    pub fn new(rules: Rules, ids: Ids, options: &Options) -> Translator {
-        let (findings, spellings) = Default::default();
-        let (has_cases, is_for_sending) = (options.cases.is_some(), options.is_for_sending);
-        Translator { rules, ids, findings, has_cases, is_for_sending, spellings }
+    pub fn new(rules: Rules, ids: Ids, has_people: bool, is_for_sending: bool) -> Translator {
+        let (remarks, spellings) = Default::default();
+        Translator { rules, ids, remarks, has_people, is_for_sending, spellings }
     }
 
-    /// The row's time and records. A bad infector or location costs only that part of the row.
-    pub fn translate(&self, plan: &Plan, row: &Row) -> Result<(Option<Time>, Outcomes), Reject> {
-        let known = |column: usize| Some(row.cell(column)).filter(|text| !self.rules.is_unknown(text));
-        let time = plan.time.and_then(|(column, order)| {
-            known(column).map(|text| self.rules.time(text, dates::parse(text, order)))
+    /// A row's date, and where that came from if the row has none of its own.
+    pub fn date(&self, table: &Table, cells: Cells) -> (Option<Time>, Option<Stopgap>) {
+        let borrowed = || {
+            let date_of = |text: &str| self.ids.date(self.ids.resolve(text).0, &self.rules);
+            let source = table.plan.column(Role::Source).map(|column| vec![cells.row.cell(column)]);
+            let sources =
+                source.unwrap_or_else(|| self.infectors(table, cells)).into_iter().filter_map(date_of);
+            if table.plan.kind != Kind::Links {
+                return Some((sources.max()?, Some(Stopgap::Infector)));
+            }
+            let of_end = |end| cells.of_end(end).date().map(|(date, _)| date);
+            let later = || sources.chain(of_end(0)).chain(date_of(cells.raw(Role::Target))).max();
+            Some((of_end(1).or_else(later)?, Some(Stopgap::LaterEnd)))
+        };
+        cells
+            .date()
+            .or_else(borrowed)
+            .map_or((None, Some(Stopgap::Nothing)), |(date, stopgap)| (Some(date), stopgap))
+    }
+
+    /// A bad infector, date or location costs only that part of the row.
+    pub fn translate(&self, table: &Table, cells: Cells, time: Option<Time>) -> Result<Outcomes, Reject> {
+        cells.note_bad_dates(&mut self.remarks.borrow_mut());
+        let (settings, generic) = self.settings(table, cells);
+        let context = cells.known(Role::Context).or(generic).and_then(|text| self.rules.context(text));
+        let meeting = MeetingDetails { context, ..MeetingDetails::at(time) };
+        match table.plan.kind {
+            Kind::Cases | Kind::Contacts => self.person_row(table, cells, &settings, &meeting),
+            Kind::Links => self.link_row(table, cells, &settings, meeting),
+        }
+    }
+
+    fn person_row(
+        &self,
+        table: &Table,
+        cells: Cells,
+        settings: &[&str],
+        meeting: &MeetingDetails,
+    ) -> Result<Outcomes, Reject> {
+        let (id, line, mut outcomes) =
+            (self.id("the id", cells.raw(Role::Id))?, cells.row.line, Vec::with_capacity(2));
+        let mut person =
+            Person { id: id.clone(), time: meeting.time, ..cells.person(&mut self.remarks.borrow_mut())? };
+        let as_case = self.ids.as_case(&id).filter(|_| table.plan.kind == Kind::Contacts);
+        // On one of several rows of a person, a blank says nothing.
+        person.attributes.retain(|attribute| {
+            !attribute.values.is_empty() || !(self.ids.is_repeated(&id) || as_case.is_some())
         });
-        let time = time.transpose()?;
-        let mut outcomes = Vec::with_capacity(2);
-        match plan.shape {
-            Shape::Cases { id, infector, location } => {
-                let id = self.id("the id", row.cell(id))?;
-                let mut attributes = self.attributes(plan, row, 0)?;
-                // On one of several rows of a case, a blank says nothing.
-                attributes.retain(|attribute| !attribute.values.is_empty() || !self.ids.is_repeated(&id));
-                let location =
-                    location.map_or(Ok(None), |(lat, lon)| self.rules.location(known(lat), known(lon)));
-                let location = location.unwrap_or_else(|reject| {
-                    outcomes.push(Err(reject));
-                    None
-                });
-                outcomes.push(Ok(Record::Person(Person {
-                    id: id.clone(),
-                    time,
-                    attributes,
-                    location,
-                    ..Person::default()
-                })));
-                let meeting = |role, at| MeetingDetails {
-                    id: self.name_of_meeting(role, at, &id),
-                    ..MeetingDetails::at(time)
-                };
-                let is_shared = infector == plan.setting;
-                for (at, text) in infector
-                    .into_iter()
-                    .flat_map(|column| self.infectors(row.cell(column), is_shared))
-                    .enumerate()
-                {
-                    outcomes.push(self.infection(&id, text, row.line, meeting("infector", at), is_shared));
-                }
-                if !is_shared {
-                    for (at, text) in self.settings(plan, row).into_iter().enumerate() {
-                        outcomes.push(self.exposure(id.clone(), text, meeting("setting", at)));
-                    }
+        match as_case {
+            // A contact who is among the cases too was a contact only before.
+            Some(date) if date.zip(person.time).is_none_or(|(became_case, traced)| became_case <= traced) => {
+                (person.status, person.time) = (None, None)
+            }
+            _ if table.plan.kind == Kind::Contacts => person.status = person.status.or(Some(Status::Contact)),
+            _ => person.status = person.status.or(table.has_contacts_beside.then_some(Status::Confirmed)),
+        }
+        match self.rules.location(cells.known(Role::Lat), cells.known(Role::Lon)) {
+            Ok(location) => person.location = location,
+            Err(reject) => outcomes.push(Err(reject)),
+        }
+        outcomes.push(Ok(Record::Person(person)));
+
+        let named = |role, at| MeetingDetails { id: self.name_of_meeting(role, at, &id), ..meeting.clone() };
+        let role = if table.plan.kind == Kind::Cases { "infector" } else { "source" };
+        for (at, text) in self.note_infectors(table, cells).into_iter().enumerate() {
+            outcomes.extend(self.infection(table, &id, text, line, named(role, at)).transpose());
+        }
+        for (at, text) in settings.iter().enumerate() {
+            outcomes.push(self.exposure(id.clone(), text, line, named("setting", at)));
+        }
+        Ok(outcomes)
+    }
+
+    fn link_row(
+        &self,
+        table: &Table,
+        cells: Cells,
+        settings: &[&str],
+        meeting: MeetingDetails,
+    ) -> Result<Outcomes, Reject> {
+        if table.plan.reading.max_distance.is_some_and(|most| {
+            cells.known(Role::Distance).and_then(number).is_none_or(|distance| distance > most)
+        }) {
+            self.remarks.borrow_mut().too_distant += 1;
+            return Ok(Vec::new());
+        }
+        let (line, mut outcomes) = (cells.row.line, Vec::with_capacity(1));
+        let weight = cells.known(Role::Weight).map_or(Ok(1.0), |text| self.rules.weight(text))?;
+        let mut id = cells.known(Role::LinkId).map(|text| self.rules.id("the link id", text)).transpose()?;
+        // The row's id goes to its first meeting.
+        let mut meeting = || MeetingDetails { id: id.take(), weight, ..meeting.clone() };
+        let source_cell = table
+            .plan
+            .column(Role::Source)
+            .or(table.plan.column(Role::Infector))
+            .map_or("", |column| cells.row.cell(column));
+        if table.plan.column(Role::Target).is_some()
+            && (cells.known(Role::Target).is_some() || cells.known(Role::Setting).is_none())
+        {
+            let target = self.reference("the target", cells.raw(Role::Target), line)?;
+            if table.plan.column(Role::Source).is_some() {
+                outcomes.push(Ok(self.link(
+                    self.reference("the source", source_cell, line)?,
+                    target,
+                    meeting(),
+                )?));
+            } else {
+                for text in self.note_infectors(table, cells) {
+                    outcomes.extend(self.infection(table, &target, text, line, meeting()).transpose());
                 }
             }
-            Shape::Links { source, target, weight, meeting_id, has_infectors } => {
-                let weight = weight.and_then(known).map_or(Ok(1.0), |text| self.rules.weight(text))?;
-                let mut id = meeting_id
-                    .and_then(known)
-                    .map(|text| self.rules.id("the contact id", text))
-                    .transpose()?;
-                // The row's id goes to its first contact.
-                let mut meeting = || MeetingDetails { id: id.take(), weight, ..MeetingDetails::at(time) };
-                let reference = |field, column| self.reference(field, row.cell(column), row.line);
-                let is_exposure_only =
-                    target.and_then(known).is_none() && plan.setting.and_then(known).is_some();
-                if let Some(target) = target.filter(|_| !is_exposure_only) {
-                    let target = reference("the target", target)?;
-                    if has_infectors {
-                        for text in self.infectors(row.cell(source), false) {
-                            outcomes.push(self.infection(&target, text, row.line, meeting(), false));
-                        }
-                    } else {
-                        outcomes.push(Ok(self.link(reference("the source", source)?, target, meeting())?));
-                    }
-                    if let [Ok(Record::Link { ends, .. }), others @ ..] = &mut outcomes[..] {
-                        *ends = self.attributes_of_ends(plan, row, others.is_empty())?;
-                    }
-                }
-                for text in self.settings(plan, row) {
-                    outcomes.push(
-                        reference("the source", source).and_then(|case| self.exposure(case, text, meeting())),
-                    );
-                }
+            self.describe_ends(cells, &mut outcomes)?;
+        }
+        for text in settings {
+            outcomes.push(
+                self.reference("the source", source_cell, line)
+                    .and_then(|person| self.exposure(person, text, line, meeting())),
+            );
+        }
+        Ok(outcomes)
+    }
+
+    /// A person's own row wins over what a table of links says of them.
+    fn describe_ends(&self, cells: Cells, outcomes: &mut Outcomes) -> Result<(), Reject> {
+        let has_one_source = outcomes.len() == 1;
+        let Some(Ok(Record::Link { source, target, ends, .. })) =
+            outcomes.first_mut().filter(|_| cells.plan.uses.iter().any(|it| it.end.is_some()))
+        else {
+            return Ok(());
+        };
+        let (mut told, mut people) = ([End::default(), End::default()], Vec::new());
+        for (end, id) in [source, target].into_iter().enumerate() {
+            if (self.has_people && self.ids.has(id)) || (end == 0 && !has_one_source) {
+                continue;
+            }
+            let mut person = cells.of_end(end).person(&mut self.remarks.borrow_mut())?;
+            person.attributes.retain(|attribute| !attribute.values.is_empty());
+            person.time = cells.of_end(end).date().map(|(date, _)| date);
+            if person.time.is_some() || person.household.is_some() {
+                people.push(Ok(Record::Person(Person { id: id.clone(), ..person })));
+            } else {
+                told[end] = End { status: person.status, attributes: person.attributes };
             }
         }
-        Ok((time, outcomes))
+        *ends = End::both(told);
+        outcomes.splice(..0, people);
+        Ok(())
     }
 
-    /// An id under which tomorrow's list, sent again, corrects the contact instead of adding another.
+    /// An id under which tomorrow's list, sent again, corrects the meeting instead of adding another.
     fn name_of_meeting(&self, role: &str, at: usize, case: &Name) -> Option<Name> {
         let is_named = self.is_for_sending && !self.ids.is_repeated(case);
         is_named
@@ -126,36 +198,89 @@ impl Translator {
     }
 
     /// Where the column also holds settings, a cell is a list only if all of it is cases.
-    fn infectors<'a>(&'a self, cell: &'a str, may_be_setting: bool) -> Vec<&'a str> {
+    fn infectors<'a>(&'a self, table: &Table, cells: Cells<'a>) -> Vec<&'a str> {
+        let cell = table.infector_cell(cells.row);
+        if let Some(pattern) = &table.infector_pattern {
+            return pattern
+                .captures_iter(cell)
+                .filter_map(|found| found.get(1).or(found.get(0)))
+                .map(|id| id.as_str())
+                .collect();
+        }
         let parts = self.ids.infectors(cell, &self.rules);
-        if may_be_setting && parts.iter().any(|part| !self.ids.resolve(part).1) { vec![cell] } else { parts }
+        if table.infectors_are_settings() && parts.iter().any(|part| !self.ids.resolve(part).1) {
+            vec![cell]
+        } else {
+            parts
+        }
     }
 
-    /// A name may itself hold a separator, so a cell is a list only if a part of it also stands alone.
-    fn settings<'a>(&'a self, plan: &Plan, row: &'a Row) -> Vec<&'a str> {
-        let Some(cell) = plan.setting.map(|column| row.cell(column)) else { return Vec::new() };
+    fn note_infectors<'a>(&'a self, table: &Table, cells: Cells<'a>) -> Vec<&'a str> {
+        let (cell, infectors) = (table.infector_cell(cells.row), self.infectors(table, cells));
+        let remarks = &mut *self.remarks.borrow_mut();
+        if infectors.is_empty() && !self.rules.is_placeholder(cell) && !self.rules.is_ignored_setting(cell) {
+            remarks.unread_infectors.add(cell.into(), cells.row.line);
+        }
+        let is_inside_words = |id: &&&str| {
+            cell.split(id as &str).any(|rest| {
+                rest.split_whitespace()
+                    .any(|word| word.len() > 3 && !self.ids.resolve(word.trim_matches([',', ';'])).1)
+            })
+        };
+        if let (None, count @ 1..) = (
+            &table.infector_pattern,
+            infectors.iter().filter(|id| self.ids.resolve(id).1).filter(is_inside_words).count(),
+        ) {
+            *remarks.lenient.entry(Leniency::WithinText).or_default() += count as u64;
+        }
+        infectors
+    }
+
+    /// The row's settings, and the context that a generic one stands for. A name may itself hold a
+    /// separator, so a cell is a list only if a part of it also stands alone.
+    fn settings<'a>(&'a self, table: &Table, cells: Cells<'a>) -> (Vec<&'a str>, Option<&'static str>) {
+        let Some(cell) = cells.known(Role::Setting).filter(|_| !table.infectors_are_settings()) else {
+            return (Vec::new(), None);
+        };
         let mut parts: Vec<&str> = cell.split([';', '|']).map(str::trim).collect();
-        if !parts.iter().any(|part| plan.settings_named.contains(&part.to_lowercase())) {
+        if !parts.iter().any(|part| table.settings_named.contains(&part.to_lowercase())) {
             parts = vec![cell];
         }
         parts.retain(|text| *text != "0" && !self.ids.is_nothing(text, &self.rules));
-        parts
+        let mut context = None;
+        parts.retain(|text| {
+            self.generic(text, cells.row.line)
+                .inspect(|generic| context = context.or(Some(*generic)))
+                .is_none()
+        });
+        (parts, context)
+    }
+
+    fn generic(&self, text: &str, line: u64) -> Option<&'static str> {
+        VOCABULARY.generic_setting(text).inspect(|_| {
+            self.remarks.borrow_mut().generic_settings.add(Name::from_str_to_lowercase(text), line)
+        })
     }
 
     fn infection(
         &self,
+        table: &Table,
         case: &Name,
         text: &str,
         line: u64,
         meeting: MeetingDetails,
-        may_be_setting: bool,
-    ) -> Result<Record, Reject> {
-        if !self.ids.resolve(text).1 && (may_be_setting || self.ids.looks_like_a_venue(text)) {
-            self.findings.borrow_mut().venues.add(self.setting(text)?, line);
-            return self.exposure(case.clone(), text, meeting);
+    ) -> Result<Option<Record>, Reject> {
+        let may_be_place = table.infector_pattern.is_none() && !self.ids.resolve(text).1;
+        if may_be_place && (table.infectors_are_settings() || self.ids.looks_like_a_venue(text)) {
+            if self.generic(text, line).is_some() {
+                return Ok(None);
+            }
+            let setting = self.setting(text)?;
+            self.remarks.borrow_mut().venues.add(setting.clone(), line);
+            return Ok(Some(Record::Exposure { person: case.clone(), setting, meeting }));
         }
-        let infection = MeetingDetails { directed: true, ..meeting };
-        self.link(self.reference("the infector", text, line)?, case.clone(), infection)
+        let meeting = MeetingDetails { directed: table.plan.kind != Kind::Contacts, ..meeting };
+        self.link(self.reference("the infector", text, line)?, case.clone(), meeting).map(Some)
     }
 
     fn link(&self, source: Name, target: Name, meeting: MeetingDetails) -> Result<Record, Reject> {
@@ -163,8 +288,16 @@ impl Translator {
         Ok(Record::Link { source, target, meeting, ends: None })
     }
 
-    fn exposure(&self, case: Name, setting: &str, meeting: MeetingDetails) -> Result<Record, Reject> {
-        Ok(Record::Exposure { person: case, setting: self.setting(setting)?, meeting })
+    fn exposure(
+        &self,
+        person: Name,
+        text: &str,
+        line: u64,
+        meeting: MeetingDetails,
+    ) -> Result<Record, Reject> {
+        let setting = self.setting(text)?;
+        self.remarks.borrow_mut().settings.add(setting.clone(), line);
+        Ok(Record::Exposure { person, setting, meeting })
     }
 
     fn setting(&self, text: &str) -> Result<Name, Reject> {
@@ -174,23 +307,16 @@ impl Translator {
 
     fn reference(&self, field: &str, text: &str, line: u64) -> Result<Name, Reject> {
         let (id, has_row) = self.ids.resolve(text);
-        let id = self.id(field, id)?;
-        if self.has_cases && !has_row {
-            self.findings.borrow_mut().ids_without_row.add(id.clone(), line);
+        let (id, remarks) = (self.id(field, id)?, &mut *self.remarks.borrow_mut());
+        remarks.references += 1;
+        if self.has_people && !has_row {
+            remarks.ids_without_row.add(id.clone(), line);
+        } else if let Some((_, leniency)) =
+            (id != text && self.ids.as_written(text).is_none()).then(|| self.ids.leniently(text)).flatten()
+        {
+            *remarks.lenient.entry(leniency).or_default() += 1;
         }
         Ok(id)
-    }
-
-    fn attributes_of_ends(
-        &self,
-        plan: &Plan,
-        row: &Row,
-        has_one_source: bool,
-    ) -> Result<Option<Box<[End; 2]>>, Reject> {
-        let mut ends = [self.attributes(plan, row, 0)?, self.attributes(plan, row, 1)?];
-        ends[0].retain(|_| has_one_source);
-        ends.iter_mut().for_each(|end| end.retain(|attribute| !attribute.values.is_empty()));
-        Ok(End::both(ends.map(|attributes| End { status: None, attributes })))
     }
 
     fn id(&self, field: &str, text: &str) -> Result<Name, Reject> {
@@ -206,12 +332,5 @@ impl Translator {
             )));
         }
         self.rules.id(field, text)
-    }
-
-    fn attributes(&self, plan: &Plan, row: &Row, end: usize) -> Result<Vec<Attribute>, Reject> {
-        let columns = plan.attributes.iter().filter(|attribute| attribute.end == end);
-        columns
-            .map(|attribute| self.rules.attribute(&attribute.name, &[row.cell(attribute.column)]))
-            .collect()
     }
 }
