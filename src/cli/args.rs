@@ -4,10 +4,9 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::input::{Columns, DateOrder, Options};
+use super::input_args::InputArgs;
 use crate::model::time::Time;
 use crate::settings::{Layers, List, Method, Settings};
 use crate::simulate::Profile;
@@ -38,6 +37,8 @@ pub enum Command {
     Replay(ReplayArgs),
     /// Cluster a whole file at once, ignoring the window, and print the summary
     Detect(DetectArgs),
+    /// Print how tables would be read, as a file to edit and pass back with --plan
+    Plan(InputArgs),
     /// Measure a partition that any tool made
     Score(ScoreArgs),
     /// Run every method on a file, and print them side by side
@@ -89,95 +90,6 @@ impl SettingsArgs {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Input", group(ArgGroup::new("data").required(true).multiple(true)))]
-pub struct InputArgs {
-    /// Records as JSON Lines or a JSON array; - for standard input
-    #[arg(group = "data", conflicts_with_all = ["cases", "links"])]
-    input: Option<PathBuf>,
-    /// A line list or table of cases: CSV in any dialect, .xlsx or .gz
-    #[arg(long, group = "data", value_name = "FILE")]
-    cases: Option<PathBuf>,
-    /// A table of links
-    #[arg(long, group = "data", value_name = "FILE")]
-    links: Option<PathBuf>,
-    /// The attributes to use [default: all of a record's, and a table's categories]
-    #[arg(long, value_delimiter = ',', value_name = "A,B")]
-    attributes: Vec<String>,
-    /// Stop at the first bad record instead of skipping it
-    #[arg(long)]
-    pub strict: bool,
-    /// The same input, settings and seed give the same output
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// Read INPUT with the mapping of this topic; `send` also publishes to it
-    #[arg(long)]
-    pub topic: Option<String>,
-    /// The encoding of a file that is not UTF-8, such as windows-1251
-    #[arg(long, value_parser = encoding, value_name = "NAME")]
-    encoding: Option<&'static Encoding>,
-
-    /// The column of case ids
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    id_column: Option<String>,
-    /// The column that says who infected the case, or `none`
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    infector_column: Option<String>,
-    /// The column of one end of a link
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    source_column: Option<String>,
-    /// The column of the other end
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    target_column: Option<String>,
-    /// The column of places or events that cases were exposed at, or `none`
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    setting_column: Option<String>,
-    /// The column of dates, or `none`
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    time_column: Option<String>,
-    /// How to read a date such as 03/04/2026
-    #[arg(long, value_name = "ORDER", help_heading = "Tables")]
-    date_order: Option<DateOrder>,
-    /// The sheet of a workbook [default: the first with the needed columns]
-    #[arg(long, value_name = "NAME", help_heading = "Tables")]
-    sheet: Option<String>,
-    /// Keep a first row that looks like a second header, unless it repeats the id column's name
-    #[arg(long, help_heading = "Tables")]
-    one_header: bool,
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label(label.as_bytes())
-        .ok_or("not a known encoding; try windows-1252, windows-1256, shift_jis or utf-16")
-}
-
-impl InputArgs {
-    pub fn options(&self) -> Options {
-        let columns = Columns {
-            id: self.id_column.clone(),
-            source: self.source_column.clone(),
-            target: self.target_column.clone(),
-            infector: self.infector_column.clone(),
-            setting: self.setting_column.clone(),
-            time: self.time_column.clone(),
-            shard: None,
-            date_order: self.date_order,
-            sheet: self.sheet.clone(),
-            one_header: self.one_header,
-        };
-        let (records, cases, links) = (self.input.clone(), self.cases.clone(), self.links.clone());
-        Options {
-            records,
-            cases,
-            links,
-            columns,
-            encoding: self.encoding,
-            topic: self.topic.clone(),
-            is_for_sending: false,
-        }
-    }
-}
-
-#[derive(Args)]
 pub struct SendArgs {
     /// Send everything to this shard
     #[arg(long, value_name = "N", conflicts_with = "shard_column")]
@@ -185,6 +97,13 @@ pub struct SendArgs {
     /// Choose each record's shard by this column or field: by its number, or else by a hash of it
     #[arg(long, value_name = "NAME")]
     pub shard_column: Option<String>,
+    /// The version of the table that was sent last. What it said and this one does not is retracted, and
+    /// people whose rows are gone are erased. With several tables, give one for each, in their order
+    #[arg(long, value_name = "FILE")]
+    pub replaces: Vec<PathBuf>,
+    /// Send nothing, and print what --replaces would retract
+    #[arg(long, requires = "replaces")]
+    pub dry_run: bool,
     #[command(flatten)]
     pub input: InputArgs,
 }
