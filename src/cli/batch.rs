@@ -1,22 +1,24 @@
-//! `detect`, `score` and `compare`: a whole file at once, without the window.
+//! `detect`, `plan`, `score` and `compare`: a whole file at once, without the window.
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use serde_json::Value;
 
-use super::args::{CompareArgs, DetectArgs, Format, InputArgs, ScoreArgs, SettingsArgs};
+use super::args::{CompareArgs, DetectArgs, Format, ScoreArgs, SettingsArgs};
+use super::digest::Digest;
 use super::feed::Feed;
+use super::input_args::InputArgs;
 use super::output::{self, remark};
 use crate::detect::MOST_CLASSES;
 use crate::engine::{Engine, Mode};
-use crate::input::{read_labels, spreadsheet};
+use crate::input::{Files, read_labels, spreadsheet};
 use crate::measure::{Accuracy, Summary};
 use crate::model::Name;
-use crate::model::event::Shard;
+use crate::model::event::{Event, Shard};
 use crate::settings::{Method, OrOff, Settings};
 
 type Truth = Option<HashMap<Name, u32>>;
@@ -46,7 +48,7 @@ fn summarise(engine: &Engine, truth: &Truth) -> Summary {
     Summary { accuracy, ..engine.summary() }
 }
 
-fn run_method(engine: &mut Engine, method: Method) {
+fn run_method(engine: &mut Engine, method: Method) -> Vec<Event> {
     if method == Method::ExtendedLouvain {
         let values =
             engine.graph().nodes.iter().filter(|(_, node)| !node.edges.is_empty() && !node.values.is_empty());
@@ -58,7 +60,7 @@ fn run_method(engine: &mut Engine, method: Method) {
         }
     }
     let _working = output::spinner(format!("Running {}", method.name()));
-    engine.detect();
+    engine.detect()
 }
 
 pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
@@ -71,7 +73,8 @@ pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
     let mut engine = Engine::new(&settings, Shard::ONLY, Mode::Events);
     feed.load(&mut engine)?;
     feed.close(Some(&engine), &settings)?;
-    run_method(&mut engine, settings.detect.method);
+    let mut digest = Digest::default();
+    run_method(&mut engine, settings.detect.method).iter().for_each(|event| digest.note(event));
     if let Some(path) = &args.partition {
         output::to_file(path, |out| spreadsheet::write_partition(out, engine.memberships()))?;
     }
@@ -81,7 +84,19 @@ pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
             .map(|(source, target, gravity)| [source.to_string(), target.to_string(), gravity.to_string()]);
         output::to_file(path, |out| spreadsheet::write(out, &["source", "target", "gravity"], rows))?;
     }
+    digest.print(&engine)?;
     output::print_summary(&summarise(&engine, &truth))
+}
+
+pub fn plan(settings: &SettingsArgs, input: &InputArgs) -> Result<()> {
+    let files = Files::open(&input.options(), &settings.load_for(input, None)?)?;
+    files.notes.iter().for_each(remark);
+    output::print(
+        files
+            .saved_plan()
+            .context("only tables have a plan; pass --cases, --contacts or --links")?
+            .trim_end(),
+    )
 }
 
 pub fn score(settings: &SettingsArgs, args: &ScoreArgs) -> Result<()> {

@@ -57,8 +57,9 @@ pub fn check_targets<'a>(
         let is_target = |input: &std::path::PathBuf| {
             input.canonicalize().is_ok_and(|input| target.canonicalize().is_ok_and(|target| target == input))
         };
+        let tables = inputs.cases.iter().chain(&inputs.contacts).chain(&inputs.links);
         let is_input =
-            [&inputs.records, &inputs.cases, &inputs.links, truth].into_iter().flatten().any(is_target);
+            [&inputs.records, &inputs.columns.plan, truth].into_iter().flatten().chain(tables).any(is_target);
         anyhow::ensure!(!is_input, "{} is an input, and will not be written over", target.display());
     }
     Ok(())

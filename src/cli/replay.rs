@@ -7,6 +7,7 @@ use anyhow::Result;
 use crossbeam_channel::{Sender, bounded};
 
 use super::args::{ReplayArgs, SettingsArgs};
+use super::digest::Digest;
 use super::feed::Feed;
 use super::output::{self, remark};
 use crate::alerts::Leads;
@@ -29,6 +30,7 @@ struct Replay {
     unsent: Vec<Event>,
     view: Option<View>,
     leads: Leads,
+    digest: Digest,
     most_records: u64,
     has_passes: bool,
     records: u64,
@@ -76,7 +78,10 @@ impl Replay {
             view.apply(changes);
             view.events.apply(view.events.prepare(&events, &forgotten));
         }
-        events.iter().for_each(|event| self.leads.count(event));
+        for event in events.iter().filter(|event| event.alert.is_some()) {
+            self.leads.count(event);
+            self.digest.note(event);
+        }
         self.unsent.extend(events);
     }
 
@@ -124,7 +129,7 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
         replay.send_events().and(applied)
     });
     let outcome = outcome.and_then(|()| replay.finish());
-    let Replay { engine, view, events, leads, .. } = replay;
+    let Replay { engine, view, events, leads, digest, .. } = replay;
     drop(events);
     writer.join().expect("a panic ends the process").and(outcome)?;
     feed.close(Some(&engine), &settings)?;
@@ -140,6 +145,7 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
         std::mem::forget(engine);
         return Ok(());
     };
+    digest.print(&engine)?;
     drop(engine);
     remark(format!("Open http://{} to see the result. Press Ctrl-C to stop.", listener.local_addr()?));
     let settings = Settings { kafka: Default::default(), alertmanager: Default::default(), ..settings };
@@ -158,6 +164,7 @@ fn new_replay(settings: &Settings, args: &ReplayArgs, events: Sender<Vec<Event>>
         events,
         unsent: Vec::new(),
         leads: Leads::default(),
+        digest: Digest::default(),
         view: has_view.then(|| View::new(Arc::new(settings.clone()), log)),
         most_records: args.batch.get(),
         has_passes: settings.detect.global_interval.0.is_some(),

@@ -23,6 +23,9 @@ mod watchlist;
 mod weighing;
 mod window;
 
+use std::cmp::Reverse;
+use std::sync::Arc;
+
 use alerting::{Alerts, Scene};
 use casebook::Casebook;
 pub use clock::{Clock, Jump};
@@ -224,9 +227,9 @@ impl Engine {
     }
 
     /// Clusters, all at once, records that were applied without a commit.
-    pub fn detect(&mut self) {
+    pub fn detect(&mut self) -> Vec<Event> {
         self.network.detect();
-        self.publish();
+        self.publish().events
     }
 
     /// Takes a given partition in place of detecting one. People whom it leaves out stand alone.
@@ -263,6 +266,13 @@ impl Engine {
             tally: cluster.tally.sorted(),
         });
         Summary::of(clusters, &self.census(), &self.settings)
+    }
+
+    /// The clusters with the most cases.
+    pub fn largest(&self, count: usize) -> Vec<Arc<ClusterSummary>> {
+        let mut slots: Vec<u32> = self.clusters.slab.iter().map(|(slot, _)| slot).collect();
+        slots.sort_by_key(|&slot| (Reverse(self.clusters.slab[slot].cases), self.clusters.slab[slot].id));
+        slots.into_iter().take(count).map(|slot| self.summarise(slot)).collect()
     }
 
     pub fn clusters_and_cases(&self) -> (usize, u64) {

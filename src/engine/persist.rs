@@ -153,7 +153,7 @@ impl Engine {
         Changes { state, clusters, died, census: self.census(), time: self.clock.stamp() }
     }
 
-    fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
+    pub(super) fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
         let cluster = &self.clusters.slab[slot];
         let &Cluster { id, size, cases, born, active, closed, .. } = cluster;
         let alert = cluster.alert.clone();
