@@ -4,13 +4,14 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
 use super::args::{ExportArgs, ImportArgs, SettingsArgs};
+use super::kafka;
 use super::local::LocalDaemon;
 use super::output::{self, remark};
 use crate::input::Text;
 use crate::model::event::Shard;
 use crate::state;
-use crate::store::kafka::{Clients, Topics, Writer, read_state};
-use crate::store::{Pulse, Store, Transaction, check_shard, embedded};
+
+use crate::store::{Store, Transaction, check_shard, embedded};
 
 pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
     let settings = settings.load()?;
@@ -19,9 +20,7 @@ pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
     let shard =
         Shard { index: index.with_context(|| format!("choose a --shard from 0 to {}", count - 1))?, count };
     let state = if settings.kafka.is_on() {
-        let clients = Clients::new(&settings)?;
-        Topics::connect(&clients)?.existing_partitions(&settings.kafka.state_topic())?;
-        read_state(&clients, shard, &Pulse::default())?.1
+        kafka::export(&settings, shard)?
     } else {
         let dir = &settings.store.dir;
         ensure!(embedded::exists(dir), "there is no store in {}; set store.dir", dir.display());
@@ -39,7 +38,6 @@ pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
 }
 
 pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
-    const NOT_EMPTY: &str = "already holds state, and nothing was changed; import into";
     let settings = settings.load()?;
     let text = Text::open(&args.file, None)?;
     let mut state = state::import(text.read(&ProgressBar::hidden())?)
@@ -47,22 +45,12 @@ pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
     let shard = Shard { index: state.meta.shard, count: settings.kafka.shards };
     check_shard(&state, shard)?;
     if settings.kafka.is_on() {
-        let clients = Clients::new(&settings)?;
-        let topics = Topics::connect(&clients)?;
-        topics.provide()?;
-        let refusal =
-            format!("shard {} of {} {NOT_EMPTY} a new kafka.group", shard.index, settings.kafka.group);
-        // Looking first spares a running daemon from being fenced for nothing.
-        ensure!(read_state(&clients, shard, &Pulse::default())?.1.is_unused(), refusal);
-        let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, &Pulse::default())?;
-        ensure!(stored.is_unused(), refusal);
-        writer.advance(&state.inputs);
-        writer.commit(Transaction::of_state(&mut state))?;
+        kafka::import(&settings, shard, &mut state)?;
     } else {
         let mut opened = embedded::open(&settings.store.dir)?;
         ensure!(
             opened.state.is_unused(),
-            "the store in {} {NOT_EMPTY} a new store.dir",
+            "the store in {} already holds state, and nothing was changed; import into a new store.dir",
             settings.store.dir.display()
         );
         opened.store.commit(Transaction::of_state(&mut state))?;

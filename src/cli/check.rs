@@ -5,10 +5,9 @@ use anyhow::{Result, ensure};
 use super::args::{CheckArgs, SettingsArgs};
 use super::feed::Feed;
 use super::output::{self, print};
-use crate::input::{Options, Registry, encode};
+use crate::input::{Options, encode};
 use crate::settings::Settings;
 use crate::store::embedded;
-use crate::store::kafka::{Clients, Topics, check_joining, check_permissions, expired_start};
 
 pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
     let settings = settings.load()?;
@@ -32,7 +31,7 @@ pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
             "!   http.listen is not loopback and http.token is not set, so only metrics and health will be served",
         )?;
     }
-    if settings.kafka.is_on() { kafka(&settings) } else { store(&settings) }
+    if settings.kafka.is_on() { super::kafka::check(&settings) } else { store(&settings) }
 }
 
 fn store(settings: &Settings) -> Result<()> {
@@ -52,57 +51,6 @@ fn store(settings: &Settings) -> Result<()> {
         "ok  kafka.brokers is not set, so the daemon is embedded; the store in {} {standing}",
         dir.display()
     ))
-}
-
-fn kafka(settings: &Settings) -> Result<()> {
-    let (kafka, clients) = (&settings.kafka, Clients::new(settings)?);
-    let topics = Topics::connect(&clients)?;
-    topics.partitions(&kafka.state_topic())?;
-    print(format!("ok  the brokers at {} answer", kafka.brokers.0.join(",")))?;
-    let missing = topics.inspect()?;
-    topics.create(&missing, true)?;
-    for topic in
-        kafka.input_topic.0.iter().chain([&kafka.events_topic, &kafka.rejects_topic, &kafka.state_topic()])
-    {
-        print(match topics.partitions(topic)? {
-            None => format!("ok  the topic {topic} will be created"),
-            Some(count) if count < kafka.shards as i32 && kafka.input_topic.has(topic) => {
-                format!(
-                    "!   the topic {topic} has {count} partitions, so some of the {} shards get nothing from it",
-                    kafka.shards
-                )
-            }
-            Some(count) => format!("ok  the topic {topic} exists (partitions: {count})"),
-        })?;
-    }
-    let readable: Vec<String> = kafka
-        .input_topic
-        .0
-        .iter()
-        .cloned()
-        .chain([kafka.state_topic()])
-        .filter(|topic| !missing.contains(topic))
-        .collect();
-    check_permissions(&clients, &readable).map_err(|error| clients.explain(error))?;
-    check_joining(&clients, &topics, readable.first().map(String::as_str))
-        .map_err(|error| clients.explain(error))?;
-    print("ok  reading, the groups and transactions are allowed; writing is not tried")?;
-
-    let mut warnings = Vec::from_iter(topics.weak_state()?);
-    for topic in kafka
-        .input_topic
-        .0
-        .iter()
-        .filter(|topic| missing.contains(&kafka.state_topic()) && !missing.contains(topic))
-    {
-        for partition in 0..topics.existing_partitions(topic)? {
-            warnings.extend(expired_start(topic, partition, topics.offsets(topic, partition)?.0));
-        }
-    }
-    warnings.extend(clients.recent_trouble());
-    warnings.iter().try_for_each(|warning| print(format!("!   {warning}")))?;
-    Registry::new(settings)?
-        .map_or(Ok(()), |registry| registry.check().and_then(|()| print("ok  Schema Registry answers")))
 }
 
 fn sample(settings: &Settings, args: &CheckArgs) -> Result<()> {

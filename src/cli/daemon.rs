@@ -18,7 +18,7 @@ pub fn run(settings: &SettingsArgs) -> Result<()> {
     tracing::info!(version = env!("CARGO_PKG_VERSION"), method = settings.detect.method.name(), "starting");
     let listener = daemon::listen(&settings)?;
     daemon::serve(settings, listener, |daemon| match daemon.settings.kafka.is_on() {
-        true => daemon::run_on_kafka(daemon),
+        true => super::kafka::run(daemon),
         false => daemon::run_embedded(daemon, || embedded::open(&daemon.settings.store.dir)),
     })
 }

@@ -6,10 +6,15 @@ mod batch;
 mod check;
 mod daemon;
 mod demo;
+mod digest;
 mod feed;
+mod input_args;
+#[cfg_attr(not(feature = "kafka"), path = "without_kafka.rs")]
+mod kafka;
 mod local;
 mod output;
 mod replay;
+mod retract;
 mod send;
 mod simulate;
 
@@ -28,6 +33,7 @@ pub fn main() -> ExitCode {
         Command::Send(args) => send::run(&settings, &args),
         Command::Replay(args) => replay::run(&settings, &args),
         Command::Detect(args) => batch::detect(&settings, &args),
+        Command::Plan(args) => batch::plan(&settings, &args),
         Command::Score(args) => batch::score(&settings, &args),
         Command::Compare(args) => batch::compare(&settings, &args),
         Command::Check(args) => check::run(&settings, &args),

@@ -24,7 +24,7 @@ fn with_dates(spell: impl Fn(u32) -> String) -> String {
 fn it_says_what_it_took_for_what_and_gives_an_account() {
     let stderr = read(CLEAN.replace("16,Nord", "16,"), "").stderr;
     let expected = "list: id = \"id\"; infector = \"infected_by\"; time = \"date\"; attributes = \"district\"\n\
-                    Read 5 rows and skipped none.\nValues unknown in 5 case rows: district 1.\n";
+                    Read 5 rows and skipped none.\nValues unknown in 5 rows of people: district 1.\n";
     assert!(stderr.starts_with(expected), "{stderr}");
 }
 

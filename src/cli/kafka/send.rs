@@ -1,0 +1,122 @@
+//! Publishes records to the input topic, each in its shard's partition.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, ensure};
+
+use crate::cli::args::SendArgs;
+use crate::cli::feed::Skips;
+use crate::cli::output::remark;
+use crate::cli::send::Destination;
+use crate::input::{Item, encode};
+use crate::model::Name;
+use crate::model::record::{Person, Record, Retraction};
+use crate::model::reject::{Reason, Reject};
+use crate::settings::Settings;
+use crate::store::Pulse;
+use crate::store::kafka::{Clients, Publisher, Topics};
+
+/// With what to call it.
+pub fn destination(settings: &Settings, args: &SendArgs) -> Result<(Box<dyn Destination>, String)> {
+    let topic = ToTopic::new(settings, args)?;
+    let name = format!("the topic {}", topic.topic);
+    Ok((Box::new(topic), name))
+}
+
+struct ToTopic {
+    publisher: Publisher,
+    topic: String,
+    router: Router,
+    sent: usize,
+}
+
+impl ToTopic {
+    fn new(settings: &Settings, args: &SendArgs) -> Result<ToTopic> {
+        let clients = Clients::new(settings)?;
+        let (inputs, shards) = (&settings.kafka.input_topic.0, settings.kafka.shards);
+        let topic = args.input.topic.clone().unwrap_or_else(|| inputs[0].clone());
+        ensure!(inputs.contains(&topic), "{topic} is not in kafka.input_topic");
+        let topics = Topics::connect(&clients)?;
+        if topics.await_brokers(&topic)?.is_none() && settings.kafka.create_topics {
+            topics.create(std::slice::from_ref(&topic), false)?;
+            remark(format!("The topic {topic} did not exist, and was created."));
+        }
+        let partitions = topics.existing_partitions(&topic)?;
+        ensure!(
+            partitions >= shards as i32,
+            "the topic {topic} has {partitions} partitions, too few for {shards} shards"
+        );
+        let router = Router {
+            shards,
+            fixed: args.shard.or((shards == 1).then_some(0)),
+            by_case: HashMap::new(),
+            cut_links: 0,
+        };
+        Ok(ToTopic { publisher: Publisher::new(&clients, &[])?, topic, router, sent: 0 })
+    }
+}
+
+impl Destination for ToTopic {
+    fn send(&mut self, item: &Item, record: &Record, skips: &mut Skips) -> Result<()> {
+        match self.router.route(record, item.route.as_deref()) {
+            Err(reject) => skips.report(item.origin, &reject),
+            Ok(shards) => {
+                self.sent += 1;
+                // One partition for each shard keeps the file's order.
+                shards.into_iter().try_for_each(|shard| {
+                    self.publisher.send_value(&self.topic, shard as i32, &encode(record))
+                })
+            }
+        }
+    }
+
+    fn flush(&mut self, _: &mut Skips) -> Result<usize> {
+        self.publisher.drain(&Pulse::default()).map(|()| self.sent)
+    }
+
+    fn cut_links(&self) -> usize {
+        self.router.cut_links
+    }
+}
+
+struct Router {
+    shards: u32,
+    fixed: Option<u32>,
+    /// Where each case went, for records that do not have the column themselves.
+    by_case: HashMap<Name, u32>,
+    cut_links: usize,
+}
+
+impl Router {
+    fn route(&mut self, record: &Record, value: Option<&Name>) -> Result<std::ops::Range<u32>, Reject> {
+        let cases: &[&Name] = match record {
+            Record::Person(Person { id, .. }) | Record::Exposure { person: id, .. } => &[id],
+            Record::Link { source, target, .. } | Record::Unlink(Retraction::Link { source, target, .. }) => {
+                &[target, source]
+            }
+            Record::Merge { id, into } => &[into, id],
+            Record::Unlink(_) | Record::Forget { .. } => &[],
+        };
+        let by_value = |value: &Name| {
+            value.parse::<u32>().unwrap_or_else(|_| crc32fast::hash(value.to_lowercase().as_bytes()))
+                % self.shards
+        };
+        let known = || cases.iter().find_map(|case| self.by_case.get(*case).copied());
+        match self.fixed.or(value.map(by_value)).or_else(known) {
+            Some(shard) => {
+                let mut is_cut = false;
+                for case in cases.iter().filter(|_| self.fixed.is_none()) {
+                    is_cut |= *self.by_case.entry((*case).clone()).or_insert(shard) != shard;
+                }
+                self.cut_links += usize::from(is_cut && matches!(record, Record::Link { .. }));
+                Ok(shard..shard + 1)
+            }
+            // Taking away what is not there is harmless, so these go to every shard.
+            None if matches!(record, Record::Unlink(_) | Record::Forget { .. }) => Ok(0..self.shards),
+            None => {
+                Err(Reason::InvalidField
+                    .because("the shard column has no value for this record or its cases"))
+            }
+        }
+    }
+}
