@@ -9,7 +9,7 @@ use super::casebook::Casebook;
 use super::clusters::{Clusters, Slot};
 use super::erasure::Forgotten;
 use super::journal::Journal;
-use super::succession::Turnover;
+use super::succession::Regrouping;
 use super::watchlist::Watchlist;
 use crate::alerts::{Members, Outbreak, Policy, explain};
 use crate::detect::Partition;
@@ -135,9 +135,9 @@ impl Alerts {
         !self.watchlist.is_empty()
     }
 
-    pub fn update(&mut self, turnover: &Turnover, scene: &mut Scene) {
+    pub fn update(&mut self, regrouping: &Regrouping, scene: &mut Scene) {
         let fresh = self.fresh();
-        let mut losers: Vec<Slot> = turnover
+        let mut losers: Vec<Slot> = regrouping
             .transfers
             .iter()
             .filter_map(|moved| moved.from)
@@ -316,11 +316,18 @@ impl Alerts {
         match (into_alert, reason) {
             (Some(survivor), _) => self.tell_of(scene, survivor, &told),
             (None, Resolution::Closed) => {}
-            // Those who were taken back are news again if they return. The rest have been told of.
             (None, _) => {
-                let stays_told =
-                    |case: NodeId| scene.graph.nodes[case].is_case && scene.clusters.of(case).is_some();
-                told.retain(|&case| reason == Resolution::Disabled || !stays_told(case));
+                // Cases that were only scattered have been told of. An outbreak that was taken back is news again if it returns.
+                let holder_of = |case: NodeId| {
+                    scene.clusters.memberships.get(case.index()).filter(|_| scene.graph.nodes[case].is_case)
+                };
+                let (fewest, holders) = (self.policy.fewest_to_last(&row) as usize, || {
+                    told.iter().filter_map(|&case| holder_of(case))
+                });
+                let were_scattered = reason == Resolution::NotAlike
+                    && holders().count() >= fewest
+                    && holders().filter(|&holder| holder == slot).count() < fewest;
+                told.retain(|&case| !were_scattered || holder_of(case).is_none());
                 told.into_iter().for_each(|case| scene.mark(case, None));
             }
         }

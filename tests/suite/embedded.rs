@@ -138,20 +138,39 @@ fn a_full_disk_stops_the_daemon_and_loses_nothing_acknowledged() {
 }
 
 #[test]
-fn stores_and_exports_of_format_1_still_open() {
-    let folder = Folder::new();
-    let data = in_repository("tests/data/format-1");
-    folder.run(&format!("mkdir stored && gunzip -c {data}/state.redb.gz > stored/state.redb"));
-    folder.run(&format!("outbreakd import {data}/export.jsonl --set store.dir=imported"));
-    for dir in ["stored", "imported"] {
-        folder.run(&format!("outbreakd export --set store.dir={dir} | cmp - {data}/export.jsonl"));
-        let daemon = Daemon::start(&folder, &format!("--set store.dir={dir} --set window.close_after=off"));
-        assert_eq!(daemon.json("/v1/cases/old-id")["id"], "c2");
-        let alerting = &daemon.json("/v1/clusters?status=alerting")["clusters"][0];
-        assert_eq!(
-            json!([alerting["id"], alerting["size"], alerting["alert"]["value"]]),
-            json!(["1", 8, "cook"])
+fn stores_and_exports_of_every_format_open_whole_and_survive_a_kill_while_they_are_upgraded() {
+    for format in ["format-1", "format-2"] {
+        let (folder, data) = (Folder::new(), in_repository(&format!("tests/data/{format}")));
+        folder.run(&format!("mkdir stored && gunzip -c {data}/state.redb.gz > stored/state.redb"));
+        folder.run(&format!("outbreakd import {data}/export.jsonl --set store.dir=imported"));
+        folder.run(
+            "cmp <(outbreakd export --set store.dir=stored) <(outbreakd export --set store.dir=imported)",
         );
+        let exported = folder.run("outbreakd export --set store.dir=stored").stdout;
+        assert_eq!(
+            exported.lines().count(),
+            std::fs::read_to_string(format!("{data}/export.jsonl")).unwrap().lines().count()
+        );
+        for (dir, round) in
+            ["stored", "imported"].into_iter().flat_map(|dir| (0..3).map(move |round| (dir, round)))
+        {
+            let daemon =
+                Daemon::start(&folder, &format!("--set store.dir={dir} --set window.close_after=off"));
+            assert_eq!(daemon.json("/v1/cases/old-id")["id"], "c2");
+            let alerting = &daemon.json("/v1/clusters?status=alerting")["clusters"][0];
+            assert_eq!(
+                json!([
+                    alerting["id"],
+                    alerting["size"],
+                    alerting["alert"]["id"],
+                    alerting["alert"]["value"]
+                ]),
+                json!(["1", 8, "1", "cook"])
+            );
+            // Some pages are rewritten and the rest are not, and then it is killed.
+            daemon.post(&[json!({"type": "case", "id": "c2", "household": format!("h{round}")}).to_string()]);
+            assert_eq!(daemon.json("/v1/alerts?state=all")["total"], 1);
+        }
     }
 }
 
@@ -172,7 +191,7 @@ fn export_and_import_keep_everything_and_refuse_what_is_unsafe() {
     for (edit, cause) in [
         ("head -n 100", "cut short"),
         ("sed 5d", "should have"),
-        ("sed '1s/format\":1/format\":2/'", "it has format 2"),
+        ("sed '1s/format\":2/format\":3/'", "it has format 3"),
         ("sed 's/\"ends\":\\[0,/\"ends\":[99999,/'", "lacks an end"),
     ] {
         folder.refuses(

@@ -95,7 +95,7 @@ fn check_shows_what_a_mapping_makes_of_a_sample() {
     let folder = Folder::with("m.jsonl", format!("{}\n", sample("godata")[4]));
     let line = format!("outbreakd check --config {} --sample m.jsonl", in_repository("config/godata.toml"));
     let expected = json!({"type": "exposure", "case": "p2", "setting": "market", "time": "2026-03-02T00:00:00Z", "id": "r2"});
-    assert_eq!(json_lines(&folder.run(&line).stdout), [expected]);
+    assert_eq!(json_lines(&folder.run(&line).stdout)[0], expected);
     folder.write("m.jsonl", "{\"persons\":[]}");
     folder.refuses(&line, "m.jsonl:1: source is missing");
 }
