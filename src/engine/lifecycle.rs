@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::clusters::{Clusters, Slot};
 use super::journal::Journal;
-use super::succession::{Transfer, Turnover};
+use super::succession::{Regrouping, Transfer};
 use crate::detect::Partition;
 use crate::graph::{Graph, NodeId};
 use crate::model::event::{ClusterId, EventType};
@@ -23,14 +23,14 @@ struct Kin {
     from: Map<Slot, Vec<ClusterId>>,
 }
 
-fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> Kin {
+fn find_kin(regrouping: &Regrouping, clusters: &Clusters, journal: &mut Journal) -> Kin {
     let mut kin = Kin::default();
-    for flow in &turnover.flows {
+    for flow in &regrouping.flows {
         let (source, target) = (&clusters.slab[flow.from], &clusters.slab[flow.to]);
         // Flows come largest first, so the first one names the absorber, or the parent.
         if source.size == 0 && !kin.into.contains_key(&flow.from) {
             journal.remember(Happening::Merged, target.id, source.id.0, flow.cases);
-        } else if target.id.0 > turnover.last_old_id
+        } else if target.id.0 > regrouping.last_old_id
             && flow.people >= target.size.min(2)
             && !kin.from.contains_key(&flow.to)
         {
@@ -44,9 +44,9 @@ fn find_kin(turnover: &Turnover, clusters: &Clusters, journal: &mut Journal) -> 
     kin
 }
 
-fn sorted_by_cluster(turnover: &Turnover, side: fn(&Transfer) -> Option<Slot>) -> Vec<Move> {
+fn sorted_by_cluster(regrouping: &Regrouping, side: fn(&Transfer) -> Option<Slot>) -> Vec<Move> {
     let mut people: Vec<_> =
-        turnover.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.person))).collect();
+        regrouping.transfers.iter().filter_map(|moved| Some((side(moved)?, moved.person))).collect();
     people.sort_unstable_by_key(|&(slot, person)| u64::from(slot) << 32 | u64::from(person.0));
     people
 }
@@ -66,10 +66,10 @@ fn cases_among(graph: &Graph, people: &[Move]) -> u32 {
     people.iter().filter(|person| graph.nodes[person.1].is_case).count() as u32
 }
 
-pub fn announce(turnover: &Turnover, graph: &Graph, clusters: &Clusters, journal: &mut Journal) {
-    let kin = find_kin(turnover, clusters, journal);
-    let losses = sorted_by_cluster(turnover, |moved| moved.from);
-    let gains = sorted_by_cluster(turnover, |moved| moved.to);
+pub fn announce(regrouping: &Regrouping, graph: &Graph, clusters: &Clusters, journal: &mut Journal) {
+    let kin = find_kin(regrouping, clusters, journal);
+    let losses = sorted_by_cluster(regrouping, |moved| moved.from);
+    let gains = sorted_by_cluster(regrouping, |moved| moved.to);
     let mut teller = Teller { graph, clusters, journal, kin, held_back: Map::default() };
     for lost in losses.chunk_by(|a, b| a.0 == b.0) {
         teller.tell_losses(lost, moves_of(&gains, lost[0].0));
@@ -151,7 +151,7 @@ impl Teller<'_> {
 
 /// Notes each cluster's latest meeting, and reopens those that woke.
 pub fn wake(
-    turnover: &Turnover,
+    regrouping: &Regrouping,
     graph: &Graph,
     partition: &Partition,
     clusters: &mut Clusters,
@@ -163,7 +163,7 @@ pub fn wake(
         .changed()
         .iter()
         .map(|&label| (clusters.owners.get(label.index()), partition.group(label).active));
-    let joined = turnover.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.person].active));
+    let joined = regrouping.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.person].active));
     let activity: Vec<(Slot, Time)> =
         stirred.chain(joined).filter_map(|(slot, time)| Some((slot?, time))).collect();
     for (at, &(slot, time)) in activity.iter().enumerate() {

@@ -38,7 +38,7 @@ use network::Network;
 pub use persist::{Changes, ClusterSummary};
 use window::Window;
 
-use crate::detect::{Job, Proposal};
+use crate::detect::{Branch, Job, Proposal};
 use crate::graph::{Graph, prefetch};
 use crate::measure::{Census, ClusterCounts, Summary};
 use crate::model::Name;
@@ -247,12 +247,8 @@ impl Engine {
     }
 
     /// For `gravity`: each node, the one that it keeps its link to, and that link's gravity.
-    pub fn forest(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
-        let name = |node| &self.network.graph.nodes[node].name;
-        self.network
-            .forest()
-            .into_iter()
-            .map(move |branch| (name(branch.from), name(branch.to), branch.gravity))
+    pub fn forest(&self) -> Vec<Branch> {
+        self.network.forest()
     }
 
     pub fn summary(&self) -> Summary {
@@ -318,15 +314,15 @@ impl Engine {
         journal.time = clock.stamp();
         network.take_recounts().for_each(|recount| clusters.recount(&recount));
         let Network { graph, partition, .. } = network;
-        let turnover = clusters.follow(graph, partition, journal);
-        lifecycle::announce(&turnover, graph, clusters, journal);
-        lifecycle::wake(&turnover, graph, partition, clusters, journal, clock.now());
+        let regrouping = clusters.follow(graph, partition, journal);
+        lifecycle::announce(&regrouping, graph, clusters, journal);
+        lifecycle::wake(&regrouping, graph, partition, clusters, journal, clock.now());
         lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
         let mut scene = Scene { graph, partition, clusters, journal, casebook };
-        self.alerts.update(&turnover, &mut scene);
+        self.alerts.update(&regrouping, &mut scene);
         let closed = lifecycle::close(scene.clusters, scene.journal, clock.now());
         self.alerts.end_with_closed(&mut scene, closed);
-        let died = clusters.remove_dead(&turnover);
+        let died = clusters.remove_dead(&regrouping);
         let forgotten = window.end_commit(network, clock);
         casebook.forget(&forgotten);
         self.alerts.forget(&forgotten, clusters);

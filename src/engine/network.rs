@@ -71,7 +71,7 @@ impl Network {
         self.detector.settled(&self.graph, &self.partition);
         self.partition.end_commit();
         if self.method_changed {
-            self.partition.doubt_everything();
+            self.partition.mark_all_unchecked();
         }
     }
 

@@ -30,9 +30,9 @@ pub struct Flow {
     pub cases: u32,
 }
 
-/// What one commit did to the clusters. Those that died keep their slots until they are buried.
+/// What one commit did to the clusters. Those that died keep their slots until `remove_dead`.
 #[derive(Default)]
-pub struct Turnover {
+pub struct Regrouping {
     pub transfers: Vec<Transfer>,
     /// The largest first.
     pub flows: Vec<Flow>,
@@ -51,9 +51,9 @@ fn whereabouts(graph: &Graph, partition: &Partition, node: NodeId) -> Option<Lab
 
 impl Clusters {
     /// Brings the clusters in line with the partition.
-    pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Turnover {
+    pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Regrouping {
         let last_old_id = journal.clusters_born.checked_sub(1).map_or(0, |issued| journal.shard.id(issued));
-        let mut turnover = Turnover { last_old_id, ..Turnover::default() };
+        let mut regrouping = Regrouping { last_old_id, ..Regrouping::default() };
         let is_person = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
         partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
         let reassigned = self.match_overlaps(graph, partition);
@@ -83,7 +83,7 @@ impl Clusters {
             if !is_person(node) {
                 continue;
             }
-            turnover.transfers.push(Transfer { person: node, from, to });
+            regrouping.transfers.push(Transfer { person: node, from, to });
             let person = &graph.nodes[node];
             if let Some(cluster) = from.map(|slot| self.edit(slot)) {
                 cluster.size -= 1;
@@ -102,18 +102,18 @@ impl Clusters {
                 flow.cases += u32::from(person.is_case);
             }
         }
-        turnover.flows = flows.into_values().collect();
-        turnover.flows.sort_unstable_by_key(|flow| (Reverse(flow.people), flow.from, flow.to));
-        turnover.died = turnover.transfers.iter().filter_map(|transfer| transfer.from).collect();
-        turnover.died.retain(|&slot| self.slab[slot].size == 0);
-        turnover.died.sort_unstable();
-        turnover.died.dedup();
-        turnover
+        regrouping.flows = flows.into_values().collect();
+        regrouping.flows.sort_unstable_by_key(|flow| (Reverse(flow.people), flow.from, flow.to));
+        regrouping.died = regrouping.transfers.iter().filter_map(|transfer| transfer.from).collect();
+        regrouping.died.retain(|&slot| self.slab[slot].size == 0);
+        regrouping.died.sort_unstable();
+        regrouping.died.dedup();
+        regrouping
     }
 
     /// Frees the slots of the clusters that died, and returns their ids.
-    pub fn remove_dead(&mut self, turnover: &Turnover) -> Vec<ClusterId> {
-        turnover.died.iter().map(|&slot| self.slab.remove(slot).id).collect()
+    pub fn remove_dead(&mut self, regrouping: &Regrouping) -> Vec<ClusterId> {
+        regrouping.died.iter().map(|&slot| self.slab.remove(slot).id).collect()
     }
 
     /// Hands each cluster that lost members, or whose group took in another's, to its heir.

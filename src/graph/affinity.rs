@@ -60,9 +60,9 @@ impl Affinity {
         let (entry, agreement) = (dictionary.attribute(attribute), self.agreement[attribute.index()]);
         let (people, links) = (f64::from(entry.people), agreement.known as f64);
         let expected = (entry.alike_pairs as f64 + 1.0) / (people * (people - 1.0) + 2.0);
-        // Two standard errors of doubt, so that chance agreement among few links counts for nothing.
-        let doubt = 2.0 * (links * expected * (1.0 - expected)).sqrt() + 1.0;
-        let observed = (agreement.agreeing as f64 - doubt) / links;
+        // Two standard errors of margin, so that chance agreement among few links counts for nothing.
+        let margin = 2.0 * (links * expected * (1.0 - expected)).sqrt() + 1.0;
+        let observed = (agreement.agreeing as f64 - margin) / links;
         if links == 0.0 || observed <= expected {
             return 1.0;
         }

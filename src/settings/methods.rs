@@ -40,11 +40,22 @@ impl Method {
 
 section!(Ablp {
     runs: u32 = 100,
+    votes: Votes = Votes::Alike,
     homogeneity: Homogeneity = Homogeneity::Phd,
     modularity_weight: f64 = 1.0,
     homogeneity_weight: f64 = 1.0,
     min_hd: f64 = 0.0,
 });
+
+/// Which neighbours a node listens to.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Votes {
+    /// As the thesis's prose has it.
+    Alike,
+    /// As its pseudocode has it.
+    All,
+}
 
 /// The H of constrained modularity.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -63,10 +74,10 @@ section!(Gravity {
     distance_km: f64 = 40.0,
 });
 
-/// Which contacts `gravity` counts.
+/// Which meetings `gravity` counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Recent {
-    /// From the interval in which the cumulative share of contacts passes 75%.
+    /// After the interval in which the cumulative share of first meetings passes 75%.
     Cumulative,
     LastInterval,
     Last(Span),

@@ -1,17 +1,19 @@
 //! Which group each linked node is in, with running counts for each group.
 
 mod journal;
+mod load;
 mod regroup;
 
 use journal::Journal;
+pub use load::Load;
 use smallvec::SmallVec;
 
-use super::grown;
-use super::objective::Load;
 use crate::graph::{Graph, LinkChange, NodeId, prefetch};
 use crate::measure::LinkCounts;
 use crate::model::time::Time;
 
+/// The global pass visits a group after this much unchecked volume: that of a pair hanging by one link.
+pub const UNCHECKED_FOR_A_PASS: f32 = 3.0;
 const ANCHORED_SHARE: f64 = 0.65;
 
 /// A group's internal number. It is reused, and never published.
@@ -74,14 +76,14 @@ pub struct Group {
     /// The volume that came or went since the method last looked at the group as a whole.
     pub churn: f32,
     /// The same, without the newcomers that attached themselves firmly to the core.
-    pub doubt: f32,
+    pub unchecked: f32,
     changed: bool,
 }
 
 impl Default for Group {
     fn default() -> Self {
         let (load, links, members) = Default::default();
-        Group { load, links, members, active: Time::UNKNOWN, churn: 0.0, doubt: 0.0, changed: false }
+        Group { load, links, members, active: Time::UNKNOWN, churn: 0.0, unchecked: 0.0, changed: false }
     }
 }
 
@@ -136,12 +138,12 @@ impl Partition {
     }
 
     /// Notes that the method has looked at the group as a whole, and found no split.
-    pub(super) fn vouch_for(&mut self, label: Label) {
+    pub(super) fn mark_checked(&mut self, label: Label) {
         let group = &mut self.groups[label.index()];
-        (group.churn, group.doubt) = (0.0, 0.0);
+        (group.churn, group.unchecked) = (0.0, 0.0);
         for member in &group.members {
             let standing = &mut self.standings[member.index()];
-            standing.is_core = f64::from(standing.inside) > 1.5 * standing.load().reach;
+            standing.is_core = f64::from(standing.inside) > 1.5 * standing.load().tree_weight;
         }
     }
 
@@ -184,7 +186,7 @@ impl Partition {
             group.load = group.load + after - before;
             group.churn += change.weight.abs() as f32;
             // A fresh node's links are judged when it joins.
-            group.doubt += if fresh[1 - side] { 0.0 } else { change.weight.abs() as f32 };
+            group.unchecked += if fresh[1 - side] { 0.0 } else { change.weight.abs() as f32 };
             group.active = group.active.max(time);
             if !change.is_exposure {
                 group.links.ends += i64::from(change.links);
@@ -275,12 +277,13 @@ impl Partition {
         let load = standing.load();
         let group = self.edit(from);
         group.load = group.load - load.linked(left.0);
-        (group.churn, group.doubt) = (group.churn + load.volume as f32, group.doubt + load.volume as f32);
+        (group.churn, group.unchecked) =
+            (group.churn + load.volume as f32, group.unchecked + load.volume as f32);
         [own, left.1].iter().for_each(|counts| group.links.add(counts, -1));
         let group = self.edit(to);
         group.load = group.load + load.linked(joined.0);
         group.churn += load.volume as f32;
-        group.doubt += if links_to_core >= 2 { 0.0 } else { load.volume as f32 };
+        group.unchecked += if links_to_core >= 2 { 0.0 } else { load.volume as f32 };
         [own, joined.1].iter().for_each(|counts| group.links.add(counts, 1));
         self.leave(node);
         self.enter(node, to);
@@ -295,15 +298,15 @@ impl Partition {
     /// Frees the labels that no stored group has. The others are due for the next global pass.
     pub fn finish_restore(&mut self) {
         for label in (0..self.groups.len() as u32).map(Label) {
-            self.vouch_for(label);
-            self.edit(label).doubt = super::local_leiden::DOUBT_FOR_A_PASS;
+            self.mark_checked(label);
+            self.edit(label).unchecked = UNCHECKED_FOR_A_PASS;
         }
     }
 
     /// Has the next commit check every group, as after a change of method.
-    pub fn doubt_everything(&mut self) {
+    pub fn mark_all_unchecked(&mut self) {
         self.loose_ends = self.nodes().collect();
-        self.labels().collect::<Vec<_>>().into_iter().for_each(|label| self.edit(label).doubt = f32::MAX);
+        self.labels().collect::<Vec<_>>().into_iter().for_each(|label| self.edit(label).unchecked = f32::MAX);
     }
 
     fn admit(&mut self, node: NodeId) -> Label {
@@ -337,4 +340,13 @@ impl Partition {
         }
         self.note_move(node);
     }
+}
+
+/// The entry at `index`, after growing the list to hold it.
+#[inline]
+pub fn grown<T: Default>(list: &mut Vec<T>, index: usize) -> &mut T {
+    if index >= list.len() {
+        list.resize_with(index + 1, T::default);
+    }
+    &mut list[index]
 }

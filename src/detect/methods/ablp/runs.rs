@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::{Choice, Weights, elect, floor};
-use crate::detect::network::{Network, singletons};
-use crate::detect::snapshot::Snapshot;
-use crate::detect::sums::Sums;
+use crate::detect::tools::network::{Network, singletons};
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
 use crate::measure::{Homogeneity, LinkCounts, Structure, Tally, constrained_modularity, weighted_mean};
 use crate::settings;
 
@@ -27,7 +27,7 @@ pub fn best(
     settings: &settings::Ablp,
     rng: &mut Rng,
 ) -> Vec<u32> {
-    let votes = votes(snapshot, weights);
+    let votes = votes(snapshot, &weights.in_votes(settings));
     if choice == Choice::Plain {
         return propagate(&votes, snapshot.communities.clone(), rng);
     }
@@ -64,6 +64,7 @@ fn choose(runs: &[Quality], choice: Choice, settings: &settings::Ablp) -> usize 
         (Choice::Constrained, settings::Homogeneity::Hd) => {
             -constrained_modularity(run.modularity, run.hd, settings)
         }
+        _ if settings.votes == settings::Votes::All => -run.modularity,
         _ => in_modularity(run).hypot(in_phd(run)),
     };
     (0..runs.len()).min_by(|&a, &b| cost(&runs[a]).total_cmp(&cost(&runs[b]))).expect("there is a run")

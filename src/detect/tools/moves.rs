@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use super::objective::Objective;
-use super::partition::{Label, Partition};
 use super::sums::Sums;
-use super::{Workspace, grown};
+use crate::detect::partition::grown;
+use crate::detect::partition::{Label, Partition};
+use crate::detect::workspace::Workspace;
 use crate::graph::NodeId;
 
 /// Visits allowed for each node that was queued at the start. What is left waits for a later change.

@@ -1,12 +1,14 @@
-//! `pareto` (Ahmed): one link at a time, by three objectives.
+//! `pareto` (from a thesis chapter that names no author): one link at a time, by three objectives.
 //!
 //! A new case joins the other end's cluster. When a link joins two clusters, the end of lower degree
 //! reconsiders: each of its neighbours gives a point, and it follows one of the non-dominated ones.
 //! The method has no global pass. Links that go take only their cluster's connectedness with them.
 
-use super::partition::{Label, Partition};
-use super::sums::Sums;
-use super::{Detector, Workspace, grown};
+use crate::detect::detector::Detector;
+use crate::detect::partition::grown;
+use crate::detect::partition::{Label, Partition};
+use crate::detect::tools::sums::Sums;
+use crate::detect::workspace::Workspace;
 use crate::graph::{Graph, NodeId};
 
 /// Adamic-Adar of the two cases, the score of the neighbour's cluster, and that cluster's pull.

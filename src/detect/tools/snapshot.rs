@@ -1,7 +1,7 @@
 //! A copy of the whole graph, for a global pass that runs beside ingest, and what comes back.
 
-use super::Workspace;
 use super::network::{Network, renumber};
+use crate::detect::workspace::Workspace;
 use crate::graph::{NodeId, ValueId, Values};
 
 pub struct Snapshot {

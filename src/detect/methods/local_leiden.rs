@@ -4,24 +4,23 @@
 //! 2. Each touched node moves to the neighbouring group of best gain, and so on outwards.
 //! 3. A group that has changed enough is clustered afresh from within, and offered to its neighbours.
 //! 4. Attributes weigh links as far as the data shows that they matter (`graph::affinity`).
-//! 5. The global pass does 2 and 3 for all that is in any doubt. A small graph gets Leiden as a whole.
+//! 5. The global pass does 2 and 3 for all that has changed at all. A small graph gets Leiden as a whole.
 
-use super::cohesion::is_cohesive;
-use super::leiden::{Optimiser, Variant};
-use super::moves::Mover;
-use super::network::{Network, singletons};
-use super::objective::{LEAST_GAIN, Objective};
-use super::partition::{Group, Label};
-use super::snapshot::Snapshot;
-use super::sums::Sums;
-use super::{Detector, Job, Workspace};
+use crate::detect::detector::{Detector, Job};
+use crate::detect::partition::{Group, Label, UNCHECKED_FOR_A_PASS};
+use crate::detect::tools::cohesion::is_cohesive;
+use crate::detect::tools::leiden::{Optimiser, Variant};
+use crate::detect::tools::moves::Mover;
+use crate::detect::tools::network::{Network, singletons};
+use crate::detect::tools::objective::{LEAST_GAIN, Objective};
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
+use crate::detect::workspace::Workspace;
 
 /// A group is clustered afresh when this share of its volume has changed in a way that may split it,
-const DOUBT_TO_RECLUSTER: f64 = 0.08;
+const UNCHECKED_TO_RECLUSTER: f64 = 0.08;
 /// or this share in any way.
 const CHURN_TO_RECLUSTER: f64 = 0.6;
-/// The global pass visits a group after this much doubtful volume: that of a pair hanging by one link.
-pub const DOUBT_FOR_A_PASS: f32 = 3.0;
 /// Volume in one slice of the global pass: a millisecond or two of work.
 const SLICE_VOLUME: f64 = 8_000.0;
 /// A graph with no more link ends than this gets Leiden as a whole, also from scratch.
@@ -40,7 +39,7 @@ pub struct LocalLeiden {
 fn is_due(group: &Group) -> bool {
     let volume = group.load.volume;
     !group.members.is_empty()
-        && (f64::from(group.doubt) >= DOUBT_TO_RECLUSTER * volume
+        && (f64::from(group.unchecked) >= UNCHECKED_TO_RECLUSTER * volume
             || f64::from(group.churn) >= CHURN_TO_RECLUSTER * volume)
 }
 
@@ -81,14 +80,14 @@ impl LocalLeiden {
             parts.iter().any(|&part| part != parts[0])
         };
         if !is_split || optimiser.score(&network, &parts) <= objective.score(&group.load) + LEAST_GAIN {
-            work.partition.vouch_for(label);
+            work.partition.mark_checked(label);
             return self.mover.merge_by_sums(work, objective, label);
         }
         self.mover.sums.clear();
         let members = group.members.clone();
         let labels = work.partition.regroup(work.graph, parts.into_iter().zip(members.clone()).collect());
         for label in labels.into_values() {
-            work.partition.vouch_for(label);
+            work.partition.mark_checked(label);
             self.mover.merge_best(work, objective, label);
         }
         members
@@ -116,7 +115,7 @@ impl Detector for LocalLeiden {
         self.unvisited = work
             .partition
             .labels()
-            .filter(|&label| work.partition.group(label).doubt >= DOUBT_FOR_A_PASS)
+            .filter(|&label| work.partition.group(label).unchecked >= UNCHECKED_FOR_A_PASS)
             .collect();
         None
     }

@@ -4,7 +4,11 @@
 //! with the distance between them. The kept links form a forest, whose trees are the clusters.
 //! Live, the forest is kept exact around each change, on the timeline of the last global pass.
 
-use super::{Detector, Job, Workspace, grown};
+pub mod history;
+
+use crate::detect::detector::{Branch, Detector, Job};
+use crate::detect::partition::grown;
+use crate::detect::workspace::Workspace;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::Map;
 use crate::model::record::Location;
@@ -12,43 +16,38 @@ use crate::model::time::{Span, Time};
 use crate::settings::{self, Recent};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
-/// Meetings count from the interval in which their cumulative share passes this.
+const MOST_INTERVALS: f64 = 1000.0;
+/// Meetings count after the interval in which the cumulative share of first meetings passes this.
 const RECENT_FROM_SHARE: f64 = 0.75;
 
-/// A node and the link that it keeps.
+/// Time, cut into intervals one standard deviation of the pairs' first meetings long.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Branch {
-    pub from: NodeId,
-    pub to: NodeId,
-    pub gravity: f64,
-}
-
-/// Time, cut into intervals one standard deviation of the meeting times long.
-#[derive(Debug, PartialEq)]
 struct Timeline {
     start: f64,
     interval: f64,
     last_interval: usize,
     recent_from: f64,
     recent_days: f64,
+    /// Later meetings are left out, when looking back at an earlier interval.
+    until: f64,
     meetings: usize,
 }
 
 impl Timeline {
     fn of(graph: &Graph, recent: Recent) -> Timeline {
-        let times = || {
-            graph
-                .meetings
-                .slab
-                .iter()
-                .filter_map(|(_, meeting)| meeting.time.known())
-                .map(|time| time.0 as f64)
-        };
-        let count = times().count().max(1) as f64;
-        let (start, end) = (times().reduce(f64::min).unwrap_or(0.0), times().reduce(f64::max).unwrap_or(0.0));
+        let firsts: Vec<f64> = pairs(graph)
+            .filter_map(|(_, edge)| meeting_times(graph, edge).filter_map(Time::known).min())
+            .map(|time| time.0 as f64)
+            .collect();
+        let times = || firsts.iter().copied();
+        let count = firsts.len().max(1) as f64;
+        let start = times().reduce(f64::min).unwrap_or(0.0);
+        let end = graph.meetings.slab.iter().map(|(_, meeting)| meeting.time.0 as f64).fold(start, f64::max);
         let mean = times().map(|time| time - start).sum::<f64>() / count;
+        let interval = (times().map(|time| (time - start - mean).powi(2)).sum::<f64>() / count).sqrt();
+        // Pairs that all first met at once give no spread, and one interval then holds everything.
         let interval =
-            (times().map(|time| (time - start - mean).powi(2)).sum::<f64>() / count).sqrt().max(1.0);
+            if interval > 0.0 { interval.max((end - start) / MOST_INTERVALS) } else { end - start + 1.0 };
         let mut counts = vec![0.0; ((end - start) / interval) as usize + 1];
         times().for_each(|time| counts[((time - start) / interval) as usize] += 1.0);
         let last_interval = counts.len() - 1;
@@ -58,7 +57,9 @@ impl Timeline {
             share > RECENT_FROM_SHARE
         });
         let recent_from = match recent {
-            Recent::Cumulative => start + passing.unwrap_or(0) as f64 * interval,
+            Recent::Cumulative => {
+                start + passing.map_or(0, |passing| last_interval.min(passing + 1)) as f64 * interval
+            }
             Recent::LastInterval => start + last_interval as f64 * interval,
             Recent::Last(span) => end - span.0 as f64,
         };
@@ -69,6 +70,7 @@ impl Timeline {
             last_interval,
             recent_from,
             recent_days,
+            until: f64::INFINITY,
             meetings: graph.meetings.slab.len(),
         }
     }
@@ -80,7 +82,7 @@ impl Timeline {
     }
 
     fn is_recent(&self, time: Time) -> bool {
-        time.known().is_none_or(|time| time.0 as f64 >= self.recent_from)
+        time.known().is_none_or(|time| (self.recent_from..self.until).contains(&(time.0 as f64)))
     }
 }
 
@@ -92,7 +94,15 @@ fn kilometres(a: Location, b: Location) -> f64 {
     2.0 * EARTH_RADIUS_KM * chord.sqrt().min(1.0).asin()
 }
 
-fn contact_times(graph: &Graph, edge: &Edge) -> impl Iterator<Item = Time> {
+/// Each linked pair once.
+fn pairs(graph: &Graph) -> impl Iterator<Item = (NodeId, &Edge)> {
+    graph
+        .nodes
+        .iter()
+        .flat_map(|(id, node)| node.edges.iter().filter(move |edge| id < edge.to).map(move |edge| (id, edge)))
+}
+
+fn meeting_times(graph: &Graph, edge: &Edge) -> impl Iterator<Item = Time> {
     graph.meetings.all(edge.meetings).map(|id| graph.meetings.get(id).time)
 }
 
@@ -110,7 +120,12 @@ impl Gravity {
 
     fn mass(&self, graph: &Graph, timeline: &Timeline, node: NodeId) -> f64 {
         let mut counts = [0.0; 3];
-        for time in graph.edges(node).iter().flat_map(|edge| contact_times(graph, edge)) {
+        for time in graph
+            .edges(node)
+            .iter()
+            .flat_map(|edge| meeting_times(graph, edge))
+            .filter(|time| (time.0 as f64) < timeline.until)
+        {
             if let Some(count) = counts.get_mut(timeline.age(time)) {
                 *count += 1.0;
             }
@@ -121,7 +136,7 @@ impl Gravity {
 
     fn strongest(&self, graph: &Graph, timeline: &Timeline, from: NodeId) -> Option<Branch> {
         let branch = |edge: &Edge| {
-            let recent = contact_times(graph, edge).filter(|&time| timeline.is_recent(time)).count();
+            let recent = meeting_times(graph, edge).filter(|&time| timeline.is_recent(time)).count();
             let places = graph.nodes[from]
                 .details()
                 .location
@@ -129,15 +144,15 @@ impl Gravity {
             let distance =
                 places.map_or(1.0, |(a, b)| (kilometres(a, b) / self.settings.distance_km).ceil().max(1.0));
             let masses = self.masses[from.index()] * self.masses[edge.to.index()];
-            let gravity = masses * recent as f64 / timeline.recent_days / distance;
-            (recent > 0).then_some(Branch { from, to: edge.to, gravity })
+            let pull = recent as f64 / timeline.recent_days / distance;
+            (recent > 0).then_some((Branch { from, to: edge.to, gravity: masses * pull }, pull))
         };
-        // Ties go to the earlier node. That is one order over all links, so no cycle can form.
-        graph
-            .edges(from)
-            .iter()
-            .filter_map(branch)
-            .max_by(|a, b| a.gravity.total_cmp(&b.gravity).then(b.to.cmp(&a.to)))
+        // Where a mass is zero, the rest of the formula decides, and after that the earlier node. That is
+        // one order over all links, so no cycle can form.
+        let order = |(a, a_pull): &(Branch, f64), (b, b_pull): &(Branch, f64)| {
+            a.gravity.total_cmp(&b.gravity).then(a_pull.total_cmp(b_pull)).then(b.to.cmp(&a.to))
+        };
+        graph.edges(from).iter().filter_map(branch).max_by(order).map(|(branch, _)| branch)
     }
 
     fn partner(&self, node: NodeId) -> Option<NodeId> {
@@ -209,7 +224,7 @@ mod tests {
     use super::*;
     use crate::detect::testing::{Example, settings};
 
-    /// Days 0, 0, 2, 4, 4 and 8: the mean is 3 and the deviation 2.77, so the intervals hold 3, 2 and 1.
+    /// First meetings on days 0, 0, 4 and 8: the deviation is 3.32, so the intervals hold 2, 1 and 1 of them.
     fn spread() -> Example {
         Example::links("ab@0 ax@0 ab@2 ab@4 bc@4 cd@8")
     }
@@ -225,14 +240,24 @@ mod tests {
         });
         // By interval, newest first: a has 0, 1, 3; b 0, 2, 2; x 0, 0, 1; c 1, 1, 0; d 1, 0, 0.
         assert_eq!(gravity.masses[..5], [0.625, 0.75, 0.125, 0.75, 0.5]);
-        let kept = gravity.kept[1].unwrap();
-        assert_eq!(kept.to, NodeId(3));
-        assert!((kept.gravity - 0.75 * 0.75 / (8.0 - (46.0f64 / 6.0).sqrt())).abs() < 1e-9);
+        let kept = gravity.kept[3].unwrap();
+        assert_eq!(kept.to, NodeId(4));
+        assert!((kept.gravity - 0.75 * 0.5 / (8.0 - 2.0 * 11f64.sqrt())).abs() < 1e-9);
+    }
+
+    #[test]
+    fn each_interval_counts_its_people_links_and_trees() {
+        let intervals = history::intervals(&spread().partitioned("").0, &settings::Gravity::default());
+        let counts: Vec<_> =
+            intervals.iter().map(|it| (it.people, it.active_links, it.passive_links, it.clusters)).collect();
+        assert_eq!(counts, [(3, 2, 0, 1), (4, 2, 1, 1), (5, 1, 3, 1)]);
     }
 
     #[test]
     fn a_case_without_a_recent_contact_stands_alone() {
-        for (recent, expected) in [("cumulative", "abcd x"), ("last-interval", "a b cd x"), ("9d", "abcdx")] {
+        for (recent, expected) in
+            [("cumulative", "a b cd x"), ("5d", "abcd x"), ("last-interval", "a b cd x"), ("9d", "abcdx")]
+        {
             let settings = settings("gravity", &[&format!("gravity.recent={recent}")]);
             let found = spread().detect(&settings);
             assert_eq!(found, expected);

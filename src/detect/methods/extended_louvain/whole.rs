@@ -1,19 +1,17 @@
 //! Deterministic Louvain over all pairs of cases, without ever visiting the pairs.
 //!
 //! A pair's weight is its classes' similarity, plus a surplus if it is linked. The surplus is a
-//! sparse network. For the rest, a node could join any community at all, but few need a look: those
-//! with several classed cases, which soon absorb the others, and for each class the lightest
-//! community that has just one.
+//! sparse network. A node may join only a community that it has a real link to, so only those need a look.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
 use super::classes::{Class, Classes, LINK};
-use crate::detect::network::{Network, renumber, singletons};
-use crate::detect::objective::Load;
-use crate::detect::snapshot::Snapshot;
-use crate::detect::sums::Sums;
+use crate::detect::partition::Load;
+use crate::detect::tools::network::{Network, renumber, singletons};
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
 
 const MOST_SWEEPS: usize = 20;
 
@@ -66,12 +64,9 @@ fn attraction(classes: &Classes, mix: &Mix) -> Vec<f64> {
     totals
 }
 
-#[derive(Clone, Default)]
 struct Community {
     volume: f64,
-    classed_cases: u64,
-    /// The sum of the classed cases' classes, which names the class when only one case is left.
-    class_sum: u64,
+    mix: Mix,
 }
 
 struct Level<'a> {
@@ -79,19 +74,16 @@ struct Level<'a> {
     network: &'a Network,
     mixes: &'a [Mix],
     communities: Vec<Community>,
-    /// The communities with several classed cases, and the attraction of each.
-    broad: BTreeMap<u32, Vec<f64>>,
-    /// For each class, the communities whose one classed case is of it, by volume.
-    narrow: Vec<BTreeSet<(u64, u32)>>,
 }
 
 impl<'a> Level<'a> {
     fn new(classes: &'a Classes, network: &'a Network, mixes: &'a [Mix]) -> Level<'a> {
-        let (communities, narrow) =
-            (vec![Community::default(); network.len()], vec![BTreeSet::new(); classes.len()]);
-        let mut level = Level { classes, network, mixes, communities, broad: BTreeMap::new(), narrow };
-        (0..network.len() as u32).for_each(|node| level.shift(node, node, 1));
-        level
+        let communities = network
+            .loads
+            .iter()
+            .zip(mixes)
+            .map(|(load, mix)| Community { volume: load.volume, mix: mix.clone() });
+        Level { classes, network, mixes, communities: communities.collect() }
     }
 
     fn move_nodes(mut self) -> Vec<u32> {
@@ -107,8 +99,8 @@ impl<'a> Level<'a> {
                 let best = self.best(node, own, &surplus, total);
                 surplus.clear();
                 if best != own {
-                    self.shift(node, own, -1);
-                    self.shift(node, best, 1);
+                    self.shift(node, own, -1.0);
+                    self.shift(node, best, 1.0);
                     (community[node as usize], moved) = (best, true);
                 }
             }
@@ -122,74 +114,41 @@ impl<'a> Level<'a> {
     /// The community of highest gain. Ties go to the node's own, and then to the lowest number.
     fn best(&self, node: u32, own: u32, surplus: &Sums, total: f64) -> u32 {
         let (mix, volume) = (&self.mixes[node as usize], self.network.loads[node as usize].volume);
-        let to_class = |other: Class| {
-            mix.iter().map(|&(class, cases)| cases * self.classes.row(class)[other]).sum::<f64>()
+        let similarity = |other: &Mix| {
+            let to_class = |&(class, cases): &(Class, f64)| {
+                cases
+                    * other
+                        .iter()
+                        .map(|&(theirs, count)| count * self.classes.row(class)[theirs])
+                        .sum::<f64>()
+            };
+            mix.iter().map(to_class).sum::<f64>()
         };
-        let to_community = |other: u32| match &self.communities[other as usize] {
-            Community { classed_cases: 0, .. } => 0.0,
-            Community { classed_cases: 1, class_sum, .. } => to_class(*class_sum as Class),
-            _ => mix.iter().map(|&(class, cases)| cases * self.broad[&other][class]).sum(),
+        let gain = |number: u32| {
+            let community = &self.communities[number as usize];
+            (surplus.get(number) + similarity(&community.mix)) * total - volume * community.volume
         };
-        let to_itself: f64 = mix.iter().map(|&(class, cases)| cases * to_class(class)).sum();
-        let staying = surplus.get(own) + to_community(own) - to_itself;
-        let mut best = (staying * total - volume * (self.communities[own as usize].volume - volume), own);
-        let mut consider = |other: u32, weight: f64, other_volume: f64| {
-            let gain = weight * total - volume * other_volume;
-            if other != own
-                && weight > 0.0
-                && (gain > best.0 || (gain == best.0 && best.1 != own && other < best.1))
-            {
+        let mut best = (gain(own) - similarity(mix) * total + volume * volume, own);
+        for other in surplus.entries().iter().map(|entry| entry.0).filter(|&other| other != own) {
+            let gain = gain(other);
+            if gain > best.0 || (gain == best.0 && best.1 != own && other < best.1) {
                 best = (gain, other);
-            }
-        };
-        let linked = surplus.entries().iter().map(|entry| entry.0);
-        for other in linked.chain(self.broad.keys().copied().filter(|_| !mix.is_empty())) {
-            consider(
-                other,
-                surplus.get(other) + to_community(other),
-                self.communities[other as usize].volume,
-            );
-        }
-        // These can win only while nothing weighs more than one case could.
-        let one_case = mix.iter().map(|&(_, cases)| cases * LINK).sum::<f64>();
-        if (staying - one_case) * total <= volume * (self.communities[own as usize].volume - volume)
-            && !mix.is_empty()
-        {
-            for (class, narrow) in self.narrow.iter().enumerate() {
-                if let Some(&(bits, other)) = narrow.iter().find(|entry| entry.1 != own) {
-                    consider(other, to_class(class), f64::from_bits(bits));
-                }
             }
         }
         best.1
     }
 
     /// Puts a node into (1) or takes it out of (-1) a community.
-    fn shift(&mut self, node: u32, number: u32, sign: i64) {
-        let (mix, community) = (&self.mixes[node as usize], &mut self.communities[number as usize]);
-        let lone_class = (community.classed_cases == 1).then_some(community.class_sum as Class);
-        if let Some(class) = lone_class {
-            self.narrow[class].remove(&(community.volume.to_bits(), number));
-        }
-        community.volume =
-            (community.volume + sign as f64 * self.network.loads[node as usize].volume).max(0.0);
-        for &(class, cases) in mix {
-            community.classed_cases = community.classed_cases.strict_add_signed(sign * cases as i64);
-            community.class_sum = community.class_sum.strict_add_signed(sign * cases as i64 * class as i64);
-        }
-        if community.classed_cases > 1 {
-            let totals = self.broad.entry(number).or_default();
-            let changes = mix.iter().map(|&(class, cases)| (class, sign as f64 * cases));
-            for (class, cases) in changes.chain(lone_class.map(|class| (class, 1.0))) {
-                self.classes.accumulate(totals, class, cases);
+    fn shift(&mut self, node: u32, number: u32, sign: f64) {
+        let community = &mut self.communities[number as usize];
+        community.volume = (community.volume + sign * self.network.loads[node as usize].volume).max(0.0);
+        for &(class, cases) in &self.mixes[node as usize] {
+            match community.mix.binary_search_by_key(&class, |entry| entry.0) {
+                Ok(at) => community.mix[at].1 += sign * cases,
+                Err(at) => community.mix.insert(at, (class, cases)),
             }
-        } else {
-            self.broad.remove(&number);
         }
-        if community.classed_cases == 1 {
-            // The bits of numbers that are not negative sort as the numbers do.
-            self.narrow[community.class_sum as Class].insert((community.volume.to_bits(), number));
-        }
+        community.mix.retain(|entry| entry.1 > 0.0);
     }
 }
 
@@ -197,7 +156,7 @@ impl<'a> Level<'a> {
 mod tests {
     use super::*;
     use crate::detect::Workspace;
-    use crate::detect::extended_louvain::classes::similarity;
+    use crate::detect::methods::extended_louvain::classes::similarity;
     use crate::detect::testing::Example;
 
     /// The definition as printed: Louvain on a full matrix.
@@ -224,7 +183,13 @@ mod tests {
                             .sum()
                     };
                     let gain = |of: u32| sum(of, &matrix[node]) * total - degrees[node] * sum(of, &degrees);
-                    let reachable = (0..n as u32).filter(|&of| sum(of, &matrix[node]) > 0.0);
+                    let is_linked = |of: u32| {
+                        (0..result.len())
+                            .filter(|&a| result[a] as usize == node)
+                            .flat_map(|a| snapshot.network.edges(a as u32))
+                            .any(|edge| community[result[edge.0 as usize] as usize] == of)
+                    };
+                    let reachable = (0..n as u32).filter(|&of| is_linked(of));
                     let best = reachable
                         .fold(community[node], |best, of| if gain(of) > gain(best) { of } else { best });
                     moved |= std::mem::replace(&mut community[node], best) != best;

@@ -1,6 +1,6 @@
 //! Splits the groups that have come apart.
 
-use super::partition::{Label, Partition};
+use crate::detect::partition::{Label, Partition};
 use crate::graph::{Graph, NodeId};
 
 /// Looks only at groups with several loose ends, and stops as soon as those prove to be joined.

@@ -9,8 +9,9 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 
 use super::network::{Network, renumber, singletons};
-use super::objective::{LEAST_GAIN, Load, Objective};
+use super::objective::{LEAST_GAIN, Objective};
 use super::sums::Sums;
+use crate::detect::partition::Load;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Variant {

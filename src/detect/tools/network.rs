@@ -1,7 +1,7 @@
 //! A compact, read-only copy of a part of the graph, for methods that go over it many times.
 
-use super::objective::Load;
 use super::sums::Sums;
+use crate::detect::partition::Load;
 
 /// Nodes are numbered from zero, and each may stand for a whole group.
 #[derive(Default)]

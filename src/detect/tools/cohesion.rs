@@ -1,7 +1,8 @@
 //! A quick test that spares most close-knit groups from being clustered afresh.
 
 use super::network::Network;
-use super::objective::{Load, Objective};
+use super::objective::Objective;
+use crate::detect::partition::Load;
 
 /// The test takes time in the square of the size.
 const MOST_NODES: usize = 256;
@@ -56,8 +57,8 @@ fn most_pulled(pull: &[f32]) -> usize {
 mod tests {
     use super::*;
     use crate::detect::Workspace;
-    use crate::detect::snapshot::Snapshot;
     use crate::detect::testing::Example;
+    use crate::detect::tools::snapshot::Snapshot;
 
     fn check(links: &str) -> bool {
         let (graph, mut partition) = Example::links(links).partitioned("");

@@ -10,7 +10,7 @@ pub struct Sums {
 impl Sums {
     #[inline]
     pub fn add(&mut self, key: u32, weight: f64) {
-        let place = super::grown(&mut self.places, key as usize);
+        let place = crate::detect::partition::grown(&mut self.places, key as usize);
         if *place == 0 {
             self.entries.push((key, weight));
             *place = self.entries.len() as u32;

@@ -1,12 +1,13 @@
 //! `louvain` and `leiden` on plain modularity: local moves live, and the whole method in the pass.
 
-use super::leiden::{Optimiser, Variant};
-use super::moves::Mover;
-use super::network::singletons;
-use super::objective::{LEAST_GAIN, Objective};
-use super::snapshot::Snapshot;
-use super::sums::Sums;
-use super::{Detector, Job, Workspace};
+use crate::detect::detector::{Detector, Job};
+use crate::detect::tools::leiden::{Optimiser, Variant};
+use crate::detect::tools::moves::Mover;
+use crate::detect::tools::network::singletons;
+use crate::detect::tools::objective::{LEAST_GAIN, Objective};
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
+use crate::detect::workspace::Workspace;
 
 /// Leiden is repeated while it gains, within this much work, counted in link ends.
 const LEIDEN_EFFORT: usize = 200_000;

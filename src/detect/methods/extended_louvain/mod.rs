@@ -1,8 +1,8 @@
 //! `extended-louvain` (Sadri, Taghavi Afshord, Lotfi and Majidnezhad).
 //!
-//! Louvain on the weights `max(link, Jaccard similarity)` for every pair of cases, linked or not, so
-//! its clusters need not be connected. Live, a new case follows its best gain, and the global pass
-//! runs the whole method.
+//! Louvain on the weights `max(link, Jaccard similarity)` for every pair of people, linked or not, in
+//! which a node joins only a community that it has a link to. Live, a new person follows their best
+//! gain, and the global pass runs the whole method.
 
 mod classes;
 mod whole;
@@ -12,10 +12,12 @@ use std::collections::BTreeMap;
 pub use classes::MOST_CLASSES;
 use classes::{Class, Classes, LINK};
 
-use super::partition::{Label, Partition};
-use super::snapshot::Snapshot;
-use super::sums::Sums;
-use super::{Detector, Job, Workspace, grown};
+use crate::detect::detector::{Detector, Job};
+use crate::detect::partition::grown;
+use crate::detect::partition::{Label, Partition};
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
+use crate::detect::workspace::Workspace;
 use crate::graph::{Graph, NodeId};
 
 /// How a node is counted in the running sums.
@@ -89,11 +91,14 @@ impl ExtendedLouvain {
             self.weights.add(partition.place(edge.to).label.0, weight);
         }
         let to_classes = class.map(|class| self.classes.row(class));
-        let mut total = self.total_surplus + 2.0 * surplus;
-        for (&(label, other), &cases) in &self.counts {
-            self.weights.add(label.0, to_classes.map_or(0.0, |row| cases * row[other]));
-            self.volumes.add(label.0, cases * (self.to_everyone[other] - LINK));
-            total += cases * (self.to_everyone[other] - LINK);
+        let within_classes =
+            self.class_sizes.iter().zip(&self.to_everyone).map(|(size, to_all)| size * (to_all - LINK));
+        let total = self.total_surplus + 2.0 * surplus + within_classes.sum::<f64>();
+        for label in self.weights.entries().iter().map(|entry| Label(entry.0)).collect::<Vec<_>>() {
+            for (&(_, other), &cases) in self.counts.range((label, 0)..=(label, Class::MAX)) {
+                self.weights.add(label.0, to_classes.map_or(0.0, |row| cases * row[other]));
+                self.volumes.add(label.0, cases * (self.to_everyone[other] - LINK));
+            }
         }
         let to_all = class.map_or(0.0, |class| self.to_everyone[class]);
         let gain = |&(label, weight): &(u32, f64)| {
@@ -102,7 +107,7 @@ impl ExtendedLouvain {
                 self.volumes.get(label) + self.surpluses.get(label as usize).unwrap_or(&0.0) + weight;
             (weight - (to_all + surplus) * volume / (total + 2.0 * to_all), Label(label))
         };
-        let candidates = self.weights.entries().iter().filter(|entry| entry.1 > 0.0 && entry.0 != own.0);
+        let candidates = self.weights.entries().iter().filter(|entry| entry.0 != own.0);
         let best = candidates.map(gain).max_by(|a, b| a.0.total_cmp(&b.0));
         self.weights.clear();
         self.volumes.clear();
@@ -151,13 +156,11 @@ mod tests {
     use crate::detect::testing::{Example, settings};
 
     #[test]
-    fn like_cases_cluster_without_a_link() {
-        // The weights are two complete graphs of four, with nothing between them.
-        let example = || Example::links("ab cd ef gh").attribute("job", "abef=1 cdgh=2");
-        assert_eq!(example().detect(&settings("extended-louvain", &[])), "abef cdgh");
-        assert_eq!(
-            example().live(&settings("extended-louvain", &["detect.global_interval=off"])),
-            "abef cdgh"
-        );
+    fn likeness_joins_linked_groups_but_never_strangers() {
+        let example = |links: &str| Example::links(links).attribute("job", "abefij=1 cdgh=2");
+        let method = settings("extended-louvain", &[]);
+        assert_eq!(example("ab cd ef gh ij").detect(&method), "ab cd ef gh ij");
+        assert_eq!(example("ab cd ef gh ij").live(&method), "ab cd ef gh ij");
+        assert_eq!(example("ab cd ef gh ij be bc").detect(&method), "abef cd gh ij");
     }
 }

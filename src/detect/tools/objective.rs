@@ -9,10 +9,9 @@
 //! - Each further link earns `ln(pool / size)`: how much likelier it is inside a cluster of this
 //!   size than in the pool at large. Two groups rich in such links are thus not joined by a few.
 
-use std::ops::{Add, Sub};
 use std::sync::LazyLock;
 
-use super::partition::Partition;
+use crate::detect::partition::{Load, Partition};
 
 /// The logarithm of the pool that a stray meeting is drawn from: about 3,000 cases.
 const LN_POOL: f64 = 8.0;
@@ -29,56 +28,7 @@ const LEAST_ENDS: f64 = 100.0;
 /// Smaller gains are rounding errors.
 pub const LEAST_GAIN: f64 = 1e-6;
 
-/// All that the score needs to know of a group of nodes.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Load {
-    pub nodes: u32,
-    /// The weight of the members' links, with inside ones counted at both ends.
-    pub volume: f64,
-    /// The weight of the links inside.
-    pub inside: f64,
-    /// The sum of each member's mean link weight: about what a tree through all of them weighs.
-    pub reach: f64,
-}
-
-impl Load {
-    pub fn of_node(degree: usize, volume: f64) -> Load {
-        Load { nodes: 1, volume, inside: 0.0, reach: volume / degree.max(1) as f64 }
-    }
-
-    /// With the weight of the links between two groups that were added or taken apart.
-    pub fn linked(self, between: f64) -> Load {
-        Load { inside: self.inside + between, ..self }
-    }
-}
-
-impl Add for Load {
-    type Output = Load;
-    #[inline]
-    fn add(self, other: Load) -> Load {
-        Load {
-            nodes: self.nodes + other.nodes,
-            volume: self.volume + other.volume,
-            inside: self.inside + other.inside,
-            reach: self.reach + other.reach,
-        }
-    }
-}
-
-impl Sub for Load {
-    type Output = Load;
-    #[inline]
-    fn sub(self, other: Load) -> Load {
-        Load {
-            nodes: self.nodes - other.nodes,
-            volume: self.volume - other.volume,
-            inside: self.inside - other.inside,
-            reach: self.reach - other.reach,
-        }
-    }
-}
-
-/// What the model takes off a group's inside weight and off its reach, for a number of nodes.
+/// What the model takes off a group's inside weight and off its tree weight, for a number of nodes.
 #[cold]
 fn discounts(nodes: u32) -> [f64; 2] {
     let nodes = f64::from(nodes.max(1));
@@ -119,11 +69,11 @@ impl Objective {
 
     #[inline(always)]
     pub fn score(&self, load: &Load) -> f64 {
-        let [on_inside, on_reach] =
+        let [on_inside, on_tree] =
             self.common.get(load.nodes as usize).copied().unwrap_or_else(|| discounts(load.nodes));
         load.inside
             - self.crowding * load.volume * load.volume
-            - self.blend * (on_inside * load.inside + on_reach * load.reach)
+            - self.blend * (on_inside * load.inside + on_tree * load.tree_weight)
     }
 
     /// What joining two groups gains. It hardly ever exceeds `between`, the weight of their links.

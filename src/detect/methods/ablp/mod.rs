@@ -9,11 +9,13 @@ mod runs;
 
 use fastrand::Rng;
 
-use super::moves::Agenda;
-use super::partition::Label;
-use super::snapshot::Snapshot;
-use super::sums::Sums;
-use super::{Detector, Job, Workspace, split_disconnected};
+use crate::detect::detector::{Detector, Job};
+use crate::detect::partition::Label;
+use crate::detect::tools::connectivity::split_disconnected;
+use crate::detect::tools::moves::Agenda;
+use crate::detect::tools::snapshot::Snapshot;
+use crate::detect::tools::sums::Sums;
+use crate::detect::workspace::Workspace;
 use crate::graph::{AttributeId, Graph, ValueId, compare};
 use crate::settings::{self, Settings};
 
@@ -33,6 +35,11 @@ pub enum Choice {
 struct Weights(Vec<f64>);
 
 impl Weights {
+    /// Without any weight, no neighbour is alike, and so all vote.
+    fn in_votes(&self, settings: &settings::Ablp) -> Weights {
+        if settings.votes == settings::Votes::All { Weights(Vec::new()) } else { self.clone() }
+    }
+
     fn of(&self, attribute: AttributeId) -> f64 {
         self.0.get(attribute.index()).copied().unwrap_or(0.0)
     }
@@ -71,7 +78,7 @@ impl Propagation {
     fn weights(&self, graph: &Graph) -> Weights {
         let mut weights = Vec::new();
         for (id, entry) in graph.dictionary.attributes().filter(|_| self.choice != Choice::Plain) {
-            *super::grown(&mut weights, id.index()) = self.attributes.weight(&entry.name);
+            *crate::detect::partition::grown(&mut weights, id.index()) = self.attributes.weight(&entry.name);
         }
         Weights(weights)
     }
@@ -79,7 +86,7 @@ impl Propagation {
 
 impl Detector for Propagation {
     fn update(&mut self, work: &mut Workspace) {
-        let (graph, weights) = (work.graph, self.weights(work.graph));
+        let (graph, weights) = (work.graph, self.weights(work.graph).in_votes(&self.settings));
         work.partition.touched().iter().for_each(|&node| self.agenda.start_at(node));
         while let Some(node) = self.agenda.next(work) {
             let label_of = |node| work.partition.place(node).label.0;
@@ -143,6 +150,13 @@ mod tests {
             assert_eq!(torn().detect(&settings(method, &[])), "abc defx");
             assert_eq!(torn().live(&settings(method, &[])), "abc defx");
         }
+    }
+
+    #[test]
+    fn with_all_votes_the_attribute_is_ignored() {
+        let cliques = Example::links("ab ac ad bc bd cd ef eg eh fg fh gh xa xb xc xe")
+            .attribute("job", "abcd=1 efghx=2");
+        assert_eq!(cliques.detect(&settings("ablp", &["ablp.votes=all"])), "abcdx efgh");
     }
 
     #[test]
