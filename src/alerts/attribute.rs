@@ -4,7 +4,9 @@
 //! household is tested. Linked people also live near one another, so a place of residence is
 //! tested against how often they share it anyway.
 
-use super::{Burst, Counts, Finder, Found};
+use super::burst::Burst;
+use super::evidence::Counts;
+use super::finder::{Finder, Found};
 use crate::graph::{AttributeId, Graph, NodeId, ValueId, by_attribute};
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::Map;

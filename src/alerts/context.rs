@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Burst, Finder, Found};
+use super::burst::Burst;
+use super::finder::{Finder, Found};
 use crate::graph::{ContextId, NodeId};
 use crate::model::Map;
 use crate::model::event::FindingKind;

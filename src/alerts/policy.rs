@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use super::attribute::{ByAttribute, is_mere_place};
+use super::burst::Members;
 use super::context::ByContext;
+use super::finder::{Finder, Found};
 use super::setting::BySetting;
-use super::{Finder, Found, Members};
 use crate::graph::{Graph, NodeId};
 use crate::model::event::{AlertId, FindingKind};
 use crate::model::text::same_name;

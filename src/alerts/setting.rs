@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Burst, Finder, Found};
+use super::burst::Burst;
+use super::finder::{Finder, Found};
 use crate::graph::{Key, NodeId};
 use crate::model::event::FindingKind;
 use crate::state::FindingRow;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use config::{Config, Environment, File, FileFormat};
 
+use super::text::{nearest, read_text};
 use super::{Mapping, Secret, Settings};
 use crate::graph::MOST_MEETINGS;
 
@@ -58,18 +59,6 @@ fn unquote(text: &str) -> &str {
     text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text)
 }
 
-/// Takes whatever an editor saved: a byte-order mark, UTF-16, a Western code page, or bare CRs.
-pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let encoding = match bytes[..] {
-        [0, _, ..] => encoding_rs::UTF_16BE,
-        [_, 0, ..] => encoding_rs::UTF_16LE,
-        _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    Ok(encoding.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
 /// Leaves out the quoted line, which may hold a secret.
 fn syntax_error(path: &Path, cause: &str) -> anyhow::Error {
     let told = cause
@@ -97,11 +86,6 @@ fn explain(error: config::ConfigError) -> anyhow::Error {
         Some(known) => anyhow!("unknown setting {prefix}{unknown}; did you mean {prefix}{known}?"),
         None => anyhow!("unknown setting {prefix}{unknown}"),
     }
-}
-
-pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let likeness = |other: &&str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
-    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
 impl Settings {

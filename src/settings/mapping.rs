@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::load::{nearest, read_text};
 use super::section;
 use super::source::{Condition, Filter, Path, Sources, Test};
+use super::text::{nearest, read_text};
 use super::value::List;
 
 section!(Mapping {

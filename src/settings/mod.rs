@@ -8,6 +8,7 @@ mod mapping;
 mod methods;
 mod places;
 mod source;
+mod text;
 mod value;
 
 use std::collections::BTreeMap;
@@ -16,11 +17,12 @@ use std::path::PathBuf;
 pub use alert::{Alert, Threshold};
 pub use bands::Bands;
 pub use http::{Audit, Http};
-pub use load::{Layers, nearest, read_text};
+pub use load::Layers;
 pub use mapping::{Change, Mapping, Rule};
-pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent};
+pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent, Votes};
 use serde::Deserialize;
 pub use source::{Condition, Filter, Path, Source, Sources, Step, Test};
+pub use text::{nearest, read_text};
 pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
 use crate::model::status::{CaseDefinition, Status};
