@@ -79,7 +79,9 @@ pub fn unwrap(mut message: Value, key: Option<&[u8]>) -> Result<Option<RowChange
     let row = match (change, plain(row)) {
         (_, row @ Value::Object(_)) => Some(row),
         (Change::Delete, _) => key.and_then(row_of_key),
-        (Change::Upsert, _) => return Err(Reason::Malformed.because("the message holds no JSON object")),
+        (Change::Upsert, _) => {
+            return Err(Reason::Malformed.because("not a JSON object, nor an envelope that holds one"));
+        }
     };
     Ok(row.map(|row| RowChange { change, row, before, table, is_debezium }))
 }

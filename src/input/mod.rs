@@ -26,5 +26,5 @@ pub use lines::Messages;
 pub use notes::{LENIENT_FIELDS, Notes};
 #[cfg(feature = "kafka")]
 pub use registry::Registry;
-pub use table::{Columns, DateOrder, Reading, read_labels};
+pub use table::{Columns, DateOrder, Reading, read_labels, read_place_pairs};
 pub use text::Text;

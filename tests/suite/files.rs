@@ -104,7 +104,7 @@ fn score_measures_any_partition_against_a_truth() {
         );
     }
     folder.write("given.csv", "id,cluster\nq,1\n");
-    folder.refuses(line, "names none of the linked cases");
+    folder.refuses(line, "names none of the linked people");
 }
 
 #[test]

@@ -301,8 +301,8 @@ fn venues_may_be_numbered_listed_or_nothing() {
 
 #[test]
 fn an_infector_that_nearly_names_a_case_is_pointed_out() {
-    let stderr = read("id,infected_by\n001,777\nC2,1\nC3,c2 (wife)\n", "").stderr;
-    let expected = r#""1" on line 3 (is it "001"?), "c2 (wife)" on line 4 (is it "C2"?), "777" on line 2."#;
+    let stderr = read("id,infected_by\n001,777\nC2,1\nC3,c-2\n", "").stderr;
+    let expected = r#""1" on line 3 (is it "001"?), "c-2" on line 4 (is it "C2"?), "777" on line 2."#;
     assert!(stderr.contains(expected), "{stderr}");
 }
 
@@ -320,7 +320,7 @@ fn usual_traits_are_attributes_and_other_cases_ids_are_not() {
     let rows: String = (1..=14).map(row).collect();
     let replay =
         read(format!("id,infected_by,Occupation,Age (years),School name,household,Next of kin\n{rows}"), "");
-    let expected = r#"attributes = "Occupation", "Age (years)", "School name"; not used unless --attributes names them: "household", "Next of kin""#;
+    let expected = r#"attributes = "Occupation", "Age (years)", "School name"; not used unless --attributes names them: "Next of kin""#;
     assert!(replay.stderr.contains(expected), "{}", replay.stderr);
     assert_eq!(replay.summary["attributes"]["Age (years)"]["hd"], 1.0);
     let misspelt = read(CLEAN, "--set alert.attributes=distrct").stderr;

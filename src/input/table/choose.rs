@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::Columns;
 use super::dates::DateOrder;
+use super::flags::Columns;
 use super::plan::{Kind, Role, Use};
 use super::profile::Profile;
 use super::sheet::Sheet;

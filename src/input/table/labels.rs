@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::plan::Reading;
+use super::flags::Reading;
 use super::sheet::Sheet;
 use super::vocabulary::{Terms, VOCABULARY, plain};
 use crate::input::Options;

@@ -7,12 +7,15 @@
 mod choose;
 mod dates;
 mod delimited;
+mod flags;
 mod header;
 mod ids;
 mod labels;
 mod opening;
 mod person;
+mod places;
 mod plan;
+mod planned;
 mod profile;
 mod records;
 mod remarks;
@@ -21,19 +24,17 @@ mod sheet;
 mod vocabulary;
 mod workbook;
 
-use std::collections::HashSet;
-use std::path::PathBuf;
-
 use anyhow::Result;
 pub use dates::DateOrder;
+pub use flags::{Columns, Reading};
 use indicatif::ProgressBar;
 pub use labels::read_labels;
 use person::Cells;
-pub use plan::Reading;
-use plan::{Kind, Plan, Role};
+pub use places::read_place_pairs;
+use plan::{Kind, Role};
+use planned::Table;
 use records::{Outcomes, Translator};
 use row::Row;
-use sheet::Sheet;
 
 use super::rules::Rules;
 use super::{Account, Item, Options, Origin};
@@ -45,49 +46,6 @@ const PLAN_PREAMBLE: &str = "\
 # Each column has a list of uses, which is empty if it is not read. docs/tables.md lists the uses.
 # The values of an \"attribute\" are published in alerts and metrics.
 ";
-
-/// What the command line says about the tables.
-#[derive(Clone, Default)]
-pub struct Columns {
-    pub id: Option<String>,
-    pub source: Option<String>,
-    pub target: Option<String>,
-    pub infector: Option<String>,
-    pub setting: Option<String>,
-    pub time: Option<String>,
-    pub onset: Option<String>,
-    pub status: Option<String>,
-    pub household: Option<String>,
-    pub context: Option<String>,
-    pub shard: Option<String>,
-    pub date_order: Option<DateOrder>,
-    pub reading: Reading,
-    /// A saved plan, in place of all the above but `shard`.
-    pub plan: Option<PathBuf>,
-}
-
-struct Table {
-    sheet: Sheet,
-    plan: Plan,
-    infector_pattern: Option<regex::Regex>,
-    route: Option<usize>,
-    /// The cells of its column of settings, in lower case.
-    settings_named: HashSet<String>,
-    /// A table of contacts is read with it, so a case without a status must be given one.
-    has_contacts_beside: bool,
-}
-
-impl Table {
-    /// In a table of contacts, the case whose contact each is.
-    fn infector_cell<'a>(&self, row: &'a Row) -> &'a str {
-        let source = || self.plan.column(Role::Source).filter(|_| self.plan.kind != Kind::Links);
-        self.plan.column(Role::Infector).or_else(source).map_or("", |column| row.cell(column))
-    }
-
-    fn infectors_are_settings(&self) -> bool {
-        self.plan.column(Role::Infector).is_some_and(|column| Some(column) == self.plan.column(Role::Setting))
-    }
-}
 
 pub struct Tables {
     tables: Vec<Table>,

@@ -8,12 +8,13 @@ use foldhash::fast::RandomState;
 use regex::Regex;
 
 use super::choose::{Chooser, needed_names};
+use super::flags::{Columns, Reading};
 use super::ids::{Entry, Ids};
 use super::person::Cells;
-use super::plan::{Kind, Plan, Reading, Role, SavedPlan};
+use super::plan::{Kind, Plan, Role, SavedPlan};
+use super::planned::Table;
 use super::sheet::Sheet;
 use super::vocabulary::plain;
-use super::{Columns, Table};
 use crate::input::Options;
 use crate::input::rules::Rules;
 use crate::model::Name;

@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use serde::Deserialize;
 
 use super::dates::DateOrder;
+use super::flags::Reading;
 use super::sheet::Sheet;
 use crate::model::reject::quote;
 use crate::model::text::same_name;
@@ -62,17 +63,6 @@ pub struct Use {
 }
 
 const ENDS: [&str; 2] = ["source's ", "target's "];
-
-/// What is settled about a table besides its columns.
-#[derive(Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Reading {
-    pub sheet: Option<String>,
-    pub no_header: bool,
-    pub one_header: bool,
-    pub infector_pattern: Option<String>,
-    pub max_distance: Option<f64>,
-}
 
 pub struct Plan {
     pub kind: Kind,

@@ -6,10 +6,10 @@ use std::collections::HashMap;
 use compact_str::format_compact;
 use foldhash::fast::RandomState;
 
-use super::Table;
 use super::ids::{Ids, Leniency};
 use super::person::Cells;
 use super::plan::{Kind, Role};
+use super::planned::Table;
 use super::remarks::{Remarks, Stopgap};
 use super::vocabulary::VOCABULARY;
 use crate::input::rules::Rules;

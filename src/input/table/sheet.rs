@@ -6,8 +6,8 @@ use anyhow::{Context, Result, anyhow, bail};
 use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
+use super::flags::Reading;
 use super::header::{self, Header};
-use super::plan::Reading;
 use super::row::{Row, Rows};
 use super::vocabulary::{Terms, plain};
 use super::{delimited, workbook};
