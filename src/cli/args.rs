@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::input_args::InputArgs;
+use super::input_args::{InputArgs, encoding};
 use crate::model::time::Time;
 use crate::settings::{Layers, List, Method, Settings};
 use crate::simulate::Profile;
 
-/// Finds outbreak clusters in contact-tracing links, live or in files, and alerts on homogeneous ones.
+/// Finds outbreak clusters in contact-tracing data, and alerts when their cases have something in common.
 #[derive(Parser)]
 #[command(
     version,
@@ -29,13 +29,13 @@ pub struct Cli {
 pub enum Command {
     /// Run the daemon on a simulated outbreak; needs no broker and no settings
     Demo,
-    /// Run the daemon: on Kafka if kafka.brokers is set, and otherwise embedded
+    /// Run the daemon: on Kafka if kafka.brokers is set, and otherwise by itself, taking records over HTTP
     Run,
-    /// Publish a file to the input topic, or to the embedded daemon
+    /// Publish a file to the input topic, or to a daemon that runs without Kafka
     Send(SendArgs),
-    /// Run the live engine over a file, and print its events as JSON Lines
+    /// Go through a file day by day as the daemon would, and print each change and alert
     Replay(ReplayArgs),
-    /// Cluster a whole file at once, ignoring the window, and print the summary
+    /// Find the clusters of a whole file at once, however old its cases are
     Detect(DetectArgs),
     /// Print how tables would be read, as a file to edit and pass back with --plan
     Plan(InputArgs),
@@ -43,6 +43,8 @@ pub enum Command {
     Score(ScoreArgs),
     /// Run every method on a file, and print them side by side
     Compare(CompareArgs),
+    /// Print links between places, such as countries, from two columns of a line list
+    Places(PlacesArgs),
     /// Validate the settings, and try the brokers, topics and permissions
     Check(CheckArgs),
     /// Print a shard's state as JSON Lines, for backup or for moving it
@@ -56,6 +58,10 @@ pub enum Command {
     SetClock(SetClockArgs),
     /// Print the records of a simulated epidemic whose true clusters are known
     Simulate(SimulateArgs),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Args)]
@@ -143,7 +149,13 @@ pub struct DetectArgs {
     /// With --method gravity, write the link that each case keeps to this file
     #[arg(long, value_name = "FILE")]
     pub forest: Option<PathBuf>,
-    /// Add accuracy against the `truth` column of this file
+    /// With --method gravity, write the people, links and clusters of each interval to this file
+    #[arg(long, value_name = "FILE")]
+    pub intervals: Option<PathBuf>,
+    /// With --method gravity, write each person's weight to this file
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// Also measure how well the clusters match the true ones, in the `truth` column of this file
     #[arg(long, value_name = "FILE")]
     pub truth: Option<PathBuf>,
     #[command(flatten)]
@@ -155,7 +167,7 @@ pub struct ScoreArgs {
     /// The id,cluster table to measure
     #[arg(long, value_name = "FILE")]
     pub partition: PathBuf,
-    /// Add accuracy against the `truth` column of this file
+    /// Also measure how well the clusters match the true ones, in the `truth` column of this file
     #[arg(long, value_name = "FILE")]
     pub truth: Option<PathBuf>,
     #[command(flatten)]
@@ -167,7 +179,13 @@ pub struct CompareArgs {
     /// The methods to run [default: all]
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     pub methods: Vec<Method>,
-    /// Add accuracy against the `truth` column of this file
+    /// Run each method with this many seeds, and print the mean and the standard deviation
+    #[arg(long, default_value = "1", value_name = "N")]
+    pub seeds: NonZeroU64,
+    /// Write the groups of people who share a cluster in every run to this file
+    #[arg(long, value_name = "FILE")]
+    pub stable: Option<PathBuf>,
+    /// Also measure how well the clusters match the true ones, in the `truth` column of this file
     #[arg(long, value_name = "FILE")]
     pub truth: Option<PathBuf>,
     /// How to print the result
@@ -234,4 +252,22 @@ pub struct SetClockArgs {
     pub date: Time,
     #[arg(long, default_value = "0", value_name = "N")]
     pub shard: u32,
+}
+
+#[derive(Args)]
+pub struct PlacesArgs {
+    /// A line list
+    pub file: PathBuf,
+    /// The column of places that each case had been to; a cell may list several
+    #[arg(long, value_name = "NAME")]
+    pub from: String,
+    /// The column of the place where each case was reported
+    #[arg(long, value_name = "NAME")]
+    pub to: String,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// The encoding of a file that is not UTF-8
+    #[arg(long, value_parser = encoding, value_name = "NAME")]
+    pub encoding: Option<&'static encoding_rs::Encoding>,
 }

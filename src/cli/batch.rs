@@ -1,29 +1,29 @@
-//! `detect`, `plan`, `score` and `compare`: a whole file at once, without the window.
+//! `detect`, `score`, `plan` and `places`: a whole file at once, without the window.
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
-use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
-use serde_json::Value;
+use fastrand::Rng;
 
-use super::args::{CompareArgs, DetectArgs, Format, ScoreArgs, SettingsArgs};
+use super::args::{DetectArgs, PlacesArgs, ScoreArgs, SettingsArgs};
 use super::digest::Digest;
 use super::feed::Feed;
 use super::input_args::InputArgs;
 use super::output::{self, remark};
-use crate::detect::MOST_CLASSES;
+use crate::detect::{MOST_CLASSES, gravity};
 use crate::engine::{Engine, Mode};
-use crate::input::{Files, read_labels, spreadsheet};
+use crate::graph::Graph;
+use crate::input::{Files, read_labels, read_place_pairs, spreadsheet};
 use crate::measure::{Accuracy, Summary};
 use crate::model::Name;
 use crate::model::event::{Event, Shard};
+use crate::model::record::{MeetingDetails, Record};
 use crate::settings::{Method, OrOff, Settings};
 
 type Truth = Option<HashMap<Name, u32>>;
 
-fn prepare(
+pub fn prepare(
     settings: &SettingsArgs,
     input: &InputArgs,
     method: Option<Method>,
@@ -37,7 +37,7 @@ fn prepare(
     Ok((settings, truth, feed))
 }
 
-fn summarise(engine: &Engine, truth: &Truth) -> Summary {
+pub fn summarise(engine: &Engine, truth: &Truth) -> Summary {
     let accuracy = truth.as_ref().map(|truth| {
         Accuracy::of(
             engine
@@ -48,7 +48,49 @@ fn summarise(engine: &Engine, truth: &Truth) -> Summary {
     Summary { accuracy, ..engine.summary() }
 }
 
-fn run_method(engine: &mut Engine, method: Method) -> Vec<Event> {
+pub fn warn_of_bare_gravity(graph: &Graph, method: Method) {
+    let has_dates = || graph.meetings.slab.iter().any(|(_, meeting)| meeting.dated);
+    if method == Method::Gravity
+        && !has_dates()
+        && graph.nodes.iter().all(|(_, node)| node.details().location.is_none())
+    {
+        remark(
+            "Warning: the input has neither dates nor places, so gravity is only degree times degree, and people follow the nearest hub.",
+        );
+    }
+}
+
+/// All records that the engine takes, after reporting those that it does not.
+pub fn gather(feed: &mut Feed, engine: &mut Engine) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    feed.read(|items, skips| {
+        records.extend(items.iter().flat_map(|item| &item.record).cloned());
+        items.iter().try_for_each(|item| skips.apply(engine, item))
+    })?;
+    Ok(records)
+}
+
+/// A new engine with these records. `pareto` decides link by link, so as in its chapter, links that
+/// have no date come in a random order, and not in the file's.
+pub fn engine_with(records: &[Record], settings: &Settings) -> Engine {
+    let (mut engine, mut rng) =
+        (Engine::new(settings, Shard::ONLY, Mode::Events), Rng::with_seed(settings.detect.seed));
+    let takes_back =
+        |record: &&Record| matches!(record, Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. });
+    let is_shuffled = |record: &&Record| {
+        settings.detect.method == Method::Pareto
+            && matches!(record, Record::Link { meeting: MeetingDetails { time: None, id: None, .. }, .. })
+    };
+    for run in records.chunk_by(|a, b| !takes_back(&a) && !takes_back(&b)) {
+        let (mut shuffled, in_order): (Vec<&Record>, Vec<&Record>) = run.iter().partition(is_shuffled);
+        rng.shuffle(&mut shuffled);
+        in_order.into_iter().chain(shuffled).for_each(|record| drop(engine.apply(record, None)));
+    }
+    engine.end_of_input();
+    engine
+}
+
+pub fn run_method(engine: &mut Engine, method: Method) -> Vec<Event> {
     if method == Method::ExtendedLouvain {
         let values =
             engine.graph().nodes.iter().filter(|(_, node)| !node.edges.is_empty() && !node.values.is_empty());
@@ -59,33 +101,93 @@ fn run_method(engine: &mut Engine, method: Method) -> Vec<Event> {
             ));
         }
     }
+    warn_of_bare_gravity(engine.graph(), method);
     let _working = output::spinner(format!("Running {}", method.name()));
     engine.detect()
 }
 
 pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
-    output::check_targets([&args.partition, &args.forest], &args.input.options(), &args.truth)?;
+    output::check_targets(
+        [&args.partition, &args.forest, &args.intervals, &args.weights],
+        &args.input.options(),
+        &args.truth,
+    )?;
     let (settings, truth, mut feed) = prepare(settings, &args.input, args.method, &args.truth)?;
     ensure!(
-        args.forest.is_none() || settings.detect.method == Method::Gravity,
-        "only --method gravity has a forest"
+        [&args.forest, &args.intervals, &args.weights].iter().all(|path| path.is_none())
+            || settings.detect.method == Method::Gravity,
+        "only --method gravity has a forest, intervals and weights"
     );
     let mut engine = Engine::new(&settings, Shard::ONLY, Mode::Events);
-    feed.load(&mut engine)?;
+    if settings.detect.method == Method::Pareto {
+        let (records, rejected) = (gather(&mut feed, &mut engine)?, engine.summary().rejected);
+        engine = engine_with(&records, &settings);
+        engine.count_rejected(rejected.saturating_sub(engine.summary().rejected));
+    } else {
+        feed.load(&mut engine)?;
+    }
     feed.close(Some(&engine), &settings)?;
     let mut digest = Digest::default();
     run_method(&mut engine, settings.detect.method).iter().for_each(|event| digest.note(event));
     if let Some(path) = &args.partition {
         output::to_file(path, |out| spreadsheet::write_partition(out, engine.memberships()))?;
     }
-    if let Some(path) = &args.forest {
-        let rows = engine
-            .forest()
-            .map(|(source, target, gravity)| [source.to_string(), target.to_string(), gravity.to_string()]);
-        output::to_file(path, |out| spreadsheet::write(out, &["source", "target", "gravity"], rows))?;
-    }
+    write_gravity(&engine, args, &settings)?;
     digest.print(&engine)?;
     output::print_summary(&summarise(&engine, &truth))
+}
+
+fn write_gravity(engine: &Engine, args: &DetectArgs, settings: &Settings) -> Result<()> {
+    let graph = engine.graph();
+    if let Some(path) = &args.forest {
+        let name = |node| graph.nodes[node].name.to_string();
+        let rows = engine
+            .forest()
+            .into_iter()
+            .map(|branch| [name(branch.from), name(branch.to), branch.gravity.to_string()]);
+        output::to_file(path, |out| spreadsheet::write(out, &["source", "target", "gravity"], rows))?;
+    }
+    if let Some(path) = &args.intervals {
+        let rows = gravity::intervals(graph, &settings.gravity).into_iter().map(|it| {
+            let counts =
+                [it.people, it.active_links, it.passive_links, it.clusters].map(|count| count.to_string());
+            [it.start.to_string()].into_iter().chain(counts).chain([it.is_recent.to_string()])
+        });
+        output::to_file(path, |out| {
+            spreadsheet::write(
+                out,
+                &["start", "people", "active_links", "passive_links", "clusters", "recent"],
+                rows,
+            )
+        })?;
+    }
+    if let Some(path) = &args.weights {
+        let (weights, people) = (
+            gravity::weights(graph, &settings.gravity),
+            graph.nodes.iter().filter(|(_, node)| node.is_person()),
+        );
+        let rows = people.map(|(id, node)| [node.name.to_string(), weights[id.index()].to_string()]);
+        output::to_file(path, |out| spreadsheet::write(out, &["id", "weight"], rows))?;
+    }
+    Ok(())
+}
+
+pub fn places(settings: &SettingsArgs, args: &PlacesArgs) -> Result<()> {
+    let pairs = read_place_pairs(
+        &args.file,
+        args.encoding,
+        args.sheet.clone(),
+        [&args.from, &args.to],
+        &settings.load()?,
+    )?;
+    remark(format!(
+        "Read {} rows, of which {} name no two different places. The rest give {} links.",
+        pairs.rows,
+        pairs.unused_rows,
+        pairs.counts.len()
+    ));
+    let rows = pairs.counts.into_iter().map(|([a, b], cases)| [a, b, cases.to_string()]);
+    output::to_stdout(|out| Ok(spreadsheet::write(out, &["source", "target", "weight"], rows)?))
 }
 
 pub fn plan(settings: &SettingsArgs, input: &InputArgs) -> Result<()> {
@@ -119,71 +221,4 @@ pub fn score(settings: &SettingsArgs, args: &ScoreArgs) -> Result<()> {
         ));
     }
     output::print_summary(&summary)
-}
-
-pub fn compare(settings: &SettingsArgs, args: &CompareArgs) -> Result<()> {
-    let (mut settings, truth, mut feed) = prepare(settings, &args.input, Some(Method::Leiden), &args.truth)?;
-    // A first engine finds what is rejected, so that it is reported once and not for each method.
-    let (mut first, mut records) = (Engine::new(&settings, Shard::ONLY, Mode::Events), Vec::new());
-    feed.read(|items, skips| {
-        records.extend(items.iter().flat_map(|item| &item.record).cloned());
-        items.iter().try_for_each(|item| skips.apply(&mut first, item))
-    })?;
-    feed.close(Some(&first), &settings)?;
-    let rejected = first.summary().rejected;
-    drop(first);
-    let mut results = Vec::new();
-    for &method in if args.methods.is_empty() { Method::value_variants() } else { &args.methods } {
-        settings.detect.method = method;
-        let (started, mut engine) = (Instant::now(), Engine::new(&settings, Shard::ONLY, Mode::Events));
-        records.iter().for_each(|record| drop(engine.apply(record, None)));
-        engine.end_of_input();
-        run_method(&mut engine, method);
-        let seconds = started.elapsed().as_secs_f64();
-        let mut result = serde_json::to_value(Summary { rejected, ..summarise(&engine, &truth) })?;
-        (result["method"], result["seconds"]) = (method.name().into(), seconds.into());
-        results.push(result);
-    }
-    print_comparison(&results, truth.is_some(), args.format)
-}
-
-fn print_comparison(results: &[Value], has_truth: bool, format: Format) -> Result<()> {
-    let mut columns = vec![
-        ("method", "/method"),
-        ("clusters", "/clusters"),
-        ("Q", "/modularity"),
-        ("Hd", "/hd"),
-        ("PHd", "/mawphd"),
-        ("purity", "/purity"),
-        ("constrained Q", "/constrained_modularity"),
-    ];
-    columns.extend([("NMI", "/accuracy/nmi"), ("ARI", "/accuracy/ari")].into_iter().filter(|_| has_truth));
-    columns.push(("seconds", "/seconds"));
-    let rows = |text: fn(&Value) -> String| {
-        let columns = &columns;
-        results.iter().map(move |result| {
-            columns
-                .iter()
-                .map(|(_, path)| result.pointer(path).map(text).unwrap_or_default())
-                .collect::<Vec<_>>()
-        })
-    };
-    match format {
-        Format::Json => output::print(serde_json::to_string(results)?),
-        Format::Table => output::print(output::table(
-            &columns.iter().map(|column| column.0).collect::<Vec<_>>(),
-            rows(output::cell),
-        )),
-        Format::Csv => {
-            let header: Vec<&str> = columns.iter().filter_map(|(_, path)| path.rsplit('/').next()).collect();
-            let exact = |value: &Value| {
-                value
-                    .as_str()
-                    .map(String::from)
-                    .or(value.as_number().map(ToString::to_string))
-                    .unwrap_or_default()
-            };
-            output::to_stdout(|out| Ok(spreadsheet::write(out, &header, rows(exact))?))
-        }
-    }
 }

@@ -95,7 +95,7 @@ pub struct InputArgs {
     plan: Option<PathBuf>,
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+pub fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label(label.as_bytes())
         .ok_or("not a known encoding; try windows-1252, windows-1256, shift_jis or utf-16")
 }

@@ -4,14 +4,17 @@ mod args;
 mod backup;
 mod batch;
 mod check;
+mod compare;
 mod daemon;
 mod demo;
+mod destination;
 mod digest;
 mod feed;
 mod input_args;
 #[cfg_attr(not(feature = "kafka"), path = "without_kafka.rs")]
 mod kafka;
 mod local;
+mod manual;
 mod output;
 mod replay;
 mod retract;
@@ -35,7 +38,10 @@ pub fn main() -> ExitCode {
         Command::Detect(args) => batch::detect(&settings, &args),
         Command::Plan(args) => batch::plan(&settings, &args),
         Command::Score(args) => batch::score(&settings, &args),
-        Command::Compare(args) => batch::compare(&settings, &args),
+        Command::Compare(args) => compare::run(&settings, &args),
+        Command::Places(args) => batch::places(&settings, &args),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::page(),
         Command::Check(args) => check::run(&settings, &args),
         Command::Export(args) => backup::export(&settings, &args),
         Command::Import(args) => backup::import(&settings, &args),

@@ -133,6 +133,7 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     drop(events);
     writer.join().expect("a panic ends the process").and(outcome)?;
     feed.close(Some(&engine), &settings)?;
+    super::batch::warn_of_bare_gravity(engine.graph(), settings.detect.method);
     report(&engine, args)?;
     leads.warning().into_iter().for_each(remark);
     if let Some((path, view)) = args.report.as_ref().zip(view.as_ref()) {

@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use super::args::{SendArgs, SettingsArgs};
+use super::destination::Destination;
 use super::feed::{Feed, Skips};
 use super::local::LocalDaemon;
 use super::output::{print, remark};
@@ -16,16 +17,6 @@ use crate::model::reject::Reason;
 /// Few enough that the daemon's answer lists every reject.
 const RECORDS_PER_REQUEST: usize = 10_000;
 const BYTES_PER_REQUEST: usize = 8 << 20;
-
-pub trait Destination {
-    fn send(&mut self, item: &Item, record: &Record, skips: &mut Skips) -> Result<()>;
-    /// Returns how many records have been taken so far.
-    fn flush(&mut self, skips: &mut Skips) -> Result<usize>;
-    /// Links whose cases went to different shards.
-    fn cut_links(&self) -> usize {
-        0
-    }
-}
 
 pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
     let settings = settings.load_for(&args.input, None)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 
 use super::args::SendArgs;
-use super::send::Destination;
+use super::destination::Destination;
 use crate::daemon::Daemon;
 use crate::model::event::Shard;
 use crate::settings::Settings;

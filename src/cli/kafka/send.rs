@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use anyhow::{Result, ensure};
 
 use crate::cli::args::SendArgs;
+use crate::cli::destination::Destination;
 use crate::cli::feed::Skips;
 use crate::cli::output::remark;
-use crate::cli::send::Destination;
 use crate::input::{Item, encode};
 use crate::model::Name;
 use crate::model::record::{Person, Record, Retraction};
