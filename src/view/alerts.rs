@@ -28,6 +28,8 @@ pub struct AlertQuery {
     pub state: Option<AlertState>,
     /// Only this alert, in whatever state.
     pub alert: Option<u64>,
+    /// Only alerts raised after this one, such as the `newest` of an earlier answer.
+    pub after: Option<u64>,
     /// Only those whose review has this status.
     #[param(inline)]
     pub status: Option<ReviewStatus>,
@@ -64,6 +66,8 @@ pub struct AlertPage {
     #[schema(value_type = Option<String>)]
     time: Time,
     recent_days: f64,
+    /// The latest alert that passes the filters, in whatever state.
+    newest: Option<AlertId>,
     /// How many would pass in each `state`.
     counts: StateCounts,
     pub alerts: Vec<AlertEntry>,
@@ -236,7 +240,9 @@ impl View {
         let (reading, clusters) = self.read(|current| current.alerting.values().cloned().collect::<Vec<_>>());
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
         let selection = filter.select(&reading.frame.state);
-        let is_asked_for = |row: &AlertRow| query.alert.is_none_or(|id| id == row.id);
+        let is_asked_for = |row: &AlertRow| {
+            query.alert.is_none_or(|id| id == row.id) && query.after.is_none_or(|id| id < row.id)
+        };
         let clusters = clusters.into_iter().filter(|cluster| {
             cluster.alert.as_deref().is_some_and(is_asked_for) && selection.has_cluster(cluster)
         });
@@ -255,6 +261,7 @@ impl View {
         let mut candidates: Vec<Candidate> =
             candidates.filter(|candidate| query.takes(&candidate.verdict)).collect();
         let counts = StateCounts::of(&candidates);
+        let newest = candidates.iter().map(|candidate| candidate.row.id).max().map(AlertId);
         candidates.retain(|candidate| query.takes_state(candidate.state()));
         candidates.sort_by_cached_key(Candidate::urgency);
 
@@ -270,6 +277,7 @@ impl View {
             offset,
             time: frame.time,
             recent_days: frame.recent_days(),
+            newest,
             counts,
             alerts,
         }

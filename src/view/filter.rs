@@ -1,18 +1,11 @@
-//! The exact filter by one attribute's value, and the values that there are to filter by.
+//! The exact filter by one attribute's value.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use serde::Deserialize;
+use utoipa::IntoParams;
 
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
-
-use super::View;
-use super::frame::Audience;
 use crate::engine::ClusterSummary;
 use crate::model::text::same_name;
 use crate::state::{AlertRow, NodeRow, State};
-
-const MOST_VALUES_PER_ATTRIBUTE: usize = 500;
 
 #[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -70,38 +63,5 @@ impl Selection<'_> {
     pub fn has_alert(&self, alert: &AlertRow) -> bool {
         self.values.is_none()
             || alert.findings.iter().any(|finding| self.filter.passes(&finding.attribute, &finding.value))
-    }
-}
-
-/// For each attribute, its 500 commonest values among cases.
-#[derive(Serialize, ToSchema)]
-pub struct ValueList {
-    attributes: BTreeMap<String, Vec<ValueCount>>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct ValueCount {
-    value: String,
-    cases: u32,
-}
-
-impl View {
-    pub fn values(&self, audience: Audience) -> ValueList {
-        let frame = self.read(|_| ()).0.frame;
-        let mut attributes: BTreeMap<String, Vec<ValueCount>> = BTreeMap::new();
-        for (slot, row) in frame.state.values.rows() {
-            let cases = frame.background.value_cases.get(slot as usize).copied().unwrap_or(0);
-            if cases >= frame.smallest_group(audience) {
-                attributes
-                    .entry(row.attribute.to_string())
-                    .or_default()
-                    .push(ValueCount { value: row.text.to_string(), cases });
-            }
-        }
-        for values in attributes.values_mut() {
-            values.sort_by_key(|value| Reverse(value.cases));
-            values.truncate(MOST_VALUES_PER_ATTRIBUTE);
-        }
-        ValueList { attributes }
     }
 }

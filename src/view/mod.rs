@@ -5,6 +5,7 @@
 
 mod alerts;
 mod cluster;
+mod downloads;
 mod events;
 mod filter;
 mod frame;
@@ -17,6 +18,8 @@ pub mod print;
 mod report;
 mod search;
 mod tracing;
+mod values;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -25,7 +28,7 @@ pub use alerts::{AlertEntry, AlertPage, AlertQuery};
 pub use cluster::{ClusterDetail, MemberPage, Opened};
 use dashmap::DashMap;
 pub use events::{EventLog, KeptEvents, Update};
-pub use filter::{Filter, ValueList};
+pub use filter::Filter;
 use frame::Frame;
 pub use frame::{Audience, Line};
 use index::Index;
@@ -35,6 +38,8 @@ pub use person::CaseDetail;
 pub use report::{Report, Timeline};
 pub use search::Matches;
 pub use tracing::Tracing;
+pub use values::ValueList;
+pub use whole::WholeNetwork;
 
 use crate::engine::{Changes, ClusterSummary};
 use crate::measure::Census;

@@ -57,9 +57,10 @@ fn a_cluster_has_its_members_links_evidence_and_history() {
         json!({"type": "exposure", "case": "case-2", "setting": "Canteen"}).to_string(),
     ]);
     let cluster = daemon.json("/v1/clusters/1");
-    assert_eq!(
-        cluster["alert"]["explanation"],
-        "6 of 6 cases have job cook; 13% of all cases do. 8 new in the last 7 days."
+    let explanation = cluster["alert"]["explanation"].as_str().unwrap();
+    assert!(
+        explanation.starts_with("6 of 8 cases since")
+            && explanation.contains("have job cook, against 13% of all cases; job is unknown for 2.")
     );
     let lengths = ["members", "links", "curve"].map(|list| cluster[list].as_array().unwrap().len());
     assert_eq!(
@@ -153,7 +154,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         daemon.address
     ));
     let document = daemon.json("/openapi.json");
-    assert_eq!(document["paths"].as_object().unwrap().len(), 15);
+    assert_eq!(document["paths"].as_object().unwrap().len(), 27);
     for (route, methods) in document["paths"].as_object().unwrap() {
         let (path, body) = (route.replace("{id}", "1"), methods.get("post").map(|_| &b""[..]));
         let path = if path == "/v1/events" { format!("{path}?after=9") } else { path };
@@ -162,10 +163,16 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
                 .unwrap()
                 .status
         };
-        let with_token = [("/v1/events", 409), ("/v1/alerts/{id}", 404)]
-            .iter()
-            .find(|(other, _)| other == route)
-            .map_or(200, |it| it.1);
+        let with_token = [
+            ("/v1/events", 409),
+            ("/v1/alerts/{id}", 404),
+            ("/v1/alerts/{id}/review", 400),
+            ("/v1/search", 400),
+            ("/v1/clock", 400),
+        ]
+        .iter()
+        .find(|(other, _)| other == route)
+        .map_or(200, |it| it.1);
         let expected = if path.starts_with("/v1/") { [403, 401, 401, with_token] } else { [200; 4] };
         assert_eq!(
             [
@@ -189,7 +196,8 @@ fn history_sent_at_once_keeps_its_days() {
     let pair = |day| json!({"source": format!("a{day}"), "target": format!("b{day}"), "time": format!("2020-03-0{day}")});
     let undated = json!({"type": "case", "id": "undated"});
     daemon.post(&(1..=5).map(pair).chain([undated]).map(|record| record.to_string()).collect::<Vec<_>>());
-    let day = |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1});
+    let day =
+        |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1, "split_off": 0});
     assert_eq!(daemon.json("/v1/timeline")["days"], (1..=5).map(day).collect::<Value>());
 }
 

@@ -52,6 +52,7 @@ fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> 
         ("/v1/clusters/{id}/links", Need::People, get(clusters::links)),
         ("/v1/clusters/{id}/graphml", Need::People, get(clusters::graphml)),
         ("/v1/cases/{id}", Need::People, get(people::case)),
+        ("/v1/network", Need::People, get(shard::network)),
         ("/v1/partition", Need::People, get(shard::partition)),
         ("/v1/events", Need::People, get(events::follow)),
         ("/v1/export", Need::Admin, get(shard::export)),

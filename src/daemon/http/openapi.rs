@@ -20,7 +20,7 @@ use crate::model::event::{AlertId, Event, Finding, Resolution};
         probes::metrics, probes::health, probes::readiness,
         ingest::post_records,
         shard::shards, shard::summary, shard::timeline, shard::tracing, shard::values, shard::report,
-        shard::partition, shard::export, shard::set_clock,
+        shard::network, shard::partition, shard::export, shard::set_clock,
         alerts::list, alerts::cluster, alerts::review,
         clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
         people::me, people::case, people::search,

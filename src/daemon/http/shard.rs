@@ -13,7 +13,7 @@ use crate::input::spreadsheet;
 use crate::measure::Summary;
 use crate::model::time::Time;
 use crate::store::Order;
-use crate::view::{Filter, Timeline, Tracing, ValueList};
+use crate::view::{Filter, Timeline, Tracing, ValueList, WholeNetwork};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -78,6 +78,13 @@ pub async fn values(
 ) -> Result<Json<ValueList>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
     Ok(Json(read(move || shard.view.values(visit.user.audience())).await))
+}
+
+/// All people and links, if they are few enough to draw.
+#[utoipa::path(get, path = "/v1/network", params(Which), responses((status = 200, body = WholeNetwork), (status = "default", body = ErrorBody)))]
+pub async fn network(State(daemon): App, Query(which): Query<Which>) -> Result<Json<WholeNetwork>, Problem> {
+    let shard = find_shard(&daemon, which.shard)?;
+    Ok(Json(read(move || shard.view.whole_network()).await))
 }
 
 /// A dated report of the day, for printing.
