@@ -10,6 +10,7 @@ tests:
         values: "_ 1 1 stale"
       - series: 'outbreakd_alert_active{job="outbreakd",instance="b",shard="0",alert="7",cluster="9",attribute="job",value="cook"}'
         values: "_ _ _ _ 1 1 stale"
+      - { series: 'outbreakd_alerts_omitted{job="outbreakd",shard="0"}', values: "0+0x9" }
     alert_rule_test:
       - { eval_time: 0m, alertname: HomogeneousCluster }
       - eval_time: 3m
@@ -20,20 +21,71 @@ tests:
       - { eval_time: 4m, alertname: HomogeneousCluster, exp_alerts: *cooks }
       - { eval_time: 8m, alertname: HomogeneousCluster }
 
-  - name: growth counts only if it is large and most of the cluster
+  - name: an outage of an hour ends nothing, and the end that came during it is told afterwards
     interval: 1m
     input_series:
-      - { series: 'outbreakd_cluster_recent_cases{job="outbreakd",shard="0",cluster="1"}', values: "19 25" }
-      - { series: 'outbreakd_cluster_cases{job="outbreakd",shard="0",cluster="1"}', values: "24 30" }
-      - { series: 'outbreakd_cluster_recent_cases{job="outbreakd",shard="0",cluster="2"}', values: "30 30" }
-      - { series: 'outbreakd_cluster_cases{job="outbreakd",shard="0",cluster="2"}', values: "200 200" }
+      - series: &active 'outbreakd_alert_active{job="outbreakd",shard="0",alert="7",cluster="3",attribute="job",value="cook"}'
+        values: "1 1 stale"
+      - { series: &omitted 'outbreakd_alerts_omitted{job="outbreakd",shard="0"}', values: "0 0 stale _x60 0 0" }
+    alert_rule_test:
+      - { eval_time: 62m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+      - { eval_time: 64m, alertname: HomogeneousCluster }
+
+  - name: an alert that loses its series to newer ones goes on until it ends
+    interval: 1m
+    input_series:
+      - { series: *active, values: "1 1 stale" }
+      - { series: *omitted, values: "0 0 1+0x30" }
+      - series: &lingering 'outbreakd_alert_lingering{job="outbreakd",shard="0",alert="7",attribute="job",value="cook"}'
+        values: "_x20 1 stale"
+    alert_rule_test:
+      - { eval_time: 19m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+      - { eval_time: 24m, alertname: HomogeneousCluster }
+
+  - name: an alert that lived between two scrapes fires
+    interval: 1m
+    input_series:
+      - { series: *lingering, values: "_ 1 stale" }
+      - { series: *omitted, values: "0+0x9" }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+      - { eval_time: 5m, alertname: HomogeneousCluster }
+
+  - name: falling below the privacy floor changes no label
+    interval: 1m
+    input_series:
+      - { series: *active, values: "1 1 stale" }
+      - series: 'outbreakd_alert_active{job="outbreakd",shard="0",alert="7",cluster="3",attribute="job",value="hidden"}'
+        values: "_ _ 1+0x9"
+      - { series: *omitted, values: "0+0x11" }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+      - { eval_time: 10m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+
+  - name: a surge that comes and goes is one notification
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_cluster_surge_cases{job="outbreakd",shard="0",cluster="1"}', values: "_ 25 stale _x30 21" }
     alert_rule_test:
       - { eval_time: 0m, alertname: FastClusterGrowth }
-      - eval_time: 1m
+      - eval_time: 20m
         alertname: FastClusterGrowth
         exp_alerts:
           - exp_labels: { job: outbreakd, shard: "0", cluster: "1", severity: warning, team: investigators }
-            exp_annotations: { summary: "Cluster 1 has at least doubled, with 25 recent cases", page: "http://127.0.0.1:9464/clusters/1" }
+            exp_annotations: { summary: "Cluster 1 has at least doubled, with 20 or more recent cases", page: "http://127.0.0.1:9464/clusters/1" }
+
+  - name: a waiting alert counts once reviews are in use
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_oldest_unreviewed_alert_age_seconds{job="outbreakd",shard="0"}', values: "200000 200000" }
+      - { series: 'outbreakd_alerts_by_review{job="outbreakd",shard="0",status="confirmed"}', values: "0 1" }
+    alert_rule_test:
+      - { eval_time: 0m, alertname: AlertsUnreviewed }
+      - eval_time: 1m
+        alertname: AlertsUnreviewed
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: warning, team: investigators }
+            exp_annotations: { summary: "An alert of shard 0 has waited over two days for a review", page: "http://127.0.0.1:9464/" }
 
   - name: too many alerts for their series
     interval: 1m
@@ -65,8 +117,8 @@ tests:
       - { series: 'outbreakd_shards{job="outbreakd",instance="a"}', values: "1+0x20" }
       - { series: 'outbreakd_shard_owned{job="outbreakd",instance="a",shard="0"}', values: "1+0x7 stale" }
     alert_rule_test:
-      - { eval_time: 10m, alertname: OutbreakdShardNotRunning }
-      - eval_time: 14m
+      - { eval_time: 9m, alertname: OutbreakdShardNotRunning }
+      - eval_time: 10m
         alertname: OutbreakdShardNotRunning
         exp_alerts:
           - exp_labels: { job: outbreakd, severity: critical, team: ops }
@@ -75,7 +127,7 @@ tests:
   - name: commits stop
     interval: 1m
     input_series:
-      - { series: 'outbreakd_last_commit_timestamp_seconds{job="outbreakd",shard="0"}', values: "0+60x4 240+0x5" }
+      - { series: 'outbreakd_last_commit_timestamp_seconds{job="outbreakd",shard="0"}', values: "0+60x4 stale" }
     alert_rule_test:
       - { eval_time: 5m, alertname: OutbreakdCommitsStalled }
       - eval_time: 7m
@@ -101,6 +153,7 @@ tests:
     input_series:
       - { series: 'outbreakd_records_total{job="outbreakd",shard="0"}', values: "0+1000x15" }
       - { series: 'outbreakd_records_rejected_total{job="outbreakd",shard="0",reason="self_link"}', values: "0+1x15" }
+      - { series: 'outbreakd_records_rejected_total{job="outbreakd",shard="0",reason="too_old"}', values: "0+500x15" }
       - { series: 'outbreakd_records_rejected_total{job="outbreakd",shard="0",reason="malformed"}', values: "0+50x15" }
     alert_rule_test:
       - eval_time: 15m
@@ -108,3 +161,27 @@ tests:
         exp_alerts:
           - exp_labels: { job: outbreakd, shard: "0", reason: malformed, severity: warning, team: ops }
             exp_annotations: { summary: "Over 1% of shard 0's records are rejected as malformed" }
+
+  - name: a jump of the clock, a failed post and a failed audit are each told at once
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_clock_jumps_total{job="outbreakd",shard="0"}', values: "0 0 1" }
+      - { series: 'outbreakd_alertmanager_failures_total{job="outbreakd"}', values: "0 0 1" }
+      - { series: 'outbreakd_audit_failures_total{job="outbreakd"}', values: "0 0 1" }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: OutbreakdClockJumped }
+      - eval_time: 2m
+        alertname: OutbreakdClockJumped
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: warning, team: ops }
+            exp_annotations: { summary: "Event time of shard 0 has jumped" }
+      - eval_time: 2m
+        alertname: OutbreakdCannotNotify
+        exp_alerts:
+          - exp_labels: { job: outbreakd, severity: critical, team: ops }
+            exp_annotations: { summary: "Alerts cannot be posted to Alertmanager" }
+      - eval_time: 2m
+        alertname: OutbreakdCannotAudit
+        exp_alerts:
+          - exp_labels: { job: outbreakd, severity: critical, team: ops }
+            exp_annotations: { summary: "The audit log cannot be written, so no person is shown" }

@@ -3,10 +3,32 @@
 groups:
   - name: outbreakd-outbreaks
     rules:
-      # The alert's id outlasts merges, splits and failover. Leaving out `cluster` and `instance`,
-      # and looking back over a restart, keeps it one notification.
+      # Leave this rule out if the daemon posts to Alertmanager itself (`alertmanager.urls`).
+      #
+      # One outbreak is one notification, which ends only when the daemon says that it has ended.
+      # The four parts, of which the first that applies gives the labels:
+      #   1. An alert that has fired keeps its labels, though its value may pass the privacy floor.
+      #   2. It is held while its shard reports nothing.
+      #   3. It is held while it may be among those that `metrics.max_alerts` leaves out.
+      #   4. A new alert fires.
       - alert: HomogeneousCluster
-        expr: max by (job, shard, alert, attribute, value) (max_over_time(outbreakd_alert_active[2m]))
+        expr: |
+          max by (job, shard, alert, attribute, value) (
+            (
+              last_over_time(ALERTS{alertname="HomogeneousCluster"}[1d])
+              and on (job, shard, alert) max_over_time({__name__=~"outbreakd_alert_(active|lingering)"}[2m])
+            )
+            or on (job, shard, alert) (
+              ALERTS{alertname="HomogeneousCluster"} unless on (job, shard) outbreakd_alerts_omitted
+            )
+            or on (job, shard, alert) (
+              ALERTS{alertname="HomogeneousCluster"} and on (job, shard) outbreakd_alerts_omitted > 0
+              unless on (job, shard, alert) max_over_time(outbreakd_alert_lingering[1h])
+            )
+            or on (job, shard, alert) topk by (job, shard, alert) (
+              1, max_over_time({__name__=~"outbreakd_alert_(active|lingering)"}[2m])
+            )
+          )
         labels:
           severity: warning
           team: investigators
@@ -14,18 +36,32 @@ groups:
           summary: "A cluster's cases share {{ $labels.attribute }} {{ $labels.value }}"
           page: "http://127.0.0.1:9464/alerts/{{ $labels.alert }}"
 
+      # Looking back a day keeps a cluster that hovers at the threshold to one notification.
       - alert: FastClusterGrowth
         expr: |
-          max by (job, shard, cluster) (max_over_time(outbreakd_cluster_recent_cases[2m])) >= 20
-          and
-          max by (job, shard, cluster) (max_over_time(outbreakd_cluster_recent_cases[2m]))
-            / max by (job, shard, cluster) (max_over_time(outbreakd_cluster_cases[2m])) >= 0.5
+          max by (job, shard, cluster) (max_over_time(outbreakd_cluster_surge_cases[1d]))
+          or (
+            max by (job, shard, cluster) (ALERTS{alertname="FastClusterGrowth"})
+            unless on (job, shard) outbreakd_shard_owned
+          )
         labels:
           severity: warning
           team: investigators
         annotations:
-          summary: "Cluster {{ $labels.cluster }} has at least doubled, with {{ $value }} recent cases"
+          summary: "Cluster {{ $labels.cluster }} has at least doubled, with 20 or more recent cases"
           page: "http://127.0.0.1:9464/clusters/{{ $labels.cluster }}"
+
+      # It stays quiet where nobody records reviews at all.
+      - alert: AlertsUnreviewed
+        expr: |
+          max by (job, shard) (outbreakd_oldest_unreviewed_alert_age_seconds) > 2 * 86400
+          and sum by (job, shard) (outbreakd_alerts_by_review{status!="new"}) > 0
+        labels:
+          severity: warning
+          team: investigators
+        annotations:
+          summary: "An alert of shard {{ $labels.shard }} has waited over two days for a review"
+          page: "http://127.0.0.1:9464/"
 
       - alert: OutbreakdAlertsOmitted
         expr: max by (job, shard) (outbreakd_alerts_omitted) > 0
@@ -50,15 +86,16 @@ groups:
         expr: |
           max by (job) (outbreakd_shards)
             - (count by (job) (max by (job, shard) (outbreakd_shard_owned)) or 0 * max by (job) (outbreakd_shards)) > 0
-        for: 5m
+        for: 2m
         labels:
           severity: critical
           team: ops
         annotations:
           summary: "{{ $value }} shards are running in no process"
 
+      # A shard that has been given up has no series, so this looks back.
       - alert: OutbreakdCommitsStalled
-        expr: time() - max by (job, shard) (outbreakd_last_commit_timestamp_seconds) > 120
+        expr: time() - max by (job, shard) (max_over_time(outbreakd_last_commit_timestamp_seconds[1d])) > 120
         labels:
           severity: critical
           team: ops
@@ -74,12 +111,37 @@ groups:
         annotations:
           summary: "Shard {{ $labels.shard }} is {{ $value }} records behind"
 
+      # A nightly resend of everything is mostly too old, and harmless.
       - alert: OutbreakdRejecting
         expr: |
-          sum by (job, shard, reason) (increase(outbreakd_records_rejected_total[15m]))
+          sum by (job, shard, reason) (increase(outbreakd_records_rejected_total{reason!="too_old"}[15m]))
             > on (job, shard) group_left 0.01 * sum by (job, shard) (increase(outbreakd_records_total[15m]))
         labels:
           severity: warning
           team: ops
         annotations:
           summary: "Over 1% of shard {{ $labels.shard }}'s records are rejected as {{ $labels.reason }}"
+
+      - alert: OutbreakdClockJumped
+        expr: sum by (job, shard) (increase(outbreakd_clock_jumps_total[1h])) > 0
+        labels:
+          severity: warning
+          team: ops
+        annotations:
+          summary: "Event time of shard {{ $labels.shard }} has jumped"
+
+      - alert: OutbreakdCannotNotify
+        expr: sum by (job) (increase(outbreakd_alertmanager_failures_total[5m])) > 0
+        labels:
+          severity: critical
+          team: ops
+        annotations:
+          summary: "Alerts cannot be posted to Alertmanager"
+
+      - alert: OutbreakdCannotAudit
+        expr: sum by (job) (increase(outbreakd_audit_failures_total[5m])) > 0
+        labels:
+          severity: critical
+          team: ops
+        annotations:
+          summary: "The audit log cannot be written, so no person is shown"
