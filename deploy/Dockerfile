@@ -7,7 +7,7 @@ RUN cargo install --locked --path . --root /installed
 FROM debian:bookworm-slim
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends ca-certificates libssl3 \
+    && apt-get install -y --no-install-recommends ca-certificates libssl3 libcurl4 \
     && rm -rf /var/lib/apt/lists/* \
     && install -d -m 700 -o 10001 -g 10001 /var/lib/outbreakd
 COPY --from=build /installed/bin/outbreakd /usr/local/bin/outbreakd

@@ -21,8 +21,12 @@ services:
       KAFKA_LOG_DIRS: /var/lib/kafka/data
     ports: ["127.0.0.1:9092:9092"]
     volumes: ["kafka:/var/lib/kafka/data"]
+    healthcheck:
+      test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "kafka:19092"]
+      interval: 5s
+      timeout: 20s
+      retries: 30
 
-  # It waits for Kafka by itself.
   outbreakd:
     build: { context: .., dockerfile: deploy/Dockerfile }
     environment:
@@ -33,7 +37,8 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
-    depends_on: [kafka]
+    depends_on:
+      kafka: { condition: service_healthy }
 
   prometheus:
     image: prom/prometheus:v3.5.0

@@ -67,7 +67,8 @@ spec:
         - { name: settings, configMap: { name: outbreakd } }
         - { name: secret, secret: { secretName: outbreakd } }
 ---
-# Headless, so that Prometheus finds every process, ready or not.
+# Headless, so that Prometheus finds every process, ready or not. Its name as a static target
+# would reach only one of them: use the dns_sd_configs in ../prometheus/prometheus.yml.
 apiVersion: v1
 kind: Service
 metadata:

@@ -15,3 +15,6 @@ scrape_configs:
   - job_name: outbreakd
     static_configs:
       - targets: ["outbreakd:9464"]
+    # On Kubernetes, use this instead. It finds every pod behind the headless service.
+    # dns_sd_configs:
+    #   - { names: [outbreakd.default.svc.cluster.local], type: A, port: 9464 }
