@@ -20,12 +20,16 @@ export function hasToken() {
   return sessionStorage.getItem(TOKEN_KEY) !== null;
 }
 
-/** @param {string} path */
-async function request(path) {
-  const headers = new Headers(
-    hasToken() ? { authorization: `Bearer ${sessionStorage.getItem(TOKEN_KEY)}` } : {},
-  );
-  const response = await fetch(`/v1/${path}`, { headers, signal: AbortSignal.timeout(PATIENCE_MS) });
+/** @param {string} path @param {object} [body] Makes it a POST. */
+async function request(path, body) {
+  const headers = new Headers(body ? { "content-type": "application/json" } : {});
+  if (hasToken()) headers.set("authorization", `Bearer ${sessionStorage.getItem(TOKEN_KEY)}`);
+  const response = await fetch(`/v1/${path}`, {
+    method: body ? "POST" : "GET",
+    body: body && JSON.stringify(body),
+    headers,
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  });
   if (!response.ok) {
     const problem = await response.json().catch(() => ({ error: response.statusText }));
     throw new ApiError(response.status, problem.error);
@@ -33,16 +37,21 @@ async function request(path) {
   return response;
 }
 
-/**
- * @template T
- * @param {string} path
- * @param {Record<string, string | number>} [query] Empty values are left out.
- * @returns {Promise<T>}
- */
-export async function get(path, query = {}) {
+/** @param {string} path @param {Query} query Empty values are left out. */
+export function withQuery(path, query) {
   const given = Object.entries(query).filter(([, value]) => value !== "");
   const search = new URLSearchParams(given.map(([name, value]) => [name, String(value)]));
-  return (await request(given.length ? `${path}?${search}` : path)).json();
+  return given.length ? `${path}?${search}` : path;
+}
+
+/** @template T @param {string} path @param {Query} [query] @returns {Promise<T>} */
+export async function get(path, query = {}) {
+  return (await request(withQuery(path, query))).json();
+}
+
+/** @template T @param {string} path @param {object} body @returns {Promise<T>} */
+export async function post(path, body) {
+  return (await request(path, body)).json();
 }
 
 /** A plain link could not carry the token. @param {string} path @param {string} name */

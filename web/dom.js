@@ -1,5 +1,7 @@
 // Builds elements. Strings only ever become text nodes, so users' text cannot turn into markup.
 
+import { download, hasToken } from "./api.js";
+
 /** @typedef {Node | string | null | false} Child */
 
 /**
@@ -47,6 +49,37 @@ export function update(parent, data, draw) {
   if (again instanceof HTMLElement) again.focus({ preventScroll: true });
 }
 
+/** @param {string} message Shown above the screen. Empty takes the last one away. */
+export function notify(message) {
+  const notice = /** @type {HTMLElement} */ (document.getElementById("notice"));
+  notice.textContent = message;
+  notice.hidden = !message;
+}
+
+/** @param {string} what @returns {(error: Error) => void} */
+export const sayFailed = (what) => (error) => notify(`${what} failed: ${error.message}.`);
+
+/** @param {...Child} children */
+export const remark = (...children) => h("p", { class: "muted" }, ...children);
+
+/** @param {...string} names */
+export const columns = (...names) => names.map((name) => h("th", { scope: "col" }, name));
+
+/** @param {...Child} cells */
+export const row = (...cells) => h("tr", {}, ...cells.map((cell) => h("td", {}, cell)));
+
+/** @param {HTMLSelectElement} select @param {string[][]} options Values with their labels. @param {string} value */
+export function offer(select, options, value) {
+  update(select, options, () => options.map(([value, label]) => h("option", { value }, label)));
+  select.value = options.some((option) => option[0] === value) ? value : (options[0]?.[0] ?? "");
+}
+
+/** A report opens in a tab, unless it needs the token, which a link cannot carry. @param {string} label @param {string} path @param {string} file */
+export function reportLink(label, path, file) {
+  if (hasToken()) return button(label, () => download(path, file).catch(sayFailed("The report")));
+  return h("a", { class: "button", href: `/v1/${path}`, target: "_blank" }, label);
+}
+
 /** @param {string} text */
 export const empty = (text) => h("p", { class: "empty" }, text);
 
@@ -54,7 +87,8 @@ export const empty = (text) => h("p", { class: "empty" }, text);
 export const count = (value) => value.toLocaleString("en");
 
 /** @param {number} value @param {string} noun */
-export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+export const counted = (value, noun) =>
+  `${count(value)} ${value === 1 ? noun : noun === "person" ? "people" : `${noun}s`}`;
 
 /** @param {number} share */
 export const percent = (share) => (share > 0 && share < 0.005 ? "<1%" : `${Math.round(share * 100)}%`);
@@ -62,6 +96,9 @@ export const percent = (share) => (share > 0 && share < 0.005 ? "<1%" : `${Math.
 /** @param {Instant} instant */
 export const day = (instant) =>
   instant ? h("time", { datetime: instant }, instant.slice(0, 10)) : "no date";
+
+/** @param {Instant} time Event time. @returns {Child[]} */
+export const asOf = (time) => (time ? ["as of ", day(time)] : ["the data has no dates"]);
 
 /** @param {string} id @param {string} [label] */
 export const clusterLink = (id, label = `cluster ${id}`) => h("a", { href: `/clusters/${id}` }, label);

@@ -1,0 +1,41 @@
+// Who is looking, and how far they had got at their last visit.
+
+import { get } from "./api.js";
+
+/** @type {Me} */
+export const me = { name: "", roles: [], is_live: true };
+
+export async function identify() {
+  Object.assign(me, await get("me"));
+}
+
+export const seesPeople = () => me.roles.includes("investigator") || me.roles.includes("admin");
+
+export const mayReview = () => seesPeople() && me.is_live;
+
+/** Without a sign-in proxy, everyone is `(token)` or `(local)`. */
+export const hasName = () => !["", "(token)", "(local)"].includes(me.name);
+
+/** @param {string} shard */
+const visitKey = (shard) => `outbreakd-seen ${me.name} ${shard || 0}`;
+
+/**
+ * The newest alert of the last visit, or "" on the first. A visit lasts as long as its tab.
+ * @param {string} shard
+ */
+export function seenBefore(shard) {
+  const key = visitKey(shard);
+  const seen = sessionStorage.getItem(key) ?? localStorage.getItem(key) ?? "";
+  sessionStorage.setItem(key, seen);
+  return seen;
+}
+
+/** @param {string} shard @param {string | null} newest */
+export function noteVisit(shard, newest) {
+  localStorage.setItem(visitKey(shard), newest ?? "0");
+}
+
+/** Starts the next visit now, for a tab that stays open. @param {string} shard */
+export function markSeen(shard) {
+  sessionStorage.removeItem(visitKey(shard));
+}
