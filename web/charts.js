@@ -1,16 +1,28 @@
 // Counts over time, and shares beside the background's.
 
 import { counted, empty, h, percent } from "./dom.js";
+import { me } from "./session.js";
 
 const HEIGHT = 160;
 const MARGIN = { top: 8, right: 18, bottom: 22, left: 42 };
 const DAY_MS = 86_400_000;
 const LEAST_DAYS = 10;
+const MOST_SILENT_DAYS = 60;
 
-/** @param {{day: string, count: number}[]} days @param {string} noun @param {number} width */
-export function curve(days, noun, width) {
-  const [first, last] = d3.extent(days, (entry) => new Date(entry.day));
-  if (!first || !last) return empty("No dates to show.");
+/** A live feed that has gone quiet shows its empty days, unless its data is plainly from another time. @param {Instant} time */
+function today(time) {
+  const eventTime = new Date(time ?? 0);
+  const silentDays = (Date.now() - +eventTime) / DAY_MS;
+  return d3.utcDay.floor(
+    me.is_live && silentDays > 0 && silentDays < MOST_SILENT_DAYS ? new Date() : eventTime,
+  );
+}
+
+/** @param {{day: string, count: number}[]} days @param {string} noun @param {number} width @param {Instant} time Event time. */
+export function curve(days, noun, width, time) {
+  const [first, latest] = d3.extent(days, (entry) => new Date(entry.day));
+  if (!first || !latest) return empty("No dates to show.");
+  const last = new Date(Math.max(+latest, +today(time)));
   const span = (+last - +first) / DAY_MS + 1;
   // Bars stay at least two pixels wide.
   const steps = /** @type {const} */ ([

@@ -1,5 +1,6 @@
 // The table of clusters: sorted, filtered and paged by the daemon.
 
+import { choose, chosen, chosenOffset, scope } from "./address.js";
 import { get } from "./api.js";
 import {
   badge,
@@ -32,22 +33,25 @@ function row(cluster) {
     {},
     h("td", {}, clusterLink(cluster.id, cluster.id)),
     h("td", {}, badge(cluster)),
-    h("td", { class: "number" }, count(cluster.size)),
+    h("td", { class: "number" }, count(cluster.cases)),
+    h("td", { class: "number" }, count(cluster.size - cluster.cases)),
     h("td", { class: "number" }, cluster.recent_cases ? `+${count(cluster.recent_cases)}` : "–"),
     h("td", {}, main ? `${main.attribute}: ${main.value}` : "–", against),
-    h("td", {}, day(cluster.born)),
+    h(
+      "td",
+      {},
+      day(cluster.born),
+      cluster.split_from && h("span", { class: "muted" }, ` · split off ${cluster.split_from}`),
+    ),
     h("td", {}, day(cluster.active)),
   );
 }
 
-/** @param {() => number} shard @param {() => void} onChange @returns {View} */
-export function clusterTable(shard, onChange) {
-  const query = { status: "", value: "", sort: "size", order: "desc", offset: 0, limit: PAGE_SIZE };
-  /** @param {Partial<typeof query>} changes */
-  const change = (changes) => {
-    Object.assign(query, { offset: 0 }, changes);
-    onChange();
-  };
+const ordering = () => ({ sort: chosen("sort", "cases"), order: chosen("order", "desc") });
+
+/** Its `refresh` gives the number of days that count as recent. */
+export function clusterTable() {
+  const change = (/** @type {Query} */ changes) => choose({ clusters_from: 0, ...changes });
   const statuses = ["alerting", "growing", "open", "closed"].map((status) => h("option", {}, status));
   const status = h(
     "select",
@@ -56,17 +60,12 @@ export function clusterTable(shard, onChange) {
     ...statuses,
   );
   status.addEventListener("change", () => change({ status: status.value }));
-  const value = h("input", {
-    type: "search",
-    placeholder: "Filter by a value",
-    "aria-label": "Filter by a value",
-  });
-  value.addEventListener("input", () => change({ value: value.value }));
   const body = h("div", {}, empty("Loading…"));
 
   /** @param {string} label @param {string} [sort] @param {string} [kind] */
   function header(label, sort, kind = "") {
-    if (!sort) return h("th", { scope: "col" }, label);
+    if (!sort) return h("th", { scope: "col", class: kind }, label);
+    const query = ordering();
     const direction = query.sort !== sort ? "none" : query.order === "desc" ? "descending" : "ascending";
     const toggle = button(label, () => change({ sort, order: direction === "descending" ? "asc" : "desc" }));
     return h("th", { scope: "col", class: kind, "aria-sort": direction }, toggle);
@@ -75,17 +74,20 @@ export function clusterTable(shard, onChange) {
   /** @param {ClusterPage} page */
   function draw(page) {
     if (page.total === 0)
-      return [empty(query.status || query.value ? "No cluster fits these filters." : "No clusters yet.")];
+      return [
+        empty(status.value || chosen("equals") ? "No cluster fits these filters." : "No clusters yet."),
+      ];
     const headers = [
       header("Cluster", "id"),
       header("Status"),
-      header("Cases", "size", "number"),
+      header("Cases", "cases", "number"),
+      header("Contacts", "", "number"),
       header(`Last ${page.recent_days} days`, "recent", "number"),
       header("Main attribute"),
       header("First seen", "born"),
-      header("Last contact", "active"),
+      header("Last activity", "active"),
     ];
-    const go = (/** @type {number} */ offset) => change({ offset });
+    const go = (/** @type {number} */ offset) => change({ clusters_from: offset });
     return [
       table("Table of clusters", headers, page.clusters.map(row)),
       pager(page.offset, PAGE_SIZE, page.total, go),
@@ -93,11 +95,15 @@ export function clusterTable(shard, onChange) {
   }
 
   return {
-    element: card("Clusters", h("div", { class: "controls" }, status, value), body),
+    element: card("Clusters", status, body),
     async refresh() {
+      status.value = chosen("status");
+      const paging = { offset: chosenOffset("clusters_from"), limit: PAGE_SIZE };
+      const query = { ...scope(), ...ordering(), ...paging, status: status.value };
       /** @type {ClusterPage} */
-      const page = await get("clusters", { ...query, shard: shard() });
+      const page = await get("clusters", query);
       update(body, [page, query], () => draw(page));
+      return page.recent_days;
     },
   };
 }

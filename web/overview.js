@@ -1,31 +1,14 @@
-// The first screen: alerts, the course of the epidemic, the measures, and all clusters.
+// The first screen: the work list, the course of the epidemic, all clusters, and the measures.
 
-import { ApiError, get } from "./api.js";
+import { askForRefresh, chosen, rememberOverview, scope } from "./address.js";
+import { get, withQuery } from "./api.js";
 import { curve } from "./charts.js";
 import { clusterTable } from "./cluster-table.js";
-import { card, clusterLink, count, counted, day, empty, figure, h, pager, update } from "./dom.js";
-
-const ALERTS_SHOWN = 6;
-
-/** @param {Cluster} cluster */
-function alertItem({ id, size, alert }) {
-  return (
-    alert &&
-    h(
-      "li",
-      { class: "alert" },
-      clusterLink(id, `Cluster ${id} · ${alert.attribute}: ${alert.value}`),
-      h("p", {}, alert.explanation),
-      h(
-        "p",
-        { class: "muted" },
-        `${counted(size, "case")}`,
-        alert.raised && " · raised ",
-        alert.raised && day(alert.raised),
-      ),
-    )
-  );
-}
+import { asOf, card, count, counted, empty, figure, h, offer, remark, reportLink, update } from "./dom.js";
+import { filterControls } from "./filter.js";
+import { seesPeople } from "./session.js";
+import { tracingFigures } from "./tracing.js";
+import { workList } from "./work-list.js";
 
 /** @param {Summary} summary @param {string} attribute Empty for the mean over all. */
 function figures(summary, attribute) {
@@ -33,7 +16,11 @@ function figures(summary, attribute) {
   const measure = (/** @type {number | null} */ value) => value?.toFixed(2).replace("-", "−") ?? "–";
   const joins = `${counted(summary.links, "link")}${summary.exposures ? ` and ${counted(summary.exposures, "exposure")}` : ""}`;
   return [
-    figure("Clusters", count(summary.clusters), `Of ${counted(summary.cases, "case")}, joined by ${joins}.`),
+    figure(
+      "Clusters",
+      count(summary.clusters),
+      `Of ${counted(summary.people, "person")}, ${count(summary.cases)} of them cases, joined by ${joins}.`,
+    ),
     figure(
       "Modularity",
       measure(summary.modularity),
@@ -43,94 +30,87 @@ function figures(summary, attribute) {
     figure(
       "PHd",
       measure(phd),
-      "Hd less a penalty for spreading a value over clusters. Negative among many small ones; read Hd then.",
+      "Penalized homogeneity: Hd less a penalty for spreading a value over clusters. Negative among many small ones; read Hd then.",
     ),
   ];
 }
 
-/** Keeps the choice, if it is still on offer. @param {HTMLSelectElement} select @param {string[][]} options */
-function offer(select, options) {
-  const chosen = select.value;
-  update(select, options, () => options.map(([value, label]) => h("option", { value }, label)));
-  if (options.some(([value]) => value === chosen)) select.value = chosen;
-  select.hidden = options.length < 2;
+/** @returns {Part} */
+function measures() {
+  const attribute = h("select", { "aria-label": "Attribute for Hd and PHd" });
+  const [list, footnote] = [h("dl", { class: "figures" }), remark()];
+  const refresh = async () => {
+    const { shard, equals } = scope();
+    /** @type {Summary} */
+    const summary = await get("summary", { shard });
+    const names = Object.keys(summary.attributes).map((name) => [name, name]);
+    offer(attribute, [["", "all attributes"], ...names], attribute.value);
+    attribute.hidden = names.length === 0;
+    update(list, [summary, attribute.value], () => figures(summary, attribute.value));
+    update(footnote, [shard, equals], () => [
+      equals && "These describe the whole network, whatever the filter. ",
+      seesPeople() && h("a", { href: withQuery("/network", { shard }) }, "Draw the whole network"),
+    ]);
+  };
+  attribute.addEventListener("change", askForRefresh);
+  return { element: card("Measures", attribute, list, footnote), refresh };
 }
 
-/** @param {() => void} refreshNow @returns {View} */
-export function overview(refreshNow) {
-  document.title = "outbreakd";
-  const [shard, attribute] = ["Shard", "Attribute for Hd and PHd"].map((label) =>
-    h("select", { "aria-label": label, hidden: "" }),
-  );
-  for (const select of [shard, attribute]) select.addEventListener("change", refreshNow);
-  const [alerts, cases, births] = [0, 1, 2].map(() => h("div", {}, empty("Loading…")));
-  const [asOf, alertCount] = [0, 1].map(() => h("span", { class: "muted" }));
-  const measures = h("dl", { class: "figures" });
-  const clusters = clusterTable(() => Number(shard.value), refreshNow);
-  let alertOffset = 0;
+/** @param {HTMLElement} cases @param {HTMLElement} births @param {Timeline} timeline */
+function drawCurves(cases, births, { days, time }) {
+  const newCases = days.map((entry) => ({ day: entry.day, count: entry.cases }));
+  const newClusters = days.map((entry) => ({ day: entry.day, count: entry.clusters - entry.split_off }));
+  const splitOff = d3.sum(days, (entry) => entry.split_off);
+  update(cases, [days, time], () => [curve(newCases, "case", cases.clientWidth, time)]);
+  update(births, [days, time], () => [
+    curve(newClusters, "cluster", births.clientWidth, time),
+    splitOff > 0 && remark(`Not counted: ${counted(splitOff, "cluster")} that split off an older one.`),
+  ]);
+}
 
-  /** @param {ClusterPage} page */
-  function drawAlerts(page) {
-    if (page.total === 0)
-      return [empty("No active alerts. One appears here when a cluster's cases are surprisingly alike.")];
-    const go = (/** @type {number} */ offset) => {
-      alertOffset = offset;
-      refreshNow();
-    };
-    return [
-      h("ul", { class: "alerts" }, ...page.clusters.map(alertItem)),
-      pager(page.offset, ALERTS_SHOWN, page.total, go),
-    ];
-  }
+/** @returns {View} */
+export function overview() {
+  document.title = "Work list · outbreakd";
+  const [filter, alerts, clusters, wholeMeasures] = [
+    filterControls(),
+    workList(),
+    clusterTable(),
+    measures(),
+  ];
+  const [cases, births, tracing] = [0, 1, 2].map(() => h("div", {}, empty("Loading…")));
+  const [date, report] = [h("span", { class: "muted grow" }), h("span", {})];
 
   return {
+    refreshMs: 3000,
     element: h(
       "div",
       { class: "stack" },
-      h("div", { class: "controls" }, h("h1", {}, "Overview"), shard, asOf),
-      card("Active alerts", alertCount, alerts),
+      h("div", { class: "controls" }, h("h1", {}, "Work list"), date, filter.element, report),
+      alerts.element,
       h("div", { class: "pair" }, card("New cases", null, cases), card("New clusters", null, births)),
-      card("Measures", attribute, measures),
+      card("Tracing", null, tracing),
       clusters.element,
+      wholeMeasures.element,
     ),
     async refresh() {
-      /** @type {{count: number, owned: number[]}} */
-      const shards = await get("shards");
-      if (shards.owned.length === 0)
-        throw new ApiError(503, "this process is a standby, or is still restoring");
-      offer(
-        shard,
-        shards.owned.map((index) => [String(index), `shard ${index}`]),
-      );
-      shard.hidden = shards.count < 2;
-      const which = { shard: shard.value };
-      const alerting = {
-        ...which,
-        status: "alerting",
-        sort: "raised",
-        limit: ALERTS_SHOWN,
-        offset: alertOffset,
-      };
-      /** @type {[Summary, Timeline, ClusterPage, unknown]} */
-      const [summary, timeline, active] = await Promise.all([
-        get("summary", which),
-        get("timeline", which),
-        get("clusters", alerting),
+      await filter.refresh();
+      if (!date.isConnected) return;
+      rememberOverview();
+      await alerts.refresh();
+      /** @type {[Timeline, Tracing, number, void]} */
+      const [timeline, figures, recentDays] = await Promise.all([
+        get("timeline", scope()),
+        get("tracing", scope()),
         clusters.refresh(),
+        wholeMeasures.refresh(),
       ]);
-      if (alertOffset >= active.total) alertOffset = 0;
-      update(asOf, timeline.time, () => (timeline.time ? ["as of ", day(timeline.time)] : []));
-      alertCount.textContent = active.total ? `${count(active.total)}, newest first` : "";
-      update(alerts, active, () => drawAlerts(active));
-      const daily = (/** @type {"cases" | "clusters"} */ what) =>
-        timeline.days.map((entry) => ({ day: entry.day, count: entry[what] }));
-      update(cases, timeline.days, () => [curve(daily("cases"), "case", cases.clientWidth)]);
-      update(births, timeline.days, () => [curve(daily("clusters"), "cluster", births.clientWidth)]);
-      offer(attribute, [
-        ["", "all attributes"],
-        ...Object.keys(summary.attributes).map((name) => [name, name]),
+      const only = chosen("equals") && `, only for ${chosen("attribute")} ${chosen("equals")}`;
+      update(date, [timeline.time, only], () => [...asOf(timeline.time), only]);
+      update(report, scope(), () => [
+        reportLink("Report of the day", withQuery("report", scope()), "report.html"),
       ]);
-      update(measures, [summary, attribute.value], () => figures(summary, attribute.value));
+      drawCurves(cases, births, timeline);
+      update(tracing, figures, () => tracingFigures(figures, recentDays));
     },
   };
 }
