@@ -1,26 +1,38 @@
 // One cluster: who is in it, how they are linked, and why it alerted.
 
-import { download, get } from "./api.js";
+import { overviewAddress } from "./address.js";
+import { ApiError, get } from "./api.js";
 import { curve, shareRow } from "./charts.js";
 import {
+  asOf,
   badge,
-  button,
   card,
   clusterLink,
+  columns,
   count,
   counted,
   day,
   empty,
   figure,
   h,
-  pager,
+  notify,
+  remark,
+  reportLink,
+  row,
   table,
   update,
 } from "./dom.js";
+import { map } from "./map.js";
+import { memberTable } from "./members.js";
 import { network } from "./network.js";
+import { personDetails } from "./person.js";
+import { endingOf, reviewCard } from "./review.js";
+import { seesPeople } from "./session.js";
+import { tracingFigures } from "./tracing.js";
+import { transmissionTimeline } from "./transmission.js";
 
-const MEMBERS_PER_PAGE = 20;
 const VALUES_SHOWN = 4;
+const GATHERINGS_SHOWN = 12;
 
 /** @param {Episode} episode */
 function episodeItem({ time, what, other, cases }) {
@@ -37,10 +49,9 @@ function episodeItem({ time, what, other, cases }) {
 
 /** @param {ClusterDetail} cluster */
 function figures(cluster) {
-  const settings = new Set(cluster.links.filter((link) => link.target_is_setting).map((link) => link.target))
-    .size;
+  const contacts = cluster.size - cluster.cases;
   return [
-    figure("Cases", count(cluster.size), settings ? `Exposed at ${counted(settings, "setting")}.` : null),
+    figure("Cases", count(cluster.cases), contacts > 0 && `And ${counted(contacts, "contact")}.`),
     figure(
       `Last ${cluster.recent_days} days`,
       cluster.recent_cases ? `+${count(cluster.recent_cases)}` : "0",
@@ -51,7 +62,7 @@ function figures(cluster) {
       count(cluster.inside_links),
       cluster.leaving_links > 0 && `And ${count(cluster.leaving_links)} to other clusters.`,
     ),
-    figure("Last contact", day(cluster.active), null),
+    figure("Last activity", day(cluster.active), null),
   ];
 }
 
@@ -75,114 +86,172 @@ function shares(cluster) {
   ];
 }
 
+/** @param {string} kind @param {Gathering[]} gatherings */
+function gatheringTable(kind, gatherings) {
+  const rows = gatherings
+    .slice(0, GATHERINGS_SHOWN)
+    .map(({ name, cases, people, first, last }) =>
+      row(name, count(cases), count(people), day(first), day(last)),
+    );
+  return (
+    rows.length > 0 &&
+    table(`Table of each ${kind.toLowerCase()}`, columns(kind, "Cases", "People", "First", "Last"), rows)
+  );
+}
+
+/** @param {ClusterDetail} cluster */
+function heading(cluster) {
+  const { id, split_from } = cluster;
+  const origin = split_from ? [" · split off ", clusterLink(split_from), ", and no new outbreak"] : [];
+  const date = h("span", { class: "muted grow" }, ...asOf(cluster.time), ...origin);
+  const report = reportLink("Report", `clusters/${id}/report`, `cluster-${id}.html`);
+  return h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster), date, report);
+}
+
+/** @param {string} alert @returns {Promise<AlertEntry | undefined>} */
+const findAlert = async (alert) => /** @type {AlertPage} */ (await get("alerts", { alert })).alerts[0];
+
+/** The parts that name people, which a viewer does not get. @param {string | null} picked */
+function peopleParts(picked) {
+  let redraw = () => {};
+  /** @param {string | null} id */
+  const pick = (id) => {
+    picked = id;
+    redraw();
+    person.scrollIntoView({ block: "nearest" });
+  };
+  const [timeline, places] = [h("div", {}), h("div", {})];
+  const person = h("div", { class: "person", "aria-live": "polite" });
+  const [contacts, members] = [network(pick), memberTable(pick)];
+  const cards = {
+    timeline: card("Who infected whom", null, timeline),
+    person: card("Person", null, person),
+    network: contacts.element,
+    map: card("Map", null, places),
+    members: members.element,
+  };
+  /** @param {ClusterDetail} cluster */
+  function show(cluster) {
+    redraw = () => show(cluster);
+    for (const element of Object.values(cards)) element.hidden = !seesPeople();
+    if (!seesPeople()) return;
+    const [people, member] = [
+      [cluster.members, cluster.links],
+      cluster.members.find(({ id }) => id === picked),
+    ];
+    const located = cluster.members.filter((member) => member.location);
+    cards.map.hidden = located.length === 0;
+    update(timeline, [people, picked], () =>
+      transmissionTimeline(cluster, timeline.clientWidth, picked, pick),
+    );
+    update(places, located, () => (located.length ? map(located, places.clientWidth, pick) : []));
+    update(person, [people, picked], () =>
+      member
+        ? personDetails(cluster, member, pick)
+        : [remark("Pick someone in a drawing or in the table to see their links.")],
+    );
+    members.show(cluster, attributesOf(cluster), picked);
+    contacts.show(cluster, attributesOf(cluster), picked);
+  }
+  return { cards, show };
+}
+
 /**
  * @param {string} path `clusters/ID` or `alerts/ID`
- * @param {string | null} sought A case to point out.
- * @param {(message: string) => void} notify
+ * @param {string | null} sought A person to point out.
  * @returns {View}
  */
-export function clusterView(path, sought, notify) {
-  const [title, alert, epidemic, attributes, members] = [0, 1, 2, 3, 4].map(() => h("div", {}));
-  const [facts, history] = [
-    h("dl", { class: "figures" }),
-    h("ul", { class: "history", tabindex: "0", "aria-label": "Changes" }),
-  ];
-  const contacts = network(sought);
-  let [id, offset] = ["", -1];
-  const save = () =>
-    download(`clusters/${id}/members`, `cluster-${id}.csv`).catch((error) =>
-      notify(`The download failed: ${error.message}.`),
-    );
-  const content = h(
+export function clusterView(path, sought) {
+  const [title, epidemic, attributes, gatherings, tracing] = [0, 1, 2, 3, 4].map(() => h("div", {}));
+  const facts = h("dl", { class: "figures" });
+  const history = h("ul", { class: "history", tabindex: "0", "aria-label": "Changes" });
+  const [review, people] = [reviewCard(), peopleParts(sought)];
+  const where = card("Settings and contexts", null, gatherings);
+  const { cards } = people;
+  const details = h(
     "div",
     { class: "stack" },
-    title,
-    alert,
     h("div", { class: "card" }, facts),
     h(
       "div",
       { class: "wide-pair" },
-      h("div", { class: "stack" }, contacts.element, card("Epidemic curve", null, epidemic)),
-      h("div", { class: "stack" }, card("Attributes", null, attributes), card("History", null, history)),
+      h(
+        "div",
+        { class: "stack" },
+        cards.timeline,
+        cards.person,
+        cards.network,
+        card("Tracing", null, tracing),
+        where,
+      ),
+      h(
+        "div",
+        { class: "stack" },
+        card("Epidemic curve", null, epidemic),
+        card("Attributes", null, attributes),
+        cards.map,
+        card("History", null, history),
+      ),
     ),
-    card("Members", button("Download CSV", save), members),
+    cards.members,
   );
+  const back = h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
+  const content = h("div", { class: "stack" }, h("div", {}, back, title), review.element, details);
   const element = h("div", {}, empty("Loading…"));
 
   /** @param {ClusterDetail} cluster */
-  function showMembers(cluster) {
-    const names = attributesOf(cluster);
-    const row = (/** @type {Member} */ member) => {
-      const values = new Map(Object.entries(member.attributes));
-      const cells = [
-        member.id,
-        day(member.date),
-        ...names.map((name) => values.get(name)?.join(", ") ?? "–"),
-      ];
-      return h(
-        "tr",
-        member.id === sought ? { class: "chosen" } : {},
-        ...cells.map((cell) => h("td", {}, cell)),
-      );
-    };
-    const go = (/** @type {number} */ next) => {
-      offset = next;
-      showMembers(cluster);
-    };
-    if (offset < 0 || offset >= cluster.members.length) {
-      const place = Math.max(
-        0,
-        cluster.members.findIndex((member) => member.id === sought),
-      );
-      offset = place - (place % MEMBERS_PER_PAGE);
-    }
-    const headers = ["Case", "Date", ...names].map((name) => h("th", { scope: "col" }, name));
-    const isCut = cluster.members.length < cluster.size;
-    update(members, [cluster.members, offset], () => [
-      table("Table of members", headers, cluster.members.slice(offset, offset + MEMBERS_PER_PAGE).map(row)),
-      pager(offset, MEMBERS_PER_PAGE, cluster.members.length, go),
-      isCut &&
-        h(
-          "p",
-          { class: "muted" },
-          `The earliest ${count(cluster.members.length)} are listed and drawn. The download has all.`,
-        ),
+  function show(cluster) {
+    document.title = `Cluster ${cluster.id} · outbreakd`;
+    update(title, [cluster.id, cluster.time, badge(cluster).textContent], () => [heading(cluster)]);
+    update(facts, cluster, () => figures(cluster));
+    const days = cluster.curve.map((entry) => ({ day: entry.day, count: entry.cases }));
+    update(epidemic, [days, cluster.time], () => [curve(days, "case", epidemic.clientWidth, cluster.time)]);
+    update(attributes, cluster.shares, () => shares(cluster));
+    update(tracing, cluster.tracing, () => tracingFigures(cluster.tracing, cluster.recent_days));
+    where.hidden = cluster.settings.length + cluster.contexts.length === 0;
+    update(gatherings, [cluster.settings, cluster.contexts], () => [
+      gatheringTable("Setting", cluster.settings),
+      gatheringTable("Context", cluster.contexts),
     ]);
+    const birth = h("li", {}, h("span", { class: "muted" }, day(cluster.born)), "First seen");
+    update(history, [cluster.history, cluster.born], () => [
+      ...cluster.history.map(episodeItem),
+      !cluster.split_from && birth,
+    ]);
+    people.show(cluster);
+  }
+
+  /** A resolved alert outlives its cluster. @param {AlertEntry | undefined} asked @returns {Promise<ClusterDetail | null>} */
+  const findCluster = (asked) =>
+    get(path).catch((error) =>
+      asked && error instanceof ApiError && error.status === 404 ? null : Promise.reject(error),
+    );
+
+  /** @param {ClusterDetail} cluster */
+  function followMerge(cluster) {
+    if (!path.startsWith("clusters/") || path === `clusters/${cluster.id}`) return;
+    notify(`Cluster ${path.slice("clusters/".length)} has merged into cluster ${cluster.id}.`);
+    path = `clusters/${cluster.id}`;
+    window.history.replaceState(null, "", `/${path}${location.hash}`);
   }
 
   return {
     element,
+    // Each look at people is a line in the audit log.
+    refreshMs: 10_000,
     async refresh() {
-      /** @type {ClusterDetail} */
-      const cluster = await get(path);
-      if (path !== `clusters/${cluster.id}`) {
-        if (path.startsWith("clusters/"))
-          notify(`Cluster ${path.slice("clusters/".length)} has merged into cluster ${cluster.id}.`);
-        path = `clusters/${cluster.id}`;
-        window.history.replaceState(null, "", `/${path}${location.hash}`);
-      }
-      id = cluster.id;
-      document.title = `Cluster ${id} · outbreakd`;
+      const asked = path.startsWith("alerts/") ? await findAlert(path.slice("alerts/".length)) : undefined;
+      const cluster = await findCluster(asked);
+      const isOver = asked?.resolved && !asked.resolved.into_alert;
+      const alert = cluster?.alert && !isOver ? await findAlert(cluster.alert.id) : asked;
+      if (!element.isConnected) return;
       if (!content.isConnected) element.replaceChildren(content);
-      const back = h("a", { href: "/", class: "muted" }, "← All clusters");
-      update(title, [id, badge(cluster).textContent], () => [
-        back,
-        h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster)),
-      ]);
-      alert.hidden = !cluster.alert;
-      update(alert, cluster.alert, () => [
-        cluster.alert && h("p", { class: "alert" }, h("strong", {}, "Alert: "), cluster.alert.explanation),
-      ]);
-      update(facts, [cluster.size, cluster.recent_cases, cluster.links, cluster.active], () =>
-        figures(cluster),
-      );
-      const days = cluster.curve.map((entry) => ({ day: entry.day, count: entry.cases }));
-      update(epidemic, days, () => [curve(days, "case", epidemic.clientWidth)]);
-      update(attributes, cluster.shares, () => shares(cluster));
-      const birth = h("li", {}, h("span", { class: "muted" }, day(cluster.born)), "First seen");
-      update(history, [cluster.history, cluster.born], () => [...cluster.history.map(episodeItem), birth]);
-      showMembers(cluster);
-      contacts.show(cluster, attributesOf(cluster));
+      if (asked?.resolved) notify(`Alert ${asked.alert}. ${endingOf(asked.resolved)}`);
+      review.show(alert);
+      details.hidden = !cluster;
+      if (!cluster) return update(title, path, () => [h("h1", {}, `Alert ${asked?.alert}`)]);
+      followMerge(cluster);
+      show(cluster);
     },
   };
 }

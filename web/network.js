@@ -1,6 +1,6 @@
 // The contact network, laid out by d3-force and drawn on a canvas, which copes with thousands.
 
-import { button, card, clusterLink, counted, day, h, update } from "./dom.js";
+import { button, card, clusterLink, counted, h, update } from "./dom.js";
 
 /** @typedef {{size: number, colour: string, shape: import("d3").SymbolType, isHollow?: boolean}} Look */
 /** @typedef {import("d3").SimulationNodeDatum & {key: string, label: string, member?: Member, cluster?: string | null, isSetting?: boolean}} Dot */
@@ -10,14 +10,15 @@ import { button, card, clusterLink, counted, day, h, update } from "./dom.js";
 const COLOURS = ["#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7"];
 const SHAPES = [d3.symbolCircle, d3.symbolTriangle, d3.symbolDiamond, d3.symbolCross, d3.symbolStar];
 const GREY = "#8b95a1";
-/** @type {Record<"other" | "unknown" | "setting" | "cluster", Look>} */
+/** @type {Record<"other" | "unknown" | "contact" | "setting" | "cluster", Look>} */
 const LOOKS = {
   other: { size: 70, colour: GREY, shape: d3.symbolCircle },
-  unknown: { size: 45, colour: GREY, shape: d3.symbolCircle, isHollow: true },
+  unknown: { size: 70, colour: GREY, shape: d3.symbolWye },
+  contact: { size: 22, colour: GREY, shape: d3.symbolCircle, isHollow: true },
   setting: { size: 190, colour: "", shape: d3.symbolSquare },
   cluster: { size: 130, colour: GREY, shape: d3.symbolSquare, isHollow: true },
 };
-const MOST_OTHER_CLUSTERS = 25;
+const MOST_OTHER_CLUSTERS = 12;
 const MOST_LABELLED = 22;
 const MOST_ZOOM = 2.2;
 
@@ -80,26 +81,18 @@ function describe(dot, ties) {
     dot.isSetting ? "exposure" : "link",
   );
   if (dot.cluster) return [`${links} to `, clusterLink(dot.cluster)];
-  const traits = Object.entries(dot.member?.attributes ?? {}).map(
-    ([name, values]) => ` · ${name}: ${values.join(", ")}`,
-  );
-  return [
-    h("strong", {}, dot.label),
-    ` · ${links}`,
-    ...(dot.member ? [" · ", day(dot.member.date)] : []),
-    ...traits,
-  ];
+  return [h("strong", {}, dot.label), ` · ${links}`];
 }
 
-/** @param {string | null} sought A case to pick at the start. */
-export function network(sought) {
+/** @param {(id: string | null) => void} onPick Told which person was picked here. */
+export function network(onPick) {
   const canvas = h("canvas", {
     tabindex: "0",
     role: "img",
-    "aria-label": "The contact network. The table of members lists the same cases.",
+    "aria-label": "The contact network. The table of members lists the same people.",
   });
   const colourBy = h("select", {});
-  const chooser = h("label", { class: "controls muted" }, "Colour by", colourBy);
+  const chooser = h("label", { class: "controls muted" }, "Colour cases by", colourBy);
   const [legend, details] = [
     h("ul", { class: "legend" }),
     h("p", { class: "picked muted", "aria-live": "polite" }),
@@ -107,7 +100,7 @@ export function network(sought) {
   let { dots, ties } = { dots: /** @type {Map<string, Dot>} */ (new Map()), ties: /** @type {Tie[]} */ ([]) };
   /** @type {Map<string, Look>} */
   let looks = new Map();
-  let [pickedKey, structure, followsLayout] = [`case ${sought}`, "", true];
+  let [pickedKey, structure, followsLayout] = ["", "", true];
   let recolour = () => {};
 
   const zoom = /** @type {import("d3").ZoomBehavior<HTMLCanvasElement, unknown>} */ (d3.zoom());
@@ -126,6 +119,7 @@ export function network(sought) {
   /** @param {Dot} dot */
   function lookOf(dot) {
     if (!dot.member) return dot.isSetting ? LOOKS.setting : LOOKS.cluster;
+    if (!dot.member.is_case) return LOOKS.contact;
     const values = Object.hasOwn(dot.member.attributes, colourBy.value)
       ? dot.member.attributes[colourBy.value]
       : [];
@@ -203,7 +197,7 @@ export function network(sought) {
       lineJoin: "round",
     });
     for (const dot of dots.values()) {
-      if (dot !== picked && dot.member && dots.size > MOST_LABELLED && view.k <= MOST_ZOOM) continue;
+      if (dot !== picked && !dot.isSetting && dots.size > MOST_LABELLED && view.k <= MOST_ZOOM) continue;
       const [[x, y], label] = [at(dot), dot.label.length > 26 ? `${dot.label.slice(0, 25)}…` : dot.label];
       context.fillStyle = dot.isSetting || dot === picked ? ink : muted;
       context.strokeText(label, x, y + 20);
@@ -218,9 +212,15 @@ export function network(sought) {
     draw();
   }
 
+  /** @param {string} key */
+  function pickHere(key) {
+    pick(key);
+    onPick(dots.get(key)?.member?.id ?? null);
+  }
+
   canvas.addEventListener("click", (event) => {
     const view = d3.zoomTransform(canvas);
-    pick(layout.find(...view.invert(d3.pointer(event)), 16 / view.k)?.key ?? "");
+    pickHere(layout.find(...view.invert(d3.pointer(event)), 16 / view.k)?.key ?? "");
   });
   canvas.addEventListener("keydown", (event) => {
     const [keys, step] = [
@@ -229,7 +229,7 @@ export function network(sought) {
     ];
     if (!step) return;
     event.preventDefault();
-    pick(keys.at((keys.indexOf(pickedKey) + step) % keys.length) ?? "");
+    pickHere(keys.at((keys.indexOf(pickedKey) + step) % keys.length) ?? "");
   });
   colourBy.addEventListener("change", () => recolour());
   const zoomBy = (/** @type {number} */ factor) => () => {
@@ -278,8 +278,9 @@ export function network(sought) {
 
   return {
     element: card("Contact network", chooser, drawing, legend, details),
-    /** @param {ClusterDetail} cluster @param {string[]} attributes */
-    show(cluster, attributes) {
+    /** @param {ClusterDetail} cluster @param {string[]} attributes @param {string | null} person */
+    show(cluster, attributes, person) {
+      if (person !== null) pickedKey = `case ${person}`;
       ({ dots, ties } = build(cluster, dots));
       const chosen = colourBy.value;
       update(colourBy, attributes, () => attributes.map((name) => h("option", { value: name }, name)));
@@ -297,8 +298,9 @@ export function network(sought) {
         );
         const inUse = new Set([...dots.values()].map(lookOf));
         const fixed = Object.entries({
-          other: colourBy.value ? "other" : "case",
-          unknown: "unknown",
+          other: colourBy.value ? "other case" : "case",
+          unknown: "case, value unknown",
+          contact: "contact",
           setting: "setting",
           cluster: "another cluster",
         });
