@@ -1,30 +1,35 @@
 // Chooses the screen by the address, keeps it fresh, and says when it is not.
 
-import { ApiError, get, hasToken, setToken } from "./api.js";
+import { ApiError, hasToken, setToken } from "./api.js";
 import { clusterView } from "./cluster.js";
-import { card, h } from "./dom.js";
+import { card, h, notify } from "./dom.js";
 import { overview } from "./overview.js";
+import { closeSearch, startSearch } from "./search.js";
+import { hasName, identify, me } from "./session.js";
+import { wholeNetworkView } from "./whole-network.js";
 
-const REFRESH_MS = 2000;
-
-const [main, stage, notice, connection, search] = ["main", "view", "notice", "connection", "search"].map(
+const [main, stage, connection, user] = ["main", "view", "connection", "user"].map(
   (id) => /** @type {HTMLElement} */ (document.getElementById(id)),
 );
 /** @type {View} */
 let view;
 let [timer, isRefreshing, isWanted] = [0, false, false];
 
-/** @param {string} message */
-function notify(message) {
-  notice.textContent = message;
-  notice.hidden = !message;
-}
-
 /** @param {string} text @param {boolean} isLost */
 function showConnection(text, isLost) {
   if (connection.textContent !== text) connection.textContent = text;
   connection.classList.toggle("lost", isLost);
   stage.classList.toggle("stale", isLost);
+}
+
+function showConnected() {
+  showConnection(me.is_live ? "Live" : "Replay of a file", false);
+  user.textContent = hasName() ? `${me.name} (${me.roles.join(", ")})` : "";
+}
+
+/** @param {string} title @param {...import("./dom.js").Child} why */
+function showInstead(title, ...why) {
+  stage.replaceChildren(h("div", { class: "stack" }, h("h1", {}, title), h("p", {}, ...why)));
 }
 
 function askForToken() {
@@ -43,7 +48,7 @@ function askForToken() {
   });
   const why = hasToken()
     ? "That token was not accepted."
-    : "This daemon shows cases only to those who have its token.";
+    : "This daemon shows people only to those who have signed in, or who have its token.";
   stage.replaceChildren(
     h("div", { class: "stack" }, h("h1", {}, "A token is needed"), card(why, null, form)),
   );
@@ -52,25 +57,29 @@ function askForToken() {
 }
 
 function showGone() {
-  const back = h("a", { href: "/" }, "See all clusters");
-  const why = "Its cases may have left the window or been retracted, or the address may be wrong. ";
-  stage.replaceChildren(h("div", { class: "stack" }, h("h1", {}, "No such cluster"), h("p", {}, why, back)));
-  showConnection("Live", false);
+  const why = "Its people may have left the window or been retracted, or the address may be wrong. ";
+  const what = location.pathname.startsWith("/alerts/") ? "alert" : "cluster";
+  showInstead(`No such ${what}`, why, h("a", { href: "/" }, "See the work list"));
+  showConnected();
+}
+
+/** @param {string} cause */
+function showRefused(cause) {
+  showInstead("You may not see this", `The daemon says: ${cause}.`);
+  showConnection("Refused", false);
 }
 
 /** Returns whether to try again later. @param {unknown} error */
 function showFailure(error) {
-  const status = error instanceof ApiError ? error.status : 0;
-  if (status === 401) askForToken();
-  else if (status === 404) showGone();
-  else
-    showConnection(
-      error instanceof ApiError
-        ? `Unavailable: ${error.message}. Retrying…`
-        : "Disconnected: what you see may be out of date. Retrying…",
-      true,
-    );
-  return status !== 401 && status !== 404;
+  if (!(error instanceof ApiError))
+    showConnection("Disconnected: what you see may be out of date. Retrying…", true);
+  else if (error.status === 400)
+    showInstead("This address is wrong", `${error.message}. `, h("a", { href: "/" }, "Start again"));
+  else if (error.status === 401) askForToken();
+  else if (error.status === 403) showRefused(error.message);
+  else if (error.status === 404) showGone();
+  else showConnection(`Unavailable: ${error.message}. Retrying…`, true);
+  return view.element.isConnected;
 }
 
 /** One request at a time, so that a slow answer cannot overwrite a newer one. */
@@ -82,22 +91,23 @@ async function refresh() {
   let goesOn = true;
   const asked = view;
   try {
+    await identify();
     await asked.refresh();
-    showConnection("Live", false);
+    showConnected();
   } catch (error) {
     goesOn = asked !== view || showFailure(error);
   }
   isRefreshing = false;
-  if (goesOn && (isWanted || !document.hidden)) timer = setTimeout(refresh, isWanted ? 0 : REFRESH_MS);
+  if (goesOn && (isWanted || !document.hidden)) timer = setTimeout(refresh, isWanted ? 0 : view.refreshMs);
 }
 
 function route() {
   notify("");
+  closeSearch();
   const path = location.pathname.slice(1);
-  // A case's id goes in the fragment, which no server's log sees.
-  view = path
-    ? clusterView(path, new URLSearchParams(location.hash.slice(1)).get("case"), notify)
-    : overview(refresh);
+  if (path === "") view = overview();
+  else if (path === "network") view = wholeNetworkView();
+  else view = clusterView(path, new URLSearchParams(location.hash.slice(1)).get("case"));
   stage.replaceChildren(view.element);
   refresh();
 }
@@ -111,28 +121,14 @@ function go(address) {
 }
 
 document.addEventListener("click", (event) => {
-  const link = event.target instanceof Element && event.target.closest("a[href^='/']");
+  const link = event.target instanceof Element && event.target.closest("a[href^='/']:not([target])");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   go(link.getAttribute("href") ?? "/");
 });
 
-search.addEventListener("submit", async (event) => {
-  event.preventDefault();
-  const id = search.querySelector("input")?.value.trim() ?? "";
-  try {
-    /** @type {{id: string, cluster: string | null}} */
-    const found = await get(`cases/${encodeURIComponent(id)}`);
-    if (found.cluster) go(`/clusters/${found.cluster}#${new URLSearchParams({ case: found.id })}`);
-    else notify(`The case ${found.id} has no links or exposures, so it is in no cluster.`);
-  } catch (error) {
-    if (error instanceof ApiError && error.status === 404)
-      notify(`There is no case ${id} in the window. Ids must match exactly.`);
-    else notify(`The search failed: ${error instanceof Error ? error.message : error}.`);
-  }
-});
-
+startSearch(go);
 addEventListener("popstate", route);
-for (const occasion of ["resize", "visibilitychange"])
+for (const occasion of ["refresh", "resize", "visibilitychange"])
   addEventListener(occasion, () => view.element.isConnected && refresh());
 route();

@@ -28,10 +28,22 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "cluster-table.js",
         "cluster.js",
         "network.js",
+        "address.js",
+        "session.js",
+        "work-list.js",
+        "filter.js",
+        "search.js",
+        "review.js",
+        "tracing.js",
+        "transmission.js",
+        "map.js",
+        "members.js",
+        "person.js",
+        "whole-network.js",
         "vendor/d3.min.js",
         "vendor/d3-LICENSE.txt",
     ];
-    let pages = ["/", "/clusters/{id}", "/alerts/{id}"]
+    let pages = ["/", "/clusters/{id}", "/alerts/{id}", "/network"]
         .into_iter()
         .map(|path| (path.to_string(), "text/html", INDEX));
     let assets = assets.into_iter().map(|(name, text)| (format!("/assets/{name}"), media_type(name), text));
