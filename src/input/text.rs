@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 use indicatif::ProgressBar;
+use parking_lot::Mutex;
 
 pub type Reader = BufReader<Box<dyn Read + Send>>;
 
@@ -22,7 +24,7 @@ fn buffered(input: impl Read + Send + 'static) -> Reader {
 pub struct Text {
     pub name: String,
     /// `None` for standard input.
-    file: Option<File>,
+    file: Option<Arc<Mutex<File>>>,
     pub encoding: Option<&'static Encoding>,
 }
 
@@ -35,20 +37,20 @@ impl Text {
         if file.metadata()?.is_dir() {
             bail!("{} is a folder, not a file", path.display());
         }
-        Ok(Text { name: path.display().to_string(), file: Some(file), encoding })
+        Ok(Text { name: path.display().to_string(), file: Some(Arc::new(Mutex::new(file))), encoding })
     }
 
     /// `None` for a pipe.
     pub fn bytes(&self) -> Option<u64> {
-        self.file.as_ref()?.metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
+        self.file.as_ref()?.lock().metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
     }
 
     /// Copies a pipe to a temporary file, so that it can be read more than once.
     pub fn make_rereadable(&mut self) -> Result<()> {
         if self.bytes().is_none() {
             let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
-            io::copy(&mut self.raw()?, &mut copy).with_context(|| format!("cannot read {}", self.name))?;
-            self.file = Some(copy);
+            io::copy(&mut self.raw(), &mut copy).with_context(|| format!("cannot read {}", self.name))?;
+            self.file = Some(Arc::new(Mutex::new(copy)));
         }
         Ok(())
     }
@@ -95,7 +97,7 @@ impl Text {
 
     /// The bytes as they were saved, but out of any gzip.
     pub fn unzipped(&self, progress: &ProgressBar) -> Result<Reader> {
-        let mut input = buffered(progress.wrap_read(self.raw()?));
+        let mut input = buffered(progress.wrap_read(self.raw()));
         let is_gzip = input
             .fill_buf()
             .with_context(|| format!("cannot read {}", self.name))?
@@ -103,14 +105,29 @@ impl Text {
         Ok(if is_gzip { buffered(MultiGzDecoder::new(input)) } else { input })
     }
 
-    fn raw(&self) -> io::Result<Box<dyn Read + Send>> {
-        let Some(file) = &self.file else { return Ok(Box::new(io::stdin())) };
-        let mut file = file.try_clone()?;
-        if self.bytes().is_some() {
-            file.rewind()?;
-        }
-        Ok(Box::new(file))
-    }
+    fn raw(&self) -> Box<dyn Read + Send> {
+        let Some(file) = &self.file else { return Box::new(io::stdin()) };
+        Box::new(Bookmark { file: file.clone(), position: self.bytes().map(|_| 0) })
+}
+}
+
+/// One reader's place in a file. Clones of a `File` share theirs, and would take each other's rows.
+struct Bookmark {
+file: Arc<Mutex<File>>,
+/// `None` in a pipe.
+position: Option<u64>,
+}
+
+impl Read for Bookmark {
+fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+let mut file = self.file.lock();
+if let Some(position) = self.position {
+file.seek(io::SeekFrom::Start(position))?;
+}
+let read = file.read(buffer)?;
+self.position = self.position.map(|position| position + read as u64);
+Ok(read)
+}
 }
 
 /// By a byte-order mark, or by the zero bytes that UTF-16 has in Latin text.

@@ -335,3 +335,12 @@ fn merged_cells_count_and_hidden_sheets_do_not() {
         assert!(replay.stderr.contains(remark), "{}", replay.stderr);
     }
 }
+
+#[test]
+fn a_large_dated_table_is_read_to_its_end_in_order_or_not() {
+    for day in [|row: u32| 1 + row / 1000, |row: u32| 28 - row % 28] {
+        let rows = (0..20_000).map(|row| format!("case-{row},case-{},2026-03-{:02}\n", row ^ 1, day(row)));
+        let found = read(format!("id,infected_by,date\n{}", String::from_iter(rows)), "");
+        assert_eq!(found.partition.len(), 20_000, "{}", found.stderr);
+    }
+}
