@@ -97,13 +97,13 @@ impl Policy {
     }
 
     /// The outbreak that these findings show, if no alert has told of it. `held` is the cluster's
-    /// alert, and `told_by_place` says whether an alert was only about where people live.
+/// alert as it now stands, and `told_by_place` says whether an alert was only about where people live.
     pub fn news(
         &self,
         members: &Members,
         found: &[Found],
         fresh: Day,
-        held: Option<&AlertRow>,
+        held: Option<(&AlertRow, Option<&Outbreak>)>,
         told_by_place: impl Fn(AlertId) -> bool,
     ) -> Option<Outbreak> {
         let graph = members.graph;
@@ -119,8 +119,13 @@ impl Policy {
             let untold = found.cases.len() - told;
             let min_size =
                 self.finder(&found.finding).map_or(0, |(_, threshold)| threshold.min_size as usize);
-            !held.is_some_and(is_held)
-                && (told == 0 || (untold > told && untold + 1 >= min_size))
+            // An outbreak that doubles overnight is still the same one, whatever else it now has in common.
+let has_only_grown = |(alert, standing): (&AlertRow, Option<&Outbreak>)| {
+let is_its_case = |case: &&NodeId| standing.is_some_and(|it| it.cases.binary_search(case).is_ok());
+!self.is_about_a_place(alert) && 2 * found.cases.iter().filter(is_its_case).count() > found.cases.len()
+};
+let outgrows = untold > told && untold + 1 >= min_size && !held.is_some_and(has_only_grown);
+!held.is_some_and(|(alert, _)| is_held(alert)) && (told == 0 || outgrows)
                 && found.cases.iter().any(|&case| graph.nodes[case].learned >= fresh)
         };
         let lead = found.iter().find(is_news)?;

@@ -224,8 +224,10 @@ impl Alerts {
             let row = self.active.get(&alert).and_then(|active| scene.alert(active.holder));
             row.is_some_and(|row| self.policy.is_about_a_place(row))
         };
-        let news = self.policy.news(&members, &found, fresh, held, told_by_place);
+        
         let standing = held.map(|row| (row.clone(), self.policy.standing(&members, row, &found)));
+let held = standing.as_ref().map(|(row, outbreak)| (row, outbreak.as_ref()));
+let news = self.policy.news(&members, &found, fresh, held, told_by_place);
         let recent_cases = members.cases_after(scene.journal.time - self.recent);
 
         let mut outgrown = None;
