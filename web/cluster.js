@@ -238,7 +238,7 @@ export function clusterView(path, sought) {
   return {
     element,
     // Each look at people is a line in the audit log.
-    refreshMs: 10_000,
+    refreshMs: 5000,
     async refresh() {
       const asked = path.startsWith("alerts/") ? await findAlert(path.slice("alerts/".length)) : undefined;
       const cluster = await findCluster(asked);

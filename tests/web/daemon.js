@@ -7,12 +7,18 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const BINARY = resolve(process.env.CARGO_TARGET_DIR ?? "target", "debug/outbreakd");
+export const BINARY = resolve(process.env.CARGO_TARGET_DIR ?? "target", "debug/outbreakd");
 
-export async function startDaemon(test, { token, folder, address = "127.0.0.1:0" } = {}) {
+export async function startDaemon(
+  test,
+  { token, folder, address = "127.0.0.1:0", more = [], command = ["run"] } = {},
+) {
   folder ??= mkdtempSync(join(tmpdir(), "outbreakd-"));
-  const settings = [`http.listen=${address}`, ...(token ? [`http.token=${token}`] : [])];
-  const child = spawn(BINARY, ["run", ...settings.flatMap((setting) => ["--set", setting])], { cwd: folder });
+  const settings = [`http.listen=${address}`, ...(token ? [`http.token=${token}`] : []), ...more];
+  const child = spawn(BINARY, [...command, ...settings.flatMap((setting) => ["--set", setting])], {
+    cwd: folder,
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   const exited = once(child, "exit");
   const stop = () => child.kill("SIGKILL") && exited;
   test.after(async () => {
@@ -23,11 +29,11 @@ export async function startDaemon(test, { token, folder, address = "127.0.0.1:0"
   child.stderr.on("data", (text) => {
     log += text;
   });
-  while (!log.includes("restored")) {
+  while (!/http:\/\/\S+\s/.test(log)) {
     if (child.exitCode !== null) throw new Error(log);
     await sleep(50);
   }
-  address = log.match(/http:\/\/(\S+)/)[1];
+  address = log.match(/http:\/\/([\d.:]+)/)[1];
   const url = `http://${address}`;
   while (!(await fetch(`${url}/readyz`)).ok) await sleep(50);
   const headers = token ? { authorization: `Bearer ${token}` } : {};
@@ -36,7 +42,7 @@ export async function startDaemon(test, { token, folder, address = "127.0.0.1:0"
     const body = records.map((record) => JSON.stringify(record)).join("\n");
     return (await fetch(`${url}/v1/records`, { method: "POST", headers, body })).json();
   };
-  return { url, address, folder, get, post, stop };
+  return { url, address, folder, token, more, get, post, stop };
 }
 
 export const range = (length) => Array.from({ length }, (_, index) => index);

@@ -1,55 +1,28 @@
 // The page, in real Chromium, against the running daemon.
 
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { after, test } from "node:test";
-import axe from "axe-core";
-import { chromium } from "playwright-core";
+import { resolve } from "node:path";
+import { test } from "node:test";
+import { assertAccessible, firstColumn, open, search, seen } from "./browser.js";
 import { plantedCluster, range, startDaemon } from "./daemon.js";
 
-const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-after(() => browser.close());
-
 const COOKS = range(7).map((n) => `cook-${n}`);
-
-/** Fails the test on a script error, a breach of the security policy, or an outside request. */
-async function open(t, daemon, path, options = {}) {
-  const page = await browser.newPage(options);
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on(
-    "console",
-    (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()),
-  );
-  page.on("request", (request) => request.url().includes(daemon.url) || faults.push(request.url()));
-  t.after(async () => {
-    await page.close();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(daemon.url + path);
-  return page;
-}
-
-const seen = (page, text) => page.getByText(text).first().waitFor();
-const firstColumn = (page, table) =>
-  page.getByRole("group", { name: table }).locator("td:first-child").allTextContents();
 
 test("an alert appears live, leads to its cluster, and the download matches", async (t) => {
   const daemon = await startDaemon(t);
   const page = await open(t, daemon, "/");
-  await seen(page, "No active alerts");
+  await seen(page, "No open alerts");
   await seen(page, "No clusters yet");
   await daemon.post([...plantedCluster(COOKS), { type: "exposure", case: "cook-1", setting: "Canteen" }]);
-  await seen(page, "7 of 7 cases have job cook; 10% of all cases do.");
-  await page.getByRole("link", { name: "Cluster 1 · job: cook" }).click();
-  await seen(page, "Exposed at 1 setting");
-  assert.equal(page.url(), `${daemon.url}/clusters/1`);
+  await seen(page, "have job cook, against 10% of all cases.");
+  await page.getByRole("link", { name: "Cases with job: cook" }).click();
+  await page.getByRole("cell", { name: "Canteen" }).waitFor();
+  assert.equal(page.url(), `${daemon.url}/alerts/1`);
   assert.deepEqual(await firstColumn(page, "Table of members"), COOKS);
   const [download] = await Promise.all([
     page.waitForEvent("download"),
-    page.getByText("Download CSV").click(),
+    page.getByText("Members as CSV").click(),
   ]);
   const table = readFileSync(await download.path(), "utf8");
   assert.equal(table, await (await daemon.get("/v1/clusters/1/members")).text());
@@ -71,8 +44,7 @@ test("markup in ids and values stays text", async (t) => {
   ]);
   const page = await open(t, daemon, "/");
   await seen(page, `job: ${job}`);
-  await page.getByLabel("Case id").fill(id);
-  await page.keyboard.press("Enter");
+  await search(page, id);
   await page.locator(".picked").getByText(id).waitFor();
   assert.equal(await page.locator(".chosen td").first().textContent(), id);
   assert.equal(await page.locator("main :is(img, b, i)").count(), 0);
@@ -82,15 +54,15 @@ test("the table sorts and filters, and the keyboard reaches a case", async (t) =
   const daemon = await startDaemon(t);
   await daemon.post([...plantedCluster(COOKS), { source: "x", target: "y" }]);
   const page = await open(t, daemon, "/");
-  await page.getByRole("button", { name: "Cases" }).press("Enter");
+  await page.getByRole("button", { name: /^Cases/ }).press("Enter");
   await page.locator("th[aria-sort=ascending]").waitFor();
   assert.deepEqual(await firstColumn(page, "Table of clusters"), ["2", "1"]);
   assert.equal(await page.evaluate(() => document.activeElement.textContent), "Cases");
-  await page.getByLabel("Filter by a value").fill("clerk");
+  await page.getByLabel("Filter by").selectOption("job");
+  await page.getByLabel("Value").selectOption("clerk");
   await seen(page, "No cluster fits");
-  await page.getByLabel("Case id").fill("nobody");
-  await page.keyboard.press("Enter");
-  await seen(page, "There is no case nobody");
+  await search(page, "nobody");
+  await seen(page, "Nothing was found for “nobody”");
   await page.goto(`${daemon.url}/alerts/1`);
   await seen(page, "Alert raised");
   await page.locator("canvas").press("ArrowRight");
@@ -149,13 +121,84 @@ for (const [colorScheme, width] of [
     for (const path of ["/", "/clusters/1"]) {
       const page = await open(t, daemon, path, { colorScheme, viewport: { width, height: 800 } });
       await seen(page, "7 of 7 cases");
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate(() => axe.run());
-      assert.deepEqual(
-        violations.map((rule) => `${rule.id}: ${rule.nodes[0].html}`),
-        [],
-      );
-      assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width);
+      await assertAccessible(page);
     }
   });
 }
+
+test("the filter is exact, covers the whole screen, and lives in the address", async (t) => {
+  const daemon = await startDaemon(t);
+  const pair = (id, sex) => [
+    ...[1, 2].map((n) => ({ type: "case", id: id + n, time: "2026-03-01", attributes: { sex } })),
+    { source: `${id}1`, target: `${id}2`, time: "2026-03-01" },
+  ];
+  await daemon.post([...pair("a", "female"), ...pair("b", "male")]);
+  const page = await open(t, daemon, "/?attribute=sex&equals=male&sort=id&order=asc");
+  await seen(page, "only for sex male");
+  assert.deepEqual(await firstColumn(page, "Table of clusters"), ["2"]);
+  await page.getByRole("img", { name: /New cases by .* at most 2$/ }).waitFor();
+  await page.getByLabel("Value").selectOption("");
+  await page.getByRole("img", { name: /New cases by .* at most 4$/ }).waitFor();
+  assert.deepEqual(
+    [await firstColumn(page, "Table of clusters"), new URL(page.url()).search],
+    [["1", "2"], "?attribute=sex&sort=id&order=asc"],
+  );
+  await page.goBack();
+  await seen(page, "only for sex male");
+});
+
+test("a cluster shows who infected whom, a person's links, and a map", async (t) => {
+  const daemon = await startDaemon(t);
+  const person = (id, day, lat) => ({
+    type: "case",
+    id,
+    time: `2026-03-0${day + 1}`,
+    onset: `2026-03-0${day}`,
+    lat,
+    lon: 3,
+  });
+  await daemon.post([
+    person("Ana", 1, 6.5),
+    person("Ben", 5, 6.6),
+    { source: "Ana", target: "Ben", time: "2026-03-02", context: "choir", directed: true },
+    { source: "Ana", target: "Cy", time: "2026-03-03", context: "choir", target_status: "contact" },
+  ]);
+  const page = await open(t, daemon, "/");
+  await search(page, "ANA");
+  await page.getByRole("img", { name: "2 cases by onset, with 1 known infection" }).waitFor();
+  await page.getByRole("img", { name: "2 people at 2 places" }).waitFor();
+  const rows = (name) => page.getByRole("group", { name }).locator("tbody tr").allInnerTexts();
+  assert.deepEqual(await rows("Links of this person"), [
+    "infected\tBen\tconfirmed\tchoir\t2026-03-02",
+    "met\tCy\tcontact\tchoir\t2026-03-03",
+  ]);
+  assert.deepEqual(await rows("Secondary attack rates"), ["choir\t2\t1\t50%"]);
+  await seen(page, "4.0 days");
+  await page.locator(".transmission").getByText("Ben", { exact: true }).click();
+  await seen(page, "was infected by");
+  await assertAccessible(page);
+});
+
+test("a resolved alert's link says so, with its cluster or without", async (t) => {
+  const daemon = await startDaemon(t);
+  await daemon.post(plantedCluster(COOKS));
+  await daemon.post([{ type: "forget", id: "cook-0" }]);
+  await seen(await open(t, daemon, "/alerts/1"), "its cases left the window or were retracted");
+  await seen(await open(t, daemon, "/alerts/2"), "No such alert");
+});
+
+test("a replay does not say that it is live, and draws gravity's forest", async (t) => {
+  const command = ["replay", "--cases", resolve("docs/examples/linelist.csv"), "--serve"];
+  const daemon = await startDaemon(t, { command, more: ["detect.method=gravity"] });
+  const page = await open(t, daemon, "/");
+  await seen(page, "Replay of a file");
+  await page.getByRole("link", { name: "Draw the whole network" }).click();
+  const forest = page.getByRole("region", { name: "Gravity's forest" }).getByRole("img");
+  const whole = await (await daemon.get("/v1/network")).json();
+  assert.match(
+    await forest.getAttribute("aria-label"),
+    new RegExp(`${whole.nodes.length} marks and ${whole.forest.length} links`),
+  );
+  assert.ok(whole.forest.length > 0 && whole.forest.length < whole.nodes.length);
+  await assertAccessible(page);
+});

@@ -54,14 +54,16 @@ test("every JSON answer fits the OpenAPI document", async (t) => {
   const routes = Object.entries(paths).filter(
     ([, route]) => route.get?.responses[200]?.content["application/json"],
   );
-  assert.equal(routes.length, 6);
+  assert.equal(routes.length, 12);
   for (const [path, route] of routes) {
     const isValid = validator().compile({
       ...route.get.responses[200].content["application/json"].schema,
       components,
     });
     const answer = await (
-      await daemon.get(path.replace("{id}", path.includes("cases") ? "cook-1" : "1"))
+      await daemon.get(
+        path.replace("{id}", path.includes("cases") ? "cook-1" : "1").replace("search", "search?q=1"),
+      )
     ).json();
     assert.ok(isValid(answer), JSON.stringify([path, isValid.errors]));
   }
