@@ -3,7 +3,7 @@
 //! The standard tables cannot be asked to prefetch, and take two trips to memory where this takes
 //! one. Keeping the hash lets it grow without reading a single name.
 
-use super::nodes::NodeId;
+use super::node_id::NodeId;
 use super::prefetch;
 
 #[derive(Clone, Copy)]

@@ -1,17 +1,9 @@
 //! Adjacency lists. Finding or removing one link takes constant time, even at a hub.
 
-use super::meetings::PairMeetings;
-use super::nodes::{NodeId, Nodes};
+use super::edge::Edge;
+use super::node_id::NodeId;
+use super::nodes::Nodes;
 use crate::model::Map;
-
-/// A link or an exposure, seen from one end. Both ends hold the same weight and meetings.
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    pub to: NodeId,
-    /// What the link counts for in detection: its strength damped, and weighed by attributes.
-    pub weight: f32,
-    pub meetings: PairMeetings,
-}
 
 /// Longer lists are indexed, and shorter ones scanned.
 const HUB_DEGREE: usize = 128;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::contexts::ContextId;
-use super::nodes::NodeId;
+use super::node_id::NodeId;
 use super::slab::Slab;
 use crate::model::time::Time;
 use crate::model::{Map, Name};

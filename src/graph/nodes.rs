@@ -4,23 +4,15 @@ use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 
 use super::dictionary::{ValueId, Values};
+use super::edge::Edge;
 use super::index::NameIndex;
-use super::links::Edge;
+use super::node_id::NodeId;
 use super::slab::Slab;
 use crate::model::Name;
 use crate::model::event::AlertId;
 use crate::model::record::Location;
 use crate::model::status::Status;
 use crate::model::time::{Day, Time};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeId(pub u32);
-
-impl NodeId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
