@@ -4,9 +4,12 @@
 //! household is tested. Linked people also live near one another, so a place of residence is
 //! tested against how often they share it anyway.
 
+use std::borrow::Cow;
+
 use super::burst::Burst;
 use super::evidence::Counts;
 use super::finder::{Finder, Found};
+use super::places::Places;
 use crate::graph::{AttributeId, Graph, NodeId, ValueId, by_attribute};
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::Map;
@@ -16,21 +19,26 @@ use crate::state::FindingRow;
 
 pub struct ByAttribute {
     settings: Settings,
+    places: Places,
     min_share: f64,
-}
-
-/// Whether the attribute says where people live, and the settings do not ask for alerts on it by name.
-pub fn is_mere_place(settings: &Settings, attribute: &str) -> bool {
-    !settings.alert.attributes.has(attribute) && settings.attributes.is_place(attribute)
 }
 
 fn is_known(graph: &Graph, case: NodeId, attribute: AttributeId) -> bool {
     graph.nodes[case].values.iter().any(|value| value.attribute() == attribute)
 }
 
+/// Under the test a value needs nearly `min_size` cases of its own, and not just half of that.
+fn least_alike(min_size: u32) -> u32 {
+    min_size - min_size / 5
+}
+
 impl ByAttribute {
     pub fn new(settings: &Settings) -> ByAttribute {
-        ByAttribute { settings: settings.clone(), min_share: settings.alert.min_share() }
+        ByAttribute {
+            settings: settings.clone(),
+            places: Places::new(settings),
+            min_share: settings.alert.min_share(),
+        }
     }
 
     fn counts(&self, graph: &Graph, value: ValueId, alike: u32, known: u32) -> Counts {
@@ -48,7 +56,7 @@ impl ByAttribute {
 
     fn p_value(&self, graph: &Graph, value: ValueId, counts: &Counts) -> f64 {
         let attribute = value.attribute();
-        if is_mere_place(&self.settings, &graph.dictionary.attribute(attribute).name) {
+        if self.places.has(&graph.dictionary.attribute(attribute).name) {
             let links = graph.affinity.agreement(attribute);
             counts.p_value_among_neighbours((links.agreeing + 1) as f64 / (links.known + 1) as f64)
         } else {
@@ -59,8 +67,8 @@ impl ByAttribute {
     /// `alike` and `known` count households.
     fn stands_out(&self, graph: &Graph, value: ValueId, alike: u32, known: u32, min_size: u32) -> bool {
         let alert = &self.settings.alert;
-        // Under the test a value needs nearly `min_size` cases of its own, and not just half of that.
-        let least_alike = if alert.significance.0.is_some() { min_size - min_size / 5 } else { 0 };
+
+        let least_alike = if alert.significance.0.is_some() { least_alike(min_size) } else { 0 };
         if known < min_size
             || alike < least_alike
             || f64::from(alike) < self.min_share * f64::from(known) - 1e-9
@@ -106,13 +114,10 @@ fn tally_of_households(burst: &Burst) -> Tally {
     let mut tally = Tally::default();
     let mut counted: Map<(NodeId, AttributeId), ()> = Default::default();
     for &case in &burst.cases {
-        let values = &graph.nodes[case].values;
-        if !graph.knows_circumstances() {
-            tally.add(values);
-            continue;
-        }
-        for (attribute, values) in by_attribute(values) {
-            if counted.insert((burst.household(case), attribute), ()).is_none() {
+        for (attribute, values) in by_attribute(&graph.nodes[case].values) {
+            if !graph.knows_circumstances()
+                || counted.insert((burst.household(case), attribute), ()).is_none()
+            {
                 tally.add(values);
             }
         }
@@ -129,9 +134,23 @@ impl Finder for ByAttribute {
         self.settings.alert.attributes.picks(&finding.attribute)
     }
 
+    fn has_a_lead(&self, graph: &Graph, tally: &Tally, min_size: u32) -> bool {
+        let Some(level) = self.settings.alert.significance.0 else { return true };
+        AttributeCounts::each(tally.sorted()).any(|counts| {
+            // Older cases may dilute a burst, so this asks much less than the test does.
+            let hints = |&(value, alike): &(ValueId, u32)| {
+                alike >= least_alike(min_size)
+                    && f64::from(alike) >= self.min_share / 2.0 * f64::from(counts.known)
+                    && self.counts(graph, value, alike, counts.known).chance_of_so_many() <= level
+            };
+            counts.values.iter().any(hints)
+        })
+    }
+
     fn find(&self, burst: &Burst, min_size: u32) -> Vec<Found> {
         let mut found = Vec::new();
-        for counts in AttributeCounts::each(tally_of_households(burst).sorted()) {
+        let tally = burst.tally().map_or_else(|| Cow::Owned(tally_of_households(burst)), Cow::Borrowed);
+        for counts in AttributeCounts::each(tally.sorted()) {
             let stands_out = |(value, alike): &&(ValueId, u32)| {
                 self.stands_out(burst.graph, *value, *alike, counts.known, min_size)
             };

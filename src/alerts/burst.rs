@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::households::households;
 use crate::graph::{Graph, NodeId};
+use crate::measure::Tally;
 use crate::model::Map;
 use crate::model::time::{Day, Span, Time};
 
@@ -17,6 +18,8 @@ pub struct Members<'a> {
     pub nodes: &'a [NodeId],
     /// By date, with the undated first.
     cases: Vec<Case>,
+    /// The values of all of them, if the caller has them counted already.
+    pub tally: Option<&'a Tally>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +38,7 @@ impl<'a> Members<'a> {
         };
         let mut cases: Vec<Case> = nodes.iter().filter_map(case).collect();
         cases.sort_unstable_by_key(|case| (case.date, case.node));
-        Members { graph, nodes, cases }
+        Members { graph, nodes, cases, tally: None }
     }
 
     pub fn cases_after(&self, time: Time) -> u32 {
@@ -66,8 +69,9 @@ impl<'a> Members<'a> {
     /// Undated cases are in every burst.
     pub(super) fn between(&self, first: Time, last: Time) -> Burst<'_> {
         let is_in = |case: &&Case| case.date.known().is_none_or(|date| (first..=last).contains(&date));
-        let cases = self.cases.iter().filter(is_in).map(|case| case.node).collect();
-        Burst { graph: self.graph, members: self.nodes, cases, households: OnceCell::new() }
+        let cases: Vec<NodeId> = self.cases.iter().filter(is_in).map(|case| case.node).collect();
+        let tally = self.tally.filter(|_| cases.len() == self.cases.len());
+        Burst { graph: self.graph, members: self.nodes, cases, tally, households: OnceCell::new() }
     }
 }
 
@@ -77,10 +81,16 @@ pub struct Burst<'a> {
     pub members: &'a [NodeId],
     /// The earliest first.
     pub cases: Vec<NodeId>,
+    tally: Option<&'a Tally>,
     households: OnceCell<Map<NodeId, NodeId>>,
 }
 
 impl Burst<'_> {
+    /// The values of its households, where they need no counting: it is the whole cluster, and nobody is known to share a home.
+    pub fn tally(&self) -> Option<&Tally> {
+        self.tally.filter(|_| !self.graph.knows_circumstances())
+    }
+
     /// One person who stands for the case's whole household.
     pub fn household(&self, case: NodeId) -> NodeId {
         if !self.graph.knows_circumstances() {

@@ -45,6 +45,11 @@ impl Counts {
         if by_chance > 0.0 { (by_chance / at_best).min(1.0) } else { 0.0 }
     }
 
+    /// The same bound, where the value is commoner than in the background. Otherwise 1.
+    pub fn chance_of_so_many(&self) -> f64 {
+        if self.share() > self.expected_share() { self.least_p_value() } else { 1.0 }
+    }
+
     /// The cases outside the cluster that have the value and that lack it, and one more of each.
     fn others(&self) -> (f64, f64) {
         let unlike = (self.all_known - self.all_alike) - (self.known - self.alike);

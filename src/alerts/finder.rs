@@ -1,7 +1,8 @@
 //! The interface of every kind of finding.
 
 use super::burst::Burst;
-use crate::graph::NodeId;
+use crate::graph::{Graph, NodeId};
+use crate::measure::Tally;
 use crate::model::Name;
 use crate::model::event::FindingKind;
 use crate::state::FindingRow;
@@ -12,6 +13,11 @@ pub trait Finder: Send {
 
     /// Whether the settings let it alert on this.
     fn allows(&self, finding: &FindingRow) -> bool;
+
+    /// Whether the values of a whole cluster hint that `find` may find something in one of its bursts.
+    fn has_a_lead(&self, _graph: &Graph, _tally: &Tally, _min_size: u32) -> bool {
+        false
+    }
 
     /// All that stands out in at least `min_size` of the burst's households.
     fn find(&self, burst: &Burst, min_size: u32) -> Vec<Found>;

@@ -14,6 +14,7 @@ mod evidence;
 mod finder;
 mod households;
 mod leads;
+mod places;
 mod policy;
 mod sentence;
 mod setting;

@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::attribute::{ByAttribute, is_mere_place};
+use super::attribute::ByAttribute;
 use super::burst::Members;
 use super::context::ByContext;
 use super::finder::{Finder, Found};
+use super::places::Places;
 use super::setting::BySetting;
 use crate::graph::{Graph, NodeId};
+use crate::measure::Tally;
 use crate::model::event::{AlertId, FindingKind};
 use crate::model::text::same_name;
 use crate::model::time::{Day, Time};
@@ -18,7 +20,7 @@ use crate::state::{AlertRow, FindingRow};
 const MOST_FINDINGS: usize = 20;
 
 pub struct Policy {
-    settings: Settings,
+    places: Places,
     finders: Vec<(Box<dyn Finder>, Threshold)>,
 }
 
@@ -49,7 +51,7 @@ impl Policy {
             settings.alert.threshold(finder.kind()).map(|threshold| (finder, threshold))
         };
         Policy {
-            settings: settings.clone(),
+            places: Places::new(settings),
             finders: finders.into_iter().filter_map(with_threshold).collect(),
         }
     }
@@ -57,6 +59,11 @@ impl Policy {
     /// No cluster with fewer cases can alert.
     pub fn fewest_cases(&self) -> u32 {
         self.finders.iter().map(|(_, threshold)| threshold.min_size).min().unwrap_or(u32::MAX)
+    }
+
+    /// Whether a cluster's tally alone hints at a finding. It is quick, and says only whom to look at first.
+    pub fn has_a_lead(&self, graph: &Graph, tally: &Tally) -> bool {
+        self.finders.iter().any(|(finder, threshold)| finder.has_a_lead(graph, tally, threshold.min_size))
     }
 
     /// An alert is harder to lose than to raise, so that it does not flap: it lasts down to half
@@ -97,7 +104,7 @@ impl Policy {
     }
 
     /// The outbreak that these findings show, if no alert has told of it. `held` is the cluster's
-/// alert as it now stands, and `told_by_place` says whether an alert was only about where people live.
+    /// alert as it now stands, and `told_by_place` says whether an alert was only about where people live.
     pub fn news(
         &self,
         members: &Members,
@@ -112,21 +119,25 @@ impl Policy {
             let is_told = |case: &&NodeId| {
                 graph.nodes[**case].details().alert.is_some_and(|alert| is_place || !told_by_place(alert))
             };
-            let is_held = |alert: &AlertRow| {
+            let is_held = |(alert, _): (&AlertRow, _)| {
                 is_place || alert.findings.iter().any(|told| is_same(told, &found.finding))
             };
+            if held.is_some_and(is_held) {
+                return false;
+            }
             let told = found.cases.iter().filter(is_told).count();
             let untold = found.cases.len() - told;
             let min_size =
                 self.finder(&found.finding).map_or(0, |(_, threshold)| threshold.min_size as usize);
             // An outbreak that doubles overnight is still the same one, whatever else it now has in common.
-let has_only_grown = |(alert, standing): (&AlertRow, Option<&Outbreak>)| {
-let is_its_case = |case: &&NodeId| standing.is_some_and(|it| it.cases.binary_search(case).is_ok());
-!self.is_about_a_place(alert) && 2 * found.cases.iter().filter(is_its_case).count() > found.cases.len()
-};
-let outgrows = untold > told && untold + 1 >= min_size && !held.is_some_and(has_only_grown);
-!held.is_some_and(|(alert, _)| is_held(alert)) && (told == 0 || outgrows)
-                && found.cases.iter().any(|&case| graph.nodes[case].learned >= fresh)
+            let has_only_grown = |(alert, standing): (&AlertRow, Option<&Outbreak>)| {
+                let is_its_case =
+                    |case: &&NodeId| standing.is_some_and(|it| it.cases.binary_search(case).is_ok());
+                !self.is_about_a_place(alert)
+                    && 2 * found.cases.iter().filter(is_its_case).count() > found.cases.len()
+            };
+            let outgrows = untold > told && untold + 1 >= min_size && !held.is_some_and(has_only_grown);
+            (told == 0 || outgrows) && found.cases.iter().any(|&case| graph.nodes[case].learned >= fresh)
         };
         let lead = found.iter().find(is_news)?;
         let others = found.iter().filter(|other| !is_same(&other.finding, &lead.finding));
@@ -158,7 +169,7 @@ let outgrows = untold > told && untold + 1 >= min_size && !held.is_some_and(has_
     }
 
     fn is_place(&self, finding: &FindingRow) -> bool {
-        finding.kind == FindingKind::Attribute && is_mere_place(&self.settings, &finding.attribute)
+        finding.kind == FindingKind::Attribute && self.places.has(&finding.attribute)
     }
 
     fn finder(&self, finding: &FindingRow) -> Option<&(Box<dyn Finder>, Threshold)> {

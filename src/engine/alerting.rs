@@ -46,7 +46,10 @@ pub struct Scene<'a> {
 
 impl Scene<'_> {
     fn members(&self, slot: Slot) -> Members<'_> {
-        Members::new(self.graph, &self.partition.group(self.clusters.slab[slot].label).members)
+        let cluster = &self.clusters.slab[slot];
+        let mut members = Members::new(self.graph, &self.partition.group(cluster.label).members);
+        members.tally = Some(&cluster.tally);
+        members
     }
 
     fn alert(&self, slot: Slot) -> Option<&AlertRow> {
@@ -148,9 +151,9 @@ impl Alerts {
         losers.dedup();
         losers.into_iter().for_each(|slot| self.follow_cases(scene, slot, fresh));
 
-        let fewest = self.policy.fewest_cases();
-        self.watchlist.note_changes(scene.graph, scene.partition, scene.clusters, fewest, fresh);
-        for (slot, fresh) in self.watchlist.take_due(scene.clusters) {
+        self.watchlist.note_changes(scene.graph, scene.partition, scene.clusters, &self.policy, fresh);
+        let is_new_day = Day::of(scene.journal.time) != Day::of(self.last_commit);
+        for (slot, fresh) in self.watchlist.take_due(scene.clusters, is_new_day) {
             self.look_at(scene, slot, fresh);
         }
         self.last_commit = scene.journal.time;
@@ -224,10 +227,10 @@ impl Alerts {
             let row = self.active.get(&alert).and_then(|active| scene.alert(active.holder));
             row.is_some_and(|row| self.policy.is_about_a_place(row))
         };
-        
+
         let standing = held.map(|row| (row.clone(), self.policy.standing(&members, row, &found)));
-let held = standing.as_ref().map(|(row, outbreak)| (row, outbreak.as_ref()));
-let news = self.policy.news(&members, &found, fresh, held, told_by_place);
+        let held = standing.as_ref().map(|(row, outbreak)| (row, outbreak.as_ref()));
+        let news = self.policy.news(&members, &found, fresh, held, told_by_place);
         let recent_cases = members.cases_after(scene.journal.time - self.recent);
 
         let mut outgrown = None;
@@ -300,8 +303,8 @@ let news = self.policy.news(&members, &found, fresh, held, told_by_place);
     fn tell_of(&mut self, scene: &mut Scene, alert: AlertId, cases: &[NodeId]) {
         for &case in cases {
             let teller = scene.graph.nodes[case].details().alert;
-            let rival = teller.and_then(|teller| scene.alert(self.active.get(&teller)?.holder));
-            if teller != Some(alert) && rival.is_none_or(|rival| self.policy.is_about_a_place(rival)) {
+            let rival = || teller.and_then(|teller| scene.alert(self.active.get(&teller)?.holder));
+            if teller != Some(alert) && rival().is_none_or(|rival| self.policy.is_about_a_place(rival)) {
                 scene.mark(case, Some(alert));
                 self.active.get_mut(&alert).expect("only an active alert tells").told.push(case);
             }

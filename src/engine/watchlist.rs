@@ -1,20 +1,27 @@
 //! The clusters that are due to be looked at for alerts.
 //!
 //! A look goes through all of a cluster's members. While records trickle in, every changed cluster
-//! gets one at once. In a flood, a large cluster waits until a good part of it is new, or until a
-//! commit has time to spare, so that the work stays in proportion to the records.
+//! gets one at once. In a flood, a cluster waits until a good part of it is new and it shows some
+//! promise, or until a commit has time to spare, so that the work stays in proportion.
 
 use std::collections::VecDeque;
 
 use super::clusters::{Clusters, Slot};
+use crate::alerts::Policy;
 use crate::detect::Partition;
 use crate::graph::Graph;
 use crate::model::time::Day;
 
-/// Members that each commit may look at besides those of the clusters that cannot wait.
-const SPARE_MEMBERS: u64 = 1000;
-/// A cluster cannot wait once it has this many times the cases that it had at the last look.
-const URGENT_GROWTH: f64 = 1.2;
+/// Members that an idle commit may look at, besides those of the clusters that cannot wait.
+const SPARE_MEMBERS: u64 = 5000;
+/// A commit that has changed this many clusters has half as much time to spare.
+const BUSY_CLUSTERS: u64 = 4;
+/// The first commit of a day may look at this many more. In a replay of dated records it may be the only one.
+const SPARE_MEMBERS_DAILY: u64 = 1000;
+/// A cluster below this size cannot wait once it has a new case. Most first alerts are about one.
+const SMALL_CASES: u32 = 10;
+/// A larger one cannot wait once it has this many times the cases that it had at the last look.
+const URGENT_GROWTH: f64 = 1.25;
 /// All clusters are looked at again when the cases in the window have grown by this much, since
 /// what was no surprise among few cases may be one among many.
 const BACKGROUND_GROWTH: f64 = 1.25;
@@ -24,6 +31,13 @@ struct Entry {
     /// While it waits: cases learned of since this day are news.
     fresh: Option<Day>,
     cases_at_last_look: u32,
+}
+
+impl Entry {
+    fn is_outgrown_by(&self, cases: u32) -> bool {
+        let growth = if self.cases_at_last_look < SMALL_CASES { 1.0 } else { URGENT_GROWTH };
+        f64::from(cases) > growth * f64::from(self.cases_at_last_look)
+    }
 }
 
 #[derive(Default)]
@@ -47,15 +61,16 @@ impl Watchlist {
         self.urgent.push(slot);
     }
 
-    /// Lists the clusters that this commit has changed, if they have an alert or `fewest` cases.
+    /// Lists the clusters that this commit has changed, if they have an alert or enough cases for one.
     pub fn note_changes(
         &mut self,
         graph: &Graph,
         partition: &Partition,
         clusters: &Clusters,
-        fewest: u32,
+        policy: &Policy,
         fresh: Day,
     ) {
+        let fewest = policy.fewest_cases();
         // A link among members changes nothing but their settings, contexts and households.
         let links_matter = graph.exposures > 0 || graph.knows_circumstances();
         let relinked = partition
@@ -70,9 +85,11 @@ impl Watchlist {
             if cluster.alert.is_none() && cluster.cases < fewest {
                 continue;
             }
-            if cluster.alert.is_none()
-                && f64::from(cluster.cases) > URGENT_GROWTH * f64::from(entry.cases_at_last_look)
-            {
+            let is_outgrown = cluster.alert.is_none() && entry.is_outgrown_by(cluster.cases);
+            if is_outgrown {
+                entry.cases_at_last_look = cluster.cases;
+            }
+            if is_outgrown && (links_matter || policy.has_a_lead(graph, &cluster.tally)) {
                 self.urge(slot, fresh);
             } else if entry.fresh.is_none() {
                 entry.fresh = Some(fresh);
@@ -82,12 +99,14 @@ impl Watchlist {
     }
 
     /// Each cluster to look at now, and since when its cases are news.
-    pub fn take_due(&mut self, clusters: &Clusters) -> Vec<(Slot, Day)> {
+    pub fn take_due(&mut self, clusters: &Clusters, is_new_day: bool) -> Vec<(Slot, Day)> {
         let mut due = Vec::new();
         for slot in std::mem::take(&mut self.urgent) {
             due.extend(self.take(slot, clusters));
         }
-        self.credit += SPARE_MEMBERS;
+        let changed = clusters.changed().count() as u64;
+        self.credit += SPARE_MEMBERS * BUSY_CLUSTERS / (BUSY_CLUSTERS + changed);
+        self.credit += if is_new_day { SPARE_MEMBERS_DAILY } else { 0 };
         while let Some(&slot) = self.waiting.front() {
             let is_waiting = self.entry(slot).fresh.is_some();
             let members = clusters.slab.get(slot).filter(|_| is_waiting).map_or(0, |cluster| cluster.size);

@@ -209,7 +209,11 @@ fn an_alert_of_another_value_goes_on_in_the_one_that_absorbs_it() {
 #[test]
 fn an_outbreak_that_doubles_overnight_and_gains_a_setting_is_still_one_alert() {
     let mut rig = alerting();
-    let visit = |id| format!("{{\"type\":\"exposure\",\"case\":\"{id}\",\"setting\":\"Mine\",\"time\":{}}}\n", time(2));
-    let overnight = cases("fghijk", "cook") + &links("af ag ah ai aj ak", 2) + &String::from_iter("afghijk".chars().map(visit));
+    let visit = |id| {
+        format!("{{\"type\":\"exposure\",\"case\":\"{id}\",\"setting\":\"Mine\",\"time\":{}}}\n", time(2))
+    };
+    let overnight = cases("fghijk", "cook")
+        + &links("af ag ah ai aj ak", 2)
+        + &String::from_iter("afghijk".chars().map(visit));
     assert_eq!(news(rig.send(&overnight)), []);
 }
