@@ -99,26 +99,27 @@ impl Notifier {
             active.iter().copied().chain(continued).map(|row| (row.id, row)).collect();
         let over =
             || state.ended.rows().map(|(_, row)| &row.alert).filter(|row| !ongoing.contains_key(&row.id));
+        // A brief alert is kept firing long enough for Alertmanager to send it. Its end cannot be
+        // posted ahead, since Alertmanager keeps the later of two ends that are both to come.
+        let is_brief = |row: &&AlertRow| {
+            told.firing.get(&row.id).map_or(row.id > told.newest, |&first_posted| now < first_posted + linger)
+        };
+        let mut firing = ongoing.clone();
+        firing.extend(over().filter(is_brief).map(|row| (row.id, row)));
         let is_due = match told.last_post {
             Some((when, false)) => when.elapsed() > RETRY_AFTER,
-            Some((when, true)) => {
-                when.elapsed() > REPEAT_EVERY
-                    || !ongoing.keys().eq(told.firing.keys())
-                    || over().any(|row| row.id > told.newest)
-            }
+            Some((when, true)) => when.elapsed() > REPEAT_EVERY || !firing.keys().eq(told.firing.keys()),
             None => true,
         };
         if !is_due {
             return Ok(());
         }
-        // A brief alert is kept firing long enough for Alertmanager to send it.
-        let end = |row: &AlertRow| match told.firing.get(&row.id) {
-            Some(&first_posted) => Some(now.max(first_posted + linger)),
-            None if row.id > told.newest => Some(now + linger),
-            None => (!told.has_old_endings).then_some(now),
+        let has_ended = |row: &&AlertRow| {
+            !firing.contains_key(&row.id) && (told.firing.contains_key(&row.id) || !told.has_old_endings)
         };
-        let endings = over().filter_map(|row| Some((row, end(row)?)));
-        let notices = ongoing.values().map(|&row| (row, now + OUTLASTS)).chain(endings);
+        // A little in the past, in case Alertmanager's clock is behind.
+        let endings = over().filter(has_ended).map(|row| (row, now - Span::SECOND));
+        let notices = firing.values().map(|&row| (row, now + OUTLASTS)).chain(endings);
         let notices: Vec<Value> = notices.map(|(row, end)| notice(settings, &state, row, now, end)).collect();
         let outcome = notices.chunks(ALERTS_PER_POST).try_for_each(|notices| {
             let request = self.agent.post(&self.url).content_type("application/json");
@@ -131,9 +132,9 @@ impl Notifier {
         });
         told.last_post = Some((Instant::now(), outcome.is_ok()));
         if outcome.is_ok() {
-            told.newest = ongoing.keys().copied().chain(over().map(|row| row.id)).fold(told.newest, u64::max);
+            told.newest = firing.keys().copied().fold(told.newest, u64::max);
             told.firing =
-                ongoing.keys().map(|&id| (id, told.firing.get(&id).copied().unwrap_or(now))).collect();
+                firing.keys().map(|&id| (id, told.firing.get(&id).copied().unwrap_or(now))).collect();
             told.has_old_endings = true;
         }
         outcome

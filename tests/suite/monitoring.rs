@@ -45,12 +45,7 @@ fn start_webhook(port: u16) -> Arc<Mutex<Vec<Value>>> {
     let take = async move |axum::Json(notice): axum::Json<Value>| {
         sink.lock().unwrap().extend(notice["alerts"].as_array().unwrap().clone())
     };
-    std::thread::spawn(move || {
-        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-            let listener = tokio::net::TcpListener::bind(("127.0.0.1", port)).await.unwrap();
-            axum::serve(listener, axum::Router::new().route("/", axum::routing::post(take))).await.unwrap();
-        })
-    });
+    serve(port, axum::Router::new().route("/", axum::routing::post(take)));
     received
 }
 
@@ -120,10 +115,10 @@ fn series_are_capped_and_small_counts_hidden() {
     assert!(daemon.metric("alerts_omitted{shard=\"0\"}").unwrap() > 0.0);
 }
 
-#[test]
-fn a_planted_cluster_reaches_a_webhook_once_and_later_resolves() {
-    let (folder, port) = (Folder::new(), free_ports());
-    let (daemon, received) = (Daemon::start(&folder, ""), start_webhook(port + 2));
+/// The shipped configuration on `port + 1`, with its investigators' webhook on `port + 2`.
+/// The function gives the notices about outbreaks so far.
+fn start_alertmanager(folder: &Folder, port: u16) -> (Service, impl Fn() -> Vec<Value> + use<>) {
+    let received = start_webhook(port + 2);
     let config = shipped("prometheus/alertmanager.yml")
         .replace("# webhook_configs", "webhook_configs")
         .replace("#   ", "  ");
@@ -134,19 +129,47 @@ fn a_planted_cluster_reaches_a_webhook_once_and_later_resolves() {
         "--config.file=alertmanager.yml --storage.path=am --web.listen-address=127.0.0.1:{} --cluster.listen-address=",
         port + 1
     );
-    let _services = (
-        Service::start(&folder, &format!("prometheus-alertmanager {flags}")),
-        start_prometheus(&folder, port, &[&daemon]),
-    );
-    let notices = || -> Vec<Value> {
-        received
-            .lock()
-            .unwrap()
-            .iter()
-            .filter(|alert| alert["labels"]["alertname"] == "HomogeneousCluster")
-            .cloned()
-            .collect()
-    };
+    let is_outbreak = |alert: &&Value| alert["labels"]["alertname"] == "HomogeneousCluster";
+    let notices = move || received.lock().unwrap().iter().filter(is_outbreak).cloned().collect();
+    (Service::start(folder, &format!("prometheus-alertmanager {flags}")), notices)
+}
+
+fn forget_the_cooks() -> Vec<String> {
+    (0..6).map(|n| json!({"type": "forget", "id": format!("case-{n}")}).to_string()).collect()
+}
+
+#[test]
+fn posted_straight_to_alertmanager_an_alert_is_told_once_through_a_death_and_a_brief_one_is_told_too() {
+    let (folder, port) = (Folder::new(), free_ports());
+    let settings = format!("--set alertmanager.urls=http://127.0.0.1:{} --set metrics.linger=8s", port + 1);
+    let daemon = Daemon::start(&folder, &settings);
+    daemon.post(&planted_cluster());
+    wait_until("it says that Alertmanager is away", || daemon.log().contains("cannot post to Alertmanager"));
+    let (_alertmanager, notices) = start_alertmanager(&folder, port);
+    let firing = eventually("it fires", || notices().pop());
+    assert!(firing["annotations"]["summary"].as_str().unwrap().contains("have job cook"));
+    drop(daemon);
+    let daemon = Daemon::start(&folder, &settings);
+    daemon.post(&forget_the_cooks());
+    wait_until("it resolves", || notices().len() == 2);
+
+    let brief =
+        |records: Vec<String>| Vec::from_iter(records.iter().map(|line| line.replace("case-", "other-")));
+    daemon.post(&brief(planted_cluster()));
+    daemon.post(&brief(forget_the_cooks()));
+    wait_until("the brief one has come and gone", || notices().len() == 4);
+    let told =
+        Value::from_iter(notices().iter().map(|notice| json!([notice["labels"]["alert"], notice["status"]])));
+    assert_eq!(told, json!([["1", "firing"], ["1", "resolved"], ["2", "firing"], ["2", "resolved"]]));
+}
+
+#[test]
+fn a_planted_cluster_reaches_a_webhook_once_through_a_merge_and_an_outage_and_later_resolves() {
+    let (folder, port) = (Folder::new(), free_ports());
+    let settings = format!("--set http.listen=127.0.0.1:{} --set metrics.linger=3s", port + 3);
+    let daemon = Daemon::start(&folder, &settings);
+    let (_alertmanager, notices) = start_alertmanager(&folder, port);
+    let _prometheus = start_prometheus(&folder, port, &[&daemon]);
     daemon.post(&planted_cluster());
     let firing = eventually("it fires", || notices().pop());
     assert_eq!(
@@ -161,9 +184,13 @@ fn a_planted_cluster_reaches_a_webhook_once_and_later_resolves() {
     wait_until("the move is scraped", || {
         !query(port, "count_over_time(outbreakd_alert_active{cluster=\"2\"}[1m]) > 3").is_empty()
     });
-    daemon.post(
-        &(0..6).map(|n| json!({"type": "forget", "id": format!("case-{n}")}).to_string()).collect::<Vec<_>>(),
-    );
+    drop(daemon);
+    wait_until("the outage is longer than the rule looks back", || {
+        query(port, "max_over_time(up[15s]) == 0").len() == 1
+    });
+    assert_eq!(notices().len(), 1);
+    let daemon = Daemon::start(&folder, &settings);
+    daemon.post(&forget_the_cooks());
     wait_until("it resolves", || notices().last().unwrap()["status"] == "resolved");
     assert_eq!(notices().len(), 2);
 }

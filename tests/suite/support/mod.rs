@@ -3,6 +3,7 @@
 mod broker;
 mod daemon;
 mod deployment;
+mod server;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::TcpListener;
@@ -12,9 +13,10 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
 pub use broker::Broker;
-pub use daemon::{Daemon, request};
+pub use daemon::{Daemon, Reply, request};
 pub use deployment::Deployment;
 use serde_json::Value;
+pub use server::serve;
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_outbreakd");
@@ -63,7 +65,7 @@ impl Folder {
         let binaries = std::path::Path::new(BINARY).parent().unwrap().display();
         let mut command = Command::new("bash");
         command.args(["-o", "pipefail", "-c", line]).current_dir(self.0.path()).stdin(Stdio::null());
-        command.env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()));
+        command.env("PATH", format!("{binaries}:{}:/usr/sbin", std::env::var("PATH").unwrap()));
         command
     }
 
