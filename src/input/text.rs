@@ -108,26 +108,26 @@ impl Text {
     fn raw(&self) -> Box<dyn Read + Send> {
         let Some(file) = &self.file else { return Box::new(io::stdin()) };
         Box::new(Bookmark { file: file.clone(), position: self.bytes().map(|_| 0) })
-}
+    }
 }
 
 /// One reader's place in a file. Clones of a `File` share theirs, and would take each other's rows.
 struct Bookmark {
-file: Arc<Mutex<File>>,
-/// `None` in a pipe.
-position: Option<u64>,
+    file: Arc<Mutex<File>>,
+    /// `None` in a pipe.
+    position: Option<u64>,
 }
 
 impl Read for Bookmark {
-fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-let mut file = self.file.lock();
-if let Some(position) = self.position {
-file.seek(io::SeekFrom::Start(position))?;
-}
-let read = file.read(buffer)?;
-self.position = self.position.map(|position| position + read as u64);
-Ok(read)
-}
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = self.file.lock();
+        if let Some(position) = self.position {
+            file.seek(io::SeekFrom::Start(position))?;
+        }
+        let read = file.read(buffer)?;
+        self.position = self.position.map(|position| position + read as u64);
+        Ok(read)
+    }
 }
 
 /// By a byte-order mark, or by the zero bytes that UTF-16 has in Latin text.

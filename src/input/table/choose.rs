@@ -224,7 +224,12 @@ impl<'a> Chooser<'a> {
         let worded = (0..header.len())
             .filter(|column| words.date.has_word_of(&header[*column]) && !named.contains(column))
             .filter(may_date_a_case);
-        let worded: Vec<usize> = worded.collect();
+        // `data` is a date in Portuguese, but `data source` is none, and must not refuse the table.
+        let worded: Vec<usize> = worded
+            .filter(|&column| {
+                self.profiles[column].dates.dates > 0 || !plain(&header[column]).contains("data")
+            })
+            .collect();
         let is_likely = |column: &usize| {
             self.profiles[*column].holds_plain_dates()
                 && self.profiles[*column].dates.span() < LONGEST_OUTBREAK

@@ -193,7 +193,10 @@ impl Ids {
     pub fn within<'a>(&self, text: &'a str) -> Vec<&'a str> {
         let is_id =
             |word: &&str| has_digit(word) && word.contains(char::is_alphabetic) && self.resolve(word).1;
-        let words = text.split(|letter: char| letter.is_whitespace() || "()[],;".contains(letter));
+        let is_slash_a_separator = !text.contains("://") && !self.separators_in_ids.contains(&'/');
+        let words = text.split(|letter: char| {
+            letter.is_whitespace() || "()[],;".contains(letter) || (letter == '/' && is_slash_a_separator)
+        });
         words
             .map(|word| word.trim_end_matches(['.', ':', '?']).trim_end_matches("'s"))
             .filter(is_id)
