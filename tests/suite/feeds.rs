@@ -99,3 +99,18 @@ fn check_shows_what_a_mapping_makes_of_a_sample() {
     folder.write("m.jsonl", "{\"persons\":[]}");
     folder.refuses(&line, "m.jsonl:1: source is missing");
 }
+
+#[test]
+fn dhis2_tells_cases_from_contacts_by_their_programme_and_follows_deletions() {
+    let messages = sample("dhis2");
+    let found = replay("dhis2", &messages);
+    assert_eq!((found.groups().as_str(), &found.summary["cases"]), ("te1 te2", &json!(1)));
+    assert!(found.summary["attributes"]["sex"].is_object());
+    for deleted in &messages[1..3] {
+        assert_eq!(
+            replay("dhis2", &[&messages[..], &[changed(deleted.clone(), json!({"deleted": true}))]].concat())
+                .groups(),
+            ""
+        );
+    }
+}
