@@ -210,3 +210,40 @@ fn a_contact_that_moves_to_the_next_day_keeps_its_cluster() {
     daemon.post(&[pair(1, 1), pair(2, 2), pair(3, 3), update].map(|message| message.to_string()));
     assert_eq!(ids(&daemon.json("/v1/clusters?sort=id&order=asc")), ["1", "2", "3"]);
 }
+
+#[test]
+fn the_tracing_figures_are_those_that_a_tracer_would_count() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, "");
+    let day = |day: u32| format!("2026-03-{day:02}");
+    let case = |id: &str, onset: u32| json!({"type": "case", "id": id, "status": "confirmed", "onset": day(onset), "time": day(onset + 1)});
+    let named = |source: &str, target: &str, context: &str, on: u32| json!({"source": source, "target": target, "target_status": "contact", "context": context, "time": day(on)});
+    let infected = |source: &str, target: &str, context: &str, on: u32| json!({"source": source, "target": target, "directed": true, "context": context, "time": day(on)});
+    let records = [
+        case("a", 1),
+        named("a", "b", "home", 2),
+        named("a", "x", "home", 2),
+        named("a", "y", "work", 2),
+        case("b", 4),
+        infected("a", "b", "home", 2),
+        case("c", 6),
+        infected("a", "c", "work", 2),
+        named("c", "z", "work", 7),
+        case("d", 14),
+        infected("b", "d", "work", 5),
+    ];
+    daemon.post(&records.map(|record| record.to_string()));
+    let tracing = daemon.json("/v1/tracing");
+    assert_eq!(tracing["known_contacts"], json!({"count": 1, "of": 4, "share": 0.25}));
+    assert_eq!(
+        tracing["attack_rates"],
+        json!([{"context": "work", "count": 2, "of": 4, "share": 0.5}, {"context": "home", "count": 1, "of": 2, "share": 0.5}])
+    );
+    assert_eq!(tracing["generations"], json!([1, 2, 1]));
+    assert_eq!(
+        tracing["serial_interval"],
+        json!({"pairs": 3, "mean": 6.0, "median": 5.0, "standard_deviation": 13f64.sqrt()})
+    );
+    assert_eq!(daemon.metric("serial_interval_seconds{shard=\"0\"}"), Some(6.0 * 86_400.0));
+    assert_eq!(daemon.json("/v1/clusters/1")["tracing"], tracing);
+}
