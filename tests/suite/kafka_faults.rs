@@ -183,3 +183,30 @@ fn nothing_is_lost_when_one_of_three_brokers_dies() {
 fn nothing_is_lost_when_each_of_three_brokers_dies_in_turn() {
     survives_the_death_of(&[0, 1, 2]);
 }
+
+#[test]
+fn a_session_that_the_brokers_refuse_is_said_in_the_log_the_probe_and_the_check() {
+    let kafka = Deployment::new();
+    let too_short =
+        "--set kafka.properties.session.timeout.ms=1000 --set kafka.properties.heartbeat.interval.ms=200";
+    let daemon = kafka.spawn(too_short);
+    wait_until("it says why", || {
+        daemon.get("/readyz").body.contains("session") && daemon.log().contains("session")
+    });
+    kafka.folder.refuses(&format!("outbreakd check --config o.toml {too_short}"), "session");
+}
+
+#[test]
+fn a_new_deployment_says_that_its_input_has_lost_its_start_and_that_its_state_has_one_copy() {
+    let kafka = Deployment::new();
+    kafka.create("input", 1, &[]);
+    kafka.produce(0, &pairs("early", 5));
+    let mut before = TopicPartitionList::new();
+    before.add_partition_offset(&kafka.topic("input"), 0, Offset::Offset(3)).unwrap();
+    kafka.administer(async |admin, options| admin.delete_records(&before, options).await).unwrap();
+    let daemon = kafka.start("");
+    daemon.wait_for_links(2);
+    let checked = kafka.folder.run("outbreakd check --config o.toml");
+    assert!(daemon.log().contains("expired") && daemon.log().contains("replication factor of 1"));
+    assert!((checked.stdout + &checked.stderr).contains("replication factor of 1"));
+}
