@@ -233,3 +233,56 @@ fn the_demo_shows_progress_and_raises_an_alert() {
     demo.stop();
     assert!(!folder.path("outbreakd-data").exists());
 }
+
+#[test]
+fn compare_gives_a_spread_over_seeds_and_the_groups_that_always_stay_together() {
+    let folder = Folder::with("links", "from,to\na,b\nb,c\na,c\nx,y\n");
+    let table = folder
+        .run("outbreakd compare --links links --methods leiden,lpa --seeds 3 --stable stable.csv")
+        .stdout;
+    assert!(table.contains("2.000 ± 0.000"), "{table}");
+    let stable = partition(&folder.read("stable.csv"));
+    assert!(stable["a"] == stable["c"] && stable["x"] == stable["y"] && stable["a"] != stable["x"]);
+}
+
+#[test]
+fn places_are_linked_by_the_cases_who_travelled_and_can_be_clustered() {
+    let folder = Folder::with(
+        "list",
+        "id,been to,seen in\n1,Italy; Iran,Bahrain\n2,Iran,Bahrain\n3,,Bahrain\n4,Peru,Chile\n",
+    );
+    folder.run("outbreakd places list --from 'been to' --to 'seen in' > places.csv");
+    assert_eq!(
+        folder.read("places.csv"),
+        "source,target,weight\nBahrain,Iran,2\nBahrain,Italy,1\nChile,Peru,1\n"
+    );
+    assert_eq!(folder.replay("--links places.csv").groups(), "Bahrain Iran Italy | Chile Peru");
+}
+
+#[test]
+fn gravity_counts_each_interval_weighs_each_person_and_warns_without_dates() {
+    let folder = Folder::with("dated", "from,to,date\na,b,2026-01-01\nb,c,2026-01-02\nc,d,2026-01-20\n");
+    let said = folder
+        .run("outbreakd detect --links dated -m gravity --intervals intervals.csv --weights weights.csv")
+        .stderr;
+    let intervals = folder.read("intervals.csv");
+    let counts = |line: &str| line.split(',').skip(1).take(3).collect::<Vec<_>>().join(" ");
+    let counts = Vec::from_iter(intervals.lines().map(counts));
+    assert_eq!(counts, ["people active_links passive_links", "3 2 0", "3 0 2", "4 1 2"]);
+    assert!(folder.read("weights.csv").contains("d,0.5") && !said.contains("hub"));
+    folder.write("bare", "from,to\na,b\n");
+    assert!(folder.run("outbreakd detect --links bare -m gravity").stderr.contains("hub"));
+}
+
+#[test]
+fn the_man_page_and_the_completions_know_every_command() {
+    let folder = Folder::new();
+    let (page, script) =
+        (folder.run("outbreakd man").stdout, folder.run("outbreakd completions bash").stdout);
+    assert!(
+        page.contains("OUTBREAKD REPLAY")
+            && page.contains("replaces")
+            && script.contains("--infector-column")
+    );
+    folder.run("outbreakd completions bash | bash -n");
+}
