@@ -54,7 +54,7 @@ pub enum Command {
     /// Set a running daemon's event time, after misdated records have carried it off
     ///
     /// Choose the date that the good records had reached. Then send again what was rejected as too old, and
-    /// whatever fell out of the window meanwhile. On Kafka, set http.listen to the process that owns the shard.
+    /// whatever was dropped as too old meanwhile. On Kafka, set http.listen to the process that owns the shard.
     SetClock(SetClockArgs),
     /// Print the records of a simulated epidemic whose true clusters are known
     Simulate(SimulateArgs),

@@ -98,7 +98,7 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     let listener = args.serve.then(|| daemon::listen(&settings)).transpose()?;
     let mut feed = Feed::open(&options, &settings, args.input.strict)?;
     let is_terminal = std::io::stdout().is_terminal();
-    let is_quiet = args.serve && is_terminal;
+    let is_quiet = (args.serve || args.report.is_some()) && is_terminal;
     if is_terminal && !is_quiet {
         feed.skips.progress.set_draw_target(indicatif::ProgressDrawTarget::hidden());
     }
