@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from statistics import median, quantiles
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 from confluent_kafka import OFFSET_END, Consumer, Producer, TopicPartition
@@ -21,6 +23,7 @@ PORT = 19092
 BROKER = f"127.0.0.1:{PORT}"
 RATE = 1000
 LATENCY_SECONDS = 40
+READS = 100
 
 
 def wait_until(holds: Callable[[], object], pause: float = 0.05) -> None:
@@ -138,15 +141,42 @@ def latencies(deployment: Deployment) -> list[tuple[float, float]]:
     return list(found.values())
 
 
-def read_times(deployment: Deployment, daemon: Daemon) -> Iterator[tuple[str, int]]:
-    """Each just after a commit, since the daemon keeps its counts until the next."""
-    producer = Producer({"bootstrap.servers": BROKER})
+def read_times(deployment: Deployment, daemon: Daemon) -> Iterator[tuple[str, str]]:
+    """While records keep coming, so that each answer is of a new commit."""
     largest = json.loads(daemon.get("/v1/clusters"))["clusters"][0]["id"]
-    for path in ("/metrics", "/v1/summary", "/v1/clusters", f"/v1/clusters/{largest}", "/v1/cases/probe1"):
-        producer.produce(deployment.topic, json.dumps({"source": "probe1", "target": path}), partition=0)
+    paths = {
+        "The work list": "/v1/alerts?state=open&limit=8",
+        "The largest cluster": f"/v1/clusters/{largest}",
+        "A search": "/v1/search?q=PROBE1",
+        "The table of clusters": "/v1/clusters?limit=15",
+        "Metrics": "/metrics",
+    }
+    is_over = threading.Event()
+
+    def produce() -> None:
+        producer = Producer({"bootstrap.servers": BROKER})
+        for number in count():
+            if is_over.wait(1 / RATE):
+                break
+            link = {"source": f"probe{number % 1000}", "target": f"later{number}"}
+            producer.produce(deployment.topic, json.dumps(link), partition=0)
+            producer.poll(0)
         producer.flush()
-        time.sleep(1)
-        yield f"GET {path}, ms", round(timed(partial(daemon.get, path))[1] * 1000)
+
+    def millis(path: str) -> float:
+        time.sleep(0.05)
+        return timed(partial(daemon.get, path))[1] * 1000
+
+    threading.Thread(target=produce, daemon=True).start()
+    for name, path in paths.items():
+        # An older version, given with --bin, lacks some routes.
+        with suppress(HTTPError):
+            times = [millis(path) for _ in range(READS)]
+            yield (
+                f"{name}, median / 95th percentile, ms",
+                f"{median(times):.0f} / {quantiles(times, n=20)[18]:.0f}",
+            )
+    is_over.set()
 
 
 def latency_rows(deployment: Deployment) -> Iterator[tuple[object, ...]]:
@@ -197,7 +227,10 @@ def daemon(bench: Bench) -> None:
         for shard in (0, 1):
             bench.call("send", half, "--shard", shard, *Deployment(bench, "sender", "halves", 2).settings())
         rows = (
-            (count, messages / Deployment(bench, f"by{count}", "halves", 2).work_off(count, messages))
-            for count in (1, 2)
+            (
+                processes,
+                messages / Deployment(bench, f"by{processes}", "halves", 2).work_off(processes, messages),
+            )
+            for processes in (1, 2)
         )
         print_table(f"Two shards, {messages:,} records", ("Processes", "Records a second"), rows)

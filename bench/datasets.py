@@ -110,13 +110,9 @@ def rows(bench: Bench, data: DataSet) -> Iterator[list[object]]:
 
 
 def pareto_by_order(bench: Bench, data: DataSet) -> tuple[str, float, float]:
-    """The method depends on the order of the links, and does badly on a file sorted by id."""
-    links = [{"source": row["source"], "target": row["target"]} for row in read_table(data.links)]
-    rng, scores = random.Random(bench.seed), []
-    for _ in range(ORDERS):
-        records = bench.write_records(rng.sample(links, len(links)))
-        summary = json.loads(bench.call("detect", records, "--method", "pareto", *data.truth))
-        scores.append(summary["accuracy"]["nmi"])
+    """The method depends on the order of the links, which each seed shuffles anew."""
+    command = ("detect", "--links", data.links, "--method", "pareto", *data.truth)
+    scores = [json.loads(bench.call(*command, "--seed", seed))["accuracy"]["nmi"] for seed in range(ORDERS)]
     return data.folder.name, fmean(scores), max(scores)
 
 

@@ -1,4 +1,4 @@
-"""Measures outbreakd on its own simulated epidemics, each time beside a peer in the same run."""
+"""Measures outbreakd on simulated epidemics, each time beside a peer in the same run."""
 
 import argparse
 import os
@@ -10,9 +10,13 @@ import datasets
 from accuracy import accuracy, alerts
 from daemon import daemon
 from harness import ROOT, Bench
-from speed import methods, shapes, speed
+from speed import methods, programme, scale, shapes, speed
+from tracing import tracing
 
-PARTS = {part.__name__: part for part in (accuracy, alerts, speed, shapes, methods, daemon)}
+PARTS = {
+    part.__name__: part
+    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, methods, daemon)
+}
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Time and memory of the commands that work on files."""
 
+import json
 from collections.abc import Iterable, Iterator
 from functools import partial
 from statistics import median
@@ -47,6 +48,42 @@ def speed(bench: Bench) -> None:
         header,
         [[*map(median, zip(*runs, strict=True))]],
     )
+
+
+def programme(bench: Bench) -> None:
+    """a feed shaped like a tracing programme's, beside one in which everyone is a case"""
+
+    def row(profile: str, cases: int) -> tuple[object, ...]:
+        records, summary = bench.simulate(profile, cases).records, bench.scratch / "summary.json"
+        usage = bench.measure("replay", records, "--summary", summary)
+        lines, people = records.read_bytes().count(b"\n"), json.loads(summary.read_text())["people"]
+        return (
+            profile,
+            f"{people:,}",
+            f"{lines:,}",
+            usage.seconds,
+            lines / usage.seconds,
+            usage.peak_bytes // 2**20,
+        )
+
+    header = ("Profile", "People", "Records", "Seconds", "Records a second", "Peak MiB")
+    print_table(
+        "A replay of each shape of feed",
+        header,
+        [row("programme", bench.cases // 7), row("dense", bench.cases)],
+    )
+
+
+def scale(bench: Bench) -> None:
+    """a replay of ten times as many people (needs 6 GiB of memory and as much disk)"""
+    sizes = (bench.cases // 10, bench.cases, bench.cases * 10)
+    usages = [bench.measure("replay", bench.simulate("dense", size).records) for size in sizes]
+    bench.simulate("dense", sizes[-1]).records.unlink()
+    rows = (
+        (f"{size:,}", usage.seconds, usage.seconds / usages[1].seconds, usage.peak_bytes / 2**30)
+        for size, usage in zip(sizes, usages, strict=True)
+    )
+    print_table("A replay at each size", ("People", "Seconds", "Over the middle size", "Peak GiB"), rows)
 
 
 def bad_shapes(n: int) -> dict[str, Iterable[dict[str, Any]]]:
