@@ -2,13 +2,23 @@
 //!
 //! `scripts/test` installs what they need. A test whose service is missing fails.
 
+mod access;
 mod api;
+mod broker_deaths;
+mod connections;
+mod debezium;
 mod embedded;
 mod feeds;
 mod files;
 mod kafka;
 mod kafka_faults;
 mod kafka_security;
+mod layout;
+mod manual;
+mod misreads;
 mod monitoring;
+mod ordering;
+mod reviews;
+mod schema_registry;
 mod support;
 mod tables;
