@@ -1,4 +1,4 @@
-# A trial stack on one machine, reachable only from it. docs/deployment.md has the commands.
+# A trial stack on one machine, reachable only from it. docs/installing.md has the commands.
 name: outbreakd
 
 services:
