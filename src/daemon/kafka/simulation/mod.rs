@@ -253,8 +253,10 @@ fn the_simulation_notices_a_missing_watchdog_and_missing_fencing() {
     let mut patient = Settings::default();
     patient.watchdog.give_up_after = Span::DAY;
     let stall = (0..100).find_map(|seed| simulate(seed, &patient, false).err());
-assert!(stall.unwrap().to_string().contains("nothing has been committed"));
-// Two writers can leave a state that does not even restore.
-let holds = |seed| std::panic::catch_unwind(|| simulate(seed, &Settings::default(), true).is_ok()).unwrap_or(false);
-assert!(!(0..100).all(holds));
+    assert!(stall.unwrap().to_string().contains("nothing has been committed"));
+    // Two writers can leave a state that does not even restore.
+    let holds = |seed| {
+        std::panic::catch_unwind(|| simulate(seed, &Settings::default(), true).is_ok()).unwrap_or(false)
+    };
+    assert!(!(0..100).all(holds));
 }
