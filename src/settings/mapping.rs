@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::section;
 use super::source::{Condition, Filter, Path, Sources, Test};
-use super::text::{nearest, read_text};
+use super::text::{nearest, read_unicode};
 use super::value::List;
 
 section!(Mapping {
@@ -142,7 +142,7 @@ impl Mapping {
             .map(|(name, table)| (name.to_lowercase(), fold(table)))
             .collect();
         for (name, path) in &self.table_files {
-            let (text, table) = (read_text(path)?, self.tables.entry(name.to_lowercase()).or_default());
+            let (text, table) = (read_unicode(path)?, self.tables.entry(name.to_lowercase()).or_default());
             let first_line = text.lines().next().unwrap_or_default();
             let delimiter = first_line.bytes().find(|byte| b",;\t|".contains(byte)).unwrap_or(b',');
             for row in csv::ReaderBuilder::new()
@@ -154,8 +154,12 @@ impl Mapping {
             {
                 let row = row.with_context(|| format!("cannot read {}", path.display()))?;
                 let line = row.position().map_or(0, csv::Position::line);
+                let filled = |cell: &str| !cell.trim().is_empty();
+                if !row.iter().any(filled) {
+                    continue;
+                }
                 ensure!(
-                    row.len() == 2,
+                    row.len() >= 2 && !row.iter().skip(2).any(filled),
                     "{}:{line}: a row must have a key and a value, and nothing else",
                     path.display()
                 );

@@ -2,10 +2,22 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// Takes whatever an editor saved: a byte-order mark, UTF-16, a Western code page, or bare CRs.
 pub fn read_text(path: &Path) -> Result<String> {
+    read_marked(path).map(|(text, _)| text)
+}
+
+/// For names in any script, which a guess at the code page would garble.
+pub fn read_unicode(path: &Path) -> Result<String> {
+    let (text, is_guess) = read_marked(path)?;
+    ensure!(!is_guess, "{} is not Unicode text; save it as UTF-8", path.display());
+    Ok(text)
+}
+
+/// The text, and whether its encoding is a guess.
+fn read_marked(path: &Path) -> Result<(String, bool)> {
     let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
     let encoding = match bytes[..] {
         [0, _, ..] => encoding_rs::UTF_16BE,
@@ -13,7 +25,8 @@ pub fn read_text(path: &Path) -> Result<String> {
         _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
         _ => encoding_rs::WINDOWS_1252,
     };
-    Ok(encoding.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
+    let (text, used, _) = encoding.decode(&bytes);
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), used == encoding_rs::WINDOWS_1252))
 }
 
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -114,3 +114,15 @@ fn dhis2_tells_cases_from_contacts_by_their_programme_and_follows_deletions() {
         );
     }
 }
+
+#[test]
+fn names_come_from_a_file_as_a_spreadsheet_saves_it_but_never_from_a_guessed_code_page() {
+    let folder = Folder::with("units.csv", "\u{feff}id;name;\r\n;;\r\nou1;Süd;\r\n");
+    let [preset, messages] = ["config/dhis2.toml", "docs/examples/dhis2.jsonl"].map(in_repository);
+    let line = format!(
+        "outbreakd check --config {preset} --set mapping.dhis2.table_files.units=units.csv --sample {messages}"
+    );
+    assert_eq!(json_lines(&folder.run(&line).stdout)[0]["attributes"]["area"], "Süd");
+    folder.write("units.csv", b"ou1,\xd0\xe8\xe3\xe0\n");
+    folder.refuses(&line, "save it as UTF-8");
+}
