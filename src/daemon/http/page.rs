@@ -19,6 +19,9 @@ const INDEX: &str = include_str!("../../../web/index.html");
 pub fn routes() -> Router<Arc<Daemon>> {
     let assets = files![
         "style.css",
+        "alerts.css",
+        "drawings.css",
+        "print.css",
         "icon.svg",
         "app.js",
         "api.js",
