@@ -128,7 +128,13 @@ fn behind_nginx_a_client_cannot_name_itself() {
     let site = shipped
         .replace("/etc/nginx/", "")
         .replace("listen 443", &format!("listen 127.0.0.1:{port}"))
-        .replace("127.0.0.1:9464;", &format!("{}; proxy_bind 127.0.0.2;", daemon.address));
+        .replace(
+            "server 127.0.0.1:9464",
+            &format!("server 127.0.0.1:{} max_fails=0; server {}", port + 1, daemon.address),
+        )
+        .replace("proxy_buffering", "proxy_bind 127.0.0.2; proxy_buffering");
+    // Another process, which like a standby answers 503 to everything.
+    serve(port + 1, axum::Router::new().fallback(async || axum::http::StatusCode::SERVICE_UNAVAILABLE));
     let scratch = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
         .map(|kind| format!("{kind}_temp_path temp;"))
         .join(" ");
