@@ -102,7 +102,9 @@ function gatheringTable(kind, gatherings) {
 /** @param {ClusterDetail} cluster */
 function heading(cluster) {
   const { id, split_from } = cluster;
-  const origin = split_from ? [" · split off ", clusterLink(split_from), ", and no new outbreak"] : [];
+  const origin = split_from
+    ? [" · split off ", clusterLink(split_from), cluster.alert ? "" : ", and no new outbreak"]
+    : [];
   const date = h("span", { class: "muted grow" }, ...asOf(cluster.time), ...origin);
   const report = reportLink("Report", `clusters/${id}/report`, `cluster-${id}.html`);
   return h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster), date, report);

@@ -2,7 +2,7 @@
 
 import { askForRefresh } from "./address.js";
 import { post } from "./api.js";
-import { button, card, count, day, h, notify, remark, sayFailed, update } from "./dom.js";
+import { button, card, counted, day, h, notify, remark, sayFailed, update } from "./dom.js";
 import { hasName, mayReview, me } from "./session.js";
 
 const ENDINGS = {
@@ -28,7 +28,7 @@ export function headline({ findings: [lead] }) {
 /** @param {Finding[]} findings */
 export function findingList(findings) {
   const item = (/** @type {Finding} */ finding) =>
-    h("li", { class: "badge" }, `${inWords(finding)} · ${count(finding.alike)} of ${count(finding.known)}`);
+    h("li", { class: "badge" }, `${inWords(finding)} · ${counted(finding.alike, "case")}`);
   return h("ul", { class: "findings", "aria-label": "Findings" }, ...findings.map(item));
 }
 
@@ -82,7 +82,7 @@ function reviewForm(alert) {
     button("Take", () => submit({ status: "investigating", ...(hasName() && { owner: me.name }) })),
     button("Confirm", () => submit({ status: "confirmed" })),
     button("Dismiss", () => submit({ status: "dismissed" })),
-    button("Give up", () => submit({ status: "new", owner: "" })),
+    button("Hand back", () => submit({ status: "new", owner: "" })),
     button("Save", () => submit({})),
   );
   return h(

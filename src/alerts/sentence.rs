@@ -76,7 +76,7 @@ fn growth(recent_cases: u32, recent: Span) -> String {
     let period = if days.fract() == 0.0 && days > 1.0 { format!("{days} days") } else { recent.to_string() };
     match recent_cases {
         0 => format!("No case is from the last {period}."),
-        cases => format!("{cases} new in the last {period}."),
+        cases => format!("New in the last {period}: {cases}."),
     }
 }
 

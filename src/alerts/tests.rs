@@ -206,6 +206,6 @@ fn the_sentence_says_how_many_since_when_from_how_many_homes_and_what_is_unknown
     assert_eq!(
         explain(&alert, 4, Span::days(7)).explanation,
         "6 of 7 cases since 1 April 1970, from 5 households, have job butcher, against 5% of all cases; \
-         job is unknown for 1. Also, 6 are linked through work. 4 new in the last 7 days."
+         job is unknown for 1. Also, 6 are linked through work. New in the last 7 days: 4."
     );
 }

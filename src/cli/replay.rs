@@ -140,6 +140,7 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
         output::to_file(path, |out| {
             out.write_all(view.day_report(&Filter::default(), Audience::Investigator).as_bytes())
         })?;
+        remark(format!("The report is in {}.", path.display()));
     }
     // Freeing millions of small lists one by one takes longer than leaving them to the system.
     let Some((listener, view)) = listener.zip(view) else {

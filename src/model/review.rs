@@ -24,6 +24,11 @@ impl ReviewStatus {
     pub fn label(self) -> &'static str {
         ["new", "investigating", "confirmed", "dismissed"][self as usize]
     }
+
+    /// To a reader, "new" would mean just raised.
+    pub fn in_words(self) -> &'static str {
+        if self == ReviewStatus::New { "unreviewed" } else { self.label() }
+    }
 }
 
 /// What is `None` stays as it was.

@@ -145,14 +145,14 @@ format!("Rows that repeat an id and conflict with it: {}, such as lines {first} 
             Stopgap::Infector => format!("Rows without a date that took their infector's: {count}."),
             Stopgap::LaterEnd => format!("Links without a date that took their later case's: {count}."),
             Stopgap::Nothing => {
-                format!("Rows for which no date could be found: {count}. They are read first.")
+                format!("Rows for which no date could be found: {count}. They are read first, and are on no curve.")
             }
         })
     }
 
     fn places(&self) -> impl Iterator<Item = String> {
         let if_any = |mentions: &Mentions, sentence: String| (!mentions.0.is_empty()).then_some(sentence);
-        let advice = "List any that name no place in input.ignore_settings.";
+        let advice = "If one is no real place, list it in the option input.ignore_settings.";
         [
             if_any(
                 &self.venues,

@@ -64,7 +64,7 @@ impl View {
 
 fn review(review: &Review) -> Markup {
     html! {
-        p { "Status: " (review.status.label()) "." @if let Some(owner) = &review.owner { " Owner: " (owner) "." } }
+        p { "Status: " (review.status.in_words()) "." @if let Some(owner) = &review.owner { " Owner: " (owner) "." } }
         @for change in &review.history {
             @if let Some(note) = &change.note { p.note { span.muted { (date(change.time)) ", " (change.author) ": " } (note) } }
         }

@@ -53,7 +53,7 @@ fn alert_table(alerts: &[AlertEntry]) -> Markup {
             td { (entry.cluster) }
             td.date { (date(entry.raised)) }
             td { (entry.evidence.explanation) }
-            td { (entry.review.status.label()) @if let Some(owner) = &entry.review.owner { ", " (owner) } }
+            td { (entry.review.status.in_words()) @if let Some(owner) = &entry.review.owner { ", " (owner) } }
         } } }
     } }
 }
