@@ -185,8 +185,8 @@ def latency_rows(deployment: Deployment) -> Iterator[tuple[object, ...]]:
         wait_until(partial(daemon.get, "/readyz"))
         pass_begins = time.monotonic() + 15
         yield "Restore, s", daemon.metric("restore_duration_seconds")
-        yield "Resident memory after it, MiB", round(daemon.metric("process_resident_memory_bytes") / 2**20)
         probes = latencies(deployment)
+        yield "Resident memory, MiB", round(daemon.metric("process_resident_memory_bytes") / 2**20)
         pass_seconds = daemon.metric("global_pass_duration_seconds_sum")
         yield "Time in global passes, s", pass_seconds
         during = [probe for probe in probes if 0 <= probe[0] - pass_begins <= pass_seconds]

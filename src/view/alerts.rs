@@ -246,7 +246,7 @@ impl View {
         let clusters = clusters.into_iter().filter(|cluster| {
             cluster.alert.as_deref().is_some_and(is_asked_for) && selection.has_cluster(cluster)
         });
-        let lines: Vec<Line> = clusters.map(|cluster| reading.line(cluster)).collect();
+        let lines = reading.lines(clusters.collect());
         let frame = reading.frame.clone();
         drop(reading);
 

@@ -100,6 +100,10 @@ impl Index {
             new.into_iter().for_each(|&cluster| self.members.insert(cluster, node));
             *cell(&mut self.clusters, node, NO_CLUSTER) = new.copied().unwrap_or(NO_CLUSTER);
         }
+    }
+
+    /// Keeps the meetings from falling far behind, if anyone has asked for them.
+    pub fn keep_up_meetings(&mut self) {
         if self.meetings.is_some() {
             self.include_meetings();
         }

@@ -48,6 +48,8 @@ use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::State;
 
+const MANY_CLUSTERS: usize = 500;
+
 struct Current {
     version: u64,
     state: Arc<State>,
@@ -117,7 +119,7 @@ impl View {
 
     /// Builds the index ahead of the first reader, or keeps it from falling far behind.
     pub fn refresh_index(&self) {
-        self.read(|_| ());
+        self.read(|_| ()).0.index.keep_up_meetings();
     }
 
     /// Made at most once for each commit, however many ask.
@@ -158,5 +160,17 @@ impl View {
 impl Reading<'_> {
     fn line(&self, cluster: Arc<ClusterSummary>) -> Line {
         Line { recent_cases: self.index.cases_after(cluster.slot, self.frame.recent_since()), cluster }
+    }
+
+    /// For many clusters, one pass over everyone is quicker than going through each one's members.
+    fn lines(&self, clusters: Vec<Arc<ClusterSummary>>) -> Vec<Line> {
+        if clusters.len() < MANY_CLUSTERS {
+            return clusters.into_iter().map(|cluster| self.line(cluster)).collect();
+        }
+        let recent_cases = self.index.all_cases_after(self.frame.recent_since());
+        clusters
+            .into_iter()
+            .map(|cluster| Line { recent_cases: recent_cases[cluster.slot as usize], cluster })
+            .collect()
     }
 }
