@@ -20,8 +20,9 @@ function inWords({ kind, attribute, value }) {
   ];
 }
 
-/** @param {AlertEntry} entry */
-export function headline({ findings: [lead] }) {
+/** A setting is what one can go and visit, even if it was found later. @param {AlertEntry} entry */
+export function headline({ findings }) {
+  const lead = findings.find((finding) => finding.kind === "setting") ?? findings[0];
   return lead.kind === "attribute" ? `Cases with ${inWords(lead)}` : `Cases ${inWords(lead)}`;
 }
 

@@ -44,7 +44,12 @@ export function transmissionTimeline(cluster, width, picked, pick) {
   const dated = cluster.members.filter((member) => member.is_case && (member.onset ?? member.date));
   if (dated.length === 0) return [empty("No case has a date.")];
   const shown = dated.slice(0, MOST_CASES);
-  const { arrows, lines } = linksAmong(cluster, new Map(shown.map((person) => [person.id, person])));
+  const { arrows, lines: meetings } = linksAmong(
+    cluster,
+    new Map(shown.map((person) => [person.id, person])),
+  );
+  // Beside arrows, every mere meeting would be clutter.
+  const lines = meetings.filter((pair) => arrows.length === 0 || pair.some((person) => person.id === picked));
   const cases = inOrderOfInfection(shown, arrows);
   const hasLabels = cases.length <= MOST_LABELLED;
   const step = hasLabels ? 19 : Math.max(3, 900 / cases.length);
@@ -128,6 +133,7 @@ export function transmissionTimeline(cluster, width, picked, pick) {
       ? "An arrow runs from a case to someone they infected."
       : "Who infected whom is not recorded.",
     lines.length > 0 && "A dashed line joins two cases who met.",
+    lines.length < meetings.length && "Pick a case to see whom else they met.",
     withoutOnset > 0 && `Hollow marks (${withoutOnset}) have no onset, and stand at the date of the case.`,
     dated.length > shown.length && `The earliest ${MOST_CASES} are drawn.`,
   ];
