@@ -67,6 +67,7 @@ impl Clock {
     }
 
     /// `now`, once dates have borne it out.
+    #[cfg(feature = "kafka")]
     pub fn confirmed(&self) -> Option<Time> {
         self.confirmed.then_some(self.now)
     }

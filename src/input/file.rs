@@ -49,6 +49,7 @@ pub struct Item {
     pub origin: Origin,
     pub record: Result<Record, Reject>,
     /// The value of the shard column, if one was asked for.
+    #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has shards"))]
     pub route: Option<Box<Name>>,
 }
 
