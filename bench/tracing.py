@@ -21,7 +21,8 @@ Alert = set[str]
 
 def field_rule(programme: Programme) -> Iterator[Alert]:
     """Five cases joined by links outside the household. A group alerts once."""
-    groups, cases, named = UnionFind(), set(), defaultdict(set)
+    groups, cases = UnionFind(), set()
+    named: dict[str, set[str]] = defaultdict(set)
     members: dict[str, set[str]] = {}
 
     def join(a: str, b: str) -> Iterator[Alert]:
