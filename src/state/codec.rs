@@ -1,6 +1,6 @@
 //! Pages as bytes, and the checks that all of them, and only they, came back.
 //!
-//! A value is the format number, the rows in postcard, and a CRC-32 of the key and both. The head,
+//! A value is the format number, the rows in postcard, each framed, and a CRC-32 of the key and both. The head,
 //! which every commit rewrites, also holds the number of pages and the sum of their checksums. A
 //! page that is lost, stale or damaged is therefore noticed.
 
@@ -12,6 +12,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::framed::Framed;
 use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1};
 use crate::graph::PAGE_SLOTS;
 
@@ -45,7 +46,7 @@ pub struct Ledger {
     sum: u64,
 }
 
-type Head<M> = (M, Vec<InputPosition>, (usize, u64));
+type Head<M, I = InputPosition> = (M, Vec<I>, (usize, u64));
 
 impl Ledger {
     /// The entries that store these changes. They must be written together.
@@ -53,7 +54,9 @@ impl Ledger {
         let mut encoder = Encoder { ledger: self, entries: Vec::new() };
         changes.visit(&mut encoder).expect("encoding has no way to fail");
         let mut entries = encoder.entries;
-        entries.push((HEAD, Some(seal(HEAD, &(&changes.meta, &changes.inputs, self.totals())).0)));
+        let head: Head<_, _> =
+            (Framed(&changes.meta), changes.inputs.iter().map(Framed).collect(), self.totals());
+        entries.push((HEAD, Some(seal(HEAD, &head).0)));
         entries
     }
 
@@ -122,24 +125,32 @@ fn unseal(key: PageKey, bytes: &[u8]) -> Result<Unsealed<'_>> {
 
 impl Unsealed<'_> {
     fn read<T: DeserializeOwned>(&self) -> Result<T> {
-        postcard::from_bytes(self.content)
-            .with_context(|| format!("it is damaged: page {} is unreadable", self.key))
+        postcard::from_bytes(self.content).with_context(|| {
+            format!("page {} is unreadable; if a newer outbreakd wrote it, upgrade this one", self.key)
+        })
     }
 
     fn head(&self) -> Result<Head<Meta>> {
-        if self.format == FORMAT {
-            return self.read();
+        match self.format {
+            1 => {
+                let (meta, inputs, totals): Head<format1::Meta> = self.read()?;
+                Ok((meta.into(), inputs, totals))
+            }
+            2 => self.read(),
+            _ => {
+                let (meta, inputs, totals): Head<Framed<Meta>, Framed<InputPosition>> = self.read()?;
+                Ok((meta.0, inputs.into_iter().map(|input| input.0).collect(), totals))
+            }
         }
-        let (meta, inputs, totals): Head<format1::Meta> = self.read()?;
-        Ok((meta.into(), inputs, totals))
     }
 
     fn rows<T: Row>(&self) -> Result<Vec<Option<T>>> {
-        if self.format == FORMAT {
-            return self.read();
-        }
-        let rows: Vec<Option<T::Format1>> = self.read()?;
-        Ok(rows.into_iter().map(|row| row.map(Into::into)).collect())
+        let of_format_2: Vec<Option<T::Format2>> = match self.format {
+            1 => self.read::<Vec<Option<T::Format1>>>()?.into_iter().map(|row| row.map(Into::into)).collect(),
+            2 => self.read()?,
+            _ => return Ok(self.read::<Vec<Framed<Option<T>>>>()?.into_iter().map(|row| row.0).collect()),
+        };
+        Ok(of_format_2.into_iter().map(|row| row.map(Into::into)).collect())
     }
 }
 
@@ -152,7 +163,8 @@ impl Visitor for Encoder<'_> {
     fn visit<T: Row>(&mut self, number: u8, _: &str, table: &mut Table<T>) -> Result<()> {
         for (&page, rows) in &table.pages {
             let key = PageKey(number, page);
-            let (bytes, checksum) = (!rows.is_empty()).then(|| seal(key, rows)).unzip();
+            let framed: Vec<Framed<&Option<T>>> = rows.iter().map(Framed).collect();
+            let (bytes, checksum) = (!rows.is_empty()).then(|| seal(key, &framed)).unzip();
             self.ledger.note(key, checksum);
             self.entries.push((key, bytes));
         }
@@ -216,8 +228,8 @@ mod tests {
 
     #[test]
     fn a_newer_format_is_refused_by_number() {
-        let mut head = vec![3, 0, 99];
+        let mut head = vec![4, 0, 99];
         head.extend(checksum(HEAD, &head).to_le_bytes());
-        assert!(refusal(|pages| drop(pages.insert(HEAD, head))).contains("it has format 3"));
+        assert!(refusal(|pages| drop(pages.insert(HEAD, head))).contains("it has format 4"));
     }
 }

@@ -1,4 +1,4 @@
-//! The rows that format 1 had in another shape, and what each becomes.
+//! The rows that format 1 had in another shape, and what each was in format 2.
 //!
 //! Every page names its own format, so a store is never rewritten as a whole: an old page is
 //! converted as it is read, and stays as it is until a commit changes it.
@@ -6,7 +6,7 @@
 use serde::Deserialize;
 use smallvec::SmallVec;
 
-use super::{AlertRow, ClockRow, ClusterRow, CoverRow, MeetingRow, NodeKind, NodeRow};
+use super::{AlertRow, ClockRow, ClusterRow, CoverRow, NodeKind, format2};
 use crate::model::Name;
 
 #[derive(Deserialize)]
@@ -20,10 +20,9 @@ pub struct Node {
     erase_at: Option<i64>,
 }
 
-impl From<Node> for NodeRow {
-    fn from(Node { id, kind, values, date, reported, location, erase_at }: Node) -> NodeRow {
-        let (status, was_contact, learned, details) = Default::default();
-        NodeRow {
+impl From<Node> for format2::Node {
+    fn from(Node { id, kind, values, date, reported, location, erase_at }: Node) -> format2::Node {
+        format2::Node {
             id,
             kind,
             values,
@@ -31,10 +30,10 @@ impl From<Node> for NodeRow {
             reported,
             location,
             erase_at,
-            status,
-            was_contact,
-            learned,
-            details,
+            status: None,
+            was_contact: false,
+            learned: None,
+            details: None,
         }
     }
 }
@@ -48,9 +47,9 @@ pub struct Meeting {
     id: Option<Box<Name>>,
 }
 
-impl From<Meeting> for MeetingRow {
-    fn from(Meeting { ends, time, dated, weight, id }: Meeting) -> MeetingRow {
-        MeetingRow { ends, time, dated, weight, id, context: None, directed: false }
+impl From<Meeting> for format2::Meeting {
+    fn from(Meeting { ends, time, dated, weight, id }: Meeting) -> format2::Meeting {
+        format2::Meeting { ends, time, dated, weight, id, context: None, directed: false }
     }
 }
 

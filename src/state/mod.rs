@@ -6,6 +6,8 @@
 
 mod codec;
 mod format1;
+mod format2;
+mod framed;
 mod review;
 mod rows;
 mod text;
@@ -17,13 +19,15 @@ use std::sync::Arc;
 pub use codec::{Ledger, PageKey};
 pub use review::Verdict;
 pub use rows::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 pub use text::{export, import};
 
 use crate::graph::{PAGE_SLOTS, page_range};
 use crate::model::Name;
 
 /// The version of the rows and of their encoding. docs/storage.md describes it.
-pub const FORMAT: u16 = 2;
+pub const FORMAT: u16 = 3;
 
 pub type Page<T> = Arc<[Option<T>]>;
 
@@ -116,24 +120,28 @@ trait Visitor {
     fn visit<T: Row>(&mut self, number: u8, name: &str, table: &mut Table<T>) -> anyhow::Result<()>;
 }
 
-trait Row: Clone + serde::Serialize + serde::de::DeserializeOwned {
-    type Format1: serde::de::DeserializeOwned + Into<Self>;
+/// A row, with the shapes that it had in earlier formats.
+trait Row: Clone + Serialize + DeserializeOwned {
+    type Format1: DeserializeOwned + Into<Self::Format2>;
+    type Format2: DeserializeOwned + Into<Self>;
 }
 
 macro_rules! rows {
-    ($($row:ty: $format1:ty),* $(,)?) => { $(impl Row for $row { type Format1 = $format1; })* };
+    ($($row:ty: $format1:ty, $format2:ty;)*) => {
+        $(impl Row for $row { type Format1 = $format1; type Format2 = $format2; })*
+    };
 }
 
 rows! {
-    NodeRow: format1::Node,
-    MeetingRow: format1::Meeting,
-    ClusterRow: format1::Cluster,
-    ValueRow: Self,
-    HistoryRow: Self,
-    EndedRow: Self,
-    ReviewRow: Self,
-    Name: Self,
-    u32: Self,
+    NodeRow: format1::Node, format2::Node;
+    MeetingRow: format1::Meeting, format2::Meeting;
+    ClusterRow: format1::Cluster, Self;
+    ValueRow: Self, Self;
+    HistoryRow: Self, Self;
+    EndedRow: Self, Self;
+    ReviewRow: Self, Self;
+    Name: Self, Self;
+    u32: Self, Self;
 }
 
 impl State {

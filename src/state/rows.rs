@@ -1,11 +1,15 @@
-//! The rows of format 2. Their encoding is positional: any change here needs a new format number.
+//! The rows of format 3.
+//!
+//! A row, or a struct in it that is `framed`, may gain a field at its end. That field needs
+//! `#[serde(default)]`, and a type whose default is zero bytes. An enum may gain a variant at its end.
+//! Any other change needs a new format number.
 //!
 //! Times are milliseconds since 1970, with the least 64-bit integer for an unknown one.
-//! Fields with a default are those that an export of format 1 lacks.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::framed;
 use crate::model::Name;
 use crate::model::event::{FindingKind, Resolution};
 use crate::model::review::ReviewStatus;
@@ -95,14 +99,11 @@ pub struct NodeRow {
     pub location: Option<[f32; 2]>,
     /// The clock's `waited` at which it is to be erased, unless it is merged first.
     pub erase_at: Option<i64>,
-    #[serde(default)]
     pub status: Option<Status>,
-    #[serde(default)]
     pub was_contact: bool,
     /// The day on which a record last told something new of the illness, counted from 1970.
-    #[serde(default)]
     pub learned: Option<i32>,
-    #[serde(default)]
+    #[serde(with = "framed")]
     pub details: Option<Box<DetailsRow>>,
 }
 
@@ -123,10 +124,8 @@ pub struct MeetingRow {
     pub weight: f32,
     pub id: Option<Box<Name>>,
     /// The slot of its context.
-    #[serde(default)]
     pub context: Option<u16>,
     /// The first end infected the second.
-    #[serde(default)]
     pub directed: bool,
 }
 

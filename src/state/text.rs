@@ -66,18 +66,23 @@ pub fn export(mut state: State, out: impl Write) -> Result<()> {
     Ok(exporter.out.flush()?)
 }
 
-/// Each table's rows, still as text.
-struct Importer(HashMap<String, BTreeMap<u32, Box<RawValue>>>);
+struct Importer {
+    format: u16,
+    /// Each table's rows, still as text.
+    tables: HashMap<String, BTreeMap<u32, Box<RawValue>>>,
+}
 
 impl Visitor for Importer {
     fn visit<T: Row>(&mut self, _: u8, name: &str, table: &mut Table<T>) -> Result<()> {
         let parse = |(slot, text): (u32, Box<RawValue>)| {
-            let row =
-                serde_json::from_str(text.get()).with_context(|| format!("row {slot} of {name} is wrong"))?;
-            Ok((slot, row))
+            let row = match self.format {
+                ..=2 => serde_json::from_str::<T::Format2>(text.get()).map(Into::into),
+                _ => serde_json::from_str(text.get()),
+            };
+            Ok((slot, row.with_context(|| format!("row {slot} of {name} is wrong"))?))
         };
         let rows: BTreeMap<u32, T> =
-            self.0.remove(name).into_iter().flatten().map(parse).collect::<Result<_>>()?;
+            self.tables.remove(name).into_iter().flatten().map(parse).collect::<Result<_>>()?;
         let mut pages: Vec<u32> = rows.keys().map(|slot| slot / PAGE_SLOTS as u32).collect();
         pages.dedup();
         *table = Table::of_pages(pages, |slot| rows.get(&slot).cloned());
@@ -93,24 +98,24 @@ pub fn import(input: impl BufRead) -> Result<State> {
         serde_json::from_str(&head).context("it is not the output of `outbreakd export`")?;
     check_format(version.outbreakd_format)?;
     let Head { meta, inputs, .. } = serde_json::from_str(&head).context("its first line is wrong")?;
-    let mut importer = Importer(HashMap::new());
+    let mut importer = Importer { format: version.outbreakd_format, tables: HashMap::new() };
     while let Some((number, line)) = lines.next() {
         let line = line?;
         let cause = match serde_json::from_str::<Line<Box<RawValue>>>(&line) {
             Ok(Line { table, slot, row }) => {
                 ensure!(slot < MOST_SLOTS, "line {number} has an impossible slot");
-                importer.0.entry(table.into()).or_default().insert(slot, row);
+                importer.tables.entry(table.into()).or_default().insert(slot, row);
                 continue;
             }
             Err(cause) => cause,
         };
         let Ok(End { rows }) = serde_json::from_str(&line) else { bail!("line {number} is wrong: {cause}") };
-        let found: usize = importer.0.values().map(BTreeMap::len).sum();
+        let found: usize = importer.tables.values().map(BTreeMap::len).sum();
         ensure!(found == rows, "it has {found} rows and should have {rows}");
         ensure!(lines.next().is_none(), "it goes on after its end on line {number}");
         let mut state = State { meta, inputs, ..State::default() };
         state.visit(&mut importer)?;
-        ensure!(importer.0.is_empty(), "it has rows of an unknown table");
+        ensure!(importer.tables.is_empty(), "it has rows of an unknown table");
         state.validate()?;
         return Ok(state);
     }

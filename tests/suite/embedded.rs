@@ -191,7 +191,7 @@ fn export_and_import_keep_everything_and_refuse_what_is_unsafe() {
     for (edit, cause) in [
         ("head -n 100", "cut short"),
         ("sed 5d", "should have"),
-        ("sed '1s/format\":2/format\":3/'", "it has format 3"),
+        ("sed '1s/format\":3/format\":4/'", "it has format 4"),
         ("sed 's/\"ends\":\\[0,/\"ends\":[99999,/'", "lacks an end"),
     ] {
         folder.refuses(
