@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use crate::model::record::{Attribute, MeetingDetails, Person, Record, Retraction};
+use crate::model::record::{Attribute, Cleared, MeetingDetails, Person, Record, Retraction};
 use crate::model::time::Time;
 
 /// One line, without its newline.
@@ -83,7 +83,14 @@ impl Serialize for Encoded<'_> {
             }
         }
         if let Record::Person(Person {
-            status, first_status, onset, household, attributes, location, ..
+            status,
+            first_status,
+            onset,
+            household,
+            attributes,
+            location,
+            cleared,
+            ..
         }) = self.0
         {
             status.iter().try_for_each(|status| map.serialize_entry("status", status))?;
@@ -94,6 +101,14 @@ impl Serialize for Encoded<'_> {
             if let Some(location) = location {
                 map.serialize_entry("lat", &location.lat)?;
                 map.serialize_entry("lon", &location.lon)?;
+            }
+            let Cleared { onset, household, location } = *cleared;
+            for (field, is_cleared) in
+                [("onset", onset), ("household", household), ("lat", location), ("lon", location)]
+            {
+                if is_cleared {
+                    map.serialize_entry(field, &())?;
+                }
             }
         }
         map.end()

@@ -5,9 +5,9 @@ use std::cell::RefCell;
 
 use super::notes::Notes;
 use super::rules::{Rules, flag, without_zero_fraction};
-use super::wire::{Entries, Field, Key, Raw, Wire, malformed, plain_length};
+use super::wire::{Entries, Field, Key, NULL, Raw, Wire, malformed, plain_length};
 use crate::model::Name;
-use crate::model::record::{Attribute, End, MeetingDetails, Person, Record, Retraction};
+use crate::model::record::{Attribute, Cleared, End, MeetingDetails, Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::time::Time;
 
@@ -59,6 +59,11 @@ impl Wire<'_> {
                     time: self.time(rules)?,
                     attributes: attributes(rules, &self.attributes)?,
                     location: rules.location(lat.as_deref(), lon.as_deref())?,
+                    cleared: Cleared {
+                        onset: self.onset == NULL,
+                        household: self.household == NULL,
+                        location: self.lat == NULL || self.lon == NULL,
+                    },
                 })
             }
             "exposure" => {

@@ -26,6 +26,13 @@ impl<'de: 'a, 'a> Deserialize<'de> for Raw<'a> {
 
 pub type Field<'a> = Option<Raw<'a>>;
 
+pub const NULL: Field = Some(Raw("null"));
+
+/// For the fields that `null` clears. Elsewhere it is the same as leaving the field out.
+fn even_null<'de: 'a, 'a, D: Deserializer<'de>>(from: D) -> Result<Field<'a>, D::Error> {
+    Raw::deserialize(from).map(Some)
+}
+
 #[derive(Debug, Default, PartialEq, Deserialize)]
 pub struct Wire<'a> {
     #[serde(borrow, rename = "type")]
@@ -41,10 +48,14 @@ pub struct Wire<'a> {
     pub date: Field<'a>,
     pub weight: Field<'a>,
     pub unless_merged_within: Field<'a>,
+    #[serde(default, deserialize_with = "even_null")]
     pub lat: Field<'a>,
+    #[serde(default, deserialize_with = "even_null")]
     pub lon: Field<'a>,
     pub status: Field<'a>,
+    #[serde(default, deserialize_with = "even_null")]
     pub onset: Field<'a>,
+    #[serde(default, deserialize_with = "even_null")]
     pub household: Field<'a>,
     pub context: Field<'a>,
     pub directed: Field<'a>,

@@ -46,6 +46,15 @@ pub struct Person {
     pub household: Option<Name>,
     pub location: Option<Location>,
     pub attributes: Vec<Attribute>,
+    pub cleared: Cleared,
+}
+
+/// The fields that a record gives as `null`, and that are now unknown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cleared {
+    pub onset: bool,
+    pub household: bool,
+    pub location: bool,
 }
 
 /// What a link says of the person at one of its ends.

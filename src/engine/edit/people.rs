@@ -37,11 +37,17 @@ impl Editor<'_> {
             .into_iter()
             .for_each(|status| self.set_status(person, status, time));
         self.classify(person);
-        if record.location.is_some() || record.onset.is_some() || record.household.is_some() {
-            let Person { location, onset, .. } = *record;
-            let given = Details { location, onset, household: record.household.clone(), alert: None };
-            self.network.set_details(person, given.or(self.network.graph.nodes[person].details()));
-        }
+        let held = self.network.graph.nodes[person].details();
+        let details = Details {
+            location: record.location.or(held.location.filter(|_| !record.cleared.location)),
+            onset: record.onset.or(held.onset.filter(|_| !record.cleared.onset)),
+            household: record
+                .household
+                .clone()
+                .or_else(|| held.household.clone().filter(|_| !record.cleared.household)),
+            ..*held
+        };
+        self.network.set_details(person, details);
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 mod alerts;
 mod model;
 mod random;
+mod records;
 mod scripts;
 
 use std::collections::{BTreeMap, BTreeSet};

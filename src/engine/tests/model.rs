@@ -64,7 +64,8 @@ impl Model {
             Record::Person(told) => {
                 let person = self.describe(&told.id, time, &told.attributes);
                 person.status = told.status.or(person.status);
-                person.household = told.household.clone().or(person.household.take());
+                person.household =
+                    told.household.clone().or(person.household.take().filter(|_| !told.cleared.household));
                 person.is_blank = false;
             }
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } if is_old => {
