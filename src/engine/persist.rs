@@ -224,7 +224,8 @@ impl Engine {
             let mut node = Node::new(row.id.clone(), kind, Time(row.date));
             (node.values, node.reported, node.learned) =
                 (values, reported, row.learned.map_or(Day::NEVER, Day));
-            (node.status, node.was_contact) = (row.status, row.was_contact);
+            (node.status, node.was_contact, node.has_own_date) =
+                (row.status, row.was_contact, row.has_own_date);
             node.is_case = kind == Kind::Person && self.definition.is_case(row.status);
             node.set_details(details_of(row));
             graph.restore_node(NodeId(slot), node);
@@ -298,17 +299,25 @@ impl Engine {
 }
 
 fn details_of(row: &NodeRow) -> Details {
-    let DetailsRow { onset, household, alert } = row.details.as_deref().cloned().unwrap_or_default();
+    let DetailsRow { onset, household, alert, status_date } =
+        row.details.as_deref().cloned().unwrap_or_default();
     let location = row.location.map(|[lat, lon]| Location { lat, lon });
-    Details { location, onset: onset.map(Time), household, alert: alert.map(AlertId) }
+    Details {
+        location,
+        onset: onset.map(Time),
+        household,
+        status_date: status_date.map(Time),
+        alert: alert.map(AlertId),
+    }
 }
 
 fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
-    let Details { location, onset, household, alert } = node.details();
+    let Details { location, onset, household, status_date, alert } = node.details();
     let details = DetailsRow {
         onset: onset.map(|time| time.0),
         household: household.clone(),
         alert: alert.map(|alert| alert.0),
+        status_date: status_date.map(|time| time.0),
     };
     NodeRow {
         id: node.name.clone(),
@@ -326,6 +335,7 @@ fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
         was_contact: node.was_contact,
         learned: Some(node.learned.0).filter(|_| node.learned != Day::NEVER),
         details: (details != DetailsRow::default()).then(|| Box::new(details)),
+        has_own_date: node.has_own_date,
     }
 }
 

@@ -33,6 +33,8 @@ pub struct Node {
     pub values: Values,
     /// A case's own date, or else the day on which they became one. For others, when they were first seen.
     pub date: Time,
+    /// `date` comes from a record about the person, and not from a meeting.
+    pub has_own_date: bool,
     /// The time of its latest record, which keeps a person without meetings in the window.
     pub reported: Option<Time>,
     /// As it was given.
@@ -54,6 +56,8 @@ pub struct Details {
     pub location: Option<Location>,
     pub onset: Option<Time>,
     pub household: Option<Name>,
+    /// The date of a case's latest status, if they have been a case for longer.
+    pub status_date: Option<Time>,
     /// The alert that has told of this case. It may have ended since.
     pub alert: Option<AlertId>,
 }
@@ -65,6 +69,7 @@ impl Details {
             location: self.location.or(other.location),
             onset: self.onset.or(other.onset),
             household: self.household.or_else(|| other.household.clone()),
+            status_date: self.status_date.max(other.status_date),
             alert: self.alert.or(other.alert),
         }
     }
@@ -73,21 +78,20 @@ impl Details {
 impl Node {
     /// It is no case until the graph is told so.
     pub fn new(name: Name, kind: Kind, date: Time) -> Node {
-        let (edges, values, reported, status, is_case, was_contact, details) = Default::default();
-        let (active, learned) = (Time::UNKNOWN, Day::NEVER);
         Node {
             name,
-            edges,
-            active,
+            edges: Vec::new(),
+            active: Time::UNKNOWN,
             kind,
-            values,
+            values: Values::new(),
             date,
-            reported,
-            status,
-            is_case,
-            was_contact,
-            learned,
-            details,
+            has_own_date: false,
+            reported: None,
+            status: None,
+            is_case: false,
+            was_contact: false,
+            learned: Day::NEVER,
+            details: None,
         }
     }
 
@@ -102,7 +106,8 @@ impl Node {
 
     #[inline]
     pub fn details(&self) -> &Details {
-        static NONE: Details = Details { location: None, onset: None, household: None, alert: None };
+        static NONE: Details =
+            Details { location: None, onset: None, household: None, status_date: None, alert: None };
         self.details.as_deref().unwrap_or(&NONE)
     }
 

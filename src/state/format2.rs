@@ -39,8 +39,12 @@ pub struct Details {
 
 impl From<Node> for NodeRow {
     fn from(old: Node) -> NodeRow {
-        let details =
-            old.details.map(|Details { onset, household, alert }| DetailsRow { onset, household, alert });
+        let details = old.details.map(|Details { onset, household, alert }| DetailsRow {
+            onset,
+            household,
+            alert,
+            ..DetailsRow::default()
+        });
         NodeRow {
             id: old.id,
             kind: old.kind,
@@ -53,6 +57,7 @@ impl From<Node> for NodeRow {
             was_contact: old.was_contact,
             learned: old.learned,
             details: details.map(Box::new),
+            has_own_date: false,
         }
     }
 }

@@ -105,6 +105,8 @@ pub struct NodeRow {
     pub learned: Option<i32>,
     #[serde(with = "framed")]
     pub details: Option<Box<DetailsRow>>,
+    /// `date` comes from a record about the person, and not from a meeting.
+    pub has_own_date: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -113,6 +115,8 @@ pub struct DetailsRow {
     pub household: Option<Name>,
     /// The alert that has told of this case.
     pub alert: Option<u64>,
+    /// The date of a case's latest status, if they have been a case for longer.
+    pub status_date: Option<i64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -20,22 +20,12 @@ impl Editor<'_> {
         self.window.erasures.cancel(person);
         self.describe(person, time, &record.attributes);
 
-        let node = &self.network.graph.nodes[person];
-        // A suspected case who is confirmed has been a case all along.
-        let was_case_before =
-            node.is_case && node.status.zip(record.status).is_some_and(|(old, new)| old != new);
-        if let Some(date) =
-            record.time.filter(|&date| date != node.date && !(was_case_before && date > node.date))
-        {
-            self.network.graph.nodes.edit(person).date = date;
-            self.learn(person);
-            self.network.look_again(person);
+        if !self.is_superseded(person, record) {
+            self.take_date(person, record);
+            if let Some(status) = record.status.or(record.first_status.filter(|_| found.is_none())) {
+                self.set_status(person, status, time);
+            }
         }
-        record
-            .status
-            .or(record.first_status.filter(|_| found.is_none()))
-            .into_iter()
-            .for_each(|status| self.set_status(person, status, time));
         self.classify(person);
         let held = self.network.graph.nodes[person].details();
         let details = Details {
@@ -49,6 +39,43 @@ impl Editor<'_> {
         };
         self.network.set_details(person, details);
         Ok(())
+    }
+
+    /// Whether the record's status is older news than the one that the person has: an old list of
+    /// contacts that is sent again, or last year's illness.
+    fn is_superseded(&self, person: NodeId, record: &Person) -> bool {
+        let Some((status, dated)) = record.status.zip(record.time) else { return false };
+        let node = &self.network.graph.nodes[person];
+        if node.status.is_none() && !node.has_own_date {
+            // They are a case only by default, since their links came first.
+            return false;
+        }
+        let held_since = node.details().status_date.unwrap_or(node.date);
+        let cutoff = self.window.cutoff(self.clock.now());
+        (status == Status::Contact && node.is_case && dated < held_since)
+            || (dated < cutoff && cutoff <= held_since)
+    }
+
+    /// A suspected case who is confirmed has been a case all along, and keeps the earlier date.
+    fn take_date(&mut self, person: NodeId, record: &Person) {
+        let Some(date) = record.time else { return };
+        if !self.network.graph.nodes[person].has_own_date {
+            self.network.graph.nodes.edit(person).has_own_date = true;
+        }
+        let node = &self.network.graph.nodes[person];
+        let is_new_status = node.status.zip(record.status).is_some_and(|(old, new)| old != new);
+        let is_resent = node.details().status_date == Some(date);
+        let keeps_date = node.is_case && date > node.date && (is_new_status || is_resent);
+        let is_redated = !keeps_date && date != node.date;
+        if keeps_date || is_redated {
+            let details = Details { status_date: keeps_date.then_some(date), ..node.details().clone() };
+            self.network.set_details(person, details);
+        }
+        if is_redated {
+            self.network.graph.nodes.edit(person).date = date;
+            self.learn(person);
+            self.network.look_again(person);
+        }
     }
 
     /// A link may name a case as somebody's contact, which does not make them any less of a case.
@@ -200,7 +227,9 @@ impl Editor<'_> {
         let was_contact =
             own.was_contact || theirs.was_contact || (was_traced && self.definition.is_case(status));
         let details = own.details().clone().or(theirs.details());
+        let has_own_date = own.has_own_date || theirs.has_own_date;
         let node = self.network.graph.nodes.edit(kept);
+        node.has_own_date = has_own_date;
         (node.status, node.date, node.was_contact) = (status, date, was_contact);
         self.network.set_details(kept, details);
     }

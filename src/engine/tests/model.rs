@@ -22,6 +22,10 @@ pub struct Person {
     pub attributes: BTreeMap<Name, BTreeSet<Name>>,
     pub status: Option<Status>,
     pub household: Option<Name>,
+    /// When they became a case, or else when they were first seen.
+    pub date: Option<Time>,
+    has_own_date: bool,
+    status_date: Option<Time>,
     reported: Option<Time>,
     /// Erased in this commit, and not named since.
     is_blank: bool,
@@ -30,6 +34,13 @@ pub struct Person {
 impl Person {
     pub fn is_case(&self) -> bool {
         !self.is_blank && !matches!(self.status, Some(Status::Contact | Status::Discarded))
+    }
+
+    fn take_status(&mut self, status: Option<Status>, was_case: bool, time: Time) {
+        if !was_case && status.is_some_and(|status| status <= Status::Suspected) {
+            self.date = Some(time);
+        }
+        self.status = status.or(self.status);
     }
 }
 
@@ -62,8 +73,29 @@ impl Model {
         match record {
             Record::Person(told) if is_old && !self.people.contains_key(&self.who(&told.id)) => return false,
             Record::Person(told) => {
+                let was_case = self.people.get(&self.who(&told.id)).is_some_and(Person::is_case);
+                let cutoff = self.now - self.retention;
                 let person = self.describe(&told.id, time, &told.attributes);
-                person.status = told.status.or(person.status);
+                let held_since = person
+                    .status_date
+                    .or(person.date)
+                    .filter(|_| person.status.is_some() || person.has_own_date);
+                person.has_own_date |= told.time.is_some() && held_since.is_none();
+                let is_old_contact =
+                    told.status == Some(Status::Contact) && was_case && Some(time) < held_since;
+                let is_of_before = told.status.is_some() && is_old && held_since >= Some(cutoff);
+                if told.time.is_none() || !(is_old_contact || is_of_before) {
+                    let is_reclassified = told.status.zip(person.status).is_some_and(|(new, old)| new != old);
+                    let keeps_date = was_case
+                        && told.time > person.date
+                        && (is_reclassified || told.time == person.status_date);
+                    if keeps_date {
+                        person.status_date = told.time;
+                    } else if told.time.is_some() && told.time != person.date {
+                        (person.date, person.status_date) = (told.time, None);
+                    }
+                    person.take_status(told.status, was_case, time);
+                }
                 person.household =
                     told.household.clone().or(person.household.take().filter(|_| !told.cleared.household));
                 person.is_blank = false;
@@ -154,12 +186,14 @@ impl Model {
         let person = self.people.entry(self.who(id)).or_default();
         // Statuses are ordered from the surest case down.
         let is_demotion = |status: &Status| was_case && *status > person.status.unwrap_or(Status::Suspected);
-        person.status = end.status.filter(|status| !is_demotion(status)).or(person.status);
+        let status = end.status.filter(|status| !is_demotion(status));
+        person.take_status(status, was_case, time);
     }
 
     fn describe(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> &mut Person {
         let person = self.people.entry(self.who(id)).or_default();
         person.reported = person.reported.max(Some(time));
+        person.date.get_or_insert(time);
         person
             .attributes
             .extend(attributes.iter().map(|it| (it.name.clone(), it.values.iter().cloned().collect())));
@@ -169,7 +203,9 @@ impl Model {
 
     fn put(&mut self, new: Meeting) {
         for end in new.ends.iter().filter(|end| !is_setting(end)) {
-            self.people.entry(end.clone()).or_default().is_blank = false;
+            let person = self.people.entry(end.clone()).or_default();
+            person.is_blank = false;
+            person.date.get_or_insert(new.filed);
         }
         if !self.meetings.iter().any(|old| {
             (&old.ends, &old.meeting) == (&new.ends, &new.meeting)
@@ -193,10 +229,17 @@ impl Model {
         }
         let gone = self.people.remove(&old).unwrap_or_default();
         let person = self.describe(&kept, self.now, &[]);
+        person.is_blank = false;
+        let own = (person.is_case(), person.date);
         let is_promoted = gone.is_case() && gone.status.is_some() && person.status == Some(Status::Contact);
         person.status = if is_promoted { gone.status } else { person.status.or(gone.status) };
+        let alike = [own, (gone.is_case(), gone.date)]
+            .into_iter()
+            .filter(|(is_case, _)| *is_case == person.is_case());
+        person.date = alike.filter_map(|(_, date)| date).min().or(person.date);
+        person.has_own_date |= gone.has_own_date;
+        person.status_date = person.status_date.max(gone.status_date);
         person.household = person.household.take().or(gone.household);
-        person.is_blank = false;
         for (name, values) in gone.attributes {
             self.people.get_mut(&kept).unwrap().attributes.entry(name).or_insert(values);
         }

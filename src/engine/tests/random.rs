@@ -145,6 +145,7 @@ fn check_circumstances(rig: &Rig, model: &Model) {
         let (person, household) =
             (&model.people[&row.id], row.details.as_ref().and_then(|it| it.household.clone()));
         assert_eq!((row.status, &household), (person.status, &person.household), "{}", row.id);
+        assert_eq!(Time(row.date).known(), person.date, "{}", row.id);
     }
     let stored = state.meetings.rows().map(|(_, row)| {
         let context = row.context.map(|slot| state.contexts.get(slot.into()).unwrap().clone());

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::*;
+use crate::model::time::Time;
 
 impl Rig {
     /// In one commit, after which the engine starts again from its store.
@@ -33,4 +34,45 @@ fn null_clears_a_field_and_leaving_it_out_does_not() {
         rig.post(&[serde_json::from_slice(&sent_on).unwrap()]);
         assert_eq!(known(&rig), expected, "{record}");
     }
+}
+
+fn status(id: &str, status: &str, day: u32) -> Value {
+    json!({"type": "case", "id": id, "status": status, "time": time(day)})
+}
+
+/// Its clock stands at day 100, so that its window starts on day 10.
+fn on_day_100() -> Rig {
+    let mut rig = Rig::new(&[]);
+    rig.send(&(98..=100).map(|day| links("xy", day)).collect::<String>());
+    rig
+}
+
+#[test]
+fn the_later_arrival_wins_unless_it_is_an_older_contact_or_from_before_the_window() {
+    for (statuses, expected) in [
+        (&[("confirmed", 50), ("contact", 45)][..], ("confirmed", 50)),
+        (&[("suspected", 40), ("confirmed", 50), ("contact", 45)], ("confirmed", 40)),
+        (&[("suspected", 40), ("confirmed", 50), ("confirmed", 50)], ("confirmed", 40)),
+        (&[("confirmed", 50), ("contact", 50)], ("contact", 50)),
+        (&[("confirmed", 50), ("discarded", 45)], ("discarded", 45)),
+        (&[("confirmed", 50), ("discarded", 5)], ("confirmed", 50)),
+        (&[("contact", 50), ("confirmed", 5)], ("contact", 50)),
+        (&[("confirmed", 50), ("confirmed", 45)], ("confirmed", 45)),
+    ] {
+        let mut rig = on_day_100();
+        for &(given, day) in statuses {
+            rig.post(&[status("a", given, day)]);
+        }
+        let (person, date) = (rig.person("a"), Time(i64::from(time(expected.1)) * 1000));
+        assert_eq!((&person["status"], &person["date"]), (&json!(expected.0), &json!(date)), "{statuses:?}");
+    }
+}
+
+#[test]
+fn an_older_status_counts_for_someone_who_is_known_only_from_a_link() {
+    let mut rig = on_day_100();
+    rig.send(&links("ab ac ad", 50));
+    rig.post(&[json!({"type": "case", "id": "d", "time": time(50)})]);
+    rig.post(&[status("b", "contact", 45), status("c", "contact", 5), status("d", "contact", 45)]);
+    assert_eq!(["b", "c", "d"].map(|id| rig.person(id)["is_case"] == true), [false, false, true]);
 }
