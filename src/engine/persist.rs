@@ -209,6 +209,7 @@ impl Engine {
             let kind = match row.kind {
                 NodeKind::Person => Kind::Person,
                 NodeKind::Setting => Kind::Setting,
+                NodeKind::Vacant => Kind::Vacant,
                 NodeKind::Alias(person) => {
                     self.window.add_alias(NodeId(slot), NodeId(person));
                     Kind::Alias(NodeId(person))
@@ -324,6 +325,7 @@ fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
         kind: match node.kind {
             Kind::Person => NodeKind::Person,
             Kind::Setting => NodeKind::Setting,
+            Kind::Vacant => NodeKind::Vacant,
             Kind::Alias(person) => NodeKind::Alias(person.0),
         },
         values: node.values.iter().map(|value| value.slot()).collect(),

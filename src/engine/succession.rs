@@ -45,7 +45,7 @@ pub struct Regrouping {
 fn whereabouts(graph: &Graph, partition: &Partition, node: NodeId) -> Option<Label> {
     match graph.nodes[node].kind {
         Kind::Alias(person) => partition.label(person),
-        Kind::Person | Kind::Setting => partition.label(node),
+        _ => partition.label(node),
     }
 }
 

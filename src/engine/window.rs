@@ -97,7 +97,7 @@ impl Window {
         uncount(network, node);
         self.erasures.cancel(node);
         let node = network.graph.nodes.edit(node);
-        *node = Node::new(std::mem::take(&mut node.name), Kind::Person, Time::UNKNOWN);
+        *node = Node::new(std::mem::take(&mut node.name), Kind::Vacant, Time::UNKNOWN);
         removed
     }
 
@@ -128,7 +128,7 @@ impl Window {
             return false;
         };
         let alias = aliases.remove(at);
-        graph.nodes.edit(alias).kind = Kind::Person;
+        graph.nodes.edit(alias).kind = Kind::Vacant;
         self.orphans.push(alias);
         true
     }

@@ -20,6 +20,8 @@ pub enum Kind {
     Setting,
     /// An id that was merged into this person. It never points at another alias.
     Alias(NodeId),
+    /// An id with nobody behind it: they were just erased, or only a merge has named them so far.
+    Vacant,
 }
 
 /// It fills two cache lines exactly.
@@ -149,7 +151,7 @@ impl Nodes {
         let id = self.index.candidates(self.hash(key.name)).find(is_it)?;
         match self[id].kind {
             Kind::Alias(person) => Some(person),
-            Kind::Person | Kind::Setting => Some(id),
+            _ => Some(id),
         }
     }
 

@@ -86,6 +86,8 @@ pub enum NodeKind {
     Setting,
     /// Merged into the node in this slot.
     Alias(u32),
+    /// An id that only a merge has named so far.
+    Vacant,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

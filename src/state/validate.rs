@@ -32,7 +32,7 @@ impl State {
             ensure!(row.values.iter().copied().enumerate().all(is_sound), "node {slot} has a missing value");
             if let NodeKind::Alias(person) = row.kind {
                 ensure!(
-                    kind(person) == Some(NodeKind::Person),
+                    matches!(kind(person), Some(NodeKind::Person | NodeKind::Vacant)),
                     "node {slot} was merged into a missing person"
                 );
             }

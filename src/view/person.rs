@@ -62,7 +62,7 @@ impl Frame {
     /// The person in this slot, or the one that it was merged into.
     pub(super) fn person(&self, slot: u32) -> Option<(u32, &NodeRow)> {
         let slot = if let NodeKind::Alias(person) = self.state.nodes.get(slot)?.kind { person } else { slot };
-        Some((slot, self.state.nodes.get(slot)?))
+        Some((slot, self.state.nodes.get(slot).filter(|node| node.kind == NodeKind::Person)?))
     }
 }
 

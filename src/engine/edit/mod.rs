@@ -79,7 +79,7 @@ impl Editor<'_> {
         {
             return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
         }
-        let ends = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
+        let ends = [0, 1].map(|side| self.admit(keys[side], found[side], time));
         for (&end, told) in ends.iter().zip(told.into_iter().flatten()) {
             self.describe_end(end, told, time);
         }
@@ -178,8 +178,22 @@ impl Editor<'_> {
         self.put_meeting(meeting, Labels { id: Some(new_id.clone()), ..labels });
     }
 
-    fn add_node(&mut self, key: Key, time: Time) -> NodeId {
-        let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
-        self.network.graph.nodes.insert(Node::new(key.name.clone(), kind, time))
+    /// The node that a record names, which is made if none was `found`.
+    #[inline]
+    fn admit(&mut self, key: Key, found: Option<NodeId>, time: Time) -> NodeId {
+        let nodes = &mut self.network.graph.nodes;
+        let Some(node) = found else {
+            let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
+            return nodes.insert(Node::new(key.name.clone(), kind, time));
+        };
+        if nodes[node].kind == Kind::Vacant {
+            let person = nodes.edit(node);
+            (person.kind, person.date) = (Kind::Person, time);
+        }
+        node
+    }
+
+    fn is_somebody(&self, node: Option<NodeId>) -> bool {
+        node.is_some_and(|node| self.network.graph.nodes[node].is_person())
     }
 }

@@ -1,7 +1,7 @@
 //! What records say of a person: values, status, dates and household, and who is really whom.
 
 use super::Editor;
-use crate::graph::{Details, Key, Kind, NodeId, Values, by_attribute};
+use crate::graph::{Details, Key, Kind, Node, NodeId, Values, by_attribute};
 use crate::model::record::{Attribute, End, Person};
 use crate::model::reject::Reject;
 use crate::model::status::Status;
@@ -12,17 +12,18 @@ use crate::model::{Name, limits};
 impl Editor<'_> {
     pub(super) fn person(&mut self, record: &Person, time: Time) -> Result<(), Reject> {
         let found = self.network.graph.nodes.find(Key::person(&record.id));
-        if found.is_none() {
+        let is_new = !self.is_somebody(found);
+        if is_new {
             self.check_window(time)?;
         }
         self.check_room(&[found], &[&record.attributes])?;
-        let person = found.unwrap_or_else(|| self.add_node(Key::person(&record.id), time));
+        let person = self.admit(Key::person(&record.id), found, time);
         self.window.erasures.cancel(person);
         self.describe(person, time, &record.attributes);
 
         if !self.is_superseded(person, record) {
             self.take_date(person, record);
-            if let Some(status) = record.status.or(record.first_status.filter(|_| found.is_none())) {
+            if let Some(status) = record.status.or(record.first_status.filter(|_| is_new)) {
                 self.set_status(person, status, time);
             }
         }
@@ -179,8 +180,12 @@ impl Editor<'_> {
             return Ok(());
         }
         self.check_room(&found, &[])?;
-        let [old, kept] = [0, 1].map(|side| found[side].unwrap_or_else(|| self.add_node(keys[side], time)));
-        if found[0].is_some() {
+        let [old, kept] = [0, 1].map(|side| {
+            let vacant = || Node::new(keys[side].name.clone(), Kind::Vacant, Time::UNKNOWN);
+            found[side].unwrap_or_else(|| self.network.graph.nodes.insert(vacant()))
+        });
+        if self.is_somebody(Some(old)) {
+            self.admit(keys[1], Some(kept), time);
             self.inherit_values(old, kept);
             self.inherit_illness(old, kept);
         }

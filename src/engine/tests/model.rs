@@ -27,8 +27,8 @@ pub struct Person {
     has_own_date: bool,
     status_date: Option<Time>,
     reported: Option<Time>,
-    /// Erased in this commit, and not named since.
-    is_blank: bool,
+    /// Erased in this commit and not named since, or only named by a merge.
+    pub is_blank: bool,
 }
 
 impl Person {
@@ -71,7 +71,11 @@ impl Model {
         self.now = self.now.max(time);
         let is_old = time < self.now - self.retention;
         match record {
-            Record::Person(told) if is_old && !self.people.contains_key(&self.who(&told.id)) => return false,
+            Record::Person(told)
+                if is_old && self.people.get(&self.who(&told.id)).is_none_or(|it| it.is_blank) =>
+            {
+                return false;
+            }
             Record::Person(told) => {
                 let was_case = self.people.get(&self.who(&told.id)).is_some_and(Person::is_case);
                 let cutoff = self.now - self.retention;
@@ -227,7 +231,15 @@ impl Model {
         if old == kept {
             return;
         }
-        let gone = self.people.remove(&old).unwrap_or_default();
+        let nobody = || Person { is_blank: true, ..Person::default() };
+        let gone = self.people.remove(&old).unwrap_or_else(nobody);
+        self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());
+        self.aliases.insert(old.clone(), kept.clone());
+        if gone.is_blank {
+            let person = self.people.entry(kept).or_insert_with(nobody);
+            person.reported = person.reported.max(Some(self.now));
+            return;
+        }
         let person = self.describe(&kept, self.now, &[]);
         person.is_blank = false;
         let own = (person.is_case(), person.date);
@@ -250,7 +262,5 @@ impl Model {
                 self.put(Meeting { ends: pair(other, kept.clone()), source, ..meeting });
             }
         }
-        self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());
-        self.aliases.insert(old, kept);
     }
 }

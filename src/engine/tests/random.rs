@@ -228,7 +228,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
     }
     assert_eq!(
         rig.engine.network.graph.nodes.iter().filter(|(_, node)| node.is_person()).count(),
-        model.people.len()
+        model.people.values().filter(|person| !person.is_blank).count()
     );
     if rig.settings.detect.method != Method::ExtendedLouvain {
         check_connected(rig, model);

@@ -76,3 +76,13 @@ fn an_older_status_counts_for_someone_who_is_known_only_from_a_link() {
     rig.post(&[status("b", "contact", 45), status("c", "contact", 5), status("d", "contact", 45)]);
     assert_eq!(["b", "c", "d"].map(|id| rig.person(id)["is_case"] == true), [false, false, true]);
 }
+
+#[test]
+fn merging_two_unknown_ids_makes_nobody_and_still_joins_them() {
+    let mut rig = on_day_100();
+    rig.post(&[json!({"type": "merge", "id": "old", "into": "kept"})]);
+    assert_eq!([rig.person("old"), rig.person("kept")], [Value::Null, Value::Null]);
+    assert_eq!(rig.view.report().people_by_status().map(|(_, people)| people).sum::<u32>(), 2);
+    rig.post(&[json!({"type": "case", "id": "old", "first_status": "contact"})]);
+    assert_eq!([&rig.person("old")["id"], &rig.person("kept")["status"]], ["kept", "contact"]);
+}
