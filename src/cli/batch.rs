@@ -75,13 +75,11 @@ pub fn gather(feed: &mut Feed, engine: &mut Engine) -> Result<Vec<Record>> {
 pub fn engine_with(records: &[Record], settings: &Settings) -> Engine {
     let (mut engine, mut rng) =
         (Engine::new(settings, Shard::ONLY, Mode::Events), Rng::with_seed(settings.detect.seed));
-    let takes_back =
-        |record: &&Record| matches!(record, Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. });
     let is_shuffled = |record: &&Record| {
         settings.detect.method == Method::Pareto
             && matches!(record, Record::Link { meeting: MeetingDetails { time: None, id: None, .. }, .. })
     };
-    for run in records.chunk_by(|a, b| !takes_back(&a) && !takes_back(&b)) {
+    for run in records.chunk_by(|a, b| !a.takes_back() && !b.takes_back()) {
         let (mut shuffled, in_order): (Vec<&Record>, Vec<&Record>) = run.iter().partition(is_shuffled);
         rng.shuffle(&mut shuffled);
         in_order.into_iter().chain(shuffled).for_each(|record| drop(engine.apply(record, None)));

@@ -114,9 +114,7 @@ impl Engine {
     /// `wall` is the real time, if the records are arriving live.
     pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
         let time = self.clock.observe(record.time(), wall);
-        let Engine { network, window, clock, settings, .. } = self;
-        let outcome =
-            Editor { network, window, clock, settings, definition: self.definition }.apply(record, time);
+        let outcome = self.editor().apply(record, time);
         self.journal.rejected += u64::from(outcome.is_err());
         outcome
     }
@@ -290,6 +288,12 @@ impl Engine {
     #[cfg(test)]
     pub fn into_parts(self) -> (Graph, crate::detect::Partition) {
         (self.network.graph, self.network.partition)
+    }
+
+    #[inline]
+    fn editor(&mut self) -> Editor<'_> {
+        let Engine { network, window, clock, settings, definition, .. } = self;
+        Editor { network, window, clock, settings, definition: *definition }
     }
 
     fn census(&self) -> Census {

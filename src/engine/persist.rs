@@ -84,6 +84,7 @@ impl Engine {
             census: engine.census(),
             time: engine.clock.stamp(),
         };
+        engine.editor().merge_namesakes();
         (engine, changes)
     }
 
@@ -210,11 +211,12 @@ impl Engine {
                 NodeKind::Person => Kind::Person,
                 NodeKind::Setting => Kind::Setting,
                 NodeKind::Vacant => Kind::Vacant,
-                NodeKind::Alias(person) => {
-                    self.window.add_alias(NodeId(slot), NodeId(person));
-                    Kind::Alias(NodeId(person))
-                }
+                NodeKind::Alias(person) => Kind::Alias(NodeId(person)),
+                NodeKind::SettingAlias(setting) => Kind::SettingAlias(NodeId(setting)),
             };
+            if let Some(kept) = kind.merged_into() {
+                self.window.add_alias(NodeId(slot), kept);
+            }
             let mut values: Values = row
                 .values
                 .iter()
@@ -327,6 +329,7 @@ fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
             Kind::Setting => NodeKind::Setting,
             Kind::Vacant => NodeKind::Vacant,
             Kind::Alias(person) => NodeKind::Alias(person.0),
+            Kind::SettingAlias(setting) => NodeKind::SettingAlias(setting.0),
         },
         values: node.values.iter().map(|value| value.slot()).collect(),
         date: node.date.0,

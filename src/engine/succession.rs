@@ -54,7 +54,7 @@ impl Clusters {
     pub fn follow(&mut self, graph: &Graph, partition: &Partition, journal: &mut Journal) -> Regrouping {
         let last_old_id = journal.clusters_born.checked_sub(1).map_or(0, |issued| journal.shard.id(issued));
         let mut regrouping = Regrouping { last_old_id, ..Regrouping::default() };
-        let is_person = |node: NodeId| graph.nodes[node].kind != Kind::Setting;
+        let is_person = |node: NodeId| !graph.nodes[node].kind.is_of_setting();
         partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
         let reassigned = self.match_overlaps(graph, partition);
         let mut affected = partition.moved().to_vec();
@@ -123,7 +123,7 @@ impl Clusters {
         for &node in partition.moved() {
             let Some(slot) = self.memberships.get(node.index()) else { continue };
             let (cluster, label) = (&self.slab[slot], whereabouts(graph, partition, node));
-            if label == Some(cluster.label) || graph.nodes[node].kind == Kind::Setting {
+            if label == Some(cluster.label) || graph.nodes[node].kind.is_of_setting() {
                 continue;
             }
             *overlaps.entry((slot, cluster.label)).or_insert(cluster.size) -= 1;

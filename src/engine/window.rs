@@ -19,7 +19,7 @@ pub struct Window {
     pub erasures: Erasures,
     /// Meetings that have fallen out since the engine started.
     pub expired: u64,
-    /// The ids that were merged into each person.
+    /// The ids that were merged into each person, and the names into each setting.
     aliases: Map<NodeId, SmallVec<[NodeId; 2]>>,
     /// Nodes that may have nothing left to keep them. They stay to the end of the commit, whose
     /// events need their names.
@@ -103,8 +103,10 @@ impl Window {
 
     /// Makes `old`, and the ids that were merged into it, lead to `kept`.
     pub fn redirect(&mut self, graph: &mut Graph, old: NodeId, kept: NodeId) {
+        let is_setting = graph.nodes[kept].kind.is_of_setting();
         for alias in self.take_names(old) {
-            graph.nodes.edit(alias).kind = Kind::Alias(kept);
+            graph.nodes.edit(alias).kind =
+                if is_setting { Kind::SettingAlias(kept) } else { Kind::Alias(kept) };
             self.add_alias(alias, kept);
         }
     }
@@ -163,8 +165,11 @@ impl Window {
         let cutoff = self.cutoff(clock.now());
         for id in std::mem::take(&mut self.orphans) {
             let is_spent = network.graph.nodes.slab.get(id.0).is_some_and(|node| {
+                // That two names are one setting stays true however long nobody falls ill there.
+                let has_other_names = node.kind == Kind::Setting && self.aliases.contains_key(&id);
                 node.edges.is_empty()
-                    && !matches!(node.kind, Kind::Alias(_))
+                    && node.kind.merged_into().is_none()
+                    && !has_other_names
                     && node.reported.is_none_or(|reported| is_before(reported, cutoff))
             });
             if is_spent {

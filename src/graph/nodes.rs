@@ -12,6 +12,7 @@ use crate::model::Name;
 use crate::model::event::AlertId;
 use crate::model::record::Location;
 use crate::model::status::Status;
+use crate::model::text::setting_key;
 use crate::model::time::{Day, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,21 @@ pub enum Kind {
     Alias(NodeId),
     /// An id with nobody behind it: they were just erased, or only a merge has named them so far.
     Vacant,
+    /// A name that was merged into this setting.
+    SettingAlias(NodeId),
+}
+
+impl Kind {
+    pub fn is_of_setting(self) -> bool {
+        matches!(self, Kind::Setting | Kind::SettingAlias(_))
+    }
+
+    pub fn merged_into(self) -> Option<NodeId> {
+        match self {
+            Kind::Alias(node) | Kind::SettingAlias(node) => Some(node),
+            Kind::Person | Kind::Setting | Kind::Vacant => None,
+        }
+    }
 }
 
 /// It fills two cache lines exactly.
@@ -101,6 +117,10 @@ impl Node {
         self.kind == Kind::Person
     }
 
+    pub fn key(&self) -> Key<'_> {
+        Key { name: &self.name, is_setting: self.kind.is_of_setting() }
+    }
+
     /// What the node adds to any count of cases' values.
     pub fn case_values(&self) -> &[ValueId] {
         if self.is_case { &self.values } else { &[] }
@@ -133,6 +153,13 @@ impl<'a> Key<'a> {
     pub fn setting(name: &'a Name) -> Key<'a> {
         Key { name, is_setting: true }
     }
+
+    #[inline]
+    fn matches(self, other: Key) -> bool {
+        self.is_setting == other.is_setting
+            && (self.name == other.name
+                || (self.is_setting && setting_key(self.name) == setting_key(other.name)))
+    }
 }
 
 #[derive(Default)]
@@ -143,22 +170,17 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    /// The node of this name, or the person that it was merged into.
+    /// The node of this name, or the one that it was merged into.
     #[inline]
     pub fn find(&self, key: Key) -> Option<NodeId> {
-        let is_it =
-            |&id: &NodeId| self[id].name == *key.name && (self[id].kind == Kind::Setting) == key.is_setting;
-        let id = self.index.candidates(self.hash(key.name)).find(is_it)?;
-        match self[id].kind {
-            Kind::Alias(person) => Some(person),
-            _ => Some(id),
-        }
+        let id = self.index.candidates(self.hash(key)).find(|&id| key.matches(self[id].key()))?;
+        Some(self[id].kind.merged_into().unwrap_or(id))
     }
 
-    /// Prefetches the nodes of these names, and returns them. Once in a while one is a wrong guess.
+    /// Prefetches the people of these ids, and returns them. Once in a while one is a wrong guess.
     pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a Name>) -> Vec<NodeId> {
         let mut hashes: Vec<u32> = Vec::with_capacity(256);
-        for hash in names.map(|name| self.hash(name)) {
+        for hash in names.map(|name| self.hash(Key::person(name))) {
             // A new person is usually named by several records in a row.
             if !hashes.iter().rev().take(2).any(|&recent| recent == hash) {
                 self.index.prefetch(hash);
@@ -182,7 +204,7 @@ impl Nodes {
 
     pub fn remove(&mut self, id: NodeId) -> Node {
         let node = self.slab.remove(id.0);
-        self.index.remove(self.hash(&node.name), id);
+        self.index.remove(self.hash(node.key()), id);
         node
     }
 
@@ -197,12 +219,13 @@ impl Nodes {
     }
 
     fn enter(&mut self, id: NodeId) {
-        self.index.insert(self.hash(&self[id].name), id);
+        self.index.insert(self.hash(self[id].key()), id);
     }
 
     #[inline]
-    fn hash(&self, name: &Name) -> u32 {
-        self.hasher.hash_one(name.as_str()) as u32
+    fn hash(&self, key: Key) -> u32 {
+        let hash = |name: &str| self.hasher.hash_one(name) as u32;
+        if key.is_setting { hash(&setting_key(key.name)) } else { hash(key.name) }
     }
 }
 

@@ -48,6 +48,9 @@ impl Serialize for Encoded<'_> {
                 ("unlink", &[("case", person), ("setting", setting)], *time)
             }
             Record::Merge { id, into } => ("merge", &[("id", id), ("into", into)], None),
+            Record::MergeSettings { setting, into } => {
+                ("merge", &[("setting", setting), ("into", into)], None)
+            }
             Record::Forget { id, .. } => ("forget", &[("id", id)], None),
         };
         let mut map = out.serialize_map(None)?;

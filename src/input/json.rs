@@ -75,6 +75,10 @@ impl Wire<'_> {
                 Record::Exposure { person, setting, meeting }
             }
             "unlink" => Record::Unlink(self.retraction(rules)?),
+            "merge" if self.id.is_none() && self.setting.is_some() => Record::MergeSettings {
+                setting: id(rules, "setting", self.setting)?,
+                into: id(rules, "into", self.into)?,
+            },
             "merge" => {
                 let (id, into) = (id(rules, "id", self.id)?, id(rules, "into", self.into)?);
                 if id == into {

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::notes::Notes;
 use crate::model::record::{Attribute, Location};
 use crate::model::reject::{Reason, Reject, quote};
-use crate::model::text::{number, same_name};
+use crate::model::text::{number, same_name, setting_key};
 use crate::model::time::{Span, Time};
 use crate::model::{Name, limits};
 use crate::settings::{Bands, List, PerAttribute, Settings};
@@ -23,7 +23,8 @@ pub struct Rules {
     unknown_values: List,
     /// The first bytes of those and of the placeholders, which rule out nearly all other text.
     unknown_initials: [bool; 256],
-    ignored_settings: List,
+    /// Their keys.
+    ignored_settings: Vec<Name>,
     disease: Option<String>,
     /// For telling what lies in the future.
     pub now: Time,
@@ -46,7 +47,7 @@ impl Rules {
             attributes: settings.attributes.only.clone(),
             bands,
             unknown_values: settings.input.unknown_values.clone(),
-            ignored_settings: settings.input.ignore_settings.clone(),
+            ignored_settings: settings.input.ignore_settings.0.iter().map(|name| setting_key(name)).collect(),
             disease: settings.input.disease.clone(),
             now: Time::now(),
         }
@@ -89,7 +90,7 @@ impl Rules {
     }
 
     pub fn is_ignored_setting(&self, text: &str) -> bool {
-        self.ignored_settings.has(text.trim())
+        !self.ignored_settings.is_empty() && self.ignored_settings.contains(&setting_key(text))
     }
 
     #[inline(always)]

@@ -25,6 +25,10 @@ pub enum Record {
         id: Name,
         into: Name,
     },
+    MergeSettings {
+        setting: Name,
+        into: Name,
+    },
     /// With a grace, it is dropped if the id is merged or described again within that time.
     Forget {
         id: Name,
@@ -126,11 +130,19 @@ pub struct Location {
 }
 
 impl Record {
+    /// Whether it acts on what earlier records said, and so must not overtake them.
+    pub fn takes_back(&self) -> bool {
+        !matches!(self, Record::Person(_) | Record::Link { .. } | Record::Exposure { .. })
+    }
+
     pub fn time(&self) -> Option<Time> {
         match self {
             Record::Person(person) => person.time,
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } => meeting.time,
-            Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. } => None,
+            Record::Unlink(_)
+            | Record::Merge { .. }
+            | Record::MergeSettings { .. }
+            | Record::Forget { .. } => None,
         }
     }
 }

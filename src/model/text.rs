@@ -3,6 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::Name;
+
 /// The words of a name, in lower case and without accents: `fechaDeInicio_síntomas2` has five.
 pub fn words(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
@@ -32,6 +34,30 @@ pub fn same_name(a: &str, b: &str) -> bool {
     }
 }
 
+/// The letters and digits that tell one setting from another, so that `St. Mary's` is `ST MARYS`.
+/// A gap between two digits stays, since ward 1-2 is not ward 12.
+pub fn setting_key(name: &str) -> Name {
+    fn essentials(letters: impl Iterator<Item = char>) -> Name {
+        let (mut key, mut is_after_gap) = (Name::default(), false);
+        for letter in letters {
+            let matters = letter.is_alphanumeric() || is_combining_mark(letter);
+            if is_after_gap && letter.is_numeric() && key.ends_with(char::is_numeric) {
+                key.push(' ');
+            }
+            key.extend(matters.then_some(letter));
+            is_after_gap = !matters;
+        }
+        key
+    }
+    let key = if name.is_ascii() {
+        essentials(name.chars().map(|letter| letter.to_ascii_lowercase()))
+    } else {
+        // By way of capitals, so that ß is ss and a final ς is σ.
+        essentials(name.nfkc().flat_map(char::to_uppercase).flat_map(char::to_lowercase))
+    };
+    if key.is_empty() { name.into() } else { key }
+}
+
 /// A decimal comma is read too, but not `1,234`, where it may be grouping thousands.
 pub fn number(text: &str) -> Option<f64> {
     let text = text.trim();
@@ -41,4 +67,24 @@ pub fn number(text: &str) -> Option<f64> {
         format!("{whole}.{fraction}").parse().ok()
     };
     text.parse().ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::setting_key;
+
+    #[test]
+    fn a_settings_name_forgives_letter_case_punctuation_and_spaces_and_nothing_else() {
+        for (a, b) in [
+            ("St. Mary’s", " ST MARYS"),
+            ("Straße 1", "STRASSE-1"),
+            ("Ｈａｌｌ", "hall"),
+            ("Bus 1/2", "bus 1-2"),
+        ] {
+            assert_eq!(setting_key(a), setting_key(b));
+        }
+        for (a, b) in [("Ward 1-2", "Ward 12"), ("Café", "Cafe"), ("कि", "की"), ("??", "!!")] {
+            assert_ne!(setting_key(a), setting_key(b));
+        }
+    }
 }

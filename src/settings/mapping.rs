@@ -109,7 +109,7 @@ impl Rule {
             "link" => &[&["source", "target"]],
             "exposure" => &[&["case", "setting"]],
             "unlink" => &[&["id"], &["source", "target"], &["case", "setting"]],
-            "merge" => &[&["id", "into"]],
+            "merge" => &[&["id", "into"], &["setting", "into"]],
             "case" | "forget" => &[&["id"]],
             _ => &[&[]],
         };

@@ -88,6 +88,8 @@ pub enum NodeKind {
     Alias(u32),
     /// An id that only a merge has named so far.
     Vacant,
+    /// Merged into the setting in this slot.
+    SettingAlias(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -30,12 +30,12 @@ impl State {
             let is_sound =
                 |(at, value)| self.values.get(value).is_some() && !row.values[..at].contains(&value);
             ensure!(row.values.iter().copied().enumerate().all(is_sound), "node {slot} has a missing value");
-            if let NodeKind::Alias(person) = row.kind {
-                ensure!(
-                    matches!(kind(person), Some(NodeKind::Person | NodeKind::Vacant)),
-                    "node {slot} was merged into a missing person"
-                );
-            }
+            let leads_somewhere = match row.kind {
+                NodeKind::Alias(person) => matches!(kind(person), Some(NodeKind::Person | NodeKind::Vacant)),
+                NodeKind::SettingAlias(setting) => kind(setting) == Some(NodeKind::Setting),
+                NodeKind::Person | NodeKind::Setting | NodeKind::Vacant => true,
+            };
+            ensure!(leads_somewhere, "node {slot} was merged into a missing person or setting");
         }
         let mut contexts = HashSet::new();
         for (slot, text) in self.contexts.rows() {

@@ -35,7 +35,7 @@ pub struct Arrival<T> {
 impl<T> Arrival<T> {
     pub fn new(offset: i64, produced: i64, message: T, records_of: impl Fn(&T) -> &[Record]) -> Arrival<T> {
         let effect = |record: &Record| match record {
-            Record::Unlink(_) | Record::Merge { .. } | Record::Forget { .. } => Effect::TakesBack,
+            _ if record.takes_back() => Effect::TakesBack,
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } if meeting.id.is_none() => {
                 Effect::Adds
             }

@@ -180,7 +180,9 @@ impl Index {
         let (wanted, folded) = (hash(id), id.to_lowercase());
         let slots = (0..).zip(&self.id_hashes).filter(move |(_, hash)| **hash == wanted);
         let rows = slots.filter_map(|(slot, _)| Some((slot, self.state.nodes.get(slot)?)));
-        rows.filter(move |(_, row)| row.kind != NodeKind::Setting && row.id.to_lowercase() == folded)
+        rows.filter(move |(_, row)| {
+            matches!(row.kind, NodeKind::Person | NodeKind::Alias(_)) && row.id.to_lowercase() == folded
+        })
     }
 
     /// The settings whose names hold this text, in any letter case, the shortest first.

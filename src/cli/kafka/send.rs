@@ -95,7 +95,7 @@ impl Router {
                 &[target, source]
             }
             Record::Merge { id, into } => &[into, id],
-            Record::Unlink(_) | Record::Forget { .. } => &[],
+            Record::Unlink(_) | Record::MergeSettings { .. } | Record::Forget { .. } => &[],
         };
         let by_value = |value: &Name| {
             value.parse::<u32>().unwrap_or_else(|_| crc32fast::hash(value.to_lowercase().as_bytes()))
@@ -112,7 +112,13 @@ impl Router {
                 Ok(shard..shard + 1)
             }
             // Taking away what is not there is harmless, so these go to every shard.
-            None if matches!(record, Record::Unlink(_) | Record::Forget { .. }) => Ok(0..self.shards),
+            None if matches!(
+                record,
+                Record::Unlink(_) | Record::MergeSettings { .. } | Record::Forget { .. }
+            ) =>
+            {
+                Ok(0..self.shards)
+            }
             None => {
                 Err(Reason::InvalidField
                     .because("the shard column has no value for this record or its cases"))

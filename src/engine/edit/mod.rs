@@ -2,6 +2,7 @@
 
 mod limits;
 mod people;
+mod settings;
 
 use super::clock::Clock;
 use super::network::Network;
@@ -40,6 +41,7 @@ impl Editor<'_> {
                 Ok(())
             }
             Record::Merge { id, into } => self.merge(id, into, time),
+            Record::MergeSettings { setting, into } => self.merge_settings(setting, into),
             Record::Forget { id, grace, unless_other_id } => {
                 if !unless_other_id
                     .as_ref()
@@ -191,6 +193,17 @@ impl Editor<'_> {
             (person.kind, person.date) = (Kind::Person, time);
         }
         node
+    }
+
+    /// Gives `kept` the meetings and the names of `old`.
+    fn hand_over(&mut self, old: NodeId, kept: NodeId) {
+        for (mut meeting, labels) in self.window.empty(self.network, self.clock, old) {
+            if !meeting.ends.contains(&kept) {
+                meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
+                self.put_meeting(meeting, labels);
+            }
+        }
+        self.window.redirect(&mut self.network.graph, old, kept);
     }
 
     fn is_somebody(&self, node: Option<NodeId>) -> bool {

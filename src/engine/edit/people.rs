@@ -195,13 +195,7 @@ impl Editor<'_> {
         self.network.graph.nodes.edit(kept).learned = learned;
         self.window.erasures.cancel(kept);
         self.renew(kept, time);
-        for (mut meeting, labels) in self.window.empty(self.network, self.clock, old) {
-            if !meeting.ends.contains(&kept) {
-                meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
-                self.put_meeting(meeting, labels);
-            }
-        }
-        self.window.redirect(&mut self.network.graph, old, kept);
+        self.hand_over(old, kept);
         Ok(())
     }
 

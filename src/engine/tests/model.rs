@@ -124,7 +124,7 @@ impl Model {
             }
             Record::Exposure { person, setting, meeting } => {
                 self.put(Meeting {
-                    ends: pair(self.who(person), format!("@{setting}").into()),
+                    ends: pair(self.who(person), self.setting(setting)),
                     source: self.who(person),
                     meeting: meeting.clone(),
                     filed: time,
@@ -137,10 +137,16 @@ impl Model {
                 self.unlink(pair(self.who(source), self.who(target)), *time)
             }
             Record::Unlink(Retraction::Exposure { person, setting, time }) => {
-                self.unlink(pair(self.who(person), format!("@{setting}").into()), *time)
+                self.unlink(pair(self.who(person), self.setting(setting)), *time)
             }
             Record::Unlink(Retraction::Id { .. }) => unreachable!("the streams have none"),
             Record::Merge { id, into } => self.merge(self.who(id), self.who(into)),
+            Record::MergeSettings { setting, into } => {
+                let (old, kept) = (self.setting(setting), self.setting(into));
+                if old != kept {
+                    self.hand_over(&old, &kept);
+                }
+            }
             Record::Forget { id, .. } => {
                 let id = self.who(id);
                 self.meetings.retain(|meeting| !meeting.ends.contains(&id));
@@ -166,7 +172,7 @@ impl Model {
         self.people.retain(|id, person| {
             person.reported >= Some(cutoff) || self.meetings.iter().any(|it| it.ends.contains(id))
         });
-        self.aliases.retain(|_, into| self.people.contains_key(into));
+        self.aliases.retain(|_, into| is_setting(into) || self.people.contains_key(into));
     }
 
     /// Each pair's strength.
@@ -180,6 +186,11 @@ impl Model {
 
     fn who(&self, id: &Name) -> Name {
         self.aliases.get(id).unwrap_or(id).clone()
+    }
+
+    /// The streams spell settings only with other capitals and dashes.
+    pub fn setting(&self, name: &str) -> Name {
+        self.who(&format!("@{}", name.to_lowercase().replace('-', "")).into())
     }
 
     fn describe_end(&mut self, id: &Name, time: Time, end: &End) {
@@ -233,9 +244,8 @@ impl Model {
         }
         let nobody = || Person { is_blank: true, ..Person::default() };
         let gone = self.people.remove(&old).unwrap_or_else(nobody);
-        self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());
-        self.aliases.insert(old.clone(), kept.clone());
         if gone.is_blank {
+            self.hand_over(&old, &kept);
             let person = self.people.entry(kept).or_insert_with(nobody);
             person.reported = person.reported.max(Some(self.now));
             return;
@@ -255,6 +265,13 @@ impl Model {
         for (name, values) in gone.attributes {
             self.people.get_mut(&kept).unwrap().attributes.entry(name).or_insert(values);
         }
+        self.hand_over(&old, &kept);
+    }
+
+    fn hand_over(&mut self, old: &Name, kept: &Name) {
+        let (old, kept) = (old.clone(), kept.clone());
+        self.aliases.values_mut().filter(|into| **into == old).for_each(|into| *into = kept.clone());
+        self.aliases.insert(old.clone(), kept.clone());
         for meeting in self.meetings.extract_if(.., |it| it.ends.contains(&old)).collect::<Vec<_>>() {
             let other = meeting.ends.iter().find(|end| **end != old).unwrap().clone();
             if other != kept {

@@ -16,8 +16,12 @@ fn random_record(rng: &mut Rng, today: u32, people: u32) -> Value {
     let a = rng.u32(..people);
     // Mostly near one another, so that there are clusters to find.
     let b = (a + 1 + if rng.u8(..8) == 0 { rng.u32(..people - 1) } else { rng.u32(..3) }) % people;
-    let (a, b, setting, id) =
-        (format!("p{a}"), format!("p{b}"), format!("p{}", a / 9), format!("r{}", rng.u8(..40)));
+    let (a, b, setting, id) = (
+        format!("p{a}"),
+        format!("p{b}"),
+        format!("{}{}", ["p", "P", "p-"][rng.usize(..3)], a / 9),
+        format!("r{}", rng.u8(..40)),
+    );
     let when = [
         json!(null),
         json!(time(today - rng.u32(..=RETENTION_DAYS + 2))),
@@ -60,6 +64,9 @@ fn random_record(rng: &mut Rng, today: u32, people: u32) -> Value {
         27..31 => json!({"type": "exposure", "case": a, "setting": setting, "time": when, "id": id}),
         31..36 => json!({"type": "unlink", "source": a, "target": b, "time": when, "id": id}),
         36 => json!({"type": "unlink", "case": a, "setting": setting}),
+        37 if rng.u8(..8) == 0 => {
+            json!({"type": "merge", "setting": setting, "into": format!("p{}", rng.u8(..9))})
+        }
         37 => json!({"type": "merge", "id": a, "into": b}),
         _ => json!({"type": "forget", "id": a}),
     }
@@ -114,7 +121,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
 fn check_connected(rig: &Rig, model: &Model) {
     let graph = &rig.engine.network.graph;
     let spelled = |node: &crate::graph::Node| {
-        if node.is_person() { node.name.clone() } else { format!("@{}", node.name).into() }
+        if node.is_person() { node.name.clone() } else { model.setting(&node.name) }
     };
     let placed: BTreeMap<Name, ClusterId> = graph
         .nodes

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::model::time::Time;
+use crate::model::time::{Span, Time};
 
 impl Rig {
     /// In one commit, after which the engine starts again from its store.
@@ -85,4 +85,22 @@ fn merging_two_unknown_ids_makes_nobody_and_still_joins_them() {
     assert_eq!(rig.view.report().people_by_status().map(|(_, people)| people).sum::<u32>(), 2);
     rig.post(&[json!({"type": "case", "id": "old", "first_status": "contact"})]);
     assert_eq!([&rig.person("old")["id"], &rig.person("kept")["status"]], ["kept", "contact"]);
+}
+
+fn visit(case: &str, setting: &str, day: u32) -> Value {
+    json!({"type": "exposure", "case": case, "setting": setting, "time": time(day)})
+}
+
+#[test]
+fn a_setting_goes_by_its_first_spelling_and_by_the_names_that_were_merged_into_it() {
+    let mut rig = on_day_100();
+    let setting_of = |rig: &Rig, id| rig.person(id)["links"][0]["target"].clone();
+    rig.post(&[visit("a", "St Mary's", 100), visit("b", "ST. MARYS", 100), visit("c", "Marienschule", 100)]);
+    assert_eq!([setting_of(&rig, "b"), setting_of(&rig, "c")], ["St Mary's", "Marienschule"]);
+    let events = rig.post(&[json!({"type": "merge", "setting": "marienschule", "into": "st marys"})]);
+    assert_eq!(told(&events), "died 3 -c >2; merged 2 +c <3");
+    rig.engine.idle(Span::days(200), Time::now());
+    rig.commit();
+    rig.post(&[visit("d", "Marienschule", 300)]);
+    assert_eq!(setting_of(&rig, "d"), "St Mary's");
 }

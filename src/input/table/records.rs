@@ -17,6 +17,7 @@ use crate::model::record::{End, MeetingDetails, Person, Record};
 use crate::model::reject::{Reason, Reject, quote};
 use crate::model::status::Status;
 use crate::model::text::number;
+use crate::model::text::setting_key;
 use crate::model::time::Time;
 use crate::model::{Name, limits};
 
@@ -30,7 +31,7 @@ pub struct Translator {
     /// Some table has a row for each person.
     has_people: bool,
     is_for_sending: bool,
-    /// Each setting's first spelling, by its name in lower case.
+    /// Each setting's first spelling, by its key.
     spellings: RefCell<HashMap<Name, Name, RandomState>>,
 }
 
@@ -302,7 +303,7 @@ impl Translator {
 
     fn setting(&self, text: &str) -> Result<Name, Reject> {
         let name = self.rules.id("the setting", &text.split_whitespace().collect::<Vec<_>>().join(" "))?;
-        Ok(self.spellings.borrow_mut().entry(name.to_lowercase()).or_insert(name).clone())
+        Ok(self.spellings.borrow_mut().entry(setting_key(&name)).or_insert(name).clone())
     }
 
     fn reference(&self, field: &str, text: &str, line: u64) -> Result<Name, Reject> {
