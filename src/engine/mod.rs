@@ -19,6 +19,7 @@ mod persist;
 mod succession;
 #[cfg(test)]
 mod tests;
+mod traces;
 mod watchlist;
 mod weighing;
 mod window;
@@ -103,7 +104,7 @@ impl Engine {
             mode,
             clock: Clock::from_row(&Default::default(), settings.window.retention.0),
             network: Network::new(settings),
-            window: Window::new(settings.window.retention.0),
+            window: Window::new(settings),
             clusters: Clusters::new(settings.window.close_after.0),
             alerts: Alerts::new(settings),
             casebook: Casebook::new(settings),

@@ -66,6 +66,7 @@ impl Engine {
         engine.restore_nodes(&state);
         engine.restore_clusters(&state);
         engine.restore_meetings(&state);
+        state.traces.rows().for_each(|(slot, &row)| engine.window.traces.restore(slot, row));
         state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
         for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
             let cluster = &mut engine.clusters.slab[slot];
@@ -130,6 +131,9 @@ impl Engine {
             ended: Table::of_pages(casebook.ended.changed.take(), |slot| casebook.ended.get(slot).cloned()),
             reviews: Table::of_pages(casebook.reviews.changed.take(), |slot| {
                 casebook.reviews.get(slot).cloned()
+            }),
+            traces: Table::of_pages(window.traces.rows.changed.take(), |slot| {
+                window.traces.rows.get(slot).copied()
             }),
             contexts: Table::of_pages(graph.contexts.slab.changed.take(), |slot| {
                 Some(graph.contexts.slab.get(slot)?.text.clone())
@@ -302,7 +306,7 @@ impl Engine {
 }
 
 fn details_of(row: &NodeRow) -> Details {
-    let DetailsRow { onset, household, alert, status_date } =
+    let DetailsRow { onset, household, alert, status_date, is_status_assumed } =
         row.details.as_deref().cloned().unwrap_or_default();
     let location = row.location.map(|[lat, lon]| Location { lat, lon });
     Details {
@@ -310,17 +314,19 @@ fn details_of(row: &NodeRow) -> Details {
         onset: onset.map(Time),
         household,
         status_date: status_date.map(Time),
+        is_status_assumed,
         alert: alert.map(AlertId),
     }
 }
 
 fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
-    let Details { location, onset, household, status_date, alert } = node.details();
+    let Details { location, onset, household, status_date, is_status_assumed, alert } = node.details();
     let details = DetailsRow {
         onset: onset.map(|time| time.0),
         household: household.clone(),
         alert: alert.map(|alert| alert.0),
         status_date: status_date.map(|time| time.0),
+        is_status_assumed: *is_status_assumed,
     };
     NodeRow {
         id: node.name.clone(),

@@ -5,9 +5,12 @@ use smallvec::SmallVec;
 use super::clock::Clock;
 use super::erasure::{Erasures, Forgotten};
 use super::network::Network;
+use super::traces::{Subject, Traces};
 use crate::graph::{Calendar, Details, Graph, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId, Values};
 use crate::model::time::{Span, Time};
 use crate::model::{Map, Name};
+use crate::settings::Settings;
+use crate::state::Trace;
 
 /// Expiries in one commit. More than that are spread over several, so that ingest goes on.
 const EXPIRIES_PER_COMMIT: usize = 50_000;
@@ -17,6 +20,7 @@ pub struct Window {
     /// By the time of their latest record.
     pub people: Calendar,
     pub erasures: Erasures,
+    pub traces: Traces,
     /// Meetings that have fallen out since the engine started.
     pub expired: u64,
     /// The ids that were merged into each person, and the names into each setting.
@@ -24,6 +28,8 @@ pub struct Window {
     /// Nodes that may have nothing left to keep them. They stay to the end of the commit, whose
     /// events need their names.
     orphans: Vec<NodeId>,
+    /// Those of them whose last meeting expired, and was not taken back.
+    aged: Vec<NodeId>,
     forgotten: Forgotten,
     /// The ends of meetings that were dated far ahead, and have been taken back.
     misdated: Vec<NodeId>,
@@ -41,10 +47,19 @@ fn uncount(network: &mut Network, person: NodeId) {
 }
 
 impl Window {
-    pub fn new(retention: Option<Span>) -> Window {
-        let (erasures, expired, aliases, orphans, forgotten, misdated) = Default::default();
-        let (meetings, people) = (Calendar::new(retention), Calendar::new(retention));
-        Window { meetings, people, erasures, expired, aliases, orphans, forgotten, misdated }
+    pub fn new(settings: &Settings) -> Window {
+        Window {
+            meetings: Calendar::new(settings.window.retention.0),
+            people: Calendar::new(settings.window.retention.0),
+            erasures: Erasures::default(),
+            traces: Traces::new(settings),
+            expired: 0,
+            aliases: Map::default(),
+            orphans: Vec::new(),
+            aged: Vec::new(),
+            forgotten: Forgotten::default(),
+            misdated: Vec::new(),
+        }
     }
 
     pub fn cutoff(&self, now: Time) -> Time {
@@ -60,16 +75,14 @@ impl Window {
 
     pub fn expire(&mut self, network: &mut Network, clock: &Clock) {
         let cutoff = self.cutoff(clock.now());
+        self.traces.expire(clock.now());
         for _ in 0..EXPIRIES_PER_COMMIT {
             if let Some(slot) = self.meetings.pop_due(cutoff) {
-                if network
-                    .graph
-                    .meetings
-                    .slab
-                    .get(slot)
-                    .is_some_and(|meeting| is_before(meeting.time, cutoff))
+                let meeting = network.graph.meetings.slab.get(slot);
+                if let Some(&Meeting { ends, .. }) = meeting.filter(|meeting| is_before(meeting.time, cutoff))
                 {
                     self.drop_meeting(network, clock, MeetingId(slot));
+                    self.aged.extend(ends.into_iter().filter(|&end| network.graph.edges(end).is_empty()));
                     self.expired += 1;
                 }
             } else if let Some(slot) = self.people.pop_due(cutoff) {
@@ -136,6 +149,7 @@ impl Window {
     }
 
     pub fn forget(&mut self, network: &mut Network, clock: &Clock, id: &Name, grace: Option<Span>) {
+        self.traces.take(Subject::Departed(id));
         match (network.graph.nodes.find(Key::person(id)), grace) {
             // Events about a person may outlast them.
             (None, _) => self.forgotten.ids.push(id.clone()),
@@ -163,24 +177,38 @@ impl Window {
     /// Frees the nodes that nothing keeps any more, and returns what the commit erased.
     pub fn end_commit(&mut self, network: &mut Network, clock: &Clock) -> Forgotten {
         let cutoff = self.cutoff(clock.now());
-        for id in std::mem::take(&mut self.orphans) {
-            let is_spent = network.graph.nodes.slab.get(id.0).is_some_and(|node| {
-                // That two names are one setting stays true however long nobody falls ill there.
-                let has_other_names = node.kind == Kind::Setting && self.aliases.contains_key(&id);
-                node.edges.is_empty()
-                    && node.kind.merged_into().is_none()
-                    && !has_other_names
-                    && node.reported.is_none_or(|reported| is_before(reported, cutoff))
-            });
-            if is_spent {
-                self.erasures.cancel(id);
-                uncount(network, id);
-                self.take_names(id).for_each(|node| drop(network.graph.nodes.remove(node)));
+        let aged = std::mem::take(&mut self.aged).into_iter().map(|id| (id, true));
+        for (id, has_aged) in aged.chain(std::mem::take(&mut self.orphans).into_iter().map(|id| (id, false)))
+        {
+            let Some(node) =
+                network.graph.nodes.slab.get(id.0).filter(|node| self.is_spent(id, node, cutoff))
+            else {
+                continue;
+            };
+            let had_status = node.status.is_some() && !node.details().is_status_assumed;
+            let trace = (node.is_person() && (has_aged || node.reported.is_some()))
+                .then_some(Trace::Departed { had_status });
+            self.erasures.cancel(id);
+            uncount(network, id);
+            for slot in self.take_names(id) {
+                let name = network.graph.nodes.remove(slot).name;
+                if let Some(trace) = trace {
+                    self.traces.leave(Subject::Departed(&name), trace, clock.now());
+                }
             }
         }
         // An id that came back within the commit names a new person, whom its events must show.
         self.forgotten.ids.retain(|id| network.graph.nodes.find(Key::person(id)).is_none());
         std::mem::take(&mut self.forgotten)
+    }
+
+    fn is_spent(&self, id: NodeId, node: &Node, cutoff: Time) -> bool {
+        // That two names are one setting stays true however long nobody falls ill there.
+        let has_other_names = node.kind == Kind::Setting && self.aliases.contains_key(&id);
+        node.edges.is_empty()
+            && node.kind.merged_into().is_none()
+            && !has_other_names
+            && node.reported.is_none_or(|reported| is_before(reported, cutoff))
     }
 
     fn erase(&mut self, network: &mut Network, clock: &Clock, person: NodeId) {
@@ -191,6 +219,7 @@ impl Window {
             .extend(values.filter(|value| value.people == 1).map(|value| value.text.clone()));
         for node in self.take_names(person) {
             self.empty(network, clock, node);
+            self.traces.take(Subject::Departed(&network.graph.nodes[node].name));
             self.forgotten.ids.push(network.graph.nodes[node].name.clone());
             self.orphans.push(node);
         }

@@ -76,6 +76,8 @@ pub struct Details {
     pub household: Option<Name>,
     /// The date of a case's latest status, if they have been a case for longer.
     pub status_date: Option<Time>,
+    /// Their status is `contact` only because they had left the window.
+    pub is_status_assumed: bool,
     /// The alert that has told of this case. It may have ended since.
     pub alert: Option<AlertId>,
 }
@@ -88,6 +90,7 @@ impl Details {
             onset: self.onset.or(other.onset),
             household: self.household.or_else(|| other.household.clone()),
             status_date: self.status_date.max(other.status_date),
+            is_status_assumed: self.is_status_assumed,
             alert: self.alert.or(other.alert),
         }
     }
@@ -128,8 +131,14 @@ impl Node {
 
     #[inline]
     pub fn details(&self) -> &Details {
-        static NONE: Details =
-            Details { location: None, onset: None, household: None, status_date: None, alert: None };
+        static NONE: Details = Details {
+            location: None,
+            onset: None,
+            household: None,
+            status_date: None,
+            is_status_assumed: false,
+            alert: None,
+        };
         self.details.as_deref().unwrap_or(&NONE)
     }
 

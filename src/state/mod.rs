@@ -113,6 +113,7 @@ pub struct State {
     pub contexts: Table<Name>,
     pub ended: Table<EndedRow>,
     pub reviews: Table<ReviewRow>,
+    pub traces: Table<TraceRow>,
 }
 
 /// Something done to each table, whatever its rows are.
@@ -140,6 +141,7 @@ rows! {
     HistoryRow: Self, Self;
     EndedRow: Self, Self;
     ReviewRow: Self, Self;
+    TraceRow: Self, Self;
     Name: Self, Self;
     u32: Self, Self;
 }
@@ -167,6 +169,7 @@ impl State {
             contexts,
             ended,
             reviews,
+            traces,
         } = later;
         (self.meta, self.inputs) = (meta, inputs);
         self.values.overlay(values, keeps_deletions);
@@ -178,6 +181,7 @@ impl State {
         self.contexts.overlay(contexts, keeps_deletions);
         self.ended.overlay(ended, keeps_deletions);
         self.reviews.overlay(reviews, keeps_deletions);
+        self.traces.overlay(traces, keeps_deletions);
     }
 
     pub fn is_unused(&self) -> bool {
@@ -194,7 +198,8 @@ impl State {
         visitor.visit(6, "history", &mut self.history)?;
         visitor.visit(7, "contexts", &mut self.contexts)?;
         visitor.visit(8, "ended_alerts", &mut self.ended)?;
-        visitor.visit(9, "reviews", &mut self.reviews)
+        visitor.visit(9, "reviews", &mut self.reviews)?;
+        visitor.visit(10, "traces", &mut self.traces)
     }
 }
 

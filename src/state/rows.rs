@@ -121,6 +121,8 @@ pub struct DetailsRow {
     pub alert: Option<u64>,
     /// The date of a case's latest status, if they have been a case for longer.
     pub status_date: Option<i64>,
+    /// Their status is `contact` only because they had left the window.
+    pub is_status_assumed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -243,4 +245,20 @@ pub struct ReviewRow {
     pub note: Option<String>,
     /// The alert's cases at that time.
     pub cases: u32,
+}
+
+/// Something that is remembered of an id, without the id.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TraceRow {
+    pub digest: u64,
+    /// The event time at which it is dropped.
+    pub until: i64,
+    pub trace: Trace,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Trace {
+    /// A person left the window. In some feeds, nobody is ever given a status.
+    Departed { had_status: bool },
 }

@@ -75,6 +75,8 @@ impl State {
             self.ended.rows().all(|(_, row)| !row.alert.findings.is_empty()),
             "an ended alert has no finding"
         );
+        let mut digests = HashSet::new();
+        ensure!(self.traces.rows().all(|(_, row)| digests.insert(row.digest)), "a trace is repeated");
         let mut ids = HashSet::new();
         for (slot, row) in self.clusters.rows() {
             ensure!(

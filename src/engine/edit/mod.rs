@@ -82,6 +82,9 @@ impl Editor<'_> {
             return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
         }
         let ends = [0, 1].map(|side| self.admit(keys[side], found[side], time));
+        for side in (0..2).filter(|&side| found[side].is_none() && !keys[side].is_setting) {
+            self.recognise(ends[side]);
+        }
         for (&end, told) in ends.iter().zip(told.into_iter().flatten()) {
             self.describe_end(end, told, time);
         }

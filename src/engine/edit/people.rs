@@ -1,6 +1,7 @@
 //! What records say of a person: values, status, dates and household, and who is really whom.
 
 use super::Editor;
+use crate::engine::traces::Subject;
 use crate::graph::{Details, Key, Kind, Node, NodeId, Values, by_attribute};
 use crate::model::record::{Attribute, End, Person};
 use crate::model::reject::Reject;
@@ -8,6 +9,7 @@ use crate::model::status::Status;
 use crate::model::text::same_name;
 use crate::model::time::{Day, Time};
 use crate::model::{Name, limits};
+use crate::state::Trace;
 
 impl Editor<'_> {
     pub(super) fn person(&mut self, record: &Person, time: Time) -> Result<(), Reject> {
@@ -18,7 +20,11 @@ impl Editor<'_> {
         }
         self.check_room(&[found], &[&record.attributes])?;
         let person = self.admit(Key::person(&record.id), found, time);
+        if is_new {
+            self.window.traces.take(Subject::Departed(&record.id));
+        }
         self.window.erasures.cancel(person);
+        self.drop_assumed_status(person);
         self.describe(person, time, &record.attributes);
 
         if !self.is_superseded(person, record) {
@@ -79,6 +85,26 @@ impl Editor<'_> {
         }
     }
 
+    /// Someone who left the window, and whom a meeting names again, is no new case for that alone.
+    #[inline]
+    pub(super) fn recognise(&mut self, person: NodeId) {
+        let name = &self.network.graph.nodes[person].name;
+        if let Some(Trace::Departed { had_status }) = self.window.traces.take(Subject::Departed(name)) {
+            self.network.graph.nodes.edit(person).status = Some(Status::Contact);
+            self.network
+                .set_details(person, Details { is_status_assumed: !had_status, ..Details::default() });
+        }
+    }
+
+    /// Where people get no status, a record of their own is what makes them a case again.
+    fn drop_assumed_status(&mut self, person: NodeId) {
+        let details = self.network.graph.nodes[person].details();
+        if details.is_status_assumed {
+            self.network.set_details(person, Details { is_status_assumed: false, ..details.clone() });
+            self.network.graph.nodes.edit(person).status = None;
+        }
+    }
+
     /// A link may name a case as somebody's contact, which does not make them any less of a case.
     pub(super) fn describe_end(&mut self, person: NodeId, end: &End, time: Time) {
         if !end.attributes.is_empty() {
@@ -116,6 +142,7 @@ impl Editor<'_> {
 
     /// Someone who becomes a case is one from `time` on, however long they have been known.
     fn set_status(&mut self, person: NodeId, status: Status, time: Time) {
+        self.drop_assumed_status(person);
         if self.network.graph.nodes[person].status == Some(status) {
             return;
         }
@@ -225,7 +252,8 @@ impl Editor<'_> {
             .any(|node| node.status == Some(Status::Contact) && !node.edges.is_empty() && node.date <= date);
         let was_contact =
             own.was_contact || theirs.was_contact || (was_traced && self.definition.is_case(status));
-        let details = own.details().clone().or(theirs.details());
+        let is_status_assumed = own.details().is_status_assumed && status == own.status;
+        let details = Details { is_status_assumed, ..own.details().clone().or(theirs.details()) };
         let has_own_date = own.has_own_date || theirs.has_own_date;
         let node = self.network.graph.nodes.edit(kept);
         node.has_own_date = has_own_date;

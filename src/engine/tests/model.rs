@@ -25,6 +25,7 @@ pub struct Person {
     /// When they became a case, or else when they were first seen.
     pub date: Option<Time>,
     has_own_date: bool,
+    is_status_assumed: bool,
     status_date: Option<Time>,
     reported: Option<Time>,
     /// Erased in this commit and not named since, or only named by a merge.
@@ -40,6 +41,7 @@ impl Person {
         if !was_case && status.is_some_and(|status| status <= Status::Suspected) {
             self.date = Some(time);
         }
+        self.is_status_assumed &= status.is_none();
         self.status = status.or(self.status);
     }
 }
@@ -48,6 +50,8 @@ pub struct Model {
     pub meetings: Vec<Meeting>,
     pub people: BTreeMap<Name, Person>,
     aliases: BTreeMap<Name, Name>,
+    /// Those who left the window, and whether they had a status.
+    departed: BTreeMap<Name, bool>,
     pub now: Time,
     retention: Span,
 }
@@ -62,7 +66,14 @@ fn pair(a: Name, b: Name) -> [Name; 2] {
 
 impl Model {
     pub fn new(now: Time, retention: Span) -> Model {
-        Model { meetings: Vec::new(), people: BTreeMap::new(), aliases: BTreeMap::new(), now, retention }
+        Model {
+            meetings: Vec::new(),
+            people: BTreeMap::new(),
+            aliases: BTreeMap::new(),
+            departed: BTreeMap::new(),
+            now,
+            retention,
+        }
     }
 
     /// Returns whether the record is accepted.
@@ -79,7 +90,13 @@ impl Model {
             Record::Person(told) => {
                 let was_case = self.people.get(&self.who(&told.id)).is_some_and(Person::is_case);
                 let cutoff = self.now - self.retention;
+                if self.people.get(&self.who(&told.id)).is_none_or(|it| it.is_blank) {
+                    self.departed.remove(&told.id);
+                }
                 let person = self.describe(&told.id, time, &told.attributes);
+                if std::mem::take(&mut person.is_status_assumed) {
+                    person.status = None;
+                }
                 let held_since = person
                     .status_date
                     .or(person.date)
@@ -111,6 +128,8 @@ impl Model {
             Record::Link { source, target, .. } if self.who(source) == self.who(target) => return false,
 
             Record::Link { source, target, meeting, ends } => {
+                self.recognise(source);
+                self.recognise(target);
                 for (end, told) in [source, target].into_iter().zip(ends.iter().flat_map(|ends| ends.iter()))
                 {
                     self.describe_end(end, time, told);
@@ -123,6 +142,7 @@ impl Model {
                 });
             }
             Record::Exposure { person, setting, meeting } => {
+                self.recognise(person);
                 self.put(Meeting {
                     ends: pair(self.who(person), self.setting(setting)),
                     source: self.who(person),
@@ -149,6 +169,7 @@ impl Model {
             }
             Record::Forget { id, .. } => {
                 let id = self.who(id);
+                self.departed.retain(|name, _| *name != id && self.aliases.get(name) != Some(&id));
                 self.meetings.retain(|meeting| !meeting.ends.contains(&id));
                 // An erased name counts as known until the commit, though nothing else of it is left.
                 for name in self
@@ -168,10 +189,17 @@ impl Model {
 
     pub fn commit(&mut self) {
         let cutoff = self.now - self.retention;
-        self.meetings.retain(|meeting| meeting.filed >= cutoff);
-        self.people.retain(|id, person| {
-            person.reported >= Some(cutoff) || self.meetings.iter().any(|it| it.ends.contains(id))
-        });
+        let expired: Vec<Meeting> = self.meetings.extract_if(.., |meeting| meeting.filed < cutoff).collect();
+        let is_spent = |id: &Name, person: &mut Person| {
+            person.reported < Some(cutoff) && !self.meetings.iter().any(|it| it.ends.contains(id))
+        };
+        for (id, person) in self.people.extract_if(.., is_spent).filter(|(_, person)| !person.is_blank) {
+            if person.reported.is_some() || expired.iter().any(|it| it.ends.contains(&id)) {
+                let aliases = self.aliases.iter().filter(|(_, into)| **into == id).map(|(alias, _)| alias);
+                let had_status = person.status.is_some() && !person.is_status_assumed;
+                self.departed.extend(aliases.chain([&id]).map(|name| (name.clone(), had_status)));
+            }
+        }
         self.aliases.retain(|_, into| is_setting(into) || self.people.contains_key(into));
     }
 
@@ -191,6 +219,16 @@ impl Model {
     /// The streams spell settings only with other capitals and dashes.
     pub fn setting(&self, name: &str) -> Name {
         self.who(&format!("@{}", name.to_lowercase().replace('-', "")).into())
+    }
+
+    fn recognise(&mut self, id: &Name) {
+        if !self.people.contains_key(&self.who(id))
+            && let Some(had_status) = self.departed.remove(id)
+        {
+            let person =
+                Person { status: Some(Status::Contact), is_status_assumed: !had_status, ..Person::default() };
+            self.people.insert(id.clone(), person);
+        }
     }
 
     fn describe_end(&mut self, id: &Name, time: Time, end: &End) {
@@ -259,6 +297,7 @@ impl Model {
             .into_iter()
             .filter(|(is_case, _)| *is_case == person.is_case());
         person.date = alike.filter_map(|(_, date)| date).min().or(person.date);
+        person.is_status_assumed &= !is_promoted;
         person.has_own_date |= gone.has_own_date;
         person.status_date = person.status_date.max(gone.status_date);
         person.household = person.household.take().or(gone.household);

@@ -104,3 +104,24 @@ fn a_setting_goes_by_its_first_spelling_and_by_the_names_that_were_merged_into_i
     rig.post(&[visit("d", "Marienschule", 300)]);
     assert_eq!(setting_of(&rig, "d"), "St Mary's");
 }
+
+#[test]
+fn someone_who_left_the_window_and_is_named_again_is_no_new_case() {
+    let mut rig = on_day_100();
+    rig.post(&[status("b", "contact", 100), status("c", "confirmed", 100), status("f", "contact", 100)]);
+    rig.send(&(links("ab ac ad ae af ag", 100) + &unlinks("ag")));
+    rig.engine.idle(Span::days(100), Time::now());
+    rig.post(&[]);
+    assert_eq!(rig.view.state().nodes.rows().count(), 0);
+    rig.post(&[json!({"type": "forget", "id": "f"})]);
+    rig.send(&links("zb zc zd ze zf zg", 200));
+    rig.post(&["b", "e"].map(|id| json!({"type": "case", "id": id, "attributes": {"job": "cook"}})));
+    let cases: String =
+        "bcdefgz".chars().filter(|id| rig.person(&id.to_string())["is_case"] == true).collect();
+    assert_eq!(cases, "efgz");
+    rig.engine.idle(Span::days(100), Time::now());
+    rig.post(&[]);
+    rig.engine.idle(Span::days(8 * 90), Time::now());
+    rig.post(&[]);
+    assert_eq!(rig.view.state().traces.rows().count(), 0);
+}
