@@ -7,8 +7,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use config::{Config, Environment, File, FileFormat};
 
 use super::text::{nearest, read_text};
-use super::{Mapping, Secret, Settings};
+use super::{Mapping, Pace, Secret, Settings};
 use crate::graph::MOST_MEETINGS;
+use crate::model::time::Span;
 
 /// Later sources win.
 #[derive(Default)]
@@ -41,11 +42,30 @@ impl Layers {
             builder =
                 builder.set_override(path_of(key), unquote(value)).with_context(|| format!("--set {key}"))?;
         }
-        let mut settings: Settings = builder.build().and_then(Config::try_deserialize).map_err(explain)?;
+        let mut settings: Settings =
+            builder.build_cloned().and_then(Config::try_deserialize).map_err(explain)?;
+        if settings.input.pace != Pace::USUAL {
+            for (key, usual) in usual_lengths() {
+                builder = builder.set_default(key, settings.input.pace.fit(usual).to_string())?;
+            }
+            settings = builder.build().and_then(Config::try_deserialize).map_err(explain)?;
+        }
         settings.read_named_files()?;
         settings.check()?;
         Ok(settings)
     }
+}
+
+/// The lengths of time that follow `input.pace` unless they are set.
+fn usual_lengths() -> impl Iterator<Item = (&'static str, Span)> {
+    let Settings { alert, window, .. } = Settings::default();
+    let lengths = [
+        ("alert.span", alert.span.0),
+        ("alert.recent", Some(alert.recent)),
+        ("window.close_after", window.close_after.0),
+        ("window.retention", window.retention.0),
+    ];
+    lengths.into_iter().filter_map(|(key, length)| Some((key, length?)))
 }
 
 /// The names of librdkafka's properties hold dots, which are not to be taken as nesting.
@@ -232,7 +252,6 @@ impl Settings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::time::Span;
 
     fn with_file(content: &[u8], mut layers: Layers) -> Result<Settings> {
         let file = tempfile::NamedTempFile::new().unwrap();
@@ -275,6 +294,21 @@ mod tests {
         {
             assert_eq!(with_file(bytes, Layers::default()).unwrap().input.ignore_settings.0, ["Süd"]);
         }
+    }
+
+    #[test]
+    fn the_pace_fits_each_length_that_is_not_set() {
+        let days = |overrides: &[&str]| {
+            let Settings { alert, window, .. } = Layers::of(overrides).load().unwrap();
+            [alert.span.0, Some(alert.recent), window.close_after.0, window.retention.0]
+                .map(|it| it.map(Span::in_days))
+        };
+        assert_eq!(days(&["input.pace=Measles"]), [42.0, 14.0, 56.0, 180.0].map(Some));
+        assert_eq!(
+            days(&["input.pace=3d", "alert.span=21d", "window.retention=off"]),
+            [Some(21.0), Some(4.0), Some(14.0), None]
+        );
+        assert!(refusal("input.pace=flu").contains("one of influenza, cholera"));
     }
 
     #[test]

@@ -6,6 +6,7 @@ mod http;
 mod load;
 mod mapping;
 mod methods;
+mod pace;
 mod places;
 mod source;
 mod text;
@@ -20,6 +21,7 @@ pub use http::{Audit, Http};
 pub use load::Layers;
 pub use mapping::{Change, Mapping, Rule};
 pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent, Votes};
+pub use pace::Pace;
 use serde::Deserialize;
 pub use source::{Condition, Filter, Path, Source, Sources, Step, Test};
 pub use text::{nearest, read_text};
@@ -124,6 +126,8 @@ section!(Window {
 section!(Input {
     ignore_settings: List = List::default(),
     disease: Option<String> = None,
+    #[serde(deserialize_with = "value::parsed")]
+    pace: Pace = Pace::USUAL,
     #[serde(deserialize_with = "value::each_parsed")]
     case_statuses: Vec<Status> = vec![Status::Confirmed, Status::Probable, Status::Suspected],
     #[serde(deserialize_with = "value::parsed")]
