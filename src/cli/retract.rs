@@ -85,6 +85,7 @@ pub fn retractions(present: &Options, replaced: &[PathBuf], settings: &Settings)
         id: id.clone(),
         grace: None,
         unless_other_id: None,
+        updated: None,
     });
-    Ok(named.chain(unnamed).map(Record::Unlink).chain(erased).collect())
+    Ok(named.chain(unnamed).map(Record::from).chain(erased).collect())
 }

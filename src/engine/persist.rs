@@ -306,7 +306,7 @@ impl Engine {
 }
 
 fn details_of(row: &NodeRow) -> Details {
-    let DetailsRow { onset, household, alert, status_date, is_status_assumed } =
+    let DetailsRow { onset, household, alert, status_date, is_status_assumed, updated } =
         row.details.as_deref().cloned().unwrap_or_default();
     let location = row.location.map(|[lat, lon]| Location { lat, lon });
     Details {
@@ -315,18 +315,21 @@ fn details_of(row: &NodeRow) -> Details {
         household,
         status_date: status_date.map(Time),
         is_status_assumed,
+        updated: updated.map(Time),
         alert: alert.map(AlertId),
     }
 }
 
 fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
-    let Details { location, onset, household, status_date, is_status_assumed, alert } = node.details();
+    let Details { location, onset, household, status_date, is_status_assumed, updated, alert } =
+        node.details();
     let details = DetailsRow {
         onset: onset.map(|time| time.0),
         household: household.clone(),
         alert: alert.map(|alert| alert.0),
         status_date: status_date.map(|time| time.0),
         is_status_assumed: *is_status_assumed,
+        updated: updated.map(|time| time.0),
     };
     NodeRow {
         id: node.name.clone(),

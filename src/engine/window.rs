@@ -128,6 +128,11 @@ impl Window {
         self.aliases.entry(person).or_default().push(alias);
     }
 
+    /// The person's aliases, and then the person.
+    pub fn names(&self, person: NodeId) -> impl Iterator<Item = NodeId> {
+        self.aliases.get(&person).into_iter().flatten().copied().chain([person])
+    }
+
     /// Drops a merged id if its person has another that starts the same way, and returns whether it did.
     pub fn drop_duplicate_id(&mut self, graph: &mut Graph, id: &Name, start: &str) -> bool {
         let Some(aliases) =

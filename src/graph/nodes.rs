@@ -78,6 +78,8 @@ pub struct Details {
     pub status_date: Option<Time>,
     /// Their status is `contact` only because they had left the window.
     pub is_status_assumed: bool,
+    /// When their source last changed them.
+    pub updated: Option<Time>,
     /// The alert that has told of this case. It may have ended since.
     pub alert: Option<AlertId>,
 }
@@ -91,6 +93,7 @@ impl Details {
             household: self.household.or_else(|| other.household.clone()),
             status_date: self.status_date.max(other.status_date),
             is_status_assumed: self.is_status_assumed,
+            updated: self.updated.max(other.updated),
             alert: self.alert.or(other.alert),
         }
     }
@@ -137,6 +140,7 @@ impl Node {
             household: None,
             status_date: None,
             is_status_assumed: false,
+            updated: None,
             alert: None,
         };
         self.details.as_deref().unwrap_or(&NONE)

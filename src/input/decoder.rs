@@ -128,7 +128,8 @@ impl Decoder {
             .and_then(|row| self.records_of(Change::Upsert, row, table, &mut Notes::default()).ok())
             .unwrap_or_default();
         let gone = replaced.iter().filter_map(retraction_of_unnamed).filter(|old| !kept.contains(old));
-        Ok(gone.map(Record::Unlink).chain(records).collect())
+        let updated = records.iter().filter_map(Record::updated).max();
+        Ok(gone.map(|retraction| Record::Unlink { retraction, updated }).chain(records).collect())
     }
 
     fn records_of(
@@ -146,7 +147,7 @@ impl Decoder {
             mapping::apply(mapping, change, &row, table, add)?;
             return Ok(records);
         }
-        for field in ["time", "date", "onset"] {
+        for field in ["time", "date", "onset", "updated"] {
             row.get_mut(field).into_iter().for_each(|time| *time = mapping::epoch_millis(time));
         }
         if change == Change::Delete {

@@ -37,17 +37,17 @@ impl Serialize for Encoded<'_> {
             Record::Exposure { person, setting, meeting } => {
                 ("exposure", &[("case", person), ("setting", setting)], meeting.time)
             }
-            Record::Unlink(Retraction::Meeting { id }) => ("unlink", &[("id", id)], None),
-            Record::Unlink(Retraction::Id { id, keep_as }) => {
+            Record::Unlink { retraction: Retraction::Meeting { id }, .. } => ("unlink", &[("id", id)], None),
+            Record::Unlink { retraction: Retraction::Id { id, keep_as }, .. } => {
                 ("unlink", &[("id", id), ("keep_as", keep_as)], None)
             }
-            Record::Unlink(Retraction::Link { source, target, time }) => {
+            Record::Unlink { retraction: Retraction::Link { source, target, time }, .. } => {
                 ("unlink", &[("source", source), ("target", target)], *time)
             }
-            Record::Unlink(Retraction::Exposure { person, setting, time }) => {
+            Record::Unlink { retraction: Retraction::Exposure { person, setting, time }, .. } => {
                 ("unlink", &[("case", person), ("setting", setting)], *time)
             }
-            Record::Merge { id, into } => ("merge", &[("id", id), ("into", into)], None),
+            Record::Merge { id, into, .. } => ("merge", &[("id", id), ("into", into)], None),
             Record::MergeSettings { setting, into } => {
                 ("merge", &[("setting", setting), ("into", into)], None)
             }
@@ -57,6 +57,7 @@ impl Serialize for Encoded<'_> {
         map.serialize_entry("type", kind)?;
         ids.iter().try_for_each(|(field, id)| map.serialize_entry(field, id))?;
         time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
+        self.0.updated().iter().try_for_each(|updated| map.serialize_entry("updated", updated))?;
         if let Record::Link { meeting, .. } | Record::Exposure { meeting, .. } = self.0 {
             let MeetingDetails { id, weight, context, directed, .. } = meeting;
             id.iter().try_for_each(|id| map.serialize_entry("id", id))?;

@@ -50,9 +50,8 @@ impl Wire<'_> {
                     first_status: lenient("status", self.first_status, rules, notes, |text| {
                         text.parse().ok()
                     }),
-                    onset: lenient("onset", self.onset, rules, notes, |text| {
-                        rules.time(text, Time::parse(text)).ok()
-                    }),
+                    onset: lenient_time("onset", self.onset, rules, notes),
+                    updated: self.updated(rules, notes),
                     household: lenient("household", self.household, rules, notes, |text| {
                         rules.short_text(text)
                     }),
@@ -74,7 +73,9 @@ impl Wire<'_> {
                 let meeting = MeetingDetails { directed: false, ..self.meeting(rules, notes)? };
                 Record::Exposure { person, setting, meeting }
             }
-            "unlink" => Record::Unlink(self.retraction(rules)?),
+            "unlink" => {
+                Record::Unlink { retraction: self.retraction(rules)?, updated: self.updated(rules, notes) }
+            }
             "merge" if self.id.is_none() && self.setting.is_some() => Record::MergeSettings {
                 setting: id(rules, "setting", self.setting)?,
                 into: id(rules, "into", self.into)?,
@@ -84,7 +85,7 @@ impl Wire<'_> {
                 if id == into {
                     return Ok(None);
                 }
-                Record::Merge { id, into }
+                Record::Merge { id, into, updated: self.updated(rules, notes) }
             }
             "forget" => {
                 let grace =
@@ -94,7 +95,12 @@ impl Wire<'_> {
                 })?;
                 let unless_other_id = optional("unless_other_id", self.unless_other_id)?
                     .map(|start| start.trim_end_matches('*').into());
-                Record::Forget { id: id(rules, "id", self.id)?, grace, unless_other_id }
+                Record::Forget {
+                    id: id(rules, "id", self.id)?,
+                    grace,
+                    unless_other_id,
+                    updated: self.updated(rules, notes),
+                }
             }
             other => {
                 let types = "case, link, exposure, unlink, merge or forget";
@@ -127,6 +133,7 @@ impl Wire<'_> {
             weight: optional("weight", self.weight)?.map_or(Ok(1.0), |text| rules.weight(&text))?,
             context: lenient("context", self.context, rules, notes, |text| rules.context(text)),
             directed: lenient("directed", self.directed, rules, notes, flag).unwrap_or(false),
+            updated: self.updated(rules, notes),
         })
     }
 
@@ -134,6 +141,11 @@ impl Wire<'_> {
     fn time(&self, rules: &Rules) -> Result<Option<Time>, Reject> {
         let text = optional("time", self.time.or(self.date))?.filter(|text| !text.is_empty());
         text.map(|text| rules.time(&text, parse_time(&text))).transpose()
+    }
+
+    #[inline]
+    fn updated(&self, rules: &Rules, notes: &mut Notes) -> Option<Time> {
+        lenient_time("updated", self.updated, rules, notes)
     }
 
     fn retraction(&self, rules: &Rules) -> Result<Retraction, Reject> {
@@ -175,6 +187,11 @@ fn lenient<T>(
             None
         }
     }
+}
+
+#[inline(always)]
+fn lenient_time(field: &'static str, raw: Field, rules: &Rules, notes: &mut Notes) -> Option<Time> {
+    lenient(field, raw, rules, notes, |text| rules.time(text, Time::parse(text)).ok())
 }
 
 /// Records in a row tend to have the same time, so the last one is remembered.

@@ -85,7 +85,7 @@ impl<'a> Scope<'a> {
             let is_name = NAMING_FIELDS.contains(&field.as_str())
                 || (field == "id" && ["case", "merge", "forget"].contains(&rule.kind.as_str()));
             let value = self.first(sources).map(|value| match field.as_str() {
-                "time" | "onset" => epoch_millis(&value),
+                "time" | "onset" | "updated" => epoch_millis(&value),
                 _ if is_name => without_prefix(&value, &self.mapping.strip_id_prefixes),
                 _ => value.into_owned(),
             });

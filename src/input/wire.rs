@@ -65,6 +65,7 @@ pub struct Wire<'a> {
     pub first_status: Field<'a>,
     pub unless_other_id: Field<'a>,
     pub keep_as: Field<'a>,
+    pub updated: Field<'a>,
     pub attributes: Option<Entries<'a>>,
     pub source_attributes: Option<Entries<'a>>,
     pub target_attributes: Option<Entries<'a>>,
@@ -164,6 +165,7 @@ impl<'a> Wire<'a> {
                 b"context" => &mut self.context,
                 b"source_status" => &mut self.source_status,
                 b"target_status" => &mut self.target_status,
+                b"updated" => &mut self.updated,
                 b"disease" => &mut self.disease,
                 b"directed" => {
                     let flag = scanner

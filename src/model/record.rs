@@ -20,10 +20,14 @@ pub enum Record {
         setting: Name,
         meeting: MeetingDetails,
     },
-    Unlink(Retraction),
+    Unlink {
+        retraction: Retraction,
+        updated: Option<Time>,
+    },
     Merge {
         id: Name,
         into: Name,
+        updated: Option<Time>,
     },
     MergeSettings {
         setting: Name,
@@ -35,7 +39,14 @@ pub enum Record {
         grace: Option<Span>,
         /// If the person has another merged id that starts with this, only `id` goes, and not the person.
         unless_other_id: Option<Name>,
+        updated: Option<Time>,
     },
+}
+
+impl From<Retraction> for Record {
+    fn from(retraction: Retraction) -> Record {
+        Record::Unlink { retraction, updated: None }
+    }
 }
 
 /// What is `None`, or is not among the attributes, stays as it was.
@@ -51,6 +62,7 @@ pub struct Person {
     pub location: Option<Location>,
     pub attributes: Vec<Attribute>,
     pub cleared: Cleared,
+    pub updated: Option<Time>,
 }
 
 /// The fields that a record gives as `null`, and that are now unknown.
@@ -84,11 +96,12 @@ pub struct MeetingDetails {
     pub context: Option<Name>,
     /// The source infected the target.
     pub directed: bool,
+    pub updated: Option<Time>,
 }
 
 impl MeetingDetails {
     pub fn at(time: Option<Time>) -> MeetingDetails {
-        MeetingDetails { id: None, time, weight: 1.0, context: None, directed: false }
+        MeetingDetails { id: None, time, weight: 1.0, context: None, directed: false, updated: None }
     }
 }
 
@@ -135,11 +148,24 @@ impl Record {
         !matches!(self, Record::Person(_) | Record::Link { .. } | Record::Exposure { .. })
     }
 
+    /// When its source last changed it.
+    #[inline]
+    pub fn updated(&self) -> Option<Time> {
+        match self {
+            Record::Person(person) => person.updated,
+            Record::Link { meeting, .. } | Record::Exposure { meeting, .. } => meeting.updated,
+            Record::Unlink { updated, .. }
+            | Record::Merge { updated, .. }
+            | Record::Forget { updated, .. } => *updated,
+            Record::MergeSettings { .. } => None,
+        }
+    }
+
     pub fn time(&self) -> Option<Time> {
         match self {
             Record::Person(person) => person.time,
             Record::Link { meeting, .. } | Record::Exposure { meeting, .. } => meeting.time,
-            Record::Unlink(_)
+            Record::Unlink { .. }
             | Record::Merge { .. }
             | Record::MergeSettings { .. }
             | Record::Forget { .. } => None,

@@ -50,7 +50,7 @@ pub enum Change {
 }
 
 impl Rule {
-    pub const FIELDS: [&str; 22] = [
+    pub const FIELDS: [&str; 23] = [
         "id",
         "source",
         "target",
@@ -73,6 +73,7 @@ impl Rule {
         "first_status",
         "unless_other_id",
         "keep_as",
+        "updated",
     ];
     /// Those of `FIELDS` that other systems' own messages may well have too.
     pub const TRACING_FIELDS: &[&str] = Rule::FIELDS.split_at(11).1;

@@ -123,6 +123,8 @@ pub struct DetailsRow {
     pub status_date: Option<i64>,
     /// Their status is `contact` only because they had left the window.
     pub is_status_assumed: bool,
+    /// When their source last changed them.
+    pub updated: Option<i64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -261,4 +263,6 @@ pub struct TraceRow {
 pub enum Trace {
     /// A person left the window. In some feeds, nobody is ever given a status.
     Departed { had_status: bool },
+    /// Its source last changed or deleted it at this time.
+    Updated(i64),
 }

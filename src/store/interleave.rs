@@ -177,7 +177,7 @@ mod tests {
     }
 
     fn forget() -> Record {
-        Record::Forget { id: "a".into(), grace: None, unless_other_id: None }
+        Record::Forget { id: "a".into(), grace: None, unless_other_id: None, updated: None }
     }
 
     fn interleaver(lanes: usize) -> Interleaver<Record> {

@@ -91,11 +91,10 @@ impl Router {
     fn route(&mut self, record: &Record, value: Option<&Name>) -> Result<std::ops::Range<u32>, Reject> {
         let cases: &[&Name] = match record {
             Record::Person(Person { id, .. }) | Record::Exposure { person: id, .. } => &[id],
-            Record::Link { source, target, .. } | Record::Unlink(Retraction::Link { source, target, .. }) => {
-                &[target, source]
-            }
-            Record::Merge { id, into } => &[into, id],
-            Record::Unlink(_) | Record::MergeSettings { .. } | Record::Forget { .. } => &[],
+            Record::Link { source, target, .. }
+            | Record::Unlink { retraction: Retraction::Link { source, target, .. }, .. } => &[target, source],
+            Record::Merge { id, into, .. } => &[into, id],
+            Record::Unlink { .. } | Record::MergeSettings { .. } | Record::Forget { .. } => &[],
         };
         let by_value = |value: &Name| {
             value.parse::<u32>().unwrap_or_else(|_| crc32fast::hash(value.to_lowercase().as_bytes()))
@@ -114,7 +113,7 @@ impl Router {
             // Taking away what is not there is harmless, so these go to every shard.
             None if matches!(
                 record,
-                Record::Unlink(_) | Record::MergeSettings { .. } | Record::Forget { .. }
+                Record::Unlink { .. } | Record::MergeSettings { .. } | Record::Forget { .. }
             ) =>
             {
                 Ok(0..self.shards)

@@ -3,6 +3,7 @@
 mod limits;
 mod people;
 mod settings;
+mod versions;
 
 use super::clock::Clock;
 use super::network::Network;
@@ -36,25 +37,65 @@ impl Editor<'_> {
             Record::Exposure { person, setting, meeting } => {
                 self.meeting([Key::person(person), Key::setting(setting)], meeting, time, None)
             }
-            Record::Unlink(retraction) => {
-                self.retract(retraction);
+            Record::Unlink { retraction, updated } => {
+                self.retract(retraction, *updated);
                 Ok(())
             }
-            Record::Merge { id, into } => self.merge(id, into, time),
+            Record::Merge { id, into, updated }
+                if [id, into].iter().any(|id| self.was_erased_since(id, *updated)) =>
+            {
+                Ok(())
+            }
+            Record::Merge { id, into, .. } => self.merge(id, into, time),
             Record::MergeSettings { setting, into } => self.merge_settings(setting, into),
-            Record::Forget { id, grace, unless_other_id } => {
-                if !unless_other_id
+            Record::Forget { id, updated, .. } if self.has_newer_of(id, *updated) => Ok(()),
+            Record::Forget { id, grace, unless_other_id, updated } => {
+                let graph = &mut self.network.graph;
+                if unless_other_id
                     .as_ref()
-                    .is_some_and(|start| self.window.drop_duplicate_id(&mut self.network.graph, id, start))
+                    .is_some_and(|start| self.window.drop_duplicate_id(graph, id, start))
                 {
-                    self.window.forget(self.network, self.clock, id, *grace);
+                    return Ok(());
                 }
+                // With a grace, it may yet turn out to be half of a merge.
+                if let Some(updated) = updated.filter(|_| grace.is_none()) {
+                    self.note_erasure(id, updated);
+                }
+                self.window.forget(self.network, self.clock, id, *grace);
                 Ok(())
             }
         }
     }
 
+    #[inline]
     fn meeting(
+        &mut self,
+        keys: [Key; 2],
+        details: &MeetingDetails,
+        time: Time,
+        told: Option<&[End; 2]>,
+    ) -> Result<(), Reject> {
+        let Some(updated) = details.updated else { return self.take_meeting(keys, details, time, told) };
+        if self.is_outdated(keys, details) {
+            return Ok(());
+        }
+        if self.is_retracted(keys, details) {
+            self.drop_named(details.id.as_ref());
+        } else {
+            self.take_meeting(keys, details, time, told)?;
+        }
+        self.note_meeting(keys, details, updated);
+        Ok(())
+    }
+
+    /// Returns whether there was a meeting with this id.
+    fn drop_named(&mut self, id: Option<&Name>) -> bool {
+        let Some(meeting) = id.and_then(|id| self.network.graph.meetings.named(id)) else { return false };
+        self.window.drop_meeting(self.network, self.clock, meeting);
+        true
+    }
+
+    fn take_meeting(
         &mut self,
         keys: [Key; 2],
         details: &MeetingDetails,
@@ -63,10 +104,7 @@ impl Editor<'_> {
     ) -> Result<(), Reject> {
         if let Err(too_old) = self.check_window(time) {
             // A meeting whose date is corrected to before the window leaves it.
-            let corrected =
-                details.id.as_ref().and_then(|id| self.network.graph.meetings.named(id)).ok_or(too_old)?;
-            self.window.drop_meeting(self.network, self.clock, corrected);
-            return Ok(());
+            return if self.drop_named(details.id.as_ref()) { Ok(()) } else { Err(too_old) };
         }
         let found = keys.map(|key| self.network.graph.nodes.find(key));
         if found[0].is_some() && found[0] == found[1] {
@@ -86,7 +124,10 @@ impl Editor<'_> {
             self.recognise(ends[side]);
         }
         for (&end, told) in ends.iter().zip(told.into_iter().flatten()) {
-            self.describe_end(end, told, time);
+            if details.updated.is_none() || details.updated >= self.network.graph.nodes[end].details().updated
+            {
+                self.describe_end(end, told, time);
+            }
         }
         for end in ends {
             self.date(end, time);
@@ -151,7 +192,7 @@ impl Editor<'_> {
             && has_same_context
     }
 
-    fn retract(&mut self, retraction: &Retraction) {
+    fn retract(&mut self, retraction: &Retraction, updated: Option<Time>) {
         let graph = &self.network.graph;
         let between = |a: Key, b: Key, time: &Option<Time>| {
             let meetings = graph.edge(graph.nodes.find(a)?, graph.nodes.find(b)?)?.meetings;
@@ -161,8 +202,9 @@ impl Editor<'_> {
             })
         };
         let meetings: Option<Vec<MeetingId>> = match retraction {
-            Retraction::Meeting { id } => graph.meetings.named(id).map(|meeting| vec![meeting]),
-            Retraction::Id { id, keep_as } => return self.rename_meeting(id, keep_as),
+            Retraction::Meeting { id } | Retraction::Id { id, .. } => {
+                graph.meetings.named(id).map(|meeting| vec![meeting])
+            }
             Retraction::Link { source, target, time } => {
                 between(Key::person(source), Key::person(target), time)
             }
@@ -170,14 +212,19 @@ impl Editor<'_> {
                 between(Key::person(person), Key::setting(setting), time)
             }
         };
-        meetings
-            .into_iter()
-            .flatten()
-            .for_each(|meeting| self.window.drop_meeting(self.network, self.clock, meeting));
+        for meeting in meetings.into_iter().flatten() {
+            match retraction {
+                _ if updated.is_some() && self.version_of(meeting) > updated => {}
+                Retraction::Id { keep_as, .. } => self.rename_meeting(meeting, keep_as),
+                _ => self.window.drop_meeting(self.network, self.clock, meeting),
+            }
+        }
+        if let Some(updated) = updated {
+            self.note_retraction(retraction, updated);
+        }
     }
 
-    fn rename_meeting(&mut self, id: &Name, new_id: &Name) {
-        let Some(slot) = self.network.graph.meetings.named(id) else { return };
+    fn rename_meeting(&mut self, slot: MeetingId, new_id: &Name) {
         let (meeting, labels) = (*self.network.graph.meetings.get(slot), self.network.graph.labels(slot));
         self.window.drop_meeting(self.network, self.clock, slot);
         self.put_meeting(meeting, Labels { id: Some(new_id.clone()), ..labels });

@@ -13,6 +13,9 @@ use crate::state::Trace;
 
 impl Editor<'_> {
     pub(super) fn person(&mut self, record: &Person, time: Time) -> Result<(), Reject> {
+        if self.has_newer_of(&record.id, record.updated) {
+            return Ok(());
+        }
         let found = self.network.graph.nodes.find(Key::person(&record.id));
         let is_new = !self.is_somebody(found);
         if is_new {
@@ -42,6 +45,7 @@ impl Editor<'_> {
                 .household
                 .clone()
                 .or_else(|| held.household.clone().filter(|_| !record.cleared.household)),
+            updated: record.updated.max(held.updated),
             ..*held
         };
         self.network.set_details(person, details);

@@ -150,17 +150,17 @@ impl Model {
                     filed: time,
                 });
             }
-            Record::Unlink(Retraction::Meeting { id }) => {
+            Record::Unlink { retraction: Retraction::Meeting { id }, .. } => {
                 self.meetings.retain(|it| it.meeting.id.as_ref() != Some(id))
             }
-            Record::Unlink(Retraction::Link { source, target, time }) => {
+            Record::Unlink { retraction: Retraction::Link { source, target, time }, .. } => {
                 self.unlink(pair(self.who(source), self.who(target)), *time)
             }
-            Record::Unlink(Retraction::Exposure { person, setting, time }) => {
+            Record::Unlink { retraction: Retraction::Exposure { person, setting, time }, .. } => {
                 self.unlink(pair(self.who(person), self.setting(setting)), *time)
             }
-            Record::Unlink(Retraction::Id { .. }) => unreachable!("the streams have none"),
-            Record::Merge { id, into } => self.merge(self.who(id), self.who(into)),
+            Record::Unlink { retraction: Retraction::Id { .. }, .. } => unreachable!("the streams have none"),
+            Record::Merge { id, into, .. } => self.merge(self.who(id), self.who(into)),
             Record::MergeSettings { setting, into } => {
                 let (old, kept) = (self.setting(setting), self.setting(into));
                 if old != kept {

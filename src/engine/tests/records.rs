@@ -125,3 +125,68 @@ fn someone_who_left_the_window_and_is_named_again_is_no_new_case() {
     rig.post(&[]);
     assert_eq!(rig.view.state().traces.rows().count(), 0);
 }
+
+/// Versions of a few people and meetings, each whole, as a source system would send them.
+fn history(rng: &mut fastrand::Rng) -> Vec<Value> {
+    let version = |number: u32| {
+        let (a, day, id) = (rng.usize(..4), rng.u32(98..=100), format!("r{}", rng.u8(..4)));
+        let (a, b) = (["a", "b", "c", "d"][a], ["a", "b", "c", "d"][(a + rng.usize(1..4)) % 4]);
+        let mut record = match rng.u8(..9) {
+            0 | 1 => {
+                json!({"type": "case", "id": a, "status": rng.choice(["contact", "confirmed"]), "attributes": {"n": number}})
+            }
+            2 | 3 => json!({"source": a, "target": b, "time": time(day), "id": id, "context": number}),
+            4 => json!({"source": a, "target": b, "time": time(day), "context": number}),
+            5 => visit(a, rng.choice(["Gym", "GYM"]).unwrap(), day),
+            6 => json!({"type": "unlink", "id": id}),
+            7 => json!({"type": "unlink", "source": a, "target": b, "time": rng.bool().then(|| time(day))}),
+            _ => json!({"type": "unlink", "case": a, "setting": "gym"}),
+        };
+        record["updated"] = json!(time(100) + number);
+        record
+    };
+    (0..30).map(version).collect()
+}
+
+#[test]
+fn records_that_say_when_they_were_updated_can_come_in_any_order() {
+    let outcome = |records: &[Value]| {
+        let mut rig = on_day_100();
+        records.chunks(7).for_each(|records| drop(rig.post(records)));
+        ["a", "b", "c", "d"].map(|id| {
+            let person = rig.person(id);
+            let link = |link: &Value| {
+                json!([link["target"], link["contacts"], link["contexts"]]).to_string().to_lowercase()
+            };
+            let links: BTreeSet<String> =
+                person["links"].as_array().into_iter().flatten().map(link).collect();
+            (person["status"].clone(), person["attributes"].clone(), links)
+        })
+    };
+    for seed in 0..150 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut records = history(&mut rng);
+        let undated = |record: &Value| {
+            let mut record = record.clone();
+            record["updated"].take();
+            record
+        };
+        let in_order = outcome(&records.iter().map(undated).collect::<Vec<_>>());
+        records.extend_from_within(..10);
+        rng.shuffle(&mut records);
+        assert_eq!(outcome(&records), in_order, "seed {seed}");
+    }
+}
+
+#[test]
+fn an_erasure_is_not_undone_by_older_records_and_yields_to_a_newer_one() {
+    let at = |mut record: Value, second: u32| {
+        record["updated"] = json!(time(100) + second);
+        record
+    };
+    let mut rig = on_day_100();
+    let forget = |id| at(json!({"type": "forget", "id": id}), 5);
+    rig.post(&[forget("a"), at(status("b", "confirmed", 100), 6), forget("b")]);
+    rig.post(&[at(status("a", "confirmed", 100), 4), at(json!({"source": "b", "target": "a"}), 4)]);
+    assert_eq!((rig.person("a"), &rig.person("b")["links"]), (Value::Null, &json!([])));
+}

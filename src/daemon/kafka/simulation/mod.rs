@@ -39,7 +39,7 @@ fn feed(rng: &mut Rng) -> Vec<Record> {
         let person = |number: usize| Name::from(format!("p{number}"));
         let one = n / 4 + rng.usize(..6);
         if rng.u8(..12) == 0 {
-            return Record::Forget { id: person(one), grace: None, unless_other_id: None };
+            return Record::Forget { id: person(one), grace: None, unless_other_id: None, updated: None };
         }
         let meeting = MeetingDetails::at(Some(Time(0) + Span::days((n * 180 / RECORDS) as i64)));
         Record::Link { source: person(one), target: person(one + rng.usize(1..4)), meeting, ends: None }
