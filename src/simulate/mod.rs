@@ -3,6 +3,7 @@
 mod dice;
 mod outbreaks;
 mod programme;
+mod town;
 
 use compact_str::format_compact;
 
@@ -20,6 +21,12 @@ pub enum Profile {
     Venues,
     /// What a tracing programme reports: cases and their healthy contacts, with households, workplaces and districts
     Programme,
+    /// A programme's feed in a town with few cases, some of which share a workplace by chance
+    Calm,
+    /// That town in a wave that reaches a fifth of its people, and peaks after 60 days
+    Wave,
+    /// The calm town with outbreaks at venues, where each case names about four places that they went to
+    Backward,
 }
 
 /// A new case: its own record, and then its links and exposures.
@@ -44,6 +51,11 @@ pub fn epidemic(
 ) -> Box<dyn Iterator<Item = Report>> {
     match profile {
         Profile::Programme => Box::new(programme::Programme::new(start, cases_per_day, seed)),
-        _ => Box::new(outbreaks::Outbreaks::new(profile, start, cases_per_day, seed)),
+        Profile::Calm | Profile::Wave | Profile::Backward => {
+            Box::new(town::Town::new(profile, start, cases_per_day, seed))
+        }
+        Profile::Chains | Profile::Dense | Profile::Venues => {
+            Box::new(outbreaks::Outbreaks::new(profile, start, cases_per_day, seed))
+        }
     }
 }

@@ -59,7 +59,7 @@ impl Profile {
         match self {
             Profile::Chains => (3.0, 1.0, 0.4, 0.03),
             Profile::Dense => (18.0, 0.6, 4.0, 0.7),
-            Profile::Venues | Profile::Programme => (3.5, 1.0, 0.6, 0.05),
+            _ => (3.5, 1.0, 0.6, 0.05),
         }
     }
 }
