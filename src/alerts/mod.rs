@@ -1,28 +1,22 @@
 //! What is worth an investigator's time.
 //!
-//! A *burst* is the cases of one cluster whose dates lie close together. A *finding* is something
-//! that enough of its households have in common: a setting, an attribute's value, or the context
-//! of their links. Each kind has a `Finder`, and the [`Policy`] decides which findings are news.
-//! A case is *told of* once an alert has been about it, and is not news a second time.
+//! A *finding* is something that a set of cases shares, with the evidence that it is more than
+//! expected: a setting, the context of their links, or a value. Findings depend on the window's
+//! data, the clusters and the settings, and on nothing else. They are never stored.
 //!
-//! All of this reads the graph and changes nothing. The engine keeps the alerts that come of it.
+//! An *alert* is a suspected outbreak. It is stored, owns its cases and its review, and is matched
+//! to the findings of the day by what they are about and whom they hold.
 
-mod attribute;
-mod burst;
-mod context;
+mod book;
 mod evidence;
-mod finder;
-mod households;
+mod findings;
+mod kinds;
 mod leads;
-mod places;
-mod policy;
+mod score;
 mod sentence;
-mod setting;
-#[cfg(test)]
-mod tests;
 
-pub use burst::Members;
-
+pub use book::{Alerts, Announcement};
+pub use evidence::Clustering;
 pub use leads::Leads;
-pub use policy::{Outbreak, Policy};
+pub use score::score;
 pub use sentence::{describe, explain};

@@ -1,73 +1,110 @@
 //! An alert in words that an epidemiologist would repeat.
 
+use std::cmp::Reverse;
+
 use crate::model::event::{Evidence, Finding, FindingKind};
 use crate::model::time::{Span, Time};
-use crate::state::{AlertRow, FindingRow};
+use crate::state::{AlertRow, FindingRow, TopicRow};
 
 /// Findings that the words name after the first. The list has them all.
 const FURTHER_FINDINGS: usize = 3;
 
-pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
-    let lead = alert.findings.first().expect("the engine gives every alert a finding");
-    let since = alert.since.map_or(Time::UNKNOWN, Time);
-    let published = |FindingRow { kind, attribute, value, alike, known, .. }| Finding {
-        kind,
-        attribute,
-        value,
-        alike,
-        known,
+/// The order in which an investigator would name findings: somewhere to go, then how people met, then what they are like.
+pub fn telling_order(finding: &FindingRow) -> impl Ord + use<> {
+    let kind = match finding.topic.kind {
+        FindingKind::Setting => 0,
+        FindingKind::Context => 1,
+        FindingKind::Attribute => 2,
     };
-    let sentences = [Some(describe(alert)), since.known().map(|_| growth(recent_cases, recent))];
+    // The bits of a number that is not negative are in the order of its size.
+    (
+        finding.is_residence,
+        kind,
+        Reverse(finding.stands_out),
+        finding.p_value.to_bits(),
+        Reverse(finding.alike),
+        finding.topic.value.clone(),
+    )
+}
+
+pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
+    let lead = &alert.findings[0];
+    let published = |finding: &FindingRow| Finding {
+        kind: finding.topic.kind,
+        attribute: finding.topic.attribute.clone(),
+        value: finding.topic.value.clone(),
+        alike: finding.alike,
+        known: finding.known,
+        expected: finding.expected,
+        p_value: finding.p_value,
+    };
+    let is_growing_or_not = alert.since.is_some() && alert.ending.is_none();
+    let sentences = [Some(describe(alert)), is_growing_or_not.then(|| growth(recent_cases, recent))];
     Evidence {
+        case_count: alert.cases,
         alike: lead.alike,
         known: lead.known,
         share: f64::from(lead.alike) / f64::from(lead.known.max(1)),
         expected_share: lead.expected_share,
         p_value: lead.p_value,
+        households: lead.households,
         recent_cases,
         recent_days: recent.in_days(),
-        households: lead.households,
-        since,
-        findings: alert.findings.iter().cloned().map(published).collect(),
+        since: alert.since.map_or(Time::UNKNOWN, Time),
+        findings: alert.findings.iter().map(published).collect(),
         explanation: sentences.into_iter().flatten().collect::<Vec<_>>().join(" "),
     }
 }
 
 /// What the cases share, without how fast they grow.
 pub fn describe(alert: &AlertRow) -> String {
-    let opening = opening(&alert.findings[0], alert.cases, alert.since.map_or(Time::UNKNOWN, Time));
-    further(&alert.findings[1..]).map_or(opening.clone(), |further| format!("{opening} {further}"))
-}
-
-fn opening(lead: &FindingRow, cases: u32, since: Time) -> String {
-    let FindingRow { alike, known, households, attribute, .. } = lead;
-    let when = since.in_words().map(|date| format!(" since {date}")).unwrap_or_default();
-    let homes = match households {
+    let mut findings: Vec<&FindingRow> = alert.findings.iter().collect();
+    findings.sort_by_cached_key(|finding| telling_order(finding));
+    let when = alert
+        .since
+        .and_then(|since| Time(since).in_words())
+        .map(|date| format!(" since {date}"))
+        .unwrap_or_default();
+    let homes = match alert.households {
         1 => "from one household".into(),
-        several if several < alike => format!("from {several} households"),
-        _ => format!("from {households} households as far as is known"),
+        several if several < alert.cases => format!("from {several} households"),
+        all => format!("from {all} households as far as is known"),
     };
-    let mut words = format!("{alike} of {} cases{when}, {homes}, {}", cases.max(*known), predicate(lead));
-    if lead.kind == FindingKind::Attribute {
-        words += &format!(", against {} of all cases", percent(lead.expected_share));
-    }
-    match cases.saturating_sub(*known) {
-        0 => words + ".",
-        unknown => format!("{words}; {attribute} is unknown for {unknown}."),
-    }
+    let (lead, cases) = (findings[0], alert.cases);
+    let opening = if lead.alike == cases {
+        format!("{cases} cases{when}, {homes}, {}.", predicate(lead))
+    } else {
+        format!("Of {cases} cases{when}, {homes}, {} {}.", lead.alike, predicate(lead))
+    };
+    let clause = |finding: &&FindingRow| format!("{} {}", finding.alike, predicate(finding));
+    let further: Vec<String> = findings[1..].iter().take(FURTHER_FINDINGS).map(clause).collect();
+    if further.is_empty() { opening } else { format!("{opening} Also, {}.", further.join("; ")) }
 }
 
-fn further(findings: &[FindingRow]) -> Option<String> {
-    let clause = |finding: &FindingRow| format!("{} {}", finding.alike, predicate(finding));
-    let clauses: Vec<String> = findings.iter().take(FURTHER_FINDINGS).map(clause).collect();
-    (!clauses.is_empty()).then(|| format!("Also, {}.", clauses.join("; ")))
-}
-
-fn predicate(FindingRow { kind, attribute, value, .. }: &FindingRow) -> String {
+fn predicate(finding: &FindingRow) -> String {
+    let TopicRow { kind, attribute, value } = &finding.topic;
+    let expected = finding.expected.map(expectation).unwrap_or_default();
     match kind {
-        FindingKind::Setting => format!("were at {value}"),
-        FindingKind::Attribute => format!("have {attribute} {value}"),
-        FindingKind::Context => format!("are linked through {value}"),
+        FindingKind::Setting if finding.linked > 0 && finding.expected.is_some() => {
+            format!("were at {value}{expected}, and {} of them are linked to one another", finding.linked)
+        }
+        FindingKind::Setting => format!("were at {value}{expected}"),
+        FindingKind::Context => format!("are linked through {value}{expected}"),
+        FindingKind::Attribute => {
+            let (here, overall) = (
+                percent(f64::from(finding.alike) / f64::from(finding.known.max(1))),
+                percent(finding.expected_share),
+            );
+            format!("have {attribute} {value} ({here} here, against {overall} of all cases)")
+        }
+    }
+}
+
+fn expectation(cases: f64) -> String {
+    match cases {
+        ..0.75 => ", where fewer than 1 was expected".into(),
+        ..1.5 => ", where about 1 was expected".into(),
+        _ => format!(", where about {cases:.0} were expected"),
     }
 }
 

@@ -17,7 +17,7 @@ const ALERTS: usize = 8;
 #[derive(Default)]
 pub struct Digest {
     raised: usize,
-    /// The alerts with the most cases alike, each with that number.
+    /// The alerts with the most cases, each with that number.
     largest: Vec<(u32, String)>,
 }
 
@@ -25,7 +25,8 @@ impl Digest {
     pub fn note(&mut self, event: &Event) {
         let Some(evidence) = event.alert.as_ref().and_then(|news| news.evidence.as_ref()) else { return };
         self.raised += 1;
-        self.largest.push((evidence.alike, format!("Cluster {}: {}", event.cluster, evidence.explanation)));
+        self.largest
+            .push((evidence.case_count, format!("Cluster {}: {}", event.cluster, evidence.explanation)));
         self.largest.sort_by_key(|(alike, _)| Reverse(*alike));
         self.largest.truncate(ALERTS);
     }
@@ -47,10 +48,7 @@ impl Digest {
                 .map(|cluster| format!("  {}", legible(&describe(engine.graph(), cluster)))),
         );
         lines.push(match self.raised {
-            0 => {
-                "\nNo alerts: no cluster's cases have more in common than chance or living together explains."
-                    .into()
-            }
+            0 => "\nNo alerts: no cases have more in common than chance or living together explains.".into(),
             raised if raised <= ALERTS => format!("\nAlerts: {raised}."),
             raised => format!("\nAlerts: {raised}. The largest:"),
         });

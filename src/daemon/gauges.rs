@@ -69,10 +69,6 @@ fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str
     if alert.findings[0].alike < settings.privacy_floor { "hidden" } else { &alert.value }
 }
 
-fn active_alerts(report: &Report) -> Vec<&AlertRow> {
-    report.lines.iter().filter_map(|line| line.cluster.alert.as_deref()).collect()
-}
-
 impl Scrape {
     /// An undefined value gives no series.
     fn set(
@@ -174,9 +170,9 @@ impl Scrape {
         );
         self.set(
             "clusters_alerting",
-            "Clusters with an active alert.",
+            "Clusters with a case of an active alert.",
             &[],
-            Some(count(&|line| line.cluster.alert.is_some())),
+            Some(count(&|line| report.frame.alerts_in(line.cluster.id).next().is_some())),
         );
         let mut classes = [0u32; SIZE_CLASSES.len()];
         for line in lines.iter().filter(|line| !line.cluster.closed) {
@@ -232,9 +228,11 @@ impl Scrape {
     /// Alerts that are resolved, but that investigators must not yet take to be over.
     fn lingering(&mut self, report: &Report, just_ended: &[AlertId], settings: &settings::Metrics) {
         let state = &report.frame.state;
-        let brief =
-            state.ended.rows().map(|(_, row)| &row.alert).filter(|row| just_ended.contains(&AlertId(row.id)));
-        for alert in brief.chain(state.continued_alerts(&active_alerts(report))).take(settings.max_alerts) {
+        let ongoing = state.ongoing_alerts();
+        let lingers = |row: &&AlertRow| {
+            row.ending.is_some() && (just_ended.contains(&AlertId(row.id)) || ongoing.contains_key(&row.id))
+        };
+        for alert in state.alerts.rows().map(|(_, row)| row).filter(lingers).take(settings.max_alerts) {
             let labels = [
                 ("alert", &*alert.id.to_string()),
                 ("attribute", &alert.attribute),
@@ -250,7 +248,10 @@ impl Scrape {
     }
 
     fn reviews(&mut self, report: &Report) {
-        let (reviews, alerts) = (report.frame.state.reviews_by_alert(), active_alerts(report));
+        let (reviews, alerts) = (
+            report.frame.state.reviews_by_alert(),
+            Vec::from_iter(report.frame.active_alerts().map(|(row, _)| row)),
+        );
         let status_of =
             |alert: &AlertRow| Verdict::of(reviews.get(&alert.id).into_iter().flatten().copied()).status;
         let with = |status| alerts.iter().filter(move |alert| status_of(alert) == status);
@@ -321,10 +322,9 @@ impl Scrape {
     }
 
     fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
-        let mut alerts: Vec<_> =
-            report.lines.iter().filter_map(|line| Some((line, line.cluster.alert.as_ref()?))).collect();
+        let mut alerts: Vec<_> = report.frame.active_alerts().collect();
         for kind in FindingKind::ALL {
-            let led = alerts.iter().filter(|(_, alert)| alert.findings[0].kind == kind).count() as u32;
+            let led = alerts.iter().filter(|(alert, _)| alert.findings[0].topic.kind == kind).count() as u32;
             self.set(
                 "alerts_by_kind",
                 "Active alerts, by the kind of their first finding.",
@@ -333,7 +333,7 @@ impl Scrape {
             );
         }
         // The newest are shown, since the older ones have been announced already.
-        alerts.sort_by_key(|(_, alert)| Reverse(alert.id));
+        alerts.sort_by_key(|(alert, _)| Reverse(alert.id));
         let omitted = alerts.len().saturating_sub(settings.max_alerts) as u32;
         self.set(
             "alerts_omitted",
@@ -341,9 +341,9 @@ impl Scrape {
             &[],
             Some(omitted),
         );
-        for (line, alert) in alerts.into_iter().take(settings.max_alerts) {
+        for (alert, progress) in alerts.into_iter().take(settings.max_alerts) {
             let value = shown_value(alert, settings);
-            let (id, cluster) = (alert.id.to_string(), line.cluster.id.to_string());
+            let (id, cluster) = (alert.id.to_string(), progress.clusters[0].to_string());
             let labels = [
                 ("alert", id.as_str()),
                 ("cluster", &cluster),

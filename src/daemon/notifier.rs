@@ -77,15 +77,12 @@ impl Notifier {
     }
 
     fn update(&mut self, settings: &Settings, shard: u32, shared: &Shared) -> Result<()> {
-        let ((alerting, state), now) = (shared.view.alerting(), Time::now());
+        let (state, now) = (shared.view.state(), Time::now());
+        let ended = || state.alerts.rows().map(|(_, row)| row).filter(|row| row.ending.is_some());
         let linger = settings.metrics.linger;
         let told = self.told.entry(shard).or_insert_with(|| {
             let just_ended = shared.ended_within(linger.duration());
-            let old = state
-                .ended
-                .rows()
-                .map(|(_, row)| row.alert.id)
-                .filter(|&id| just_ended.iter().all(|alert| alert.0 > id));
+            let old = ended().map(|row| row.id).filter(|&id| just_ended.iter().all(|alert| alert.0 > id));
             Told {
                 firing: BTreeMap::new(),
                 newest: old.max().unwrap_or(0),
@@ -93,12 +90,8 @@ impl Notifier {
                 last_post: None,
             }
         });
-        let active: Vec<&AlertRow> = alerting.iter().filter_map(|cluster| cluster.alert.as_deref()).collect();
-        let continued = state.continued_alerts(&active);
-        let ongoing: BTreeMap<u64, &AlertRow> =
-            active.iter().copied().chain(continued).map(|row| (row.id, row)).collect();
-        let over =
-            || state.ended.rows().map(|(_, row)| &row.alert).filter(|row| !ongoing.contains_key(&row.id));
+        let ongoing = state.ongoing_alerts();
+        let over = || ended().filter(|row| !ongoing.contains_key(&row.id));
         // A brief alert is kept firing long enough for Alertmanager to send it. Its end cannot be
         // posted ahead, since Alertmanager keeps the later of two ends that are both to come.
         let is_brief = |row: &&AlertRow| {
@@ -147,7 +140,7 @@ fn notice(settings: &Settings, state: &State, alert: &AlertRow, now: Time, end: 
     let page = format!("{}/alerts/{}", page.trim_end_matches('/'), alert.id);
     let is_small = alert.findings.iter().any(|finding| finding.alike < settings.metrics.privacy_floor);
     let summary =
-        if is_small { format!("A cluster's cases share their {}", alert.attribute) } else { describe(alert) };
+        if is_small { format!("An alert's cases share their {}", alert.attribute) } else { describe(alert) };
     json!({
         "labels": {
             "alertname": "HomogeneousCluster", "deployment": settings.kafka.group, "shard": state.meta.shard.to_string(),

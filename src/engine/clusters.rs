@@ -1,12 +1,12 @@
 //! The clusters as the world knows them: as of the last commit, under their lasting ids.
 
 use super::network::Recount;
-use crate::detect::Label;
+use crate::alerts::Clustering;
+use crate::detect::{Label, Partition};
 use crate::graph::{Calendar, ChangedPages, NodeId, Slab};
 use crate::measure::Tally;
 use crate::model::event::ClusterId;
 use crate::model::time::{Span, Time};
-use crate::state::AlertRow;
 
 /// Where a cluster is kept. Unlike its id, a slot is reused.
 pub type Slot = u32;
@@ -27,33 +27,24 @@ pub struct Cluster {
     /// What `active` was when it was last put in the calendar. Other entries for its slot are stale.
     pub filed: Time,
     pub closed: bool,
-    pub alert: Option<Box<AlertRow>>,
-
     is_changed: bool,
 }
 
 impl Cluster {
     pub fn new(id: ClusterId, label: Label, born: Time) -> Cluster {
-        let (size, cases, cases_before, tally, closed, alert, is_changed) = Default::default();
         Cluster {
             id,
             label,
-            size,
-            cases,
-            cases_before,
-            tally,
+            size: 0,
+            cases: 0,
+            cases_before: 0,
+            tally: Tally::default(),
             born,
             active: Time::UNKNOWN,
             filed: Time::UNKNOWN,
-            closed,
-            alert,
-            is_changed,
+            closed: false,
+            is_changed: false,
         }
-    }
-
-    /// When it last gave a reason to stay open. A burst that is reported late gets its full time, too.
-    pub fn last_stirred(&self) -> Time {
-        self.alert.as_ref().map_or(self.active, |alert| self.active.max(Time(alert.raised)))
     }
 }
 
@@ -110,7 +101,7 @@ impl Clusters {
     /// Has the cluster looked at again when its last meeting is old enough to close it.
     pub fn file(&mut self, slot: Slot) {
         let cluster = &mut self.slab[slot];
-        cluster.filed = cluster.last_stirred();
+        cluster.filed = cluster.active;
         self.by_activity.file(slot, cluster.filed);
     }
 
@@ -127,7 +118,7 @@ impl Clusters {
         }
     }
 
-    /// For a change that alerts and readers must see.
+    /// For a change that readers must see.
     pub fn edit(&mut self, slot: Slot) -> &mut Cluster {
         let cluster = &mut self.slab[slot];
         if !std::mem::replace(&mut cluster.is_changed, true) {
@@ -157,5 +148,30 @@ impl Clusters {
                 self.slab[slot].is_changed = false;
             }
         }
+    }
+}
+
+/// The clusters with their members, as alerts see them.
+pub struct Membership<'a> {
+    pub clusters: &'a Clusters,
+    pub partition: &'a Partition,
+}
+
+impl Clustering for Membership<'_> {
+    fn of(&self, person: NodeId) -> Option<Slot> {
+        self.clusters.memberships.get(person.index())
+    }
+
+    fn id(&self, cluster: Slot) -> ClusterId {
+        self.clusters.slab[cluster].id
+    }
+
+    fn members(&self, cluster: Slot) -> &[NodeId] {
+        &self.partition.group(self.clusters.slab[cluster].label).members
+    }
+
+    fn cases(&self, cluster: Slot) -> Option<(u32, &Tally)> {
+        let cluster = self.clusters.slab.get(cluster).filter(|cluster| cluster.size > 0)?;
+        Some((cluster.cases, &cluster.tally))
     }
 }

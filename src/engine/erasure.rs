@@ -6,32 +6,8 @@
 use std::collections::BTreeSet;
 
 use crate::graph::NodeId;
+use crate::model::Map;
 use crate::model::time::Time;
-use crate::model::{Map, Name};
-use crate::state::AlertRow;
-
-/// What has been erased, and must go from wherever text is kept.
-#[derive(Default)]
-pub struct Forgotten {
-    pub ids: Vec<Name>,
-    /// Those that nobody else has.
-    pub values: Vec<Name>,
-}
-
-impl Forgotten {
-    /// Stands for an id or a value that was erased.
-    pub const TEXT: &str = "(forgotten)";
-
-    /// Returns whether the alert named an erased value.
-    pub fn redact(&self, alert: &mut AlertRow) -> bool {
-        let values = alert.findings.iter_mut().map(|finding| &mut finding.value).chain([&mut alert.value]);
-        values
-            .filter(|value| self.values.contains(value))
-            .map(|value| *value = Forgotten::TEXT.into())
-            .count()
-            > 0
-    }
-}
 
 #[derive(Default)]
 pub struct Erasures {

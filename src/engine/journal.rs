@@ -2,7 +2,7 @@
 
 use super::clusters::Cluster;
 use crate::graph::{Calendar, Slab};
-use crate::model::event::{AlertId, ClusterId, Event, EventType, Shard};
+use crate::model::event::{ClusterId, Event, EventType, Shard};
 use crate::model::time::{Span, Time};
 use crate::state::{Happening, HistoryRow};
 
@@ -12,7 +12,6 @@ pub struct Journal {
     pub time: Time,
     pub seq: u64,
     pub clusters_born: u64,
-    pub alerts_raised: u64,
     /// Records, in all.
     pub rejected: u64,
     pub history: Slab<HistoryRow>,
@@ -28,7 +27,6 @@ impl Journal {
             time: Time::UNKNOWN,
             seq: 0,
             clusters_born: 0,
-            alerts_raised: 0,
             rejected: 0,
             history: Slab::default(),
             history_by_time: Calendar::new(retention),
@@ -40,11 +38,6 @@ impl Journal {
     pub fn new_cluster_id(&mut self) -> ClusterId {
         self.clusters_born += 1;
         ClusterId(self.shard.id(self.clusters_born - 1))
-    }
-
-    pub fn new_alert_id(&mut self) -> AlertId {
-        self.alerts_raised += 1;
-        AlertId(self.shard.id(self.alerts_raised - 1))
     }
 
     /// Adds an event, for the caller to fill in further.

@@ -3,12 +3,14 @@
 //! All losses come before all gains, so a reader never sees a person in two clusters.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
-use super::clusters::{Clusters, Slot};
+use super::clusters::{Cluster, Clusters, Slot};
 use super::journal::Journal;
 use super::succession::{Regrouping, Transfer};
-use crate::detect::Partition;
+use crate::alerts::Announcement;
+use crate::detect::{Label, Partition};
 use crate::graph::{Graph, NodeId};
 use crate::model::event::{ClusterId, EventType};
 use crate::model::limits::IDS_PER_EVENT;
@@ -149,6 +151,23 @@ impl Teller<'_> {
     }
 }
 
+/// An alert's event bears the cluster that holds most of its cases, or that held them last.
+pub fn announce_alerts(announcements: Vec<Announcement>, clusters: &Clusters, journal: &mut Journal) {
+    let by_id =
+        LazyCell::new(|| Map::from_iter(clusters.slab.iter().map(|(slot, cluster)| (cluster.id, slot))));
+    for Announcement { cluster: id, cluster_number, cases, news } in announcements {
+        let (kind, what) = match news.reason {
+            None => (EventType::Alert, Happening::Alert),
+            Some(_) => (EventType::Resolved, Happening::Resolved),
+        };
+        journal.remember(what, id, news.alert.0, cases);
+        let dead = Cluster::new(id, Label(0), Time::UNKNOWN);
+        let cluster =
+            cluster_number.or_else(|| by_id.get(&id).copied()).map_or(&dead, |slot| &clusters.slab[slot]);
+        journal.emit(kind, cluster).alert = Some(Box::new(news));
+    }
+}
+
 /// Notes each cluster's latest meeting, and reopens those that woke.
 pub fn wake(
     regrouping: &Regrouping,
@@ -205,9 +224,8 @@ pub fn take_back_activity(
     }
 }
 
-/// Closes the clusters that have gone quiet, and returns them.
-pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) -> Vec<Slot> {
-    let mut closed = Vec::new();
+/// Closes the clusters that have gone quiet.
+pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) {
     let cutoff = clusters.by_activity.cutoff(now);
     while let Some(slot) = clusters.by_activity.pop_due(cutoff) {
         let Some(cluster) = clusters
@@ -217,13 +235,11 @@ pub fn close(clusters: &mut Clusters, journal: &mut Journal, now: Time) -> Vec<S
         else {
             continue;
         };
-        if cluster.last_stirred().known().is_some_and(|stirred| stirred < cutoff) {
+        if cluster.active.known().is_some_and(|active| active < cutoff) {
             journal.emit(EventType::Closed, cluster);
             clusters.edit_stored(slot).closed = true;
-            closed.push(slot);
         } else {
             clusters.file(slot);
         }
     }
-    closed
 }

@@ -5,13 +5,10 @@
 //! edits, works out what that means for the published clusters, and hands over the events and the
 //! state that changed. Changes that cancel within a commit leave no trace.
 
-mod alerting;
-mod casebook;
 mod clock;
 mod clusters;
 mod edit;
 mod erasure;
-
 mod journal;
 mod lifecycle;
 mod network;
@@ -20,30 +17,27 @@ mod succession;
 #[cfg(test)]
 mod tests;
 mod traces;
-mod watchlist;
 mod weighing;
 mod window;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use alerting::{Alerts, Scene};
-use casebook::Casebook;
 pub use clock::{Clock, Jump};
-use clusters::Clusters;
+use clusters::{Clusters, Membership};
 use edit::Editor;
-pub use erasure::Forgotten;
-
 use journal::Journal;
 use network::Network;
 pub use persist::{Changes, ClusterSummary};
 use window::Window;
 
+use crate::alerts::Alerts;
 use crate::detect::{Branch, Job, Proposal};
 use crate::graph::{Graph, prefetch};
 use crate::measure::{Census, ClusterCounts, Summary};
 use crate::model::Name;
 use crate::model::event::{ClusterId, Event, Shard};
+use crate::model::forgotten::Forgotten;
 use crate::model::record::Record;
 use crate::model::reject::Reject;
 use crate::model::review::{ReviewChange, ReviewRefusal};
@@ -89,7 +83,6 @@ pub struct Engine {
     window: Window,
     clusters: Clusters,
     alerts: Alerts,
-    casebook: Casebook,
     journal: Journal,
 }
 
@@ -106,8 +99,7 @@ impl Engine {
             network: Network::new(settings),
             window: Window::new(settings),
             clusters: Clusters::new(settings.window.close_after.0),
-            alerts: Alerts::new(settings),
-            casebook: Casebook::new(settings),
+            alerts: Alerts::new(settings, shard),
             journal: Journal::new(shard, settings.window.retention.0, mode == Mode::EventsAndState),
         }
     }
@@ -153,16 +145,11 @@ impl Engine {
     /// Lets event time pass while the input is idle and caught up.
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.clock.idle(elapsed, wall);
-        self.casebook.wall = wall;
+        self.alerts.set_wall(wall);
     }
 
-    /// A change to an alert that was merged goes to the one that carries on.
     pub fn review(&mut self, change: ReviewChange, wall: Time) -> Result<(), ReviewRefusal> {
-        let alert = self.casebook.successor(change.alert);
-        let cases =
-            self.alerts.holder(alert).and_then(|slot| Some(self.clusters.slab[slot].alert.as_ref()?.cases));
-        self.casebook.wall = wall;
-        self.casebook.review(ReviewChange { alert, ..change }, cases)
+        self.alerts.review(change, wall)
     }
 
     pub fn set_clock(&mut self, time: Time) {
@@ -178,7 +165,6 @@ impl Engine {
         self.window.erase_due(&mut self.network, &self.clock, self.clock.waited());
         self.window.expire(&mut self.network, &self.clock);
         self.journal.expire(self.window.cutoff(self.clock.now()));
-        self.casebook.expire(self.clock.now());
         self.network.update();
         self.publish()
     }
@@ -186,7 +172,7 @@ impl Engine {
     /// Whether a commit would have work to do even without new records.
     pub fn has_backlog(&self) -> bool {
         self.network.has_backlog()
-            || self.alerts.has_backlog()
+            || self.alerts.has_backlog(self.clock.stamp())
             || self.window.has_due(&self.clock)
             || self.clusters.has_due(self.clock.now())
     }
@@ -315,7 +301,7 @@ impl Engine {
 
     /// Turns the partition's journal into events and changed state.
     fn publish(&mut self) -> Commit {
-        let Engine { network, window, clusters, journal, clock, casebook, .. } = self;
+        let Engine { network, window, clusters, journal, clock, alerts, .. } = self;
         journal.time = clock.stamp();
         network.take_recounts().for_each(|recount| clusters.recount(&recount));
         let Network { graph, partition, .. } = network;
@@ -323,14 +309,27 @@ impl Engine {
         lifecycle::announce(&regrouping, graph, clusters, journal);
         lifecycle::wake(&regrouping, graph, partition, clusters, journal, clock.now());
         lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
-        let mut scene = Scene { graph, partition, clusters, journal, casebook };
-        self.alerts.update(&regrouping, &mut scene);
-        let closed = lifecycle::close(scene.clusters, scene.journal, clock.now());
-        self.alerts.end_with_closed(&mut scene, closed);
+        lifecycle::close(clusters, journal, clock.now());
+
+        let changes = alerts.changes();
+        changes.people.append(&mut network.described);
+        changes.met.append(&mut network.met);
+        for transfer in &regrouping.transfers {
+            changes.moved.push(transfer.person);
+            changes.clusters.extend(transfer.from);
+        }
+        window.gone.drain(..).for_each(|(person, heir)| alerts.replace_person(person, heir));
+        let membership = Membership { clusters, partition: &network.partition };
+        lifecycle::announce_alerts(
+            alerts.update(&network.graph, &membership, journal.time),
+            clusters,
+            journal,
+        );
+
         let died = clusters.remove_dead(&regrouping);
         let forgotten = window.end_commit(network, clock);
-        casebook.forget(&forgotten);
-        self.alerts.forget(&forgotten, clusters);
+        window.gone.drain(..).for_each(|(person, heir)| alerts.replace_person(person, heir));
+        alerts.forget(&forgotten);
         let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
         self.clusters.end_commit();
         self.network.partition.end_commit();

@@ -31,6 +31,9 @@ pub struct Network {
     weighing: Weighing,
     horizon: Option<u32>,
     recounts: Vec<Recount>,
+    /// For alerts: people whose own data has changed, and the ends of meetings that came or went.
+    pub described: Vec<NodeId>,
+    pub met: Vec<NodeId>,
     edits_since_pass: u64,
     is_mid_pass: bool,
     /// The stored clusters were made by another method.
@@ -50,6 +53,8 @@ impl Network {
             rng: Rng::with_seed(settings.detect.seed),
             horizon: settings.detect.horizon.0,
             recounts: Vec::new(),
+            described: Vec::new(),
+            met: Vec::new(),
             edits_since_pass: 0,
             is_mid_pass: false,
             method_changed: false,
@@ -78,6 +83,10 @@ impl Network {
     pub fn add_meeting(&mut self, meeting: Meeting, labels: Labels) -> MeetingId {
         let (id, change) = self.graph.add_meeting(meeting, labels);
         self.note(&change, meeting.time);
+        // A plain link between plain cases matters to alerts only through the clusters.
+        if self.graph.is_detailed() {
+            self.met.extend(change.ends);
+        }
         if change.links > 0 {
             self.with_detector(|detector, work| detector.link_added(work, meeting.ends));
         }
@@ -86,6 +95,7 @@ impl Network {
 
     pub fn remove_meeting(&mut self, id: MeetingId) {
         let change = self.graph.remove_meeting(id);
+        self.met.extend(change.ends);
         self.note(&change, Time::UNKNOWN);
     }
 
@@ -104,6 +114,7 @@ impl Network {
             });
         }
         self.graph.set_values(person, values);
+        self.note_described(person);
         self.reweigh_links_of(person, |_| true);
         self.partition.stir(person, Time::UNKNOWN);
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
@@ -120,6 +131,7 @@ impl Network {
         let (before, after, cases) = if is_case { (none, values, 1) } else { (values, none, -1) };
         self.recounts.push(Recount { person, before, after, cases });
         self.graph.set_is_case(person, is_case);
+        self.note_described(person);
         self.partition.stir(person, if is_case { date } else { Time::UNKNOWN });
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
     }
@@ -133,13 +145,16 @@ impl Network {
         self.graph.set_details(person, details);
         if moved_house {
             self.reweigh_links_of(person, |_| true);
-            self.look_again(person);
+            self.note_described(person);
         }
     }
 
-    /// Has the person's cluster looked at for alerts, although its counts are the same.
-    pub fn look_again(&mut self, person: NodeId) {
-        self.recounts.push(Recount { person, before: Values::new(), after: Values::new(), cases: 0 });
+    /// Has alerts look at the person again.
+    #[inline]
+    pub fn note_described(&mut self, person: NodeId) {
+        if self.described.last() != Some(&person) {
+            self.described.push(person);
+        }
     }
 
     /// In the order that they happened.
@@ -178,7 +193,7 @@ impl Network {
     }
 
     pub fn has_backlog(&self) -> bool {
-        self.weighing.is_under_way() || !self.partition.changed().is_empty()
+        self.weighing.is_under_way() || !self.partition.changed().is_empty() || !self.described.is_empty()
     }
 
     pub fn edits_since_pass(&self) -> u64 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::clock::Clock;
 use super::clusters::{Cluster, Slot};
 use super::network::Network;
-use super::{Engine, Mode, Scene};
+use super::{Engine, Mode};
 use crate::detect::Label;
 use crate::graph::{
     AttributeId, Circumstances, ContextId, Details, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values,
@@ -13,13 +13,11 @@ use crate::graph::{
 };
 use crate::measure::{Census, LinkCounts};
 use crate::model::Map;
-use crate::model::event::{AlertId, ClusterId, Shard};
+use crate::model::event::{ClusterId, Shard};
 use crate::model::record::Location;
 use crate::model::time::{Day, Time};
 use crate::settings::Settings;
-use crate::state::{
-    AlertRow, ClusterRow, DetailsRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow,
-};
+use crate::state::{ClusterRow, DetailsRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
 
 /// What a commit changed, for the store and for readers.
 pub struct Changes {
@@ -55,7 +53,6 @@ pub struct ClusterSummary {
     pub born: Time,
     pub active: Time,
     pub closed: bool,
-    pub alert: Option<Box<AlertRow>>,
 }
 
 impl Engine {
@@ -76,7 +73,7 @@ impl Engine {
             }
         }
         engine.network.finish_restore();
-        engine.restore_alerts(&state);
+        engine.alerts.restore(&state, engine.clock.stamp());
         let clusters = engine.clusters.slab.iter().map(|(slot, _)| engine.summarise(slot)).collect();
         let changes = Changes {
             state,
@@ -91,7 +88,7 @@ impl Engine {
 
     pub(super) fn take_changes(&mut self, died: Vec<ClusterId>) -> Changes {
         let meta = self.meta();
-        let Engine { network: Network { graph, .. }, clusters, journal, window, casebook, .. } = self;
+        let Engine { network: Network { graph, .. }, clusters, journal, window, alerts, .. } = self;
         let value_row = |graph: &crate::graph::Graph, slot| {
             let value = graph.dictionary.values.get(slot)?;
             let attribute = graph.dictionary.attribute(value.attribute).name.clone();
@@ -112,9 +109,8 @@ impl Engine {
                 directed,
             })
         };
-        let state = State {
+        let mut state = State {
             meta,
-            inputs: Vec::new(),
             values: Table::of_pages(graph.dictionary.values.changed.take(), |slot| value_row(graph, slot)),
             nodes: Table::of_pages(graph.nodes.slab.changed.take(), |slot| {
                 Some(node_row(graph.nodes.slab.get(slot)?, window.erasures.deadline(NodeId(slot))))
@@ -128,10 +124,6 @@ impl Engine {
             clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
                 clusters.slab.get(slot).map(cluster_row)
             }),
-            ended: Table::of_pages(casebook.ended.changed.take(), |slot| casebook.ended.get(slot).cloned()),
-            reviews: Table::of_pages(casebook.reviews.changed.take(), |slot| {
-                casebook.reviews.get(slot).cloned()
-            }),
             traces: Table::of_pages(window.traces.rows.changed.take(), |slot| {
                 window.traces.rows.get(slot).copied()
             }),
@@ -141,7 +133,9 @@ impl Engine {
             history: Table::of_pages(journal.history.changed.take(), |slot| {
                 journal.history.get(slot).cloned()
             }),
+            ..State::default()
         };
+        alerts.take_changes(&mut state);
         // Clusters whose links changed count too, even if their members did not.
         for slot in self
             .network
@@ -161,7 +155,6 @@ impl Engine {
     pub(super) fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
         let cluster = &self.clusters.slab[slot];
         let &Cluster { id, size, cases, born, active, closed, .. } = cluster;
-        let alert = cluster.alert.clone();
         let links = self.network.partition.group(cluster.label).links;
         Arc::new(ClusterSummary {
             id,
@@ -173,7 +166,6 @@ impl Engine {
             born,
             active,
             closed,
-            alert,
         })
     }
 
@@ -189,7 +181,7 @@ impl Engine {
             shards: self.journal.shard.count,
             seq: self.journal.seq,
             clusters_born: self.journal.clusters_born,
-            alerts_raised: self.journal.alerts_raised,
+            alerts_raised: self.alerts.raised,
             rejected: self.journal.rejected,
             clock: self.clock.to_row(),
             method: self.settings.detect.method.name(),
@@ -200,7 +192,7 @@ impl Engine {
 
     fn restore_meta(&mut self, meta: &Meta) {
         (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
-        (self.journal.clusters_born, self.journal.alerts_raised) = (meta.clusters_born, meta.alerts_raised);
+        self.journal.clusters_born = meta.clusters_born;
         self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);
         self.network.begin_restore(meta, &self.settings);
     }
@@ -245,7 +237,6 @@ impl Engine {
         for (slot, row) in state.clusters.rows() {
             let mut cluster = Cluster::new(ClusterId(row.id), Label(slot), Time(row.born));
             (cluster.active, cluster.closed) = (Time(row.active), row.closed);
-            cluster.alert = row.alert.clone();
             self.clusters.slab.restore(slot, cluster);
             self.clusters.owners.set(slot as usize, Some(slot));
         }
@@ -256,21 +247,6 @@ impl Engine {
             cluster.size += u32::from(node.is_person());
             cluster.cases += u32::from(node.is_case);
             cluster.tally.add(node.case_values());
-        }
-    }
-
-    fn restore_alerts(&mut self, state: &State) {
-        let Engine { network: Network { graph, partition, .. }, clusters, journal, alerts, casebook, .. } =
-            self;
-        casebook.restore(state);
-        let mut scene = Scene { graph, partition, clusters, journal, casebook };
-        alerts.restore(&scene, self.clock.stamp());
-        for (slot, row) in state.clusters.rows() {
-            let of_format_1 =
-                row.alert.as_ref().filter(|alert| alert.findings.is_empty()).map(|alert| alert.id);
-            if let Some(alert) = of_format_1.or(row.cover.map(|cover| cover.alert)) {
-                alerts.adopt_format_1(&mut scene, slot, AlertId(alert));
-            }
         }
     }
 
@@ -306,7 +282,7 @@ impl Engine {
 }
 
 fn details_of(row: &NodeRow) -> Details {
-    let DetailsRow { onset, household, alert, status_date, is_status_assumed, updated } =
+    let DetailsRow { onset, household, status_date, is_status_assumed, updated } =
         row.details.as_deref().cloned().unwrap_or_default();
     let location = row.location.map(|[lat, lon]| Location { lat, lon });
     Details {
@@ -316,17 +292,14 @@ fn details_of(row: &NodeRow) -> Details {
         status_date: status_date.map(Time),
         is_status_assumed,
         updated: updated.map(Time),
-        alert: alert.map(AlertId),
     }
 }
 
 fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
-    let Details { location, onset, household, status_date, is_status_assumed, updated, alert } =
-        node.details();
+    let Details { location, onset, household, status_date, is_status_assumed, updated } = node.details();
     let details = DetailsRow {
         onset: onset.map(|time| time.0),
         household: household.clone(),
-        alert: alert.map(|alert| alert.0),
         status_date: status_date.map(|time| time.0),
         is_status_assumed: *is_status_assumed,
         updated: updated.map(|time| time.0),
@@ -355,5 +328,5 @@ fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
 
 fn cluster_row(cluster: &Cluster) -> ClusterRow {
     let &Cluster { id, born, active, closed, .. } = cluster;
-    ClusterRow { id: id.0, born: born.0, active: active.0, closed, alert: cluster.alert.clone(), cover: None }
+    ClusterRow { id: id.0, born: born.0, active: active.0, closed }
 }

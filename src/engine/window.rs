@@ -3,10 +3,11 @@
 use smallvec::SmallVec;
 
 use super::clock::Clock;
-use super::erasure::{Erasures, Forgotten};
+use super::erasure::Erasures;
 use super::network::Network;
 use super::traces::{Subject, Traces};
 use crate::graph::{Calendar, Details, Graph, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId, Values};
+use crate::model::forgotten::Forgotten;
 use crate::model::time::{Span, Time};
 use crate::model::{Map, Name};
 use crate::settings::Settings;
@@ -33,6 +34,8 @@ pub struct Window {
     forgotten: Forgotten,
     /// The ends of meetings that were dated far ahead, and have been taken back.
     misdated: Vec<NodeId>,
+    /// People who are gone, each with whom they were merged into, in the order that it happened.
+    pub gone: Vec<(NodeId, Option<NodeId>)>,
 }
 
 fn is_before(time: Time, cutoff: Time) -> bool {
@@ -59,6 +62,7 @@ impl Window {
             aged: Vec::new(),
             forgotten: Forgotten::default(),
             misdated: Vec::new(),
+            gone: Vec::new(),
         }
     }
 
@@ -116,6 +120,7 @@ impl Window {
 
     /// Makes `old`, and the ids that were merged into it, lead to `kept`.
     pub fn redirect(&mut self, graph: &mut Graph, old: NodeId, kept: NodeId) {
+        self.gone.push((old, Some(kept)));
         let is_setting = graph.nodes[kept].kind.is_of_setting();
         for alias in self.take_names(old) {
             graph.nodes.edit(alias).kind =
@@ -195,6 +200,7 @@ impl Window {
                 .then_some(Trace::Departed { had_status });
             self.erasures.cancel(id);
             uncount(network, id);
+            self.gone.push((id, None));
             for slot in self.take_names(id) {
                 let name = network.graph.nodes.remove(slot).name;
                 if let Some(trace) = trace {
@@ -217,11 +223,13 @@ impl Window {
     }
 
     fn erase(&mut self, network: &mut Network, clock: &Clock, person: NodeId) {
-        let values =
-            network.graph.nodes[person].values.iter().map(|&value| network.graph.dictionary.value(value));
-        self.forgotten
-            .values
-            .extend(values.filter(|value| value.people == 1).map(|value| value.text.clone()));
+        let dictionary = &network.graph.dictionary;
+        let values = network.graph.nodes[person].values.iter().map(|&value| dictionary.value(value));
+        let named = values
+            .filter(|value| value.people == 1)
+            .map(|value| (dictionary.attribute(value.attribute).name.clone(), value.text.clone()));
+        self.forgotten.values.extend(named);
+        self.gone.push((person, None));
         for node in self.take_names(person) {
             self.empty(network, clock, node);
             self.traces.take(Subject::Departed(&network.graph.nodes[node].name));

@@ -23,6 +23,7 @@ pub struct Contexts {
     /// By their text in lower case.
     slots: HashMap<Name, u16, foldhash::fast::RandomState>,
     household_texts: Vec<Name>,
+    meetings: u64,
 }
 
 impl Contexts {
@@ -45,7 +46,7 @@ impl Contexts {
 
     /// Meetings that have any context.
     pub fn meetings(&self) -> u64 {
-        self.slab.iter().map(|(_, context)| u64::from(context.meetings)).sum()
+        self.meetings
     }
 
     /// Counts one more meeting under this text. `None` if there is no room for another context.
@@ -56,18 +57,21 @@ impl Contexts {
             Some(ContextId(slot as u16))
         })?;
         self.slab[id.0.into()].meetings += 1;
+        self.meetings += 1;
         Some(id)
     }
 
     pub(super) fn release(&mut self, id: ContextId) {
         let context = &mut self.slab[id.0.into()];
         context.meetings -= 1;
+        self.meetings -= 1;
         if context.meetings == 0 {
             self.slots.remove(&self.slab.remove(id.0.into()).text.to_lowercase());
         }
     }
 
     pub fn restore(&mut self, slot: u32, text: &Name, meetings: u32) {
+        self.meetings += u64::from(meetings);
         self.slab.restore(slot, Context { meetings, ..self.entry(text) });
         self.slots.insert(text.to_lowercase(), slot as u16);
     }

@@ -40,6 +40,14 @@ impl ValueId {
         AttributeId((self.0 >> SLOT_BITS) as u8)
     }
 
+    pub fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    pub fn from_bits(bits: u32) -> ValueId {
+        ValueId(bits)
+    }
+
     pub fn slot(self) -> u32 {
         self.0 & LAST_SLOT
     }

@@ -60,6 +60,7 @@ pub struct Graph {
     pub exposures: u64,
     /// People who were given a household.
     housed: u64,
+    is_detailed: bool,
     /// What a link within a household is multiplied by.
     household_weight: f32,
 }
@@ -78,6 +79,7 @@ impl Graph {
             links,
             exposures,
             housed,
+            is_detailed: false,
             household_weight,
         }
     }
@@ -86,6 +88,12 @@ impl Graph {
     #[inline]
     pub fn knows_circumstances(&self) -> bool {
         self.housed > 0 || !self.contexts.is_empty()
+    }
+
+    /// False as long as there have only been cases, their values, and links without a context.
+    #[inline]
+    pub fn is_detailed(&self) -> bool {
+        self.is_detailed
     }
 
     /// Whether the link's context, or the households of its ends, say that they live together.
@@ -128,7 +136,9 @@ impl Graph {
         for end in [a, b] {
             let node = &mut self.nodes[end];
             node.active = node.active.max(time);
+            self.is_detailed |= !node.is_case || node.was_contact;
         }
+        self.is_detailed |= self.knows_circumstances();
         if let Some(edge) = self.edge(a, b) {
             let before = self.meetings.strength(edge.meetings);
             let meetings = self.meetings.join(edge.meetings, id);
@@ -188,11 +198,13 @@ impl Graph {
         let node = &mut self.nodes[person];
         let change = i32::from(is_case) - i32::from(std::mem::replace(&mut node.is_case, is_case));
         self.dictionary.count_case(&node.values, change);
+        self.is_detailed |= !is_case && !node.edges.is_empty();
     }
 
     /// After a change of household, the person's links keep their weights until each is passed to `reweigh`.
     pub fn set_details(&mut self, person: NodeId, details: Details) {
         self.housed += u64::from(details.household.is_some());
+        self.is_detailed |= details.household.is_some();
         self.housed -= u64::from(self.nodes[person].details().household.is_some());
         self.nodes.edit(person).set_details(details);
     }

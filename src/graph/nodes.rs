@@ -9,7 +9,6 @@ use super::index::NameIndex;
 use super::node_id::NodeId;
 use super::slab::Slab;
 use crate::model::Name;
-use crate::model::event::AlertId;
 use crate::model::record::Location;
 use crate::model::status::Status;
 use crate::model::text::setting_key;
@@ -80,8 +79,6 @@ pub struct Details {
     pub is_status_assumed: bool,
     /// When their source last changed them.
     pub updated: Option<Time>,
-    /// The alert that has told of this case. It may have ended since.
-    pub alert: Option<AlertId>,
 }
 
 impl Details {
@@ -94,7 +91,6 @@ impl Details {
             status_date: self.status_date.max(other.status_date),
             is_status_assumed: self.is_status_assumed,
             updated: self.updated.max(other.updated),
-            alert: self.alert.or(other.alert),
         }
     }
 }
@@ -141,7 +137,6 @@ impl Node {
             status_date: None,
             is_status_assumed: false,
             updated: None,
-            alert: None,
         };
         self.details.as_deref().unwrap_or(&NONE)
     }

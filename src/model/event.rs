@@ -35,7 +35,7 @@ public_id! {
     ClusterId
 }
 public_id! {
-    /// Names an alert from when it is raised until it is resolved, whichever cluster holds it.
+    /// Names an alert for good, whichever clusters its cases are in. One that comes back has its old id.
     AlertId
 }
 
@@ -153,6 +153,10 @@ pub struct AlertNews {
     #[serde(flatten)]
     #[schema(schema_with = optional_fields::<Evidence>)]
     pub evidence: Option<Evidence>,
+    /// On `alert`: the alert's own cases, the earliest first, and up to 1000 of them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<String>)]
+    pub case_ids: Vec<Name>,
     /// On `resolved`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Resolution>,
@@ -161,9 +165,11 @@ pub struct AlertNews {
     pub into_alert: Option<AlertId>,
 }
 
-/// Why a cluster counts as homogeneous. The shares and `p_value` are those of the first finding.
+/// Why an alert's cases look like an outbreak. From `alike` to `households`, it is about the first finding.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Evidence {
+    /// The alert's own cases.
+    pub case_count: u32,
     /// Cases that have the value.
     pub alike: u32,
     /// Cases for whom the attribute is known.
@@ -172,14 +178,13 @@ pub struct Evidence {
     pub share: f64,
     /// The same share over all cases in the window.
     pub expected_share: f64,
-    /// A bound on the chance that unrelated households would ever look this alike. It is 1 for a
-    /// setting or a context, which are counted and not tested.
+    /// How seldom chance alone would give this. It is 1 where the cases were only counted.
     pub p_value: f64,
-    /// Cases whose date falls in the last `recent_days`.
-    pub recent_cases: u32,
-    pub recent_days: f64,
     /// The households that the `alike` cases come from. A case without a known one counts as one.
     pub households: u32,
+    /// The alert's cases whose date falls in the last `recent_days`.
+    pub recent_cases: u32,
+    pub recent_days: f64,
     /// The date of the first case that the alert is about.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub since: Time,
@@ -189,7 +194,7 @@ pub struct Evidence {
     pub explanation: String,
 }
 
-/// Something that a cluster's recent cases have in common.
+/// Something that an alert's cases have in common.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Finding {
     pub kind: FindingKind,
@@ -202,10 +207,14 @@ pub struct Finding {
     pub alike: u32,
     /// Cases that have it or are known to have another.
     pub known: u32,
+    /// For a setting or a context, the cases that it would have had with no outbreak. Null if it was only counted.
+    pub expected: Option<f64>,
+    /// How seldom chance alone would give this. It is 1 where the cases were only counted.
+    pub p_value: f64,
 }
 
 /// The order is part of the stored format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum FindingKind {
     Setting,
@@ -225,7 +234,7 @@ impl FindingKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Resolution {
-    /// The cluster went quiet.
+    /// It has had no new case for `window.close_after`.
     Closed,
     /// Its cases expired or were retracted.
     Died,

@@ -1,6 +1,7 @@
 //! The plain values that every other part speaks in: records in, events out, times and limits.
 
 pub mod event;
+pub mod forgotten;
 pub mod limits;
 pub mod record;
 pub mod reject;

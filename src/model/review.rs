@@ -25,6 +25,16 @@ impl ReviewStatus {
         ["new", "investigating", "confirmed", "dismissed"][self as usize]
     }
 
+    /// How far people are committed to the alert. Of two that are merged, the one with more carries on.
+    pub fn commitment(self) -> u8 {
+        match self {
+            ReviewStatus::Dismissed => 0,
+            ReviewStatus::New => 1,
+            ReviewStatus::Investigating => 2,
+            ReviewStatus::Confirmed => 3,
+        }
+    }
+
     /// To a reader, "new" would mean just raised.
     pub fn in_words(self) -> &'static str {
         if self == ReviewStatus::New { "unreviewed" } else { self.label() }

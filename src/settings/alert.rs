@@ -22,23 +22,33 @@ section!(Alert {
 
 section!(ByKind { enabled: bool = true, min_size: Option<u32> = None, span: Option<OrOff<Span>> = None });
 
-/// So many households with a case, within so long.
+/// What it takes for one kind of finding to stand out.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Threshold {
+pub struct AlertRule {
+    pub kind: FindingKind,
+    /// Households with a case.
     pub min_size: u32,
-    pub span: Option<Span>,
+    /// The most days from the first of those cases to the last.
+    pub span: Option<i32>,
+    /// `None` if the count alone decides.
+    pub significance: Option<f64>,
 }
 
 impl Alert {
     /// `None` if this kind of finding is switched off.
-    pub fn threshold(&self, kind: FindingKind) -> Option<Threshold> {
+    pub fn rule(&self, kind: FindingKind) -> Option<AlertRule> {
         let own = match kind {
             FindingKind::Setting => &self.by_setting,
             FindingKind::Attribute => &self.by_attribute,
             FindingKind::Context => &self.by_context,
         };
-        let (min_size, span) = (own.min_size.unwrap_or(self.min_size), own.span.unwrap_or(self.span).0);
-        own.enabled.then_some(Threshold { min_size, span })
+        let is_legal_rule = own.min_size.is_some() && kind != FindingKind::Attribute;
+        own.enabled.then_some(AlertRule {
+            kind,
+            min_size: own.min_size.unwrap_or(self.min_size),
+            span: own.span.unwrap_or(self.span).0.map(|span| span.in_days() as i32),
+            significance: self.significance.0.filter(|_| !is_legal_rule),
+        })
     }
 
     /// The plain threshold has no test to back it, and so asks for more.

@@ -15,7 +15,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-pub use alert::{Alert, Threshold};
+pub use alert::{Alert, AlertRule};
 pub use bands::Bands;
 pub use http::{Audit, Http};
 pub use load::Layers;
@@ -69,6 +69,13 @@ pub struct Settings {
     pub watchdog: Watchdog,
     pub log: Log,
     pub mapping: BTreeMap<String, Mapping>,
+}
+
+impl Settings {
+    /// Whether the attribute says where people live, and `alert.attributes` does not ask for it by name.
+    pub fn is_residence(&self, attribute: &str) -> bool {
+        !self.alert.attributes.has(attribute) && self.attributes.is_place(attribute)
+    }
 }
 
 section!(Store {

@@ -13,6 +13,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::framed::Framed;
+use super::upgrade::OldAlerts;
 use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1};
 use crate::graph::PAGE_SLOTS;
 
@@ -44,6 +45,8 @@ pub type Entry = (PageKey, Option<Vec<u8>>);
 pub struct Ledger {
     checksums: HashMap<PageKey, u32>,
     sum: u64,
+    /// Pages that an upgrade made while reading. They are stored with the first commit.
+    upgraded: Option<State>,
 }
 
 type Head<M, I = InputPosition> = (M, Vec<I>, (usize, u64));
@@ -51,6 +54,10 @@ type Head<M, I = InputPosition> = (M, Vec<I>, (usize, u64));
 impl Ledger {
     /// The entries that store these changes. They must be written together.
     pub fn encode(&mut self, changes: &mut State) -> Vec<Entry> {
+        if let Some(mut upgraded) = self.upgraded.take() {
+            upgraded.absorb(std::mem::take(changes));
+            *changes = upgraded;
+        }
         let mut encoder = Encoder { ledger: self, entries: Vec::new() };
         changes.visit(&mut encoder).expect("encoding has no way to fail");
         let mut entries = encoder.entries;
@@ -68,11 +75,12 @@ impl Ledger {
         };
         let (meta, inputs, totals) = unseal(HEAD, &head)?.head()?;
         let mut state = State { meta, inputs, ..State::default() };
-        let mut decoder = Decoder { ledger: Ledger::default(), stored };
+        let mut decoder = Decoder { ledger: Ledger::default(), stored, old_alerts: OldAlerts::default() };
         state.visit(&mut decoder)?;
         let (pages, expected) = (decoder.ledger.checksums.len(), totals.0);
         ensure!(pages == expected, "it is damaged: it has {pages} pages and should have {expected}");
         ensure!(decoder.ledger.totals() == totals, "it is damaged: some pages are not the latest");
+        decoder.ledger.upgraded = Some(decoder.old_alerts.move_into(&mut state));
         state.validate().context("it is damaged")?;
         Ok((decoder.ledger, state))
     }
@@ -144,13 +152,18 @@ impl Unsealed<'_> {
         }
     }
 
-    fn rows<T: Row>(&self) -> Result<Vec<Option<T>>> {
+    fn rows<T: Row>(&self, old_alerts: &mut OldAlerts) -> Result<Vec<Option<T>>> {
         let of_format_2: Vec<Option<T::Format2>> = match self.format {
             1 => self.read::<Vec<Option<T::Format1>>>()?.into_iter().map(|row| row.map(Into::into)).collect(),
             2 => self.read()?,
             _ => return Ok(self.read::<Vec<Framed<Option<T>>>>()?.into_iter().map(|row| row.0).collect()),
         };
-        Ok(of_format_2.into_iter().map(|row| row.map(Into::into)).collect())
+        let slots = self.key.1.saturating_mul(PAGE_SLOTS as u32)..=u32::MAX;
+        Ok(of_format_2
+            .into_iter()
+            .zip(slots)
+            .map(|(row, slot)| Some(T::upgrade(row?, slot, old_alerts)))
+            .collect())
     }
 }
 
@@ -175,6 +188,7 @@ impl Visitor for Encoder<'_> {
 struct Decoder {
     ledger: Ledger,
     stored: BTreeMap<PageKey, Vec<u8>>,
+    old_alerts: OldAlerts,
 }
 
 impl Visitor for Decoder {
@@ -183,7 +197,7 @@ impl Visitor for Decoder {
             self.stored.extract_if(PageKey(number, 0)..=PageKey(number, u32::MAX), |_, _| true)
         {
             let page = unseal(key, &bytes)?;
-            let rows = page.rows()?;
+            let rows = page.rows(&mut self.old_alerts)?;
             let fits = rows.len() == PAGE_SLOTS && key.1 < super::validate::MOST_SLOTS / PAGE_SLOTS as u32;
             ensure!(fits, "it is damaged: page {key} is out of shape");
             self.ledger.note(key, Some(page.checksum));

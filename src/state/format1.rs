@@ -6,7 +6,7 @@
 use serde::Deserialize;
 use smallvec::SmallVec;
 
-use super::{AlertRow, ClockRow, ClusterRow, CoverRow, NodeKind, format2};
+use super::{ClockRow, NodeKind, format2};
 use crate::model::Name;
 
 #[derive(Deserialize)]
@@ -60,7 +60,7 @@ pub struct Cluster {
     active: i64,
     closed: bool,
     alert: Option<Alert>,
-    cover: Option<CoverRow>,
+    cover: Option<format2::Cover>,
 }
 
 #[derive(Deserialize)]
@@ -71,13 +71,16 @@ struct Alert {
     raised: i64,
 }
 
-impl From<Cluster> for ClusterRow {
-    fn from(Cluster { id, born, active, closed, alert, cover }: Cluster) -> ClusterRow {
-        let convert = |Alert { id, attribute, value, raised }| {
-            let (since, cases, alike, findings) = Default::default();
-            Box::new(AlertRow { id, attribute, value, raised, since, cases, alike, findings })
+impl From<Cluster> for format2::Cluster {
+    fn from(Cluster { id, born, active, closed, alert, cover }: Cluster) -> format2::Cluster {
+        let convert = |Alert { id, attribute, value, raised }| format2::Alert {
+            id,
+            attribute,
+            value,
+            raised,
+            ..Default::default()
         };
-        ClusterRow { id, born, active, closed, alert: alert.map(convert), cover }
+        format2::Cluster { id, born, active, closed, alert: alert.map(convert), cover }
     }
 }
 

@@ -6,8 +6,11 @@
 use serde::Deserialize;
 use smallvec::SmallVec;
 
-use super::{DetailsRow, MeetingRow, NodeKind, NodeRow};
+use super::{
+    AlertRow, ClusterRow, DetailsRow, EndingRow, FindingRow, MeetingRow, NodeKind, NodeRow, TopicRow,
+};
 use crate::model::Name;
+use crate::model::event::{FindingKind, Resolution};
 use crate::model::status::Status;
 
 #[derive(Deserialize)]
@@ -34,15 +37,14 @@ pub struct Details {
     onset: Option<i64>,
     household: Option<Name>,
     /// The alert that had this case.
-    alert: Option<u64>,
+    pub alert: Option<u64>,
 }
 
 impl From<Node> for NodeRow {
     fn from(old: Node) -> NodeRow {
-        let details = old.details.map(|Details { onset, household, alert }| DetailsRow {
+        let details = old.details.map(|Details { onset, household, .. }| DetailsRow {
             onset,
             household,
-            alert,
             ..DetailsRow::default()
         });
         NodeRow {
@@ -56,7 +58,7 @@ impl From<Node> for NodeRow {
             status: old.status,
             was_contact: old.was_contact,
             learned: old.learned,
-            details: details.map(Box::new),
+            details: details.filter(|details| *details != DetailsRow::default()).map(Box::new),
             has_own_date: false,
         }
     }
@@ -78,5 +80,108 @@ pub struct Meeting {
 impl From<Meeting> for MeetingRow {
     fn from(Meeting { ends, time, dated, weight, id, context, directed }: Meeting) -> MeetingRow {
         MeetingRow { ends, time, dated, weight, id, context, directed }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Cluster {
+    pub id: u64,
+    pub born: i64,
+    pub active: i64,
+    pub closed: bool,
+    pub alert: Option<Alert>,
+    pub cover: Option<Cover>,
+}
+
+/// In format 1, the cluster had split off the one with this alert.
+#[derive(Deserialize)]
+pub struct Cover {
+    pub alert: u64,
+    #[serde(rename = "until_size")]
+    _until_size: u32,
+}
+
+impl From<Cluster> for ClusterRow {
+    fn from(Cluster { id, born, active, closed, .. }: Cluster) -> ClusterRow {
+        ClusterRow { id, born, active, closed }
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Alert {
+    pub id: u64,
+    pub attribute: Name,
+    pub value: Name,
+    pub raised: i64,
+    pub since: Option<i64>,
+    /// Its cluster's, from then on.
+    pub cases: u32,
+    /// Those of them that had any of the findings.
+    pub alike: u32,
+    /// None in format 1.
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Deserialize)]
+pub struct Finding {
+    kind: FindingKind,
+    attribute: Name,
+    value: Name,
+    alike: u32,
+    known: u32,
+    households: u32,
+    expected_share: f64,
+    p_value: f64,
+}
+
+impl Alert {
+    pub fn in_cluster(self, cluster: u64) -> AlertRow {
+        let finding =
+            |Finding { kind, attribute, value, alike, known, households, expected_share, p_value }| {
+                let counted = FindingRow {
+                    alike,
+                    known,
+                    households,
+                    expected_share,
+                    ..FindingRow::about(TopicRow { kind, attribute, value })
+                };
+                counted.tested(Some(p_value), None)
+            };
+        let mut findings: Vec<FindingRow> = self.findings.into_iter().map(finding).collect();
+        if findings.is_empty() {
+            let (attribute, value) = (self.attribute.clone(), self.value.clone());
+            findings.push(FindingRow::about(TopicRow { kind: FindingKind::Attribute, attribute, value }));
+        }
+        AlertRow {
+            id: self.id,
+            attribute: self.attribute,
+            value: self.value,
+            origin: findings[0].topic.clone(),
+            raised: self.raised,
+            announced: self.raised,
+            cluster,
+            since: self.since,
+            last_case: None,
+            cases: self.alike,
+            households: findings.iter().map(|finding| finding.households).fold(0, u32::max),
+            findings,
+            ending: None,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Ended {
+    alert: Alert,
+    cluster: u64,
+    time: i64,
+    reason: Resolution,
+    into: Option<u64>,
+}
+
+impl From<Ended> for AlertRow {
+    fn from(Ended { alert, cluster, time, reason, into }: Ended) -> AlertRow {
+        AlertRow { ending: Some(EndingRow { time, reason, into }), ..alert.in_cluster(cluster) }
     }
 }

@@ -53,6 +53,19 @@ pub fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> R
     row.map_err(D::Error::custom)
 }
 
+/// For `#[serde(with = "framed::each")]` on a list of structs.
+pub mod each {
+    use super::{Deserialize, DeserializeOwned, Deserializer, Framed, Serialize, Serializer};
+
+    pub fn serialize<T: Serialize, S: Serializer>(rows: &[T], out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq(rows.iter().map(Framed))
+    }
+
+    pub fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(from: D) -> Result<Vec<T>, D::Error> {
+        Ok(Vec::<Framed<T>>::deserialize(from)?.into_iter().map(|row| row.0).collect())
+    }
+}
+
 /// A row that uses a field which this program lacks is refused, since storing it again would lose that.
 fn read<T: DeserializeOwned>(bytes: &[u8]) -> postcard::Result<T> {
     let (row, rest) = postcard::take_from_bytes(bytes)?;

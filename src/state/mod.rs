@@ -11,6 +11,7 @@ mod framed;
 mod review;
 mod rows;
 mod text;
+mod upgrade;
 mod validate;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,8 @@ pub use rows::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use text::{export, import};
+
+use upgrade::OldAlerts;
 
 use crate::graph::{PAGE_SLOTS, page_range};
 use crate::model::Name;
@@ -86,6 +89,15 @@ impl<T> Table<T> {
         self.pages.last_key_value().map_or(0, |(&page, _)| page_range(page).end as usize)
     }
 
+    fn only(&self, pages: impl IntoIterator<Item = u32>) -> Table<T> {
+        Table {
+            pages: pages
+                .into_iter()
+                .filter_map(|page| Some((page, self.pages.get(&page)?.clone())))
+                .collect(),
+        }
+    }
+
     fn overlay(&mut self, changes: Table<T>, keeps_deletions: bool) {
         for (page, rows) in changes.pages {
             if rows.is_empty() && !keeps_deletions {
@@ -111,7 +123,8 @@ pub struct State {
     pub clusters: Table<ClusterRow>,
     pub history: Table<HistoryRow>,
     pub contexts: Table<Name>,
-    pub ended: Table<EndedRow>,
+    pub alerts: Table<AlertRow>,
+    pub alert_cases: Table<AlertCaseRow>,
     pub reviews: Table<ReviewRow>,
     pub traces: Table<TraceRow>,
 }
@@ -125,6 +138,31 @@ trait Visitor {
 trait Row: Clone + Serialize + DeserializeOwned {
     type Format1: DeserializeOwned + Into<Self::Format2>;
     type Format2: DeserializeOwned + Into<Self>;
+
+    fn take_alerts(_alerts: &mut OldAlerts, _slot: u32, _old: &mut Self::Format2) {}
+
+    fn upgrade(mut old: Self::Format2, slot: u32, alerts: &mut OldAlerts) -> Self {
+        Self::take_alerts(alerts, slot, &mut old);
+        old.into()
+    }
+}
+
+impl Row for NodeRow {
+    type Format1 = format1::Node;
+    type Format2 = format2::Node;
+
+    fn take_alerts(alerts: &mut OldAlerts, slot: u32, old: &mut format2::Node) {
+        alerts.take_from_node(slot, old);
+    }
+}
+
+impl Row for ClusterRow {
+    type Format1 = format1::Cluster;
+    type Format2 = format2::Cluster;
+
+    fn take_alerts(alerts: &mut OldAlerts, slot: u32, old: &mut format2::Cluster) {
+        alerts.take_from_cluster(slot, old);
+    }
 }
 
 macro_rules! rows {
@@ -134,12 +172,11 @@ macro_rules! rows {
 }
 
 rows! {
-    NodeRow: format1::Node, format2::Node;
     MeetingRow: format1::Meeting, format2::Meeting;
-    ClusterRow: format1::Cluster, Self;
     ValueRow: Self, Self;
     HistoryRow: Self, Self;
-    EndedRow: Self, Self;
+    AlertRow: format2::Ended, format2::Ended;
+    AlertCaseRow: Self, Self;
     ReviewRow: Self, Self;
     TraceRow: Self, Self;
     Name: Self, Self;
@@ -167,7 +204,8 @@ impl State {
             clusters,
             history,
             contexts,
-            ended,
+            alerts,
+            alert_cases,
             reviews,
             traces,
         } = later;
@@ -179,7 +217,8 @@ impl State {
         self.clusters.overlay(clusters, keeps_deletions);
         self.history.overlay(history, keeps_deletions);
         self.contexts.overlay(contexts, keeps_deletions);
-        self.ended.overlay(ended, keeps_deletions);
+        self.alerts.overlay(alerts, keeps_deletions);
+        self.alert_cases.overlay(alert_cases, keeps_deletions);
         self.reviews.overlay(reviews, keeps_deletions);
         self.traces.overlay(traces, keeps_deletions);
     }
@@ -197,9 +236,10 @@ impl State {
         visitor.visit(5, "clusters", &mut self.clusters)?;
         visitor.visit(6, "history", &mut self.history)?;
         visitor.visit(7, "contexts", &mut self.contexts)?;
-        visitor.visit(8, "ended_alerts", &mut self.ended)?;
+        visitor.visit(8, "alerts", &mut self.alerts)?;
         visitor.visit(9, "reviews", &mut self.reviews)?;
-        visitor.visit(10, "traces", &mut self.traces)
+        visitor.visit(10, "traces", &mut self.traces)?;
+        visitor.visit(11, "alert_cases", &mut self.alert_cases)
     }
 }
 

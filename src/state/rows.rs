@@ -117,8 +117,6 @@ pub struct NodeRow {
 pub struct DetailsRow {
     pub onset: Option<i64>,
     pub household: Option<Name>,
-    /// The alert that has told of this case.
-    pub alert: Option<u64>,
     /// The date of a case's latest status, if they have been a case for longer.
     pub status_date: Option<i64>,
     /// Their status is `contact` only because they had left the window.
@@ -148,51 +146,118 @@ pub struct ClusterRow {
     /// No later than its last meeting. The meetings themselves have the exact time.
     pub active: i64,
     pub closed: bool,
-    pub alert: Option<Box<AlertRow>>,
-    /// Only on a row that came from format 1 and has not been written since.
-    pub cover: Option<CoverRow>,
 }
 
+/// An alert that is over stays as it last stood, for as long as the window's meetings do.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AlertRow {
     pub id: u64,
     /// Those of the finding that led when it was raised. They name the alert, and never change.
     pub attribute: Name,
     pub value: Name,
+    /// What the finding that raised it is about.
+    pub origin: TopicRow,
     pub raised: i64,
-    /// The date of its first case.
-    #[serde(default)]
+    /// When it was raised, or last came back.
+    pub announced: i64,
+    /// The cluster that held most of its cases when it last changed.
+    pub cluster: u64,
+    /// The dates of its first and its last case.
     pub since: Option<i64>,
-    /// The cluster's cases from then on.
-    #[serde(default)]
+    pub last_case: Option<i64>,
     pub cases: u32,
-    /// Those of them that have any of the findings.
-    #[serde(default)]
-    pub alike: u32,
-    /// As they now stand. An alert of format 1 has none until the engine has looked at it.
-    #[serde(default)]
+    pub households: u32,
+    /// The one that names it comes first, for as long as it holds.
+    #[serde(with = "framed::each")]
     pub findings: Vec<FindingRow>,
+    #[serde(with = "framed")]
+    pub ending: Option<EndingRow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EndingRow {
+    pub time: i64,
+    pub reason: Resolution,
+    /// The alert that carries on with its cases.
+    pub into: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TopicRow {
+    pub kind: FindingKind,
+    /// An attribute's name, or else that of the kind.
+    pub attribute: Name,
+    pub value: Name,
+}
+
+impl TopicRow {
+    pub fn of(kind: FindingKind, value: Name) -> TopicRow {
+        TopicRow { kind, attribute: kind.label().into(), value }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FindingRow {
-    pub kind: FindingKind,
-    pub attribute: Name,
-    pub value: Name,
+    pub topic: TopicRow,
     pub alike: u32,
     pub known: u32,
     /// Of the cases that are alike.
     pub households: u32,
     pub expected_share: f64,
+    /// Cases.
+    pub expected: Option<f64>,
+    /// 1 if it was only counted.
     pub p_value: f64,
+    /// For a setting, the cases who are linked to another of them with no context to say why.
+    pub linked: u32,
+    /// It would raise an alert by itself. Otherwise it only helps to explain one.
+    pub stands_out: bool,
+    /// It says no more than where people live.
+    pub is_residence: bool,
 }
 
-/// The cluster took its members from an alerting one, and does not repeat that alert.
+impl FindingRow {
+    /// With nothing counted yet.
+    pub fn about(topic: TopicRow) -> FindingRow {
+        FindingRow {
+            topic,
+            alike: 0,
+            known: 0,
+            households: 0,
+            expected_share: 0.0,
+            expected: None,
+            p_value: 1.0,
+            linked: 0,
+            stands_out: false,
+            is_residence: false,
+        }
+    }
+
+    /// It stands out, by a test or by its count alone.
+    pub fn tested(self, p_value: Option<f64>, expected: Option<f64>) -> FindingRow {
+        FindingRow { p_value: p_value.unwrap_or(1.0), expected, stands_out: true, ..self }
+    }
+}
+
+/// One case of one alert.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct CoverRow {
-    pub alert: u64,
-    /// At this size it has enough cases of its own.
-    pub until_size: u32,
+pub struct AlertCaseRow {
+    /// Slots.
+    pub alert: u32,
+    pub case: u32,
+    pub part: Part,
+}
+
+/// Why a case is in an alert.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    /// It was in the finding that raised the alert, and still shares that.
+    Original,
+    /// It has come to share that since.
+    Core,
+    /// It has another of the alert's findings.
+    Further,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -218,25 +283,13 @@ pub struct HistoryRow {
     pub cases: u32,
 }
 
-/// An alert that is over. It is kept as long as the window's meetings are.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct EndedRow {
-    /// As it last stood, with its first finding only.
-    pub alert: AlertRow,
-    pub cluster: u64,
-    pub time: i64,
-    pub reason: Resolution,
-    /// The alert that carries on with its cases.
-    pub into: Option<u64>,
-}
-
 /// One change to an alert's review. What is `None` stayed as it was.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ReviewRow {
     pub alert: u64,
     /// Orders the changes of one alert.
     pub number: u32,
-    /// The alert that it was made on, if that has since been merged into this one.
+    /// The alert that it was made on, if format 2 moved it here in a merge.
     pub inherited_from: Option<u64>,
     /// By the real clock.
     pub time: i64,

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::upgrade::OldAlerts;
 use super::validate::MOST_SLOTS;
 use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format};
 use crate::graph::PAGE_SLOTS;
@@ -70,13 +71,15 @@ struct Importer {
     format: u16,
     /// Each table's rows, still as text.
     tables: HashMap<String, BTreeMap<u32, Box<RawValue>>>,
+    old_alerts: OldAlerts,
 }
 
 impl Visitor for Importer {
     fn visit<T: Row>(&mut self, _: u8, name: &str, table: &mut Table<T>) -> Result<()> {
         let parse = |(slot, text): (u32, Box<RawValue>)| {
             let row = match self.format {
-                ..=2 => serde_json::from_str::<T::Format2>(text.get()).map(Into::into),
+                ..=2 => serde_json::from_str::<T::Format2>(text.get())
+                    .map(|old| T::upgrade(old, slot, &mut self.old_alerts)),
                 _ => serde_json::from_str(text.get()),
             };
             Ok((slot, row.with_context(|| format!("row {slot} of {name} is wrong"))?))
@@ -98,12 +101,17 @@ pub fn import(input: impl BufRead) -> Result<State> {
         serde_json::from_str(&head).context("it is not the output of `outbreakd export`")?;
     check_format(version.outbreakd_format)?;
     let Head { meta, inputs, .. } = serde_json::from_str(&head).context("its first line is wrong")?;
-    let mut importer = Importer { format: version.outbreakd_format, tables: HashMap::new() };
+    let mut importer = Importer {
+        format: version.outbreakd_format,
+        tables: HashMap::new(),
+        old_alerts: OldAlerts::default(),
+    };
     while let Some((number, line)) = lines.next() {
         let line = line?;
         let cause = match serde_json::from_str::<Line<Box<RawValue>>>(&line) {
             Ok(Line { table, slot, row }) => {
                 ensure!(slot < MOST_SLOTS, "line {number} has an impossible slot");
+                let table = if importer.format == 2 && table == "ended_alerts" { "alerts" } else { table };
                 importer.tables.entry(table.into()).or_default().insert(slot, row);
                 continue;
             }
@@ -116,6 +124,7 @@ pub fn import(input: impl BufRead) -> Result<State> {
         let mut state = State { meta, inputs, ..State::default() };
         state.visit(&mut importer)?;
         ensure!(importer.tables.is_empty(), "it has rows of an unknown table");
+        importer.old_alerts.move_into(&mut state);
         state.validate()?;
         return Ok(state);
     }

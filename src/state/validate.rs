@@ -71,10 +71,7 @@ impl State {
         }
         let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Person);
         ensure!(!(0..kinds.len()).any(is_stray), "a person has a meeting but no cluster");
-        ensure!(
-            self.ended.rows().all(|(_, row)| !row.alert.findings.is_empty()),
-            "an ended alert has no finding"
-        );
+        self.validate_alerts()?;
         let mut digests = HashSet::new();
         ensure!(self.traces.rows().all(|(_, row)| digests.insert(row.digest)), "a trace is repeated");
         let mut ids = HashSet::new();
@@ -83,6 +80,26 @@ impl State {
                 has_people[slot as usize] && ids.insert(row.id),
                 "cluster {} is empty or repeated",
                 row.id
+            );
+        }
+        Ok(())
+    }
+
+    fn validate_alerts(&self) -> Result<()> {
+        let mut ids = HashSet::new();
+        for (_, row) in self.alerts.rows() {
+            ensure!(
+                ids.insert(row.id) && !row.findings.is_empty(),
+                "alert {} is repeated or has no finding",
+                row.id
+            );
+        }
+        let mut pairs = HashSet::new();
+        for (slot, row) in self.alert_cases.rows() {
+            let has_ends = self.alerts.get(row.alert).is_some() && self.nodes.get(row.case).is_some();
+            ensure!(
+                has_ends && pairs.insert((row.alert, row.case)),
+                "case {slot} of the alerts is missing or repeated"
             );
         }
         Ok(())

@@ -1,19 +1,21 @@
 //! The work list: alerts with their reviews, the most urgent first.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::View;
+use super::active::Progress;
 use super::filter::Filter;
-use super::frame::{Audience, Frame, Line};
+use super::frame::{Audience, Frame};
 use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId, Evidence, Resolution};
 use crate::model::review::ReviewStatus;
 use crate::model::text::same_name;
 use crate::model::time::Time;
-use crate::state::{AlertRow, EndedRow, ReviewRow, State, Verdict};
+use crate::state::{AlertRow, EndingRow, ReviewRow, State, Verdict};
 
 const MOST_PER_PAGE: usize = 1000;
 
@@ -36,7 +38,7 @@ pub struct AlertQuery {
     pub owner: Option<String>,
     /// Limits `equals` to one attribute.
     pub attribute: Option<String>,
-    /// Only alerts with exactly this value as a finding, or on a case of their cluster.
+    /// Only alerts with exactly this value as a finding, or on one of their cases.
     pub equals: Option<String>,
     /// 100 if left out, and at most 1000.
     pub limit: Option<usize>,
@@ -86,14 +88,23 @@ struct StateCounts {
 #[derive(Serialize, ToSchema)]
 pub struct AlertEntry {
     pub alert: AlertId,
-    /// The cluster that holds it, or held it last.
+    /// The cluster that holds most of its cases, or held them last.
     pub cluster: ClusterId,
+    /// All that hold any, that one first.
+    pub clusters: Vec<ClusterId>,
     pub attribute: String,
     pub value: String,
     #[schema(value_type = Option<String>)]
     pub raised: Time,
-    /// The cases in its cluster. For a resolved alert, those since its first.
+    /// The date of its latest case.
+    #[schema(value_type = Option<String>)]
+    pub last_case: Time,
+    /// The cases in that cluster, the alert's or not. For a resolved alert, `case_count`.
     pub cases: u32,
+    /// Its cases in the `recent_days` before the last.
+    pub previous_cases: u32,
+    /// Higher is more urgent. It is 0 for a resolved alert.
+    pub score: f64,
     /// As it stands now, or last stood.
     #[serde(flatten)]
     pub evidence: Evidence,
@@ -135,15 +146,16 @@ pub struct Change {
 }
 
 impl Review {
-    fn of(changes: &[&ReviewRow], audience: Audience) -> Review {
-        let Verdict { status, owner, .. } = Verdict::of(changes.iter().copied());
+    /// `changes` are the alert's own, in order, and then those of the alerts that were merged into it.
+    fn of(alert: u64, changes: &[&ReviewRow], audience: Audience) -> Review {
+        let Verdict { status, owner, .. } = verdict(alert, changes);
         let change = |row: &&ReviewRow| Change {
             time: Time(row.time),
             author: row.author.to_string(),
             status: row.status,
             owner: row.owner.as_ref().map(ToString::to_string),
             note: row.note.clone().filter(|_| audience == Audience::Investigator),
-            from_alert: row.inherited_from.map(AlertId),
+            from_alert: row.inherited_from.or(Some(row.alert).filter(|&on| on != alert)).map(AlertId),
         };
         let mut history: Vec<Change> = changes.iter().map(change).collect();
         history.sort_by_key(|change| change.time);
@@ -152,24 +164,44 @@ impl Review {
     }
 }
 
+/// An alert that never had an owner has that of one that was merged into it.
+fn verdict(alert: u64, changes: &[&ReviewRow]) -> Verdict {
+    let (own, merged) = changes.split_at(changes.partition_point(|change| change.alert == alert));
+    let mut verdict = Verdict::of(own.iter().copied());
+    if own.iter().all(|change| change.owner.is_none()) {
+        verdict.owner = merged
+            .chunk_by(|a, b| a.alert == b.alert)
+            .find_map(|changes| Verdict::of(changes.iter().copied()).owner);
+    }
+    verdict
+}
+
 impl State {
-    /// The alerts that were merged away, and whose outbreaks go on in one of these.
-    pub fn continued_alerts(&self, active: &[&AlertRow]) -> Vec<&AlertRow> {
-        let mut merged_into: Map<u64, Vec<&AlertRow>> = Map::default();
-        for (into, row) in self.ended.rows().filter_map(|(_, row)| Some((row.into?, row))) {
-            merged_into.entry(into).or_default().push(&row.alert);
-        }
-        let (mut continued, mut heirs) = (Vec::new(), active.iter().map(|row| row.id).collect::<Vec<_>>());
-        while let Some(heir) = heirs.pop() {
-            for row in merged_into.remove(&heir).unwrap_or_default() {
-                heirs.push(row.id);
-                continued.push(row);
-            }
-        }
-        continued
+    /// Each alert that was merged away, with the one that carries on in the end.
+    fn merged_alerts(&self) -> Vec<(&AlertRow, u64)> {
+        let merged = || self.alerts.rows().filter_map(|(_, row)| Some((row, row.ending?.into?)));
+        let heirs: Map<u64, u64> = merged().map(|(row, heir)| (row.id, heir)).collect();
+        let last_heir = |heir| {
+            std::iter::successors(Some(heir), |id| heirs.get(id).copied()).take(heirs.len() + 1).last()
+        };
+        merged().map(|(row, heir)| (row, last_heir(heir).unwrap_or(heir))).collect()
     }
 
-    /// Each alert's changes, in order.
+    /// The active alerts, and those that were merged into them: their outbreaks are not over.
+    pub fn ongoing_alerts(&self) -> BTreeMap<u64, &AlertRow> {
+        let mut ongoing: BTreeMap<u64, &AlertRow> = self
+            .alerts
+            .rows()
+            .filter(|(_, row)| row.ending.is_none())
+            .map(|(_, row)| (row.id, row))
+            .collect();
+        let mut merged = self.merged_alerts();
+        merged.retain(|(_, heir)| ongoing.contains_key(heir));
+        ongoing.extend(merged.into_iter().map(|(row, _)| (row.id, row)));
+        ongoing
+    }
+
+    /// Each alert's own changes, in order.
     pub fn reviews_by_alert(&self) -> Map<u64, Vec<&ReviewRow>> {
         let mut reviews: Map<u64, Vec<&ReviewRow>> = Map::default();
         self.reviews.rows().for_each(|(_, row)| reviews.entry(row.alert).or_default().push(row));
@@ -181,19 +213,20 @@ impl State {
 /// An alert, before it is known whether it is on the page asked for.
 struct Candidate<'a> {
     row: &'a AlertRow,
-    whereabouts: Result<&'a Line, &'a EndedRow>,
+    /// `None` if it is over.
+    progress: Option<&'a Progress>,
     changes: &'a [&'a ReviewRow],
     verdict: Verdict,
 }
 
 impl Candidate<'_> {
     fn recent_cases(&self) -> u32 {
-        self.whereabouts.map_or(0, |line| line.recent_cases)
+        self.progress.map_or(0, |progress| progress.recent_cases)
     }
 
     fn state(&self) -> AlertState {
         match self.verdict.status {
-            _ if self.whereabouts.is_err() => AlertState::Resolved,
+            _ if self.progress.is_none() => AlertState::Resolved,
             ReviewStatus::Dismissed => AlertState::Dismissed,
             ReviewStatus::Investigating | ReviewStatus::Confirmed if self.recent_cases() == 0 => {
                 AlertState::Dormant
@@ -202,76 +235,78 @@ impl Candidate<'_> {
         }
     }
 
-    /// What is growing comes first; within that what nobody has looked at, and then the fastest.
-    fn urgency(&self) -> impl Ord + use<> {
-        let ended = self.whereabouts.err().map(|ended| ended.time);
-        let is_reviewed = self.verdict.status != ReviewStatus::New && ended.is_none();
-        (
-            self.state() as u8,
-            self.recent_cases() == 0,
-            is_reviewed,
-            Reverse((ended, self.recent_cases(), self.row.alike, self.row.id)),
-        )
-    }
-
-    fn entry(&self, frame: &Frame, audience: Audience) -> AlertEntry {
+    fn entry(&self, view: &View, frame: &Frame, audience: Audience) -> AlertEntry {
         let active = frame.active_alert(self.row, self.recent_cases());
-        let ending = |ended: &EndedRow| Ending {
-            time: Time(ended.time),
-            reason: ended.reason,
-            into_alert: ended.into.map(AlertId),
+        let ending = |ending: EndingRow| Ending {
+            time: Time(ending.time),
+            reason: ending.reason,
+            into_alert: ending.into.map(AlertId),
         };
+        let clusters =
+            self.progress.map_or(vec![ClusterId(self.row.cluster)], |progress| progress.clusters.clone());
+        let in_cluster =
+            self.progress.and_then(|_| view.clusters.get(&clusters[0])).map(|cluster| cluster.cases);
         AlertEntry {
             alert: active.id,
-            cluster: self.whereabouts.map_or_else(|ended| ClusterId(ended.cluster), |line| line.cluster.id),
+            cluster: clusters[0],
+            clusters,
             attribute: active.attribute,
             value: active.value,
             raised: active.raised,
-            cases: self.whereabouts.map_or(self.row.cases, |line| line.cluster.cases),
+            last_case: self.row.last_case.map_or(Time::UNKNOWN, Time),
+            cases: in_cluster.unwrap_or(self.row.cases),
+            previous_cases: self.progress.map_or(0, |progress| progress.previous_cases),
+            score: self.progress.map_or(0.0, |progress| progress.score),
             evidence: active.evidence,
-            review: Review::of(self.changes, audience),
-            resolved: self.whereabouts.err().map(ending),
+            review: Review::of(self.row.id, self.changes, audience),
+            resolved: self.row.ending.map(ending),
         }
     }
 }
 
 impl View {
     pub fn alerts(&self, query: &AlertQuery, audience: Audience) -> AlertPage {
-        let (reading, clusters) = self.read(|current| current.alerting.values().cloned().collect::<Vec<_>>());
-        let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
-        let selection = filter.select(&reading.frame.state);
-        let is_asked_for = |row: &AlertRow| {
-            query.alert.is_none_or(|id| id == row.id) && query.after.is_none_or(|id| id < row.id)
-        };
-        let clusters = clusters.into_iter().filter(|cluster| {
-            cluster.alert.as_deref().is_some_and(is_asked_for) && selection.has_cluster(cluster)
-        });
-        let lines = reading.lines(clusters.collect());
+        let (reading, ()) = self.read(|_| ());
         let frame = reading.frame.clone();
+        let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
+        let selection = filter.select(&frame.state);
+        let is_asked_for = |&(slot, row, _): &(u32, &AlertRow, _)| {
+            let mut cases = reading.index.cases_of_alert(slot).filter_map(|case| frame.state.nodes.get(case));
+            query.alert.is_none_or(|id| id == row.id)
+                && query.after.is_none_or(|id| id < row.id)
+                && (selection.has_finding_of(row) || cases.any(|case| selection.has_person(case)))
+        };
+        let active = frame.active_alerts().map(|(row, progress)| (progress.slot, row, Some(progress)));
+        let ended = frame
+            .state
+            .alerts
+            .rows()
+            .filter(|(_, row)| row.ending.is_some())
+            .map(|(slot, row)| (slot, row, None));
+        let asked_for: Vec<_> = active.chain(ended).filter(is_asked_for).collect();
         drop(reading);
 
-        let reviews = frame.state.reviews_by_alert();
-        let active = lines.iter().filter_map(|line| Some((line.cluster.alert.as_deref()?, Ok(line))));
-        let ended = frame.state.ended.rows().map(|(_, ended)| (&ended.alert, Err(ended)));
-        let ended = ended.filter(|(row, _)| is_asked_for(row) && selection.has_alert(row));
-        let candidates = active.chain(ended).map(|(row, whereabouts)| {
+        let mut reviews = frame.state.reviews_by_alert();
+        for (merged, heir) in frame.state.merged_alerts() {
+            let theirs = reviews.get(&merged.id).cloned().unwrap_or_default();
+            reviews.entry(heir).or_default().extend(theirs);
+        }
+        let candidates = asked_for.into_iter().map(|(_, row, progress)| {
             let changes = reviews.get(&row.id).map_or(&[][..], Vec::as_slice);
-            Candidate { row, whereabouts, changes, verdict: Verdict::of(changes.iter().copied()) }
+            Candidate { row, progress, changes, verdict: verdict(row.id, changes) }
         });
         let mut candidates: Vec<Candidate> =
             candidates.filter(|candidate| query.takes(&candidate.verdict)).collect();
         let counts = StateCounts::of(&candidates);
         let newest = candidates.iter().map(|candidate| candidate.row.id).max().map(AlertId);
         candidates.retain(|candidate| query.takes_state(candidate.state()));
-        candidates.sort_by_cached_key(Candidate::urgency);
+        // The active ones are in the order of their scores already, and the resolved come the latest first.
+        candidates.sort_by_key(|it| {
+            (it.state() as u8, Reverse(it.row.ending.map(|ending| (ending.time, it.row.id))))
+        });
 
         let (offset, limit) = (query.offset.unwrap_or(0), query.limit.unwrap_or(100).min(MOST_PER_PAGE));
-        let alerts = candidates
-            .iter()
-            .skip(offset)
-            .take(limit)
-            .map(|candidate| candidate.entry(&frame, audience))
-            .collect();
+        let on_page = candidates.iter().skip(offset).take(limit);
         AlertPage {
             total: candidates.len(),
             offset,
@@ -279,7 +314,7 @@ impl View {
             recent_days: frame.recent_days(),
             newest,
             counts,
-            alerts,
+            alerts: on_page.map(|candidate| candidate.entry(self, &frame, audience)).collect(),
         }
     }
 
@@ -316,8 +351,7 @@ impl AlertQuery {
 impl StateCounts {
     fn of(candidates: &[Candidate]) -> StateCounts {
         let count = |state| candidates.iter().filter(|candidate| candidate.state() == state).count();
-        let is_unreviewed =
-            |it: &&Candidate| it.whereabouts.is_ok() && it.verdict.status == ReviewStatus::New;
+        let is_unreviewed = |it: &&Candidate| it.progress.is_some() && it.verdict.status == ReviewStatus::New;
         StateCounts {
             open: count(AlertState::Open),
             dormant: count(AlertState::Dormant),

@@ -8,7 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::View;
 use super::frame::{Audience, Frame, Line, count_day};
-use super::links::{Link, text_of};
+use super::links::Link;
 use super::listing::{ClusterBrief, Share};
 use super::person::Member;
 use super::tracing::Tracing;
@@ -146,18 +146,9 @@ impl View {
         Some(id)
     }
 
-    /// The cluster that holds the alert, or that held it last.
+    /// The cluster that holds most of the alert's cases, or that held them last.
     pub fn cluster_of_alert(&self, alert: AlertId) -> Option<ClusterId> {
-        let (alerting, state) = self.alerting();
-        let holder =
-            alerting.iter().find(|cluster| cluster.alert.as_ref().is_some_and(|held| held.id == alert.0));
-        holder.map(|cluster| cluster.id).or_else(|| {
-            let (_, ending) = state
-                .history
-                .rows()
-                .find(|(_, row)| row.what == Happening::Resolved && row.other == alert.0)?;
-            self.successor(ClusterId(ending.cluster))
-        })
+        self.successor(self.latest_alert(alert, Audience::Viewer)?.cluster)
     }
 }
 
@@ -219,36 +210,8 @@ impl Opened {
         spreadsheet::write(out, &header.iter().map(String::as_str).collect::<Vec<_>>(), rows)
     }
 
-    /// All members, with a column for each attribute, and then for whichever of status, onset and household any has.
     pub(super) fn member_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
-        let members: Vec<Member> = self.people_rows().map(|row| self.frame.member(row)).collect();
-        let attributes: BTreeSet<&String> =
-            members.iter().flat_map(|member| member.attributes.keys()).collect();
-        type Cell = fn(&Member) -> String;
-        let extras: [(&str, bool, Cell); 3] = [
-            ("status", self.people_rows().any(|row| row.status.is_some()), |member| {
-                member.status.label().into()
-            }),
-            ("onset", members.iter().any(|it| it.onset.is_some()), |member| {
-                member.onset.map(text_of).unwrap_or_default()
-            }),
-            ("household", members.iter().any(|it| it.household.is_some()), |member| {
-                member.household.clone().unwrap_or_default()
-            }),
-        ];
-        let extras = || extras.iter().filter(|(_, is_known, _)| *is_known);
-        let header = ["id", "cluster", "date"]
-            .into_iter()
-            .chain(attributes.iter().map(|name| name.as_str()))
-            .chain(extras().map(|extra| extra.0));
-        let row = |member: &Member| {
-            let values = attributes
-                .iter()
-                .map(|name| member.attributes.get(*name).map(|values| values.join("; ")).unwrap_or_default());
-            let own = [member.id.clone(), self.line.cluster.id.to_string(), text_of(member.date)];
-            own.into_iter().chain(values).chain(extras().map(|(.., cell)| cell(member))).collect()
-        };
-        (header.map(String::from).collect(), members.iter().map(row).collect())
+        self.frame.people_table(&self.people)
     }
 
     pub(super) fn meeting_rows(&self) -> impl Iterator<Item = &MeetingRow> {

@@ -7,9 +7,9 @@ use parking_lot::Mutex;
 use serde_json::Value;
 use tokio::sync::broadcast;
 
-use crate::engine::Forgotten;
 use crate::model::Name;
 use crate::model::event::Event;
+use crate::model::forgotten::Forgotten;
 
 const EVENTS_PER_CHUNK: usize = 500;
 const MOST_BYTES: usize = 64 << 20;
@@ -108,7 +108,8 @@ impl EventLog {
 
 struct Redactor<'a> {
     ids: HashSet<&'a str>,
-    values: HashSet<&'a str>,
+    /// Each with its attribute.
+    values: HashSet<(&'a str, &'a str)>,
     /// Each of them as JSON spells it, up to its first quote: a cheap way to rule most events out.
     spellings: HashSet<String, foldhash::fast::RandomState>,
 }
@@ -119,17 +120,19 @@ impl<'a> Redactor<'a> {
             |id: &Name| Value::from(id.as_str()).to_string().split('"').nth(1).unwrap_or_default().into();
         Redactor {
             ids: ids.iter().map(Name::as_str).collect(),
-            values: values.iter().map(Name::as_str).collect(),
-            spellings: ids.iter().chain(values).map(spelling).collect(),
+            values: values.iter().map(|(attribute, value)| (attribute.as_str(), value.as_str())).collect(),
+            spellings: ids.iter().chain(values.iter().map(|(_, value)| value)).map(spelling).collect(),
         }
     }
 
     fn redact_values(&self, event: &mut Value) {
         let redact = |named: &mut Value| {
-            let value = named
-                .get_mut("value")
-                .filter(|value| value.as_str().is_some_and(|value| self.values.contains(value)));
-            value.map(|value| *value = Forgotten::TEXT.into()).is_some()
+            let topic = named["attribute"].as_str().zip(named["value"].as_str());
+            let is_erased = topic.is_some_and(|topic| self.values.contains(&topic));
+            if is_erased {
+                named["value"] = Forgotten::TEXT.into();
+            }
+            is_erased
         };
         let findings = event.get_mut("findings").and_then(Value::as_array_mut).into_iter().flatten();
         let redacted =
@@ -152,7 +155,7 @@ impl<'a> Redactor<'a> {
                     .as_object_mut()
                     .into_iter()
                     .flatten()
-                    .filter(|(field, _)| ["added", "removed"].contains(&field.as_str()));
+                    .filter(|(field, _)| ["added", "removed", "case_ids"].contains(&field.as_str()));
                 for id in lists.filter_map(|(_, list)| list.as_array_mut()).flatten() {
                     if id.as_str().is_some_and(|id| self.ids.contains(id)) {
                         *id = Forgotten::TEXT.into();

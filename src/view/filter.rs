@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::frame::Frame;
 use crate::engine::ClusterSummary;
 use crate::model::text::same_name;
 use crate::state::{AlertRow, NodeRow, State};
@@ -53,15 +54,19 @@ impl Selection<'_> {
         self.values.as_ref().is_none_or(|values| person.values.iter().any(|value| values.contains(value)))
     }
 
-    pub fn has_cluster(&self, cluster: &ClusterSummary) -> bool {
+    /// By a value of its cases, or a finding of its alerts.
+    pub fn has_cluster(&self, frame: &Frame, cluster: &ClusterSummary) -> bool {
         let is_among =
             |values: &Vec<u32>| cluster.tally.iter().any(|(value, _)| values.contains(&value.slot()));
         self.values.as_ref().is_none_or(is_among)
-            || cluster.alert.as_ref().is_some_and(|alert| self.has_alert(alert))
+            || frame.alerts_in(cluster.id).any(|(alert, _)| self.has_finding_of(alert))
     }
 
-    pub fn has_alert(&self, alert: &AlertRow) -> bool {
+    pub fn has_finding_of(&self, alert: &AlertRow) -> bool {
         self.values.is_none()
-            || alert.findings.iter().any(|finding| self.filter.passes(&finding.attribute, &finding.value))
+            || alert
+                .findings
+                .iter()
+                .any(|finding| self.filter.passes(&finding.topic.attribute, &finding.topic.value))
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::active::{ActiveAlerts, Progress};
 use super::index::Background;
 use crate::engine::ClusterSummary;
 use crate::measure::Census;
@@ -11,7 +12,7 @@ use crate::model::event::ClusterId;
 use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
-use crate::state::{NodeKind, NodeRow, State};
+use crate::state::{AlertRow, NodeKind, NodeRow, State};
 
 /// A count below this could point at someone, and is not shown to those who may not see people.
 const SMALLEST_GROUP: u32 = 5;
@@ -34,6 +35,7 @@ pub struct Frame {
     pub settings: Arc<Settings>,
     pub definition: CaseDefinition,
     pub background: Arc<Background>,
+    pub alerts: Arc<ActiveAlerts>,
 }
 
 pub struct Line {
@@ -49,6 +51,20 @@ impl Line {
 }
 
 impl Frame {
+    /// The most urgent first.
+    pub fn active_alerts(&self) -> impl Iterator<Item = (&AlertRow, &Progress)> {
+        self.alerts.all.iter().map(|progress| (self.alert_row(progress), progress))
+    }
+
+    /// The active ones with a case in the cluster, the most urgent first.
+    pub fn alerts_in(&self, cluster: ClusterId) -> impl Iterator<Item = (&AlertRow, &Progress)> {
+        self.alerts.in_cluster(cluster).map(|progress| (self.alert_row(progress), progress))
+    }
+
+    fn alert_row(&self, progress: &Progress) -> &AlertRow {
+        self.state.alerts.get(progress.slot).expect("the active alerts are of the same commit")
+    }
+
     pub(super) fn recent_since(&self) -> Time {
         self.time - self.settings.alert.recent
     }

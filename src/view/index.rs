@@ -32,6 +32,10 @@ pub struct Index {
     pub background: Arc<Background>,
     /// The nodes of each cluster.
     members: Lists,
+    /// The rows of each alert's cases.
+    alert_cases: Lists,
+    /// By such a row.
+    alert_case_nodes: Vec<u32>,
     /// By node.
     clusters: Vec<u32>,
     /// By node. Unknown for all but cases.
@@ -100,6 +104,17 @@ impl Index {
             new.into_iter().for_each(|&cluster| self.members.insert(cluster, node));
             *cell(&mut self.clusters, node, NO_CLUSTER) = new.copied().unwrap_or(NO_CLUSTER);
         }
+        for (row, old, new) in
+            state.alert_cases.since(&earlier.alert_cases).filter(|(_, old, new)| old != new)
+        {
+            if let Some(old) = old {
+                self.alert_cases.remove(old.alert, row);
+            }
+            if let Some(new) = new {
+                self.alert_cases.insert(new.alert, row);
+                *cell(&mut self.alert_case_nodes, row, 0) = new.case;
+            }
+        }
     }
 
     /// Keeps the meetings from falling far behind, if anyone has asked for them.
@@ -152,6 +167,21 @@ impl Index {
     /// People and settings.
     pub fn members(&self, cluster: u32) -> impl Iterator<Item = u32> {
         self.members.items(cluster)
+    }
+
+    /// Their nodes, by the alert's slot.
+    pub fn cases_of_alert(&self, alert: u32) -> impl Iterator<Item = u32> {
+        self.alert_cases.items(alert).map(|row| self.alert_case_nodes[row as usize])
+    }
+
+    /// Unknown for all but cases.
+    pub fn case_date(&self, node: u32) -> Time {
+        self.case_dates[node as usize]
+    }
+
+    /// Its slot.
+    pub fn cluster_of(&self, node: u32) -> Option<u32> {
+        self.clusters.get(node as usize).copied().filter(|&cluster| cluster != NO_CLUSTER)
     }
 
     /// None before `include_meetings`.

@@ -17,6 +17,7 @@ use crate::model::time::Time;
 use crate::state::{AlertRow, Happening};
 
 const MOST_PER_PAGE: usize = 1000;
+const MOST_ALERTS_OF_A_CLUSTER: usize = 20;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -106,7 +107,10 @@ pub struct ClusterBrief {
     split_from: Option<ClusterId>,
     /// The value that stands out most against the background.
     pub(super) main_value: Option<Share>,
-    pub(super) alert: Option<ActiveAlert>,
+    /// The most urgent of `alerts`.
+    alert: Option<ActiveAlert>,
+    /// The active alerts that have a case here, the most urgent first, and up to 20.
+    pub(super) alerts: Vec<ActiveAlert>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -120,7 +124,7 @@ pub struct Share {
     pub expected_share: f64,
 }
 
-#[derive(Serialize, ToSchema)]
+#[derive(Clone, Serialize, ToSchema)]
 pub struct ActiveAlert {
     pub id: AlertId,
     pub attribute: String,
@@ -153,7 +157,7 @@ impl Report {
                 Some(Status::Open) => !line.cluster.closed,
                 Some(Status::Closed) => line.cluster.closed,
                 Some(Status::Growing) => line.is_growing(),
-                Some(Status::Alerting) => line.cluster.alert.is_some(),
+                Some(Status::Alerting) => frame.alerts_in(line.cluster.id).next().is_some(),
             };
             let has_value = |wanted: &Vec<bool>| {
                 AttributeCounts::each(&line.cluster.tally).any(|counts| {
@@ -164,7 +168,7 @@ impl Report {
                 })
             };
             has_status
-                && selection.has_cluster(&line.cluster)
+                && selection.has_cluster(frame, &line.cluster)
                 && line.cluster.size >= query.min_size.unwrap_or(0)
                 && wanted_values.as_ref().is_none_or(has_value)
         };
@@ -176,7 +180,9 @@ impl Report {
             Sort::Recent => (*recent_cases).into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
-            Sort::Raised => cluster.alert.as_ref().map_or(i64::MIN, |alert| alert.raised),
+            Sort::Raised => {
+                frame.alerts_in(cluster.id).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN)
+            }
         });
         if query.order != Some(Order::Asc) {
             lines.reverse();
@@ -209,6 +215,9 @@ impl Frame {
         audience: Audience,
     ) -> ClusterBrief {
         let Line { cluster, recent_cases } = line;
+        let alerts = self.alerts_in(cluster.id).take(MOST_ALERTS_OF_A_CLUSTER);
+        let alerts: Vec<ActiveAlert> =
+            alerts.map(|(alert, progress)| self.active_alert(alert, progress.recent_cases)).collect();
         ClusterBrief {
             id: cluster.id,
             shard: self.state.meta.shard,
@@ -223,7 +232,8 @@ impl Frame {
             closed: cluster.closed,
             split_from,
             main_value: self.main_value(cluster, audience),
-            alert: cluster.alert.as_ref().map(|alert| self.active_alert(alert, *recent_cases)),
+            alert: alerts.first().cloned(),
+            alerts,
         }
     }
 
@@ -245,10 +255,8 @@ impl Frame {
             shared.map(move |&(value, cases)| self.share(value, cases, counts.known))
         });
         let is_alerting = |share: &Share| {
-            cluster
-                .alert
-                .as_ref()
-                .is_some_and(|alert| alert.attribute == share.attribute && alert.value == share.value)
+            self.alerts_in(cluster.id)
+                .any(|(alert, _)| alert.attribute == share.attribute && alert.value == share.value)
         };
         let standing_out =
             |share: &Share| f64::from(share.cases) * share.share * (share.share / share.expected_share).ln();

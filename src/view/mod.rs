@@ -3,6 +3,8 @@
 //! Readers never touch the engine. They take the stored pages, which are shared and immutable, and
 //! the clusters' summaries, and work out the rest on their own threads.
 
+mod active;
+mod alert_cases;
 mod alerts;
 mod cluster;
 mod downloads;
@@ -21,9 +23,10 @@ mod tracing;
 mod values;
 mod whole;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use active::ActiveAlerts;
+pub use alert_cases::{ListFormat, PeoplePage, PeopleQuery};
 pub use alerts::{AlertEntry, AlertPage, AlertQuery};
 pub use cluster::{ClusterDetail, MemberPage, Opened};
 use dashmap::DashMap;
@@ -48,14 +51,11 @@ use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::State;
 
-const MANY_CLUSTERS: usize = 500;
-
 struct Current {
     version: u64,
     state: Arc<State>,
     census: Census,
     time: Time,
-    alerting: BTreeMap<ClusterId, Arc<ClusterSummary>>,
 }
 
 pub struct View {
@@ -64,6 +64,8 @@ pub struct View {
     /// Its lock also makes a pass over `clusters` see one commit, not parts of two.
     current: RwLock<Current>,
     index: Mutex<Index>,
+    /// With the version that they are of.
+    active_alerts: Mutex<(u64, Arc<ActiveAlerts>)>,
     report: Mutex<Option<Arc<Report>>>,
     pub events: EventLog,
 }
@@ -76,13 +78,18 @@ struct Reading<'a> {
 
 impl View {
     pub fn new(settings: Arc<Settings>, events: EventLog) -> View {
-        let (version, state, census, alerting) = Default::default();
-        let current = RwLock::new(Current { version, state, census, time: Time::UNKNOWN, alerting });
+        let current = RwLock::new(Current {
+            version: 0,
+            state: Arc::default(),
+            census: Census::default(),
+            time: Time::UNKNOWN,
+        });
         View {
             settings,
             clusters: DashMap::default(),
             current,
             index: Mutex::default(),
+            active_alerts: Mutex::default(),
             report: Mutex::default(),
             events,
         }
@@ -91,17 +98,10 @@ impl View {
     pub fn apply(&self, changes: Changes) {
         let mut current = self.current.write();
         for summary in changes.clusters {
-            let (id, alerting) = (summary.id, summary.alert.is_some().then(|| summary.clone()));
-            let was_alerting = self.clusters.insert(id, summary).is_some_and(|before| before.alert.is_some());
-            match alerting {
-                Some(summary) => drop(current.alerting.insert(id, summary)),
-                None if was_alerting => drop(current.alerting.remove(&id)),
-                None => {}
-            }
+            self.clusters.insert(summary.id, summary);
         }
         for id in changes.died {
             self.clusters.remove(&id);
-            current.alerting.remove(&id);
         }
         Arc::make_mut(&mut current.state).apply(changes.state);
         (current.version, current.census, current.time) = (current.version + 1, changes.census, changes.time);
@@ -109,12 +109,6 @@ impl View {
 
     pub fn state(&self) -> Arc<State> {
         self.current.read().state.clone()
-    }
-
-    /// The clusters that hold an alert, and the state of the same commit.
-    pub fn alerting(&self) -> (Vec<Arc<ClusterSummary>>, Arc<State>) {
-        let current = self.current.read();
-        (current.alerting.values().cloned().collect(), current.state.clone())
     }
 
     /// Builds the index ahead of the first reader, or keeps it from falling far behind.
@@ -146,10 +140,15 @@ impl View {
         drop(current);
         let definition = self.settings.input.case_definition();
         index.catch_up(&state, definition);
+        let mut active = self.active_alerts.lock();
+        if active.0 != version {
+            *active = (version, Arc::new(ActiveAlerts::of(&state, &index, time, self.settings.alert.recent)));
+        }
+        let alerts = active.1.clone();
         let (settings, background) = (self.settings.clone(), index.background.clone());
         (
             Reading {
-                frame: Frame { version, state, census, time, settings, definition, background },
+                frame: Frame { version, state, census, time, settings, definition, background, alerts },
                 index,
             },
             picked,
@@ -160,17 +159,5 @@ impl View {
 impl Reading<'_> {
     fn line(&self, cluster: Arc<ClusterSummary>) -> Line {
         Line { recent_cases: self.index.cases_after(cluster.slot, self.frame.recent_since()), cluster }
-    }
-
-    /// For many clusters, one pass over everyone is quicker than going through each one's members.
-    fn lines(&self, clusters: Vec<Arc<ClusterSummary>>) -> Vec<Line> {
-        if clusters.len() < MANY_CLUSTERS {
-            return clusters.into_iter().map(|cluster| self.line(cluster)).collect();
-        }
-        let recent_cases = self.index.all_cases_after(self.frame.recent_since());
-        clusters
-            .into_iter()
-            .map(|cluster| Line { recent_cases: recent_cases[cluster.slot as usize], cluster })
-            .collect()
     }
 }

@@ -1,13 +1,13 @@
 //! One person, as a cluster lists them and as they are found by id.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::View;
 use super::frame::Frame;
-use super::links::Link;
+use super::links::{Link, text_of};
 use crate::model::event::ClusterId;
 use crate::model::status::Status;
 use crate::model::time::Time;
@@ -57,6 +57,38 @@ impl Frame {
             location: row.location,
             attributes: self.state.attributes_of(row),
         }
+    }
+
+    /// A header and a row for each, with a column for each attribute, and then for whichever of status, onset and household any has.
+    pub(super) fn people_table(&self, slots: &[u32]) -> (Vec<String>, Vec<Vec<String>>) {
+        let rows = || slots.iter().filter_map(|&slot| self.state.nodes.get(slot));
+        let members: Vec<Member> = rows().map(|row| self.member(row)).collect();
+        let attributes: BTreeSet<&String> =
+            members.iter().flat_map(|member| member.attributes.keys()).collect();
+        type Cell = fn(&Member) -> String;
+        let extras: [(&str, bool, Cell); 3] = [
+            ("status", rows().any(|row| row.status.is_some()), |member| member.status.label().into()),
+            ("onset", members.iter().any(|it| it.onset.is_some()), |member| {
+                member.onset.map(text_of).unwrap_or_default()
+            }),
+            ("household", members.iter().any(|it| it.household.is_some()), |member| {
+                member.household.clone().unwrap_or_default()
+            }),
+        ];
+        let extras = || extras.iter().filter(|(_, is_known, _)| *is_known);
+        let header = ["id", "cluster", "date"]
+            .into_iter()
+            .chain(attributes.iter().map(|name| name.as_str()))
+            .chain(extras().map(|extra| extra.0));
+        let row = |(member, &slot): (&Member, &u32)| {
+            let values = attributes
+                .iter()
+                .map(|name| member.attributes.get(*name).map(|values| values.join("; ")).unwrap_or_default());
+            let cluster = self.state.cluster_of(slot).map(|cluster| cluster.to_string()).unwrap_or_default();
+            let own = [member.id.clone(), cluster, text_of(member.date)];
+            own.into_iter().chain(values).chain(extras().map(|(.., cell)| cell(member))).collect()
+        };
+        (header.map(String::from).collect(), members.iter().zip(slots).map(row).collect())
     }
 
     /// The person in this slot, or the one that it was merged into.

@@ -90,7 +90,9 @@ impl Report {
             cases.clone_from(&frame.background.cases_by_day);
         }
         let (mut born, mut split_off, parents) = (BTreeMap::new(), BTreeMap::new(), frame.parents());
-        for Line { cluster, .. } in self.lines.iter().filter(|line| selection.has_cluster(&line.cluster)) {
+        for Line { cluster, .. } in
+            self.lines.iter().filter(|line| selection.has_cluster(frame, &line.cluster))
+        {
             count_day(&mut born, cluster.born);
             if parents.contains_key(&cluster.id) {
                 count_day(&mut split_off, cluster.born);

@@ -2,21 +2,23 @@
 
 use axum::body::Body;
 use axum::extract::{Path, State};
-use axum::http::StatusCode;
-use axum::response::Redirect;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Extension, Json};
 use serde::Deserialize;
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::answer::{App, ErrorBody, Problem, Query, absent, find_issuer, find_shard, read, submit};
+use super::answer::{
+    App, CSV, ErrorBody, Problem, Query, absent, download, find_issuer, find_shard, read, submit,
+};
 use super::audit::Visit;
 use super::upload::Allowance;
 use crate::model::event::AlertId;
 use crate::model::limits;
 use crate::model::review::{ReviewChange, ReviewRefusal, ReviewStatus};
 use crate::store::Order;
-use crate::view::{AlertEntry, AlertPage, AlertQuery, Audience};
+use crate::view::{AlertEntry, AlertPage, AlertQuery, Audience, ListFormat, PeoplePage, PeopleQuery};
 
 /// Alerts with their reviews, the most urgent first.
 #[utoipa::path(get, path = "/v1/alerts", params(AlertQuery), responses(
@@ -39,7 +41,7 @@ pub async fn list(
     Ok(Json(page))
 }
 
-/// The cluster that holds an alert, or held it last.
+/// The cluster that holds most of an alert's cases, or held them last.
 #[utoipa::path(get, path = "/v1/alerts/{id}", params(("id" = String, Path)), responses(
     (status = 307, description = "The cluster is at Location"),
     (status = "default", body = ErrorBody),
@@ -49,6 +51,31 @@ pub async fn cluster(State(daemon): App, Path(id): Path<String>) -> Result<Redir
     let cluster =
         read(move || shard.view.cluster_of_alert(AlertId(id))).await.ok_or_else(|| absent("alert"))?;
     Ok(Redirect::temporary(&format!("/v1/clusters/{cluster}")))
+}
+
+/// An alert's own cases, the earliest first.
+#[utoipa::path(get, path = "/v1/alerts/{id}/cases", params(("id" = String, Path), PeopleQuery), responses(
+    (status = 200, content((PeoplePage = "application/json"), (String = "text/csv"))),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn cases(
+    State(daemon): App,
+    Path(id): Path<String>,
+    Query(query): Query<PeopleQuery>,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
+    let (id, shard) = find_issuer(&daemon, &id, "alert")?;
+    let accepts_csv =
+        headers.get(header::ACCEPT).is_some_and(|types| types.as_bytes().starts_with(b"text/csv"));
+    read(move || {
+        let people = shard.view.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
+        Ok(if query.format.map_or(accepts_csv, |format| format == ListFormat::Csv) {
+            download(CSV, &format!("alert-{id}.csv"), |out| people.write_csv(out))
+        } else {
+            Json(people.page(&query)).into_response()
+        })
+    })
+    .await
 }
 
 /// Any of the three. What is left out stays as it was.

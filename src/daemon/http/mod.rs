@@ -44,6 +44,7 @@ fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> 
         ("/v1/search", Need::Counts, get(people::search)),
         ("/v1/alerts", Need::Counts, get(alerts::list)),
         ("/v1/alerts/{id}", Need::Counts, get(alerts::cluster)),
+        ("/v1/alerts/{id}/cases", Need::People, get(alerts::cases)),
         ("/v1/alerts/{id}/review", Need::Review, post(alerts::review).layer(allowance)),
         ("/v1/clusters", Need::Counts, get(clusters::list)),
         ("/v1/clusters/{id}", Need::Counts, get(clusters::detail)),

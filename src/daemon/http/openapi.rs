@@ -21,7 +21,7 @@ use crate::model::event::{AlertId, Event, Finding, Resolution};
         ingest::post_records,
         shard::shards, shard::summary, shard::timeline, shard::tracing, shard::values, shard::report,
         shard::network, shard::partition, shard::export, shard::set_clock,
-        alerts::list, alerts::cluster, alerts::review,
+        alerts::list, alerts::cluster, alerts::cases, alerts::review,
         clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
         people::me, people::case, people::search,
         events::follow,

@@ -85,7 +85,6 @@ impl Editor<'_> {
         if is_redated {
             self.network.graph.nodes.edit(person).date = date;
             self.learn(person);
-            self.network.look_again(person);
         }
     }
 
@@ -172,6 +171,7 @@ impl Editor<'_> {
 
     fn learn(&mut self, person: NodeId) {
         self.network.graph.nodes.edit(person).learned = Day::of(self.clock.stamp());
+        self.network.note_described(person);
     }
 
     /// A late report of whom a case met while ill is news of that case. A later meeting is not.
@@ -192,6 +192,7 @@ impl Editor<'_> {
     pub(super) fn date(&mut self, node: NodeId, time: Time) {
         if self.network.graph.nodes[node].date == Time::UNKNOWN && time != Time::UNKNOWN {
             self.network.graph.nodes.edit(node).date = time;
+            self.network.note_described(node);
         }
     }
 
@@ -224,6 +225,7 @@ impl Editor<'_> {
         self.classify(kept);
         // A new name is no news of the illness.
         self.network.graph.nodes.edit(kept).learned = learned;
+        self.network.note_described(kept);
         self.window.erasures.cancel(kept);
         self.renew(kept, time);
         self.hand_over(old, kept);

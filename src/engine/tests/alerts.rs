@@ -1,6 +1,8 @@
+//! An alert's life, as scripts of records.
+
 use super::*;
 use crate::model::event::Resolution;
-use crate::model::time::{Span, Time};
+use crate::model::time::Span;
 
 fn cases(ids: &str, job: &str) -> String {
     let case = |id| {
@@ -46,8 +48,8 @@ fn a_rare_value_alerts_and_explains_itself_but_a_common_one_does_not() {
     let evidence = events[1].alert.clone().unwrap().evidence.unwrap();
     assert_eq!(
         evidence.explanation,
-        "5 of 5 cases since 3 January 2020, from 5 households as far as is known, have job cook, \
-         against 12% of all cases. New in the last 7 days: 5."
+        "5 cases since 3 January 2020, from 5 households as far as is known, have job cook \
+         (100% here, against 12% of all cases). New in the last 7 days: 5."
     );
     assert_eq!(news(with_background(&[]).send(&(cases("abcde", "clerk") + &links(STAR, 2)))), []);
 }
@@ -119,7 +121,7 @@ fn contacts_count_from_the_day_they_test_positive_and_discarded_cases_no_longer(
         (told(&events), news(events)),
         ("shrank 1; resolved 1".into(), vec![(1, Some(Resolution::NotAlike))])
     );
-    assert_eq!(news(rig.send(&statuses("cde", "confirmed", 4))), [(2, None)]);
+    assert_eq!(news(rig.send(&statuses("cde", "confirmed", 4))), RAISED);
 }
 
 #[test]
@@ -139,18 +141,44 @@ fn regrouping_old_cases_raises_nothing_but_a_late_report_does_and_stays_open() {
     }
 }
 
+fn visits(ids: &str, setting: &str, day: u32) -> String {
+    ids.chars().map(|id| format!("{}\n", visit(&id.to_string(), setting, day))).collect()
+}
+
+fn cases_of(rig: &Rig, alert: u64) -> String {
+    rig.cases_of(alert).into_iter().collect()
+}
+
 #[test]
-fn a_second_outbreak_in_the_cluster_is_announced_and_carries_the_first_on() {
+fn a_cluster_may_hold_two_alerts() {
     let mut rig = alerting();
-    let visit = |id| format!("{{\"type\":\"exposure\",\"case\":\"{id}\",\"setting\":\"Gym\"}}\n");
     rig.send(&links("ap aq ar as at", 2));
-    let events = rig.send(&"pqrst".chars().map(visit).collect::<String>());
-    assert_eq!(news(events), [(1, Some(Resolution::Merged)), (2, None)]);
-    let row = rig.view.state().clusters.rows().find_map(|(_, row)| row.alert.clone()).unwrap();
-    assert_eq!(
-        row.findings.iter().map(|finding| finding.value.as_str()).collect::<Vec<_>>(),
-        ["Gym", "cook"]
-    );
+    assert_eq!(news(rig.send(&visits("pqrst", "Gym", 2))), [(2, None)]);
+    assert_eq!([cases_of(&rig, 1), cases_of(&rig, 2)], ["abcde", "pqrst"]);
+    assert_eq!(rig.view.report().frame.alerts_in(ClusterId(1)).count(), 2);
+}
+
+#[test]
+fn an_alert_may_span_clusters() {
+    let mut rig = Rig::new(&[]);
+    let at_work = |guest: char| {
+        (0..8).map(move |n| (guest, n)).flat_map(|(guest, n)| {
+        let link = |source: String| json!({"source": source, "target": format!("{guest}{n}"), "target_status": "contact", "time": time(2)});
+        [link(guest.to_string()), link(format!("mate of {guest}"))].map(|link| format!("{link}\n"))
+    })
+    };
+    let events =
+        rig.send(&(visits("abcde", "Wedding", 2) + &"abcde".chars().flat_map(at_work).collect::<String>()));
+    let event = json!(events.last());
+    assert_eq!((&event["case_ids"], &event["case_count"]), (&json!(["a", "b", "c", "d", "e"]), &json!(5)));
+    assert_eq!((&event["cases"], rig.alerts()[0]["clusters"].as_array().unwrap().len()), (&json!(2), 5));
+}
+
+#[test]
+fn a_large_alert_does_not_hide_a_small_one() {
+    let mut rig = Rig::new(&[]);
+    assert_eq!(news(rig.send(&visits("abcdefghijkl", "Supermarket", 2))), RAISED);
+    assert_eq!(news(rig.send(&visits("abcde", "Choir", 2))), [(2, None)]);
 }
 
 #[test]
@@ -165,27 +193,75 @@ fn it_follows_its_cases_into_a_larger_cluster() {
 }
 
 #[test]
-fn a_split_raises_no_second_alert_and_the_last_part_keeps_the_first() {
+fn when_a_link_is_retracted_the_alert_stays_with_its_first_cases_and_the_rest_get_their_own() {
     let mut rig = alerting();
-    assert_eq!(news(rig.send(&(cases("pqrst", "cook") + &links("ap pq pr ps pt af", 2)))), []);
-    assert_eq!(told(&rig.send(&unlinks("ap"))), "split 1 -pqrst >2; born 2 +pqrst <1");
+    rig.review(1, ReviewStatus::Confirmed);
+    assert_eq!(news(rig.send(&(cases("pqrstu", "cook") + &links("ap pq pr ps pt pu", 2)))), []);
     rig.restart();
-    assert_eq!(told(&rig.send(&unlinks("ab ac ad ae af"))), "died 1 -abcdef");
-    assert!(rig.view.report().lines[0].cluster.alert.is_some());
+    assert_eq!(told(&rig.send(&unlinks("ap"))), "split 1 -abcde >2; born 2 +abcde <1; alert 1");
+    assert_eq!([cases_of(&rig, 1), cases_of(&rig, 2)], ["abcde", "pqrstu"]);
 }
 
 #[test]
-fn two_alerts_that_meet_become_one() {
+fn two_alerts_that_meet_become_one_and_are_two_again_when_that_is_retracted() {
     let mut rig = alerting();
     assert_eq!(news(rig.send(&(cases("pqrst", "cook") + &links("pq pr ps pt", 2)))), [(2, None)]);
-    assert_eq!(news(rig.send(&links("ap", 2))), [(2, Some(Resolution::Merged))]);
+    rig.review(1, ReviewStatus::Dismissed);
+    rig.review(2, ReviewStatus::Confirmed);
+    rig.commit();
+    let before = rig.alerts();
+    assert_eq!(news(rig.send(&links("ap", 2))), [(1, Some(Resolution::Merged))]);
+    let review = rig.alerts()[0]["review"].clone();
+    assert_eq!((cases_of(&rig, 2).as_str(), &review["status"]), ("abcdepqrst", &json!("confirmed")));
+    assert!(review["history"].as_array().unwrap().iter().any(|change| change["from_alert"] == "1"));
+    rig.restart();
+    assert_eq!(news(rig.send(&unlinks("ap"))), RAISED);
+    let reviews = |alerts: &[Value]| Vec::from_iter(alerts.iter().map(|entry| entry["review"].clone()));
+    assert_eq!((reviews(&rig.alerts()), cases_of(&rig, 1)), (reviews(&before), "abcde".into()));
 }
 
 #[test]
-fn it_ends_when_the_cluster_closes_or_the_attribute_is_switched_off() {
+fn two_alerts_become_one_when_their_settings_do() {
+    let mut rig = Rig::new(&[]);
+    rig.send(&(visits("abcde", "St Mary's", 2) + &visits("pqrstu", "Marienschule", 2)));
+    let events = rig.post(&[json!({"type": "merge", "setting": "St Mary's", "into": "Marienschule"})]);
+    assert_eq!(
+        (news(events), cases_of(&rig, 1)),
+        (vec![(2, Some(Resolution::Merged))], "abcdepqrstu".into())
+    );
+    assert!(rig.alerts()[0]["explanation"].as_str().unwrap().contains("were at Marienschule"));
+}
+
+#[test]
+fn a_forgotten_case_leaves_its_alert_and_whoever_gets_its_slot_does_not_join() {
     let mut rig = alerting();
-    rig.engine.idle(Span::days(29), Time::now());
-    assert_eq!(news(rig.commit()), [(1, Some(Resolution::Closed))]);
+    rig.post(&[json!({"type": "forget", "id": "e"})]);
+    rig.send(&cases("z", "cook"));
+    assert_eq!((cases_of(&rig, 1), &rig.alerts()[0]["case_count"]), ("abcd".into(), &json!(4)));
+}
+
+#[test]
+fn a_huge_setting_is_not_gone_through_for_every_record_but_catches_up() {
+    let mut rig = Rig::new(&[]);
+    let visit = |case: u32| format!("{}\n", visit(&case.to_string(), "Hall", 2));
+    rig.send(&(0..20_000).map(visit).collect::<String>());
+    let counts: BTreeSet<_> = (20_000..20_030)
+        .map(|case| (rig.send(&visit(case)), rig.alerts()[0]["case_count"].as_u64()).1)
+        .collect();
+    assert!(counts.len() < 6, "{counts:?}");
+    rig.settle();
+    assert_eq!(rig.alerts()[0]["case_count"], 20_030);
+}
+
+#[test]
+fn it_ends_when_its_last_case_is_old_or_the_attribute_is_switched_off() {
+    let mut rig = alerting();
+    let meetings_go_on =
+        (3..=33).flat_map(|day| news(rig.send(&links("ab", day))).into_iter().map(move |news| (day, news)));
+    assert_eq!(Vec::from_iter(meetings_go_on), [(31, (1, Some(Resolution::Closed)))]);
+    rig.engine.idle(Span::days(90), Time::now());
+    rig.settle();
+    assert_eq!((rig.view.state().alerts.rows().count(), rig.view.state().alert_cases.rows().count()), (0, 0));
     let mut rig = alerting();
     rig.settings.alert.attributes = crate::settings::List::of(&["sex"]);
     rig.restart();
@@ -193,27 +269,8 @@ fn it_ends_when_the_cluster_closes_or_the_attribute_is_switched_off() {
 }
 
 #[test]
-fn an_alert_of_another_value_goes_on_in_the_one_that_absorbs_it() {
-    let mut rig = alerting();
-    rig.send(&(cases("fghij", "cook") + &links("af ag ah ai aj", 2)));
-    assert_eq!(
-        news(rig.send(&(cases("pqrst", "vet") + &links("pq pr ps pt pu pv pw px py pz", 2)))),
-        [(2, None)]
-    );
-    let events = rig.send(&links("pa pb pc pd pe pf pg ph pi pj", 2));
-    assert_eq!(told(&events[..1]), "died 1 -abcdefghij >2");
-    assert_eq!(events.last().unwrap().alert.as_ref().unwrap().into_alert.map(|alert| alert.0), Some(2));
-    assert_eq!(news(events), [(1, Some(Resolution::Merged))]);
-}
-
-#[test]
 fn an_outbreak_that_doubles_overnight_and_gains_a_setting_is_still_one_alert() {
     let mut rig = alerting();
-    let visit = |id| {
-        format!("{{\"type\":\"exposure\",\"case\":\"{id}\",\"setting\":\"Mine\",\"time\":{}}}\n", time(2))
-    };
-    let overnight = cases("fghijk", "cook")
-        + &links("af ag ah ai aj ak", 2)
-        + &String::from_iter("afghijk".chars().map(visit));
+    let overnight = cases("fghijk", "cook") + &links("af ag ah ai aj ak", 2) + &visits("afghijk", "Mine", 2);
     assert_eq!(news(rig.send(&overnight)), []);
 }

@@ -1,7 +1,10 @@
 //! The engine's promises: as scripts of records, and against a naive model.
 
 mod alerts;
+mod corrections;
+mod evidence;
 mod model;
+mod oracle;
 mod random;
 mod records;
 mod scripts;
@@ -9,14 +12,18 @@ mod scripts;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use serde_json::{Value, json};
+
 use super::{Commit, Engine, Mode};
 use crate::input::Decoder;
 use crate::model::Name;
-use crate::model::event::{ClusterId, Event, EventType, Shard};
+use crate::model::event::{AlertId, ClusterId, Event, EventType, Shard};
 use crate::model::record::Record;
+use crate::model::review::{ReviewChange, ReviewStatus};
+use crate::model::time::Time;
 use crate::settings::{Layers, Settings};
 use crate::state::{Ledger, PageKey};
-use crate::view::{EventLog, View};
+use crate::view::{AlertQuery, Audience, EventLog, View};
 
 /// An engine with a store, a view and a reader of its events, all in memory.
 struct Rig {
@@ -106,6 +113,53 @@ impl Rig {
         assert_eq!(event.kind == EventType::Died, members.is_empty() && event.kind != EventType::Resolved);
     }
 
+    /// Commits until nothing is left to do.
+    fn settle(&mut self) -> Vec<Event> {
+        let mut events = self.commit();
+        while self.engine.has_backlog() {
+            events.extend(self.commit());
+        }
+        events
+    }
+
+    /// In one commit, after which the engine starts again from its store.
+    fn post(&mut self, records: &[Value]) -> Vec<Event> {
+        let events = self.send(&records.iter().map(|record| format!("{record}\n")).collect::<String>());
+        self.restart();
+        events
+    }
+
+    /// The work list, as the API shows it.
+    fn alerts(&self) -> Vec<Value> {
+        let page = self
+            .view
+            .alerts(&AlertQuery { limit: Some(1000), ..AlertQuery::default() }, Audience::Investigator);
+        page.alerts.iter().map(|entry| json!(entry)).collect()
+    }
+
+    fn cases_of(&self, alert: u64) -> BTreeSet<String> {
+        let query = serde_json::from_value(json!({"limit": 10_000})).unwrap();
+        let page = json!(self.view.cases_of_alert(AlertId(alert)).unwrap().page(&query));
+        page["people"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|person| person["id"].as_str().unwrap().into())
+            .collect()
+    }
+
+    fn review(&mut self, alert: u64, status: ReviewStatus) {
+        let note = Some(format!("On {alert}"));
+        let change = ReviewChange {
+            alert: AlertId(alert),
+            author: "tracer".into(),
+            status: Some(status),
+            owner: None,
+            note,
+        };
+        self.engine.review(change, Time(0)).unwrap();
+    }
+
     /// Starts again from the stored bytes alone.
     fn restart(&mut self) {
         let (state, changes);
@@ -129,6 +183,14 @@ fn unlinks(pairs: &str) -> String {
         format!("{{\"type\":\"unlink\",\"source\":\"{}\",\"target\":\"{}\"}}\n", &pair[..1], &pair[1..])
     };
     pairs.split_whitespace().map(unlink).collect()
+}
+
+fn status(id: &str, status: &str, day: u32) -> Value {
+    json!({"type": "case", "id": id, "status": status, "time": time(day)})
+}
+
+fn visit(case: &str, setting: &str, day: u32) -> Value {
+    json!({"type": "exposure", "case": case, "setting": setting, "time": time(day)})
 }
 
 fn time(day: u32) -> u32 {

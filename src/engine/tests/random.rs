@@ -2,13 +2,13 @@
 
 use clap::ValueEnum;
 use fastrand::Rng;
-use serde_json::{Value, json};
 
 use super::model::{Model, is_setting};
+use super::oracle::Oracle;
 use super::*;
 use crate::measure::Summary;
-use crate::model::time::{Span, Time};
-use crate::settings::Method;
+use crate::model::time::Span;
+use crate::settings::{Method, OrOff};
 
 const RETENTION_DAYS: u32 = 8;
 
@@ -242,6 +242,53 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
     }
 }
 
+fn check_findings(rig: &Rig, model: &Model) {
+    let alert = &rig.settings.alert;
+    let oracle =
+        Oracle { model, min_size: alert.min_size as usize, span: alert.span.0.unwrap().in_days() as i32 };
+    let name = |&case: &crate::graph::NodeId| rig.engine.graph().nodes[case].name.clone();
+    let found = rig.engine.alerts.findings().map(|(row, cases)| {
+        assert_eq!(row.alike as usize, cases.len());
+        let is_setting = row.topic.attribute == "setting";
+        let value = if is_setting { model.setting(&row.topic.value) } else { row.topic.value.to_lowercase() };
+        (
+            row.topic.attribute.to_string(),
+            value.into(),
+            cases.iter().map(name).collect(),
+            row.households as usize,
+        )
+    });
+    assert_eq!(found.collect::<BTreeSet<_>>(), oracle.findings(&rig.engine.memberships().collect()));
+}
+
+/// What the work list says of each alert is what its cases come to, and its events have told of just these alerts.
+fn check_alerts(rig: &Rig, model: &Model, announced: &BTreeSet<u64>) {
+    let clusters: BTreeMap<&Name, ClusterId> = rig.engine.memberships().collect();
+    let mut listed = BTreeSet::new();
+    for entry in rig.alerts() {
+        let id = entry["alert"].as_str().unwrap().parse().unwrap();
+        let cases: Vec<Name> = rig.cases_of(id).iter().map(Name::from).collect();
+        assert!(listed.insert(id) && cases.iter().all(|case| model.people[case].is_case()), "{entry}");
+        let dates = || cases.iter().map(|case| model.people[case].date.unwrap());
+        let weeks_ago = |weeks: i64| {
+            dates().filter(|date| (model.now.0 - date.0).div_euclid(Span::days(7).0) == weeks).count()
+        };
+        let expected = json!([cases.len(), dates().min(), dates().max(), weeks_ago(0), weeks_ago(1)]);
+        assert_eq!(
+            json!(
+                ["case_count", "since", "last_case", "recent_cases", "previous_cases"]
+                    .map(|field| &entry[field])
+            ),
+            expected
+        );
+        let said: BTreeSet<&str> =
+            entry["clusters"].as_array().unwrap().iter().map(|id| id.as_str().unwrap()).collect();
+        let held_by: Vec<String> = cases.iter().map(|case| clusters[case].to_string()).collect();
+        assert_eq!(said, held_by.iter().map(String::as_str).collect());
+    }
+    assert_eq!(listed, *announced);
+}
+
 fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
     let mut rng = Rng::with_seed(seed);
     let (retention, method) =
@@ -251,6 +298,7 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         "window.close_after=3d",
         "detect.horizon=100",
         "alert.min_size=3",
+        "alert.span=4d",
         "alert.significance=off",
         "ablp.runs=3",
     ];
@@ -280,7 +328,7 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
             _ => {}
         }
         model.commit();
-        for news in rig.commit().into_iter().filter_map(|event| event.alert) {
+        for news in rig.settle().into_iter().filter_map(|event| event.alert) {
             assert!(if news.reason.is_none() {
                 active_alerts.insert(news.alert.0)
             } else {
@@ -288,19 +336,14 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
             });
         }
         check(&rig, &model, rejected);
-        assert_eq!(
-            rig.view
-                .report()
-                .lines
-                .iter()
-                .filter_map(|line| Some(line.cluster.alert.as_ref()?.id))
-                .collect::<BTreeSet<_>>(),
-            active_alerts
-        );
+        check_findings(&rig, &model);
+        check_alerts(&rig, &model, &active_alerts);
         if rng.u8(..10) == 0 {
             job = None;
             rig.restart();
             check(&rig, &model, rejected);
+            rig.settings.alert.min_size = rng.u32(2..5);
+            rig.settings.alert.span = OrOff(Some(Span::days(rng.i64(1..9))));
             rig.settings.detect.method = methods[rng.usize(..methods.len())];
             rig.restart();
         }

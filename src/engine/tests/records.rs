@@ -1,18 +1,9 @@
 //! What records mean when they come late, twice or out of order.
 
-use serde_json::{Value, json};
-
 use super::*;
-use crate::model::time::{Span, Time};
+use crate::model::time::Span;
 
 impl Rig {
-    /// In one commit, after which the engine starts again from its store.
-    fn post(&mut self, records: &[Value]) -> Vec<Event> {
-        let events = self.send(&records.iter().map(|record| format!("{record}\n")).collect::<String>());
-        self.restart();
-        events
-    }
-
     /// As the API shows them.
     fn person(&self, id: &str) -> Value {
         json!(self.view.case(id))
@@ -34,10 +25,6 @@ fn null_clears_a_field_and_leaving_it_out_does_not() {
         rig.post(&[serde_json::from_slice(&sent_on).unwrap()]);
         assert_eq!(known(&rig), expected, "{record}");
     }
-}
-
-fn status(id: &str, status: &str, day: u32) -> Value {
-    json!({"type": "case", "id": id, "status": status, "time": time(day)})
 }
 
 /// Its clock stands at day 100, so that its window starts on day 10.
@@ -85,10 +72,6 @@ fn merging_two_unknown_ids_makes_nobody_and_still_joins_them() {
     assert_eq!(rig.view.report().people_by_status().map(|(_, people)| people).sum::<u32>(), 2);
     rig.post(&[json!({"type": "case", "id": "old", "first_status": "contact"})]);
     assert_eq!([&rig.person("old")["id"], &rig.person("kept")["status"]], ["kept", "contact"]);
-}
-
-fn visit(case: &str, setting: &str, day: u32) -> Value {
-    json!({"type": "exposure", "case": case, "setting": setting, "time": time(day)})
 }
 
 #[test]

@@ -19,14 +19,14 @@ impl View {
     pub(super) fn cluster_section(&self, cluster: &Opened, audience: Audience, listing: Listing) -> Markup {
         let (detail, frame) = (cluster.detail(&MemberPage::WHOLE, audience), &cluster.frame);
         let brief = &detail.brief;
-        let alert = brief.alert.as_ref().and_then(|alert| self.alert(alert.id, audience));
+        let alerts: Vec<_> = brief.alerts.iter().filter_map(|alert| self.alert(alert.id, audience)).collect();
         let (cases, others): (Vec<&Member>, Vec<&Member>) =
             detail.members.iter().map(|listed| &listed.person).partition(|person| person.is_case);
         let days: Vec<(Time, u32)> = detail.curve.iter().map(|day| (day.day, day.cases)).collect();
         let telling =
             detail.shares.iter().filter(|share| share.cases > 1 && share.share > 1.5 * share.expected_share);
         html! {
-            @if let Some(alert) = &alert {
+            @for alert in &alerts {
                 div.alert {
                     p { strong { "Alert " (alert.alert) ", raised on " (date(alert.raised)) ". " } (alert.evidence.explanation) }
                     (review(&alert.review))

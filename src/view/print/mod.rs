@@ -80,9 +80,13 @@ impl View {
         let days: Vec<(Time, u32)> =
             report.timeline(filter).days.iter().map(|day| (day.day, day.cases)).collect();
         let mut lines: Vec<&Line> =
-            report.lines.iter().filter(|line| selection.has_cluster(&line.cluster)).collect();
+            report.lines.iter().filter(|line| selection.has_cluster(frame, &line.cluster)).collect();
         lines.sort_by_key(|line| std::cmp::Reverse(line.cluster.cases));
         let sum = |count: fn(&Line) -> u32| lines.iter().map(|line| count(line)).sum::<u32>();
+        let mut in_full = Vec::new();
+        for entry in open.alerts.iter().take(CLUSTERS_IN_FULL) {
+            in_full.extend((!in_full.contains(&entry.cluster)).then_some(entry.cluster));
+        }
         let body = html! {
             @if let Some(value) = &equals { p { "Only for " (attribute.as_deref().unwrap_or("the value")) " " strong { (value) } "." } }
             (figures::tiles(&[
@@ -116,7 +120,7 @@ impl View {
                 } } }
             }
             (figures::tracing(&report.tracing_of(filter), frame.recent_days()))
-            @for cluster in open.alerts.iter().take(CLUSTERS_IN_FULL).filter_map(|entry| self.open(entry.cluster)) {
+            @for cluster in in_full.into_iter().filter_map(|cluster| self.open(cluster)) {
                 section.cluster {
                     h2.title { "Cluster " (cluster.line.cluster.id) }
                     (self.cluster_section(&cluster, audience, cluster::Listing::Cases))

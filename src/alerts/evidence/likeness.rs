@@ -11,8 +11,8 @@ use libm::lgamma;
 const HOMOGENEOUS_SHARES: [f64; 3] = [0.6, 0.8, 0.95];
 
 /// Cases with one value, and with any value of its attribute.
-#[derive(Clone, Copy, Debug)]
-pub struct Counts {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Likeness {
     pub alike: u32,
     pub known: u32,
     /// Over the whole window, the cluster included.
@@ -26,7 +26,7 @@ fn ln_beta(a: f64, b: f64) -> f64 {
     lgamma(a) + lgamma(b) - lgamma(a + b)
 }
 
-impl Counts {
+impl Likeness {
     pub fn share(&self) -> f64 {
         f64::from(self.alike) / f64::from(self.known.max(1))
     }
@@ -43,11 +43,6 @@ impl Counts {
         let by_chance = (others_alike / total).powi(alike) * (others_unlike / total).powi(unlike);
         let at_best = self.share().powi(alike) * (1.0 - self.share()).powi(unlike);
         if by_chance > 0.0 { (by_chance / at_best).min(1.0) } else { 0.0 }
-    }
-
-    /// The same bound, where the value is commoner than in the background. Otherwise 1.
-    pub fn chance_of_so_many(&self) -> f64 {
-        if self.share() > self.expected_share() { self.least_p_value() } else { 1.0 }
     }
 
     /// The cases outside the cluster that have the value and that lack it, and one more of each.
@@ -87,8 +82,8 @@ impl Counts {
 mod tests {
     use super::*;
 
-    fn counts(alike: u32, known: u32, others_alike: u32, others: u32) -> Counts {
-        Counts { alike, known, all_alike: alike + others_alike, all_known: known + others, attributes: 1 }
+    fn counts(alike: u32, known: u32, others_alike: u32, others: u32) -> Likeness {
+        Likeness { alike, known, all_alike: alike + others_alike, all_known: known + others, attributes: 1 }
     }
 
     #[test]

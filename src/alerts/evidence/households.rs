@@ -1,0 +1,52 @@
+//! Which cases live together: by the household that they were given, or by their links.
+
+use super::scene::Scene;
+use crate::graph::NodeId;
+use crate::model::Name;
+
+/// For each case, the place among them of one who stands for its household. Two cases who each name
+/// the same person at home live together, even if they never named each other.
+pub fn households(scene: &Scene, cases: &[NodeId]) -> Vec<u32> {
+    let mut homes = Homes((0..cases.len() as u32).collect());
+    if !scene.graph.knows_circumstances() {
+        return homes.0;
+    }
+    let (mut by_person, mut by_name): (Vec<(NodeId, u32)>, Vec<(&Name, u32)>) = (Vec::new(), Vec::new());
+    for (&case, place) in cases.iter().zip(0..) {
+        for &person in scene.surroundings(case).housemates.iter().chain([&case]) {
+            by_person.push((person, place));
+            let name = scene.graph.nodes[person].details().household.as_ref();
+            by_name.extend(name.map(|name| (name, place)).filter(|entry| by_name.last() != Some(entry)));
+        }
+    }
+    homes.join_by(by_person);
+    homes.join_by(by_name);
+    (0..cases.len() as u32).map(|place| homes.head(place)).collect()
+}
+
+pub fn count_households(scene: &Scene, cases: &[NodeId]) -> u32 {
+    households(scene, cases).into_iter().zip(0..).filter(|(head, place)| head == place).count() as u32
+}
+
+/// Disjoint sets: each case points at a housemate, and so in the end at one head.
+struct Homes(Vec<u32>);
+
+impl Homes {
+    fn head(&mut self, mut case: u32) -> u32 {
+        while self.0[case as usize] != case {
+            // Skipping a step keeps the paths short.
+            self.0[case as usize] = self.0[self.0[case as usize] as usize];
+            case = self.0[case as usize];
+        }
+        case
+    }
+
+    /// Joins the cases that have the same key.
+    fn join_by<K: Ord>(&mut self, mut keys: Vec<(K, u32)>) {
+        keys.sort_unstable();
+        for pair in keys.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            let (a, b) = (self.head(pair[0].1), self.head(pair[1].1));
+            self.0[a.max(b) as usize] = a.min(b);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! What findings are made from: cases in order of time, their households, and what to expect.
+
+mod chance;
+mod course;
+mod households;
+mod likeness;
+mod scene;
+mod surroundings;
+mod town;
+
+pub use chance::{binomial_tail, combined, poisson_tail, rounded_up};
+pub use course::{Case, Course, Episode};
+pub use households::count_households;
+pub use likeness::Likeness;
+pub use scene::{Changes, Clustering, Scene};
+pub use surroundings::Surroundings;
+pub use town::Town;

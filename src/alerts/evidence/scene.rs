@@ -1,0 +1,118 @@
+//! All that findings may depend on, and what has changed in it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::surroundings::Surroundings;
+use super::town::{Shift, Town};
+use crate::graph::{Graph, NodeId};
+use crate::measure::Tally;
+use crate::model::Map;
+use crate::model::event::ClusterId;
+use crate::settings::Settings;
+
+/// The clusters, each under a number that lasts as long as it does.
+pub trait Clustering {
+    fn of(&self, person: NodeId) -> Option<u32>;
+    fn id(&self, cluster: u32) -> ClusterId;
+    /// Cases, contacts and settings.
+    fn members(&self, cluster: u32) -> &[NodeId];
+    /// How many cases it has, and their values. `None` if it is gone.
+    fn cases(&self, cluster: u32) -> Option<(u32, &Tally)>;
+}
+
+/// Since findings were last brought up to date. Any of them may be gone by now.
+#[derive(Default)]
+pub struct Changes {
+    /// People whose status, date, household or values changed.
+    pub people: Vec<NodeId>,
+    /// People and settings that gained or lost a meeting.
+    pub met: Vec<NodeId>,
+    /// Others who changed clusters.
+    pub moved: Vec<NodeId>,
+    /// Clusters that gained or lost a member.
+    pub clusters: Vec<u32>,
+}
+
+impl Changes {
+    pub fn len(&self) -> usize {
+        self.people.len() + self.met.len() + self.moved.len() + self.clusters.len()
+    }
+
+    /// And drops repeats.
+    pub fn sort(&mut self) {
+        for nodes in [&mut self.people, &mut self.met, &mut self.moved] {
+            nodes.sort_unstable();
+            nodes.dedup();
+        }
+        self.moved.retain(|person| self.people.binary_search(person).is_err());
+    }
+}
+
+pub struct Scene<'a> {
+    pub graph: &'a Graph,
+    pub clusters: &'a dyn Clustering,
+    pub settings: &'a Settings,
+    pub town: &'a Town,
+    /// How what the town leads one to expect has changed.
+    pub shift: Shift,
+    surroundings: RefCell<Map<NodeId, Rc<Surroundings>>>,
+    work: Cell<usize>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        clusters: &'a dyn Clustering,
+        settings: &'a Settings,
+        town: &'a Town,
+        shift: Shift,
+    ) -> Scene<'a> {
+        Scene { graph, clusters, settings, town, shift, surroundings: RefCell::default(), work: Cell::new(0) }
+    }
+
+    /// False for a slot that is free.
+    pub fn is_case(&self, node: NodeId) -> bool {
+        self.graph.nodes.slab.get(node.0).is_some_and(|node| node.is_case)
+    }
+
+    pub fn surroundings(&self, case: NodeId) -> Rc<Surroundings> {
+        let mut known = self.surroundings.borrow_mut();
+        known
+            .entry(case)
+            .or_insert_with(|| Rc::new(Surroundings::of(self.graph, self.settings, case)))
+            .clone()
+    }
+
+    /// Counts people gone through, so that the work can be kept in proportion to the records.
+    pub fn count_work(&self, people: usize) {
+        self.work.set(self.work.get() + people);
+    }
+
+    pub fn work(&self) -> usize {
+        self.work.get()
+    }
+
+    /// The cases whose own data or [`Surroundings`] these changes may have altered.
+    pub fn cases_around(&self, changes: &Changes) -> Vec<NodeId> {
+        let graph = self.graph;
+        let person = |id: NodeId| graph.nodes.slab.get(id.0).filter(|node| node.is_person());
+        let mut around: Vec<NodeId> = Vec::new();
+        for (changed, is_own_data) in [(&changes.people, true), (&changes.met, false)] {
+            for (id, node) in changed.iter().filter_map(|&id| Some((id, person(id)?))) {
+                around.push(id);
+                for edge in node.edges.iter().filter(|edge| !edge.meetings.is_exposure()) {
+                    around.push(edge.to);
+                    if is_own_data && graph.knows_circumstances() && graph.is_within_household(id, edge) {
+                        around.extend(Surroundings::housemates_of_housemate(graph, edge.to));
+                    }
+                }
+            }
+        }
+        self.count_work(around.len() / 8);
+        around.sort_unstable();
+        around.dedup();
+        around.retain(|&node| graph.nodes[node].is_case);
+        around
+    }
+}

@@ -1,0 +1,86 @@
+//! Who else around a case is ill, and so where else they may have caught it.
+
+use std::ops::RangeInclusive;
+
+use smallvec::SmallVec;
+
+use crate::graph::{Graph, NodeId};
+use crate::model::time::Day;
+use crate::settings::Settings;
+
+/// The days from one case's report to that of someone they infected, at the usual pace.
+const FOLLOWS_AFTER: [i32; 2] = [2, 14];
+/// To have met someone who met this many says nothing about having met each other.
+const MOST_LINKS_OF_A_GO_BETWEEN: usize = 128;
+
+/// A link to another case, outside the home.
+pub struct Tie {
+    pub case: NodeId,
+    /// The other case is known to have infected this one, or came first by about as long as that takes.
+    pub may_be_source: bool,
+    /// The other case came first, or on the same day.
+    pub is_earlier: bool,
+    /// No context says where they met.
+    pub is_vague: bool,
+}
+
+#[derive(Default)]
+pub struct Surroundings {
+    /// Those that a link leads to, cases or not.
+    pub housemates: SmallVec<[NodeId; 4]>,
+    pub has_source_at_home: bool,
+    pub ties: SmallVec<[Tie; 2]>,
+    /// Links outside the home, to cases or not.
+    pub links: u32,
+    pub settings: u32,
+}
+
+impl Surroundings {
+    pub fn of(graph: &Graph, settings: &Settings, case: NodeId) -> Surroundings {
+        let [soonest, latest] = FOLLOWS_AFTER.map(|days| settings.input.pace.days(days));
+        let came_before = |other: NodeId, days: RangeInclusive<i32>| {
+            let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
+            graph.nodes[other].is_case
+                && day(case).zip(day(other)).is_some_and(|(own, theirs)| days.contains(&(own - theirs)))
+        };
+        let mut found = Surroundings::default();
+        for edge in graph.edges(case) {
+            if edge.meetings.is_exposure() {
+                found.settings += 1;
+            } else if graph.knows_circumstances() && graph.is_within_household(case, edge) {
+                found.housemates.push(edge.to);
+                let mut at_home = Surroundings::housemates_of_housemate(graph, edge.to).chain([edge.to]);
+                found.has_source_at_home |= at_home.any(|other| came_before(other, soonest..=latest));
+            } else {
+                found.links += 1;
+                if graph.nodes[edge.to].is_case {
+                    let mut meetings = graph.meetings.all(edge.meetings).map(|id| graph.meetings.get(id));
+                    let infector = meetings.find(|it| it.circumstances.is_directed()).map(|it| it.ends[0]);
+                    let mut contexts = graph.meetings.contexts(edge.meetings);
+                    found.ties.push(Tie {
+                        case: edge.to,
+                        may_be_source: infector
+                            .map_or(came_before(edge.to, soonest..=latest), |it| it == edge.to),
+                        is_earlier: infector == Some(edge.to) || came_before(edge.to, 0..=latest),
+                        is_vague: contexts.all(|context| {
+                            settings.alert.ignore_contexts.has(&graph.contexts.get(context).text)
+                        }),
+                    });
+                }
+            }
+        }
+        found
+    }
+
+    pub fn is_go_between(graph: &Graph, person: NodeId) -> bool {
+        graph.edges(person).len() <= MOST_LINKS_OF_A_GO_BETWEEN
+    }
+
+    pub fn housemates_of_housemate(graph: &Graph, housemate: NodeId) -> impl Iterator<Item = NodeId> {
+        let edges = if Surroundings::is_go_between(graph, housemate) { graph.edges(housemate) } else { &[] };
+        let at_home = edges
+            .iter()
+            .filter(move |edge| !edge.meetings.is_exposure() && graph.is_within_household(housemate, edge));
+        at_home.map(|edge| edge.to)
+    }
+}

@@ -1,0 +1,96 @@
+//! All that stands out in the window, kept up around what changes.
+
+use smallvec::SmallVec;
+
+use super::evidence::{Changes, Scene};
+use super::kinds::{Finder, Finding, finders};
+use crate::graph::{NodeId, Slab};
+use crate::model::Map;
+use crate::model::event::FindingKind;
+use crate::settings::Settings;
+
+/// It lasts only until the next update.
+pub type FindingId = u32;
+
+pub struct Findings {
+    finders: Vec<Box<dyn Finder>>,
+    all: Slab<Finding>,
+    /// Under the finder's own number for what it looked at.
+    by_subject: Map<(FindingKind, u64), Vec<FindingId>>,
+    by_case: Map<NodeId, SmallVec<[FindingId; 2]>>,
+}
+
+impl Findings {
+    pub fn new(settings: &Settings) -> Findings {
+        Findings {
+            finders: finders(settings),
+            all: Slab::default(),
+            by_subject: Map::default(),
+            by_case: Map::default(),
+        }
+    }
+
+    /// Returns the cases of the findings that came, went or changed.
+    pub fn update(&mut self, scene: &Scene, changes: &Changes) -> Vec<NodeId> {
+        let around = if scene.graph.is_detailed() { scene.cases_around(changes) } else { Vec::new() };
+        let mut disturbed = Vec::new();
+        for at in 0..self.finders.len() {
+            let kind = self.finders[at].rule().kind;
+            for (subject, findings) in self.finders[at].update(scene, changes, &around) {
+                self.replace((kind, subject), findings, &mut disturbed);
+            }
+        }
+        disturbed
+    }
+
+    pub fn get(&self, id: FindingId) -> &Finding {
+        &self.all[id]
+    }
+
+    #[cfg(test)]
+    pub fn all(&self) -> impl Iterator<Item = &Finding> {
+        self.all.iter().map(|(_, finding)| finding)
+    }
+
+    /// The findings that have any of these cases, each with how many.
+    pub fn among(&self, cases: impl IntoIterator<Item = NodeId>) -> Vec<(FindingId, usize)> {
+        let mut ids: Vec<FindingId> =
+            cases.into_iter().filter_map(|case| self.by_case.get(&case)).flatten().copied().collect();
+        ids.sort_unstable();
+        ids.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect()
+    }
+
+    /// `None` if that kind is switched off.
+    pub fn finder(&self, kind: FindingKind) -> Option<&dyn Finder> {
+        self.finders().find(|finder| finder.rule().kind == kind)
+    }
+
+    pub fn finders(&self) -> impl Iterator<Item = &dyn Finder> {
+        self.finders.iter().map(Box::as_ref)
+    }
+
+    fn replace(&mut self, subject: (FindingKind, u64), findings: Vec<Finding>, disturbed: &mut Vec<NodeId>) {
+        let held = self.by_subject.get(&subject).map_or(&[][..], Vec::as_slice);
+        if held.iter().map(|&id| &self.all[id]).eq(&findings) {
+            return;
+        }
+        for id in self.by_subject.remove(&subject).unwrap_or_default() {
+            for case in self.all.remove(id).cases {
+                let ids = self.by_case.get_mut(&case).expect("a finding's cases lead to it");
+                ids.retain(|own| *own != id);
+                if ids.is_empty() {
+                    self.by_case.remove(&case);
+                }
+                disturbed.push(case);
+            }
+        }
+        for finding in findings {
+            let id = self.all.insert(finding);
+            for &case in &self.all[id].cases {
+                self.by_case.entry(case).or_default().push(id);
+                disturbed.push(case);
+            }
+            self.by_subject.entry(subject).or_default().push(id);
+        }
+    }
+}

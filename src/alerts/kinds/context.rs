@@ -1,0 +1,357 @@
+//! Cases who are tied together in one context, such as work.
+//!
+//! Two cases at one workplace often do not name each other, but do name the same colleagues. A
+//! *circle* is the cases whom such ties join. Everyone that they named there tells its size, and
+//! that times the town's incidence is how many cases it would have with no spread of its own.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::finder::{Finder, Finding, Found, Topic};
+use crate::alerts::evidence::{
+    Changes, Course, Episode, Scene, Surroundings, count_households, poisson_tail,
+};
+use crate::graph::{ContextId, NodeId, Slab};
+use crate::model::Map;
+use crate::model::event::FindingKind;
+use crate::model::time::Day;
+use crate::settings::AlertRule;
+use crate::state::{FindingRow, TopicRow};
+
+// These were chosen on simulated epidemics, calm and in a wave. Looser ties run the chains of a large
+// workplace together, and stricter ones lose small teams.
+
+/// Two cases are tied if they have this many contacts in common, or one in this many of either's.
+const SHARED_CONTACTS: usize = 3;
+/// The share of `alert.significance` that one look gets, since a circle is looked at on every day with a case.
+const SHARE_OF_SIGNIFICANCE: f64 = 0.35;
+/// The stretches that are tested, in ninths of the span. The test allows for the time taken, so a slow
+/// chain may take longer than the plain count would let it.
+const STRETCHES: [i32; 3] = [5, 10, 15];
+/// An episode goes on while the last half of a span has this many times the cases that are expected.
+const RAISED: f64 = 6.0;
+
+pub struct ByContext {
+    rule: AlertRule,
+    /// Those that have enough cases for the plain count.
+    circles: Slab<Circle>,
+    circles_of: Map<NodeId, Vec<u32>>,
+}
+
+struct Circle {
+    context: ContextId,
+    course: Course,
+    /// Each case, and each person whom it met in the context.
+    met: Vec<Mention>,
+}
+
+/// Places in the course: of a case who met someone, and of the last case before it who did.
+struct Mention {
+    by: u32,
+    before_by: Option<u32>,
+}
+
+/// People's links by context, sorted once however many contexts they are asked about.
+struct Acquaintances<'a> {
+    scene: &'a Scene<'a>,
+    span: Option<i32>,
+    known: Map<NodeId, Rc<[(ContextId, NodeId)]>>,
+}
+
+fn topic_of(context: ContextId) -> Topic {
+    Topic { kind: FindingKind::Context, number: context.0.into() }
+}
+
+fn within(links: &[(ContextId, NodeId)], context: ContextId) -> &[(ContextId, NodeId)] {
+    &links[links.partition_point(|link| link.0 < context)..links.partition_point(|link| link.0 <= context)]
+}
+
+fn may_alert(scene: &Scene, context: ContextId) -> bool {
+    let context = scene.graph.contexts.get(context);
+    !context.is_household && !scene.settings.alert.ignore_contexts.has(&context.text)
+}
+
+impl<'a> Acquaintances<'a> {
+    fn new(scene: &'a Scene<'a>, rule: &AlertRule) -> Acquaintances<'a> {
+        Acquaintances { scene, span: rule.span, known: Map::default() }
+    }
+
+    fn of(&mut self, case: NodeId) -> Rc<[(ContextId, NodeId)]> {
+        let graph = self.scene.graph;
+        let gather = || {
+            let edges = graph.edges(case).iter().filter(|edge| !edge.meetings.is_exposure());
+            let mut links: Vec<_> = edges
+                .flat_map(|edge| graph.meetings.contexts(edge.meetings).map(|context| (context, edge.to)))
+                .collect();
+            links.sort_unstable();
+            self.scene.count_work(1 + links.len() / 8);
+            links.into()
+        };
+        self.known.entry(case).or_insert_with(gather).clone()
+    }
+
+    fn contexts(&mut self, case: NodeId) -> Vec<ContextId> {
+        let links = self.of(case);
+        links
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|run| run[0].0)
+            .filter(|&context| may_alert(self.scene, context))
+            .collect()
+    }
+
+    /// The cases close in time that this one met in the context, or shares contacts with there.
+    fn ties(&mut self, case: NodeId, context: ContextId) -> Vec<NodeId> {
+        let (graph, links) = (self.scene.graph, self.of(case));
+        let contacts = within(&links, context);
+        let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
+        let span = self.span;
+        let is_close = |other: NodeId| {
+            let apart = day(case).zip(day(other)).map(|(own, theirs)| (own - theirs).abs());
+            other != case
+                && graph.nodes[other].is_case
+                && apart.zip(span).is_none_or(|(apart, span)| apart <= span)
+        };
+        let mut tied: Vec<NodeId> =
+            contacts.iter().map(|link| link.1).filter(|&other| is_close(other)).collect();
+        let mut through_others: Vec<NodeId> = Vec::new();
+        for &(_, contact) in contacts.iter().filter(|link| Surroundings::is_go_between(graph, link.1)) {
+            let edges = graph.edges(contact).iter().filter(|edge| is_close(edge.to));
+            let there = edges.filter(|edge| graph.meetings.contexts(edge.meetings).any(|own| own == context));
+            through_others.extend(there.map(|edge| edge.to));
+        }
+        through_others.sort_unstable();
+        for shared in through_others.chunk_by(|a, b| a == b) {
+            let is_enough = shared.len() >= SHARED_CONTACTS
+                || SHARED_CONTACTS * shared.len()
+                    >= contacts.len().min(within(&self.of(shared[0]), context).len());
+            if is_enough {
+                tied.push(shared[0]);
+            }
+        }
+        tied
+    }
+
+    /// Sorted.
+    fn circle(&mut self, first: NodeId, context: ContextId) -> Vec<NodeId> {
+        let (mut cases, mut seen, mut next) = (vec![first], Map::from_iter([(first, ())]), 0);
+        while let Some(&case) = cases.get(next) {
+            cases.extend(
+                self.ties(case, context).into_iter().filter(|&other| seen.insert(other, ()).is_none()),
+            );
+            next += 1;
+        }
+        cases.sort_unstable();
+        cases
+    }
+}
+
+impl Circle {
+    fn of(
+        people: &mut Acquaintances,
+        rule: &AlertRule,
+        context: ContextId,
+        cases: &[NodeId],
+    ) -> Option<Circle> {
+        if cases.len() < rule.min_size as usize {
+            return None;
+        }
+        let course = Course::weighed(people.scene, cases);
+        let (mut met, mut last_by) = (Vec::new(), Map::<NodeId, u32>::default());
+        for (case, by) in course.cases.iter().zip(0..) {
+            let links = people.of(case.node);
+            let named = within(&links, context).iter().map(|link| link.1).chain([case.node]);
+            met.extend(named.map(|person| Mention { by, before_by: last_by.insert(person, by) }));
+        }
+        course.has_households(&course.all(), rule.min_size).then_some(Circle { context, course, met })
+    }
+
+    fn expected(&self, scene: &Scene, cases: Range<usize>) -> Option<f64> {
+        let [start, end] =
+            [cases.start, cases.end].map(|place| self.met.partition_point(|it| (it.by as usize) < place));
+        let is_new =
+            |mention: &&Mention| mention.before_by.is_none_or(|place| (place as usize) < cases.start);
+        self.course.expected_among(scene, self.met[start..end].iter().filter(is_new).count(), &cases)
+    }
+
+    /// `None` if the plain count decides on the day of the last of these cases.
+    fn significance(&self, scene: &Scene, rule: &AlertRule, cases: &Range<usize>) -> Option<f64> {
+        rule.significance
+            .filter(|_| self.course.has_dates && scene.town.incidence(self.course.days(cases)[1]).is_some())
+    }
+
+    fn stands_out(&self, scene: &Scene, rule: &AlertRule, cases: Range<usize>) -> Option<Episode> {
+        let is_enough = |cases: &Range<usize>| self.course.has_households(cases, rule.min_size);
+        let Some(significance) = self.significance(scene, rule, &cases) else {
+            return Some(self.course.last_days(&cases, rule.span))
+                .filter(is_enough)
+                .map(|cases| Episode { cases, p_value: None });
+        };
+        let stretches =
+            STRETCHES.map(|ninths| self.course.last_days(&cases, rule.span.map(|span| span * ninths / 9)));
+        let p_value = |cases: &Range<usize>| {
+            Some(poisson_tail(self.course.further_cases(cases.clone()), self.expected(scene, cases.clone())?))
+        };
+        let least = stretches.iter().filter(|cases| is_enough(cases)).filter_map(p_value).reduce(f64::min)?;
+        let [.., longest] = stretches;
+        (least <= significance * SHARE_OF_SIGNIFICANCE)
+            .then_some(Episode { cases: longest, p_value: Some(least) })
+    }
+
+    /// After a lull, new cases at a large workplace are more likely a new chain than the old one.
+    fn goes_on(&self, scene: &Scene, rule: &AlertRule, cases: Range<usize>) -> bool {
+        let Some(span) = rule.span else { return true };
+        let (gap, recent) = (self.course.last_gap(&cases), self.course.last_days(&cases, Some(span / 2)));
+        match self.significance(scene, rule, &cases).and_then(|_| self.expected(scene, recent.clone())) {
+            Some(expected) => gap <= 2 * span / 3 && recent.len() as f64 >= RAISED * expected,
+            None => gap <= span,
+        }
+    }
+}
+
+impl ByContext {
+    pub fn new(rule: AlertRule) -> ByContext {
+        ByContext { rule, circles: Slab::default(), circles_of: Map::default() }
+    }
+
+    fn findings(&self, scene: &Scene, slot: u32) -> Vec<Finding> {
+        let Some(circle @ Circle { course, .. }) = self.circles.get(slot) else { return Vec::new() };
+        scene.count_work(course.cases.len());
+        let episodes = course.episodes(
+            |cases| circle.stands_out(scene, &self.rule, cases),
+            |cases| circle.goes_on(scene, &self.rule, cases),
+        );
+        let finding = |Episode { cases, p_value }: Episode| {
+            let (topic, expected) =
+                (topic_of(circle.context), p_value.and_then(|_| circle.expected(scene, cases.clone())));
+            let mut cases = course.nodes(cases);
+            cases.sort_unstable();
+            Finding { topic, row: self.count(scene, topic, &cases, &cases).tested(p_value, expected), cases }
+        };
+        episodes.into_iter().map(finding).collect()
+    }
+
+    /// Drops the circles that a person is in, and has each of their cases looked at again.
+    fn dissolve(
+        &mut self,
+        person: NodeId,
+        only: Option<ContextId>,
+        dropped: &mut Vec<u32>,
+        again: &mut Vec<(NodeId, ContextId)>,
+    ) {
+        let slots = self.circles_of.get(&person).into_iter().flatten().copied();
+        let slots: Vec<u32> =
+            slots.filter(|&slot| only.is_none_or(|context| self.circles[slot].context == context)).collect();
+        for slot in slots {
+            let circle = self.circles.remove(slot);
+            for case in circle.course.cases {
+                let slots = self.circles_of.get_mut(&case.node).expect("a circle's cases lead to it");
+                slots.retain(|&own| own != slot);
+                if slots.is_empty() {
+                    self.circles_of.remove(&case.node);
+                }
+                again.push((case.node, circle.context));
+            }
+            dropped.push(slot);
+        }
+    }
+}
+
+impl Finder for ByContext {
+    fn rule(&self) -> &AlertRule {
+        &self.rule
+    }
+
+    fn update(&mut self, scene: &Scene, changes: &Changes, around: &[NodeId]) -> Found {
+        if scene.graph.contexts.is_empty() && self.circles_of.is_empty() {
+            return Vec::new();
+        }
+        let (mut people, mut slots, mut seeds) =
+            (Acquaintances::new(scene, &self.rule), Vec::new(), Vec::new());
+        for &person in around.iter().chain(&changes.people) {
+            self.dissolve(person, None, &mut slots, &mut seeds);
+        }
+        for &case in around {
+            seeds.extend(people.contexts(case).into_iter().map(|context| (case, context)));
+        }
+        let mut placed: Map<(NodeId, ContextId), ()> = Map::default();
+        while let Some((seed, context)) = seeds.pop() {
+            let is_named =
+                scene.graph.contexts.slab.get(context.0.into()).is_some() && may_alert(scene, context);
+            if !scene.is_case(seed) || !is_named || placed.contains_key(&(seed, context)) {
+                continue;
+            }
+            let cases = people.circle(seed, context);
+            for &case in &cases {
+                placed.insert((case, context), ());
+                self.dissolve(case, Some(context), &mut slots, &mut seeds);
+            }
+            if let Some(circle) = Circle::of(&mut people, &self.rule, context, &cases) {
+                let slot = self.circles.insert(circle);
+                cases.iter().for_each(|&case| self.circles_of.entry(case).or_default().push(slot));
+                slots.push(slot);
+            }
+        }
+        if !scene.shift.incidence_on.is_empty() {
+            let is_shifted = |course: &Course| scene.shift.has_incidence_within(course.days(&course.all()));
+            slots.extend(
+                self.circles.iter().filter(|(_, circle)| is_shifted(&circle.course)).map(|(slot, _)| slot),
+            );
+        }
+        slots.sort_unstable();
+        slots.dedup();
+        slots.into_iter().map(|slot| (slot.into(), self.findings(scene, slot))).collect()
+    }
+
+    fn allows(&self, scene: &Scene, topic: &TopicRow) -> bool {
+        !scene.settings.alert.ignore_contexts.has(&topic.value)
+    }
+
+    fn topic(&self, scene: &Scene, named: &TopicRow) -> Option<Topic> {
+        scene.graph.contexts.find(&named.value).map(topic_of)
+    }
+
+    fn sharing(&self, scene: &Scene, topic: Topic, first: NodeId, cases: &[NodeId]) -> Vec<NodeId> {
+        let circle = Acquaintances::new(scene, &self.rule).circle(first, ContextId(topic.number as u16));
+        cases.iter().copied().filter(|case| circle.binary_search(case).is_ok()).collect()
+    }
+
+    fn count(&self, scene: &Scene, topic: Topic, alike: &[NodeId], cases: &[NodeId]) -> FindingRow {
+        let graph = scene.graph;
+        let context = graph.contexts.get(ContextId(topic.number as u16));
+        let has_any = |case: &&NodeId| {
+            graph.edges(**case).iter().any(|edge| graph.meetings.contexts(edge.meetings).next().is_some())
+        };
+        FindingRow {
+            alike: alike.len() as u32,
+            known: cases.iter().filter(has_any).count() as u32,
+            households: count_households(scene, alike),
+            expected_share: f64::from(context.meetings) / graph.contexts.meetings() as f64,
+            ..FindingRow::about(TopicRow::of(FindingKind::Context, context.text.clone()))
+        }
+    }
+
+    /// The circles that hold at least half of them.
+    fn remarks(&self, scene: &Scene, cases: &[NodeId]) -> Vec<Finding> {
+        let (mut people, mut remarks) = (Acquaintances::new(scene, &self.rule), Vec::new());
+        let mut placed: Map<(NodeId, ContextId), ()> = Map::default();
+        for &first in cases.iter().filter(|_| !scene.graph.contexts.is_empty()) {
+            for context in people.contexts(first) {
+                if placed.contains_key(&(first, context)) {
+                    continue;
+                }
+                let mut alike = people.circle(first, context);
+                alike.retain(|case| cases.binary_search(case).is_ok());
+                placed.extend(alike.iter().map(|&case| ((case, context), ())));
+                if alike.len() >= 3 && 2 * alike.len() >= cases.len() {
+                    let topic = topic_of(context);
+                    remarks.push(Finding {
+                        topic,
+                        row: self.count(scene, topic, &alike, cases),
+                        cases: alike,
+                    });
+                }
+            }
+        }
+        remarks
+    }
+}

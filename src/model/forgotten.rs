@@ -1,0 +1,19 @@
+//! What a commit has erased, and must go from wherever text is kept.
+
+use super::Name;
+
+#[derive(Default)]
+pub struct Forgotten {
+    pub ids: Vec<Name>,
+    /// Each attribute with a value that nobody else has.
+    pub values: Vec<(Name, Name)>,
+}
+
+impl Forgotten {
+    /// Stands for an id or a value that was erased.
+    pub const TEXT: &str = "(forgotten)";
+
+    pub fn has_value(&self, attribute: &str, value: &str) -> bool {
+        self.values.iter().any(|erased| erased.0 == attribute && erased.1 == value)
+    }
+}
