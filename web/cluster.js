@@ -1,6 +1,7 @@
 // One cluster: who is in it, how they are linked, and why it alerted.
 
 import { overviewAddress } from "./address.js";
+import { alertCases } from "./alert-cases.js";
 import { ApiError, get } from "./api.js";
 import { curve, shareRow } from "./charts.js";
 import {
@@ -113,6 +114,12 @@ function heading(cluster) {
 /** @param {string} alert @returns {Promise<AlertEntry | undefined>} */
 const findAlert = async (alert) => /** @type {AlertPage} */ (await get("alerts", { alert })).alerts[0];
 
+/** The alert that it was merged into in the end, or else itself. @param {AlertEntry} entry @returns {Promise<AlertEntry>} */
+async function carriedOnIn(entry) {
+  const heir = entry.resolved?.into_alert && (await findAlert(entry.resolved.into_alert));
+  return heir ? carriedOnIn(heir) : entry;
+}
+
 /** The parts that name people, which a viewer does not get. @param {string | null} picked */
 function peopleParts(picked) {
   let redraw = () => {};
@@ -167,7 +174,7 @@ export function clusterView(path, sought) {
   const [title, epidemic, attributes, gatherings, tracing] = [0, 1, 2, 3, 4].map(() => h("div", {}));
   const facts = h("dl", { class: "figures" });
   const history = h("ul", { class: "history", tabindex: "0", "aria-label": "Changes" });
-  const [review, people] = [reviewCard(), peopleParts(sought)];
+  const [review, cases, people] = [reviewCard(), alertCases(), peopleParts(sought)];
   const where = card("Settings and contexts", null, gatherings);
   const { cards } = people;
   const details = h(
@@ -198,7 +205,14 @@ export function clusterView(path, sought) {
     cards.members,
   );
   const back = h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
-  const content = h("div", { class: "stack" }, h("div", {}, back, title), review.element, details);
+  const content = h(
+    "div",
+    { class: "stack" },
+    h("div", {}, back, title),
+    review.element,
+    cases.element,
+    details,
+  );
   const element = h("div", {}, empty("Loading…"));
 
   /** @param {ClusterDetail} cluster */
@@ -244,12 +258,16 @@ export function clusterView(path, sought) {
     async refresh() {
       const asked = path.startsWith("alerts/") ? await findAlert(path.slice("alerts/".length)) : undefined;
       const cluster = await findCluster(asked);
-      const isOver = asked?.resolved && !asked.resolved.into_alert;
-      const alert = cluster?.alert && !isOver ? await findAlert(cluster.alert.id) : asked;
+      const alert = asked
+        ? await carriedOnIn(asked)
+        : cluster?.alert
+          ? await findAlert(cluster.alert.id)
+          : undefined;
+      await cases.show(alert);
       if (!element.isConnected) return;
       if (!content.isConnected) element.replaceChildren(content);
       if (asked?.resolved) notify(`Alert ${asked.alert}. ${endingOf(asked.resolved)}`);
-      review.show(alert);
+      review.show(alert, cluster?.alerts ?? []);
       details.hidden = !cluster;
       if (!cluster) return update(title, path, () => [h("h1", {}, `Alert ${asked?.alert}`)]);
       followMerge(cluster);

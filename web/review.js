@@ -6,7 +6,7 @@ import { button, card, counted, day, h, notify, remark, sayFailed, update } from
 import { hasName, mayReview, me } from "./session.js";
 
 const ENDINGS = {
-  closed: "its cluster went quiet",
+  closed: "it had no new case for too long",
   died: "its cases left the window or were retracted",
   not_alike: "too few of its cases still have anything in common",
   merged: "another alert carries on with its cases",
@@ -20,9 +20,14 @@ function inWords({ kind, attribute, value }) {
   ];
 }
 
+/** @param {AlertEntry} entry */
+export const whereabouts = ({ cluster, clusters }) =>
+  clusters.length > 1 ? counted(clusters.length, "cluster") : `cluster ${cluster}`;
+
 /** A setting is what one can go and visit, even if it was found later. @param {AlertEntry} entry */
 export function headline({ findings }) {
-  const lead = findings.find((finding) => finding.kind === "setting") ?? findings[0];
+  const ofKind = (/** @type {string} */ kind) => findings.find((finding) => finding.kind === kind);
+  const lead = ofKind("setting") ?? ofKind("context") ?? findings[0];
   return lead.kind === "attribute" ? `Cases with ${inWords(lead)}` : `Cases ${inWords(lead)}`;
 }
 
@@ -102,8 +107,8 @@ export function reviewCard() {
   const element = card("Alert", state, story, form, changes);
   return {
     element,
-    /** @param {AlertEntry | undefined} entry */
-    show(entry) {
+    /** @param {AlertEntry | undefined} entry @param {ActiveAlert[]} inCluster Those of the cluster that is shown. */
+    show(entry, inCluster) {
       element.hidden = !entry;
       if (!entry) return;
       const { review, resolved } = entry;
@@ -114,9 +119,17 @@ export function reviewCard() {
         reviewBadge(review),
         resolved && h("span", { class: "badge" }, "resolved"),
       ]);
-      update(story, entry, () => [
+      const others = inCluster.filter((other) => other.id !== alert);
+      const otherLink = (/** @type {ActiveAlert} */ { id, value }) => [
+        " ",
+        h("a", { href: `/alerts/${id}` }, `alert ${id} (${value})`),
+      ];
+      update(story, [entry, others], () => [
         h("p", { class: resolved ? "" : "alert" }, h("strong", {}, `Alert ${alert}: `), entry.explanation),
         findingList(entry.findings),
+        entry.clusters.length > 1 &&
+          remark(`Its cases are in ${whereabouts(entry)}. Cluster ${entry.cluster} has most.`),
+        others.length > 0 && remark("Also in this cluster:", ...others.flatMap(otherLink)),
       ]);
       update(changes, review.history, () => [
         review.history.length > 0 &&

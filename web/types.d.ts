@@ -20,6 +20,8 @@ type Member = {
   generation: number | null;
   attributes: Attributes;
 };
+type ListedPerson = Member & { cluster: string | null };
+type PeoplePage = { total: number; people: ListedPerson[] };
 type Link = {
   source: string;
   target: string;
@@ -46,6 +48,7 @@ type Finding = {
   value: string;
   alike: number;
   known: number;
+  expected: number | null;
 };
 type Ending = {
   time: Instant;
@@ -64,9 +67,12 @@ type Review = { status: string; owner: string | null; note: string | null; histo
 type AlertEntry = {
   alert: string;
   cluster: string;
+  clusters: string[];
   raised: Instant;
-  cases: number;
+  last_case: Instant;
+  case_count: number;
   recent_cases: number;
+  previous_cases: number;
   recent_days: number;
   findings: Finding[];
   explanation: string;
@@ -114,6 +120,7 @@ interface Cluster {
   closed: boolean;
   main_value: Share | null;
   alert: ActiveAlert | null;
+  alerts: ActiveAlert[];
 }
 
 interface ClusterDetail extends Cluster {

@@ -3,7 +3,7 @@
 import { askForRefresh, choose, chosen, chosenOffset, scope } from "./address.js";
 import { get } from "./api.js";
 import { button, card, count, counted, day, empty, h, pager, remark, update } from "./dom.js";
-import { endingOf, findingList, headline, reviewBadge, take } from "./review.js";
+import { endingOf, findingList, headline, reviewBadge, take, whereabouts } from "./review.js";
 import { hasName, markSeen, mayReview, me, noteVisit, seenBefore } from "./session.js";
 
 const PAGE_SIZE = 8;
@@ -13,14 +13,14 @@ const NONE = {
   unseen: "No alert has been raised since your last visit.",
   mine: "You own no active alert.",
   dormant: "No dormant alerts. These are reviewed ones that have had no recent case.",
-  dismissed: "No dismissed alerts. One comes back to the open ones if its cluster grows.",
+  dismissed: "No dismissed alerts. One comes back to the open ones if it grows.",
   resolved: "No resolved alerts.",
 };
 /** @typedef {keyof typeof NONE} Tab */
 
 /** @param {AlertEntry} entry @param {boolean} isUnseen */
 function alertItem(entry, isUnseen) {
-  const { alert, cases, recent_cases, recent_days, review, resolved } = entry;
+  const { alert, case_count, recent_cases, previous_cases, recent_days, review, resolved } = entry;
   const title = h(
     "div",
     { class: "controls" },
@@ -34,10 +34,16 @@ function alertItem(entry, isUnseen) {
     title,
     h("p", {}, resolved ? endingOf(resolved) : entry.explanation),
     findingList(entry.findings),
-    remark(`Alert ${alert} in cluster ${entry.cluster}`, ...raised, review.note && ` · Note: ${review.note}`),
+    remark(`Alert ${alert} in ${whereabouts(entry)}`, ...raised, review.note && ` · Note: ${review.note}`),
   );
-  const growth = resolved ? "" : `+${count(recent_cases)} in ${recent_days} days`;
-  const size = h("div", { class: "size" }, h("strong", {}, counted(cases, "case")), remark(growth));
+  const growth = resolved
+    ? []
+    : [
+        `+${count(recent_cases)} in ${recent_days} days`,
+        h("br", {}),
+        `+${count(previous_cases)} in the ${recent_days} before`,
+      ];
+  const size = h("div", { class: "size" }, h("strong", {}, counted(case_count, "case")), remark(...growth));
   const mayTake = mayReview() && hasName() && !review.owner && !resolved;
   const handling = h(
     "div",

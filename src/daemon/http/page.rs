@@ -32,6 +32,7 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "cluster.js",
         "network.js",
         "address.js",
+        "alert-cases.js",
         "session.js",
         "work-list.js",
         "filter.js",
