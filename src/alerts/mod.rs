@@ -16,7 +16,7 @@ mod score;
 mod sentence;
 
 pub use book::{Alerts, Announcement};
-pub use evidence::Clustering;
+pub use evidence::{Changes, Clustering};
 pub use leads::Leads;
 pub use score::score;
 pub use sentence::{describe, explain};

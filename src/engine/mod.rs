@@ -311,13 +311,11 @@ impl Engine {
         lifecycle::take_back_activity(window.take_misdated(), graph, partition, clusters);
         lifecycle::close(clusters, journal, clock.now());
 
-        let changes = alerts.changes();
-        changes.people.append(&mut network.described);
-        changes.met.append(&mut network.met);
         for transfer in &regrouping.transfers {
-            changes.moved.push(transfer.person);
-            changes.clusters.extend(transfer.from);
+            network.changes.moved.push(transfer.person);
+            network.changes.clusters.extend(transfer.from);
         }
+        alerts.note(&mut network.changes);
         window.gone.drain(..).for_each(|(person, heir)| alerts.replace_person(person, heir));
         let membership = Membership { clusters, partition: &network.partition };
         lifecycle::announce_alerts(

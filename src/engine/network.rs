@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::weighing::Weighing;
+use crate::alerts::Changes;
 use crate::detect::{self, Detector, Job, Objective, Partition, Proposal, Workspace, split_disconnected};
 use crate::graph::{
     AttributeId, Details, Graph, Key, Labels, LinkChange, Meeting, MeetingId, NodeId, Values,
@@ -31,9 +32,8 @@ pub struct Network {
     weighing: Weighing,
     horizon: Option<u32>,
     recounts: Vec<Recount>,
-    /// For alerts: people whose own data has changed, and the ends of meetings that came or went.
-    pub described: Vec<NodeId>,
-    pub met: Vec<NodeId>,
+    /// For alerts, since the last commit.
+    pub changes: Changes,
     edits_since_pass: u64,
     is_mid_pass: bool,
     /// The stored clusters were made by another method.
@@ -53,8 +53,7 @@ impl Network {
             rng: Rng::with_seed(settings.detect.seed),
             horizon: settings.detect.horizon.0,
             recounts: Vec::new(),
-            described: Vec::new(),
-            met: Vec::new(),
+            changes: Changes::default(),
             edits_since_pass: 0,
             is_mid_pass: false,
             method_changed: false,
@@ -85,7 +84,7 @@ impl Network {
         self.note(&change, meeting.time);
         // A plain link between plain cases matters to alerts only through the clusters.
         if self.graph.is_detailed() {
-            self.met.extend(change.ends);
+            self.changes.met.extend(change.ends);
         }
         if change.links > 0 {
             self.with_detector(|detector, work| detector.link_added(work, meeting.ends));
@@ -95,7 +94,7 @@ impl Network {
 
     pub fn remove_meeting(&mut self, id: MeetingId) {
         let change = self.graph.remove_meeting(id);
-        self.met.extend(change.ends);
+        self.changes.withdrawn.extend(change.ends);
         self.note(&change, Time::UNKNOWN);
     }
 
@@ -112,6 +111,9 @@ impl Network {
                 after: values.clone(),
                 cases: 0,
             });
+        }
+        if node.is_case && node.values.iter().any(|value| !values.contains(value)) {
+            self.changes.withdrawn.push(person);
         }
         self.graph.set_values(person, values);
         self.note_described(person);
@@ -131,6 +133,7 @@ impl Network {
         let (before, after, cases) = if is_case { (none, values, 1) } else { (values, none, -1) };
         self.recounts.push(Recount { person, before, after, cases });
         self.graph.set_is_case(person, is_case);
+        self.changes.withdrawn.extend((!is_case).then_some(person));
         self.note_described(person);
         self.partition.stir(person, if is_case { date } else { Time::UNKNOWN });
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
@@ -152,8 +155,8 @@ impl Network {
     /// Has alerts look at the person again.
     #[inline]
     pub fn note_described(&mut self, person: NodeId) {
-        if self.described.last() != Some(&person) {
-            self.described.push(person);
+        if self.changes.people.last() != Some(&person) {
+            self.changes.people.push(person);
         }
     }
 
@@ -193,7 +196,7 @@ impl Network {
     }
 
     pub fn has_backlog(&self) -> bool {
-        self.weighing.is_under_way() || !self.partition.changed().is_empty() || !self.described.is_empty()
+        self.weighing.is_under_way() || !self.partition.changed().is_empty() || !self.changes.is_empty()
     }
 
     pub fn edits_since_pass(&self) -> u64 {

@@ -50,9 +50,11 @@ pub fn are_nearly_the_same(a: &[NodeId], b: &[NodeId]) -> bool {
 }
 
 fn add(cases: &mut Vec<NodeId>, more: &[NodeId]) {
-    cases.extend(more);
-    cases.sort();
-    cases.dedup();
+    if !more.is_empty() {
+        cases.extend(more);
+        cases.sort();
+        cases.dedup();
+    }
 }
 
 impl Matcher<'_> {
@@ -76,6 +78,7 @@ impl Matcher<'_> {
     pub fn standing(&self, alert: Slot) -> Result<Standing, Resolution> {
         let held: Vec<NodeId> = self.roll.cases(alert).map(|(case, _)| case).collect();
         self.scene.count_work(2 * held.len());
+        held.iter().for_each(|case| self.scene.graph.nodes.slab.prefetch(case.0));
         let standing = self.core(alert).or_else(|| self.new_origin(alert, &held));
         let Some(standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
         Ok(self.with_further_findings(Some(alert), standing))

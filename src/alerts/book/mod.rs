@@ -1,5 +1,6 @@
 //! The alerts of a shard: the one place that knows their cases, their findings and their reviews.
 
+mod backlog;
 mod matching;
 mod reviews;
 mod roll;
@@ -7,6 +8,7 @@ mod round;
 mod summary;
 mod timetable;
 
+use backlog::{Backlog, Scope};
 use reviews::Reviews;
 use roll::{Roll, Slot};
 pub use round::Announcement;
@@ -24,17 +26,6 @@ use crate::model::time::{Day, Time};
 use crate::settings::Settings;
 use crate::state::{State, Table};
 
-// A look at a setting goes through all of its cases. So that time stays in proportion to the records
-// however large that is, a round's work has to be paid for before the next round. Each change pays
-// for one case, and a commit with few changes has time to spare for more.
-
-/// About a millisecond's worth. It pays for any ordinary round at once.
-const PAID_BY_AN_IDLE_COMMIT: usize = 5000;
-/// A commit with this many changes has half as much to spare.
-const BUSY_CHANGES: usize = 16;
-/// A day with more changes than this, whose round is due before the last is paid for, is a flood.
-const FLOOD_CHANGES: usize = 5000;
-
 pub struct Alerts {
     settings: Settings,
     shard: Shard,
@@ -44,18 +35,9 @@ pub struct Alerts {
     roll: Roll,
     reviews: Reviews,
     timetable: Timetable,
-    /// Since the last round.
-    changes: Changes,
+    backlog: Backlog,
     /// Those that need a look although no finding of theirs may have changed.
     unsettled: Vec<Slot>,
-    /// Those whose new cases wait for the end of a flood.
-    behind: Vec<Slot>,
-    /// The event time of the last round.
-    last_round: Time,
-    /// Work that has yet to be paid for.
-    owed: usize,
-    /// The changes that have paid their part.
-    changes_counted: usize,
 }
 
 impl Alerts {
@@ -69,31 +51,27 @@ impl Alerts {
             roll: Roll::default(),
             reviews: Reviews::new(settings),
             timetable: Timetable::new(settings),
-            changes: Changes::default(),
+            backlog: Backlog::new(Time::UNKNOWN),
             unsettled: Vec::new(),
-            behind: Vec::new(),
-            last_round: Time::UNKNOWN,
-            owed: 0,
-            changes_counted: 0,
         }
     }
 
     /// Nothing says what had yet to be looked at, so everything is, and under today's settings.
     pub fn restore(&mut self, state: &State, now: Time) {
         self.raised = state.meta.alerts_raised;
-        self.last_round = now;
+        self.backlog = Backlog::new(now);
         self.roll.restore(state);
         self.reviews.restore(state);
-        self.changes.people = state.nodes.rows().map(|(slot, _)| NodeId(slot)).collect();
+        self.backlog.changes.people = state.nodes.rows().map(|(slot, _)| NodeId(slot)).collect();
         self.unsettled = state.alerts.rows().map(|(slot, _)| slot).collect();
         for &alert in &self.unsettled {
             self.timetable.file(&self.roll, alert);
         }
     }
 
-    /// For the engine to add to.
-    pub fn changes(&mut self) -> &mut Changes {
-        &mut self.changes
+    /// Leaves them empty.
+    pub fn note(&mut self, changes: &mut Changes) {
+        self.backlog.changes.absorb(changes);
     }
 
     /// A person is gone, or has been merged into `heir`. This must be told before their slot is used again.
@@ -102,34 +80,23 @@ impl Alerts {
     }
 
     pub fn has_backlog(&self, now: Time) -> bool {
-        self.changes.len() > 0
-            || !self.unsettled.is_empty()
-            || !self.behind.is_empty()
-            || self.timetable.has_due(now)
+        !self.backlog.is_empty() || !self.unsettled.is_empty() || self.timetable.has_due(now)
     }
 
-    /// At each commit. A new day always gets its round, so that an alert bears the right date.
+    /// At each commit.
     pub fn update(&mut self, graph: &Graph, clusters: &dyn Clustering, now: Time) -> Vec<Announcement> {
-        let new_changes =
-            self.changes.len() - std::mem::replace(&mut self.changes_counted, self.changes.len());
-        let to_spare = PAID_BY_AN_IDLE_COMMIT * BUSY_CHANGES / (BUSY_CHANGES + new_changes);
-        self.owed = self.owed.saturating_sub(new_changes + to_spare);
-        if self.owed > 0 && Day::of(now) == Day::of(self.last_round) {
-            return Vec::new();
-        }
-        let mut changes = std::mem::take(&mut self.changes);
-        self.changes_counted = 0;
-        let is_hurried = self.owed > 0 && changes.len() > FLOOD_CHANGES;
-        changes.sort();
+        let Some(scope) = self.backlog.due(now, self.settings.alert.recent) else { return Vec::new() };
+        // A commit of a backlog may span months.
+        let fresh = Day::of(self.backlog.since() - self.settings.alert.recent);
+        let alerting = if scope == Scope::News { self.alerting_clusters(clusters) } else { Map::default() };
+        let changes = self.backlog.take(scope, now, |node| {
+            clusters.of(node).is_some_and(|cluster| alerting.contains_key(&cluster))
+        });
         let shift = self.town.update(graph, changes.people.iter().chain(&changes.met).copied());
         let scene = Scene::new(graph, clusters, &self.settings, &self.town, shift);
-        let disturbed = self.findings.update(&scene, &changes);
-        let mut unsettled = std::mem::take(&mut self.unsettled);
-        if !is_hurried {
-            unsettled.append(&mut self.behind);
-        }
-        let last_round = std::mem::replace(&mut self.last_round, now);
-        let mut round = Round {
+        let mut disturbed = self.findings.update(&scene, &changes);
+        disturbed.extend(changes.people.iter().chain(&changes.met).chain(&changes.moved));
+        let round = Round {
             scene: &scene,
             findings: &self.findings,
             roll: &mut self.roll,
@@ -138,21 +105,21 @@ impl Alerts {
             shard: self.shard,
             alerts_raised: &mut self.raised,
             now,
-            // A commit of a backlog may span months.
-            fresh: Day::of(last_round - self.settings.alert.recent),
+            fresh,
             followed: Map::default(),
-            is_hurried,
-            waiting: Vec::new(),
             announcements: Vec::new(),
         };
-        round.run([changes.people, changes.met, changes.moved].concat(), disturbed, unsettled);
-        let Round { announcements, waiting, .. } = round;
-        self.behind.extend(waiting.into_iter().map(|(alert, _)| alert));
-        self.owed = scene.work();
+        let announcements = round.run(disturbed, std::mem::take(&mut self.unsettled));
+        self.backlog.owe(scene.work());
         while let Some(alert) = self.timetable.next_to_drop(&self.roll, now) {
             self.reviews.remove(self.roll.remove(alert));
         }
         announcements
+    }
+
+    fn alerting_clusters(&self, clusters: &dyn Clustering) -> Map<u32, ()> {
+        let active = self.roll.alerts.iter().filter(|(_, row)| row.ending.is_none());
+        active.filter_map(|(alert, _)| Some((clusters.of(self.roll.cases(alert).next()?.0)?, ()))).collect()
     }
 
     /// A change to an alert that was merged goes to the one that carries on.

@@ -17,8 +17,8 @@ pub struct Roll {
     pub alerts: Slab<AlertRow>,
     pub cases: Slab<AlertCaseRow>,
     slots: Map<AlertId, Slot>,
-    /// For each alert, the row of each of its cases.
-    rows_of: Map<Slot, BTreeMap<NodeId, u32>>,
+    /// For each alert, the row and the part of each of its cases.
+    rows_of: Map<Slot, BTreeMap<NodeId, (u32, Part)>>,
     alerts_of: Map<NodeId, SmallVec<[Slot; 2]>>,
 }
 
@@ -69,7 +69,7 @@ impl Roll {
 
     /// Sorted.
     pub fn cases(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Part)> {
-        self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &row)| (case, self.cases[row].part))
+        self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &(_, part))| (case, part))
     }
 
     /// How many cases it has that did not come with an alert that was merged into it.
@@ -81,7 +81,7 @@ impl Roll {
     }
 
     pub fn part(&self, alert: Slot, case: NodeId) -> Option<Part> {
-        Some(self.cases[*self.rows_of.get(&alert)?.get(&case)?].part)
+        Some(self.rows_of.get(&alert)?.get(&case)?.1)
     }
 
     /// The alerts, active or not, that have any of these cases, each with how many.
@@ -132,7 +132,7 @@ impl Roll {
     }
 
     fn take_case(&mut self, alert: Slot, case: NodeId) -> Option<Part> {
-        let row = self.rows_of.get_mut(&alert)?.remove(&case)?;
+        let (row, _) = self.rows_of.get_mut(&alert)?.remove(&case)?;
         let alerts = self.alerts_of.get_mut(&case).expect("both indexes have each case");
         alerts.retain(|own| *own != alert);
         if alerts.is_empty() {
@@ -142,8 +142,8 @@ impl Roll {
     }
 
     fn index(&mut self, row: u32) {
-        let AlertCaseRow { alert, case, .. } = self.cases[row];
-        self.rows_of.entry(alert).or_default().insert(NodeId(case), row);
+        let AlertCaseRow { alert, case, part } = self.cases[row];
+        self.rows_of.entry(alert).or_default().insert(NodeId(case), (row, part));
         self.alerts_of.entry(NodeId(case)).or_default().push(alert);
     }
 }

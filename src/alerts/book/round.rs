@@ -39,25 +39,15 @@ pub struct Round<'a> {
     pub fresh: Day,
     /// The findings of each active alert that has been looked at.
     pub followed: Map<Slot, Vec<FindingId>>,
-    /// Records are coming faster than every alert can be gone through for each.
-    pub is_hurried: bool,
-    /// The alerts that were left for later because of that, with their main findings.
-    pub waiting: Vec<(Slot, FindingId)>,
     pub announcements: Vec<Announcement>,
 }
 
 impl Round<'_> {
-    /// `changed` are the people who have changed, and `disturbed` the cases of the findings that have.
-    pub fn run(&mut self, changed: Vec<NodeId>, mut disturbed: Vec<NodeId>, mut alerts: Vec<Slot>) {
+    /// `disturbed` are the people who have changed, or whose findings have. `alerts` need a look anyway.
+    pub fn run(mut self, mut disturbed: Vec<NodeId>, mut alerts: Vec<Slot>) -> Vec<Announcement> {
         disturbed.sort_unstable();
         disturbed.dedup();
-        alerts.extend(self.roll.among(changed.iter().copied()).into_iter().map(|(slot, _)| slot));
-        for (alert, _) in self.roll.among(disturbed.iter().copied()) {
-            match self.only_growing(alert) {
-                Some(main) => self.waiting.push((alert, main)),
-                None => alerts.push(alert),
-            }
-        }
+        alerts.extend(self.roll.among(disturbed.iter().copied()).into_iter().map(|(slot, _)| slot));
         self.put_in_order(&mut alerts);
         for &alert in &alerts {
             self.merge_with_twin(alert);
@@ -73,16 +63,10 @@ impl Round<'_> {
         for &alert in &alerts {
             self.bring_back(alert);
         }
-        disturbed.extend(changed.into_iter().chain(released));
+        disturbed.extend(released);
         let mut candidates: Vec<FindingId> =
             self.findings.among(disturbed).into_iter().map(|(id, _)| id).collect();
-        let followed: Map<FindingId, ()> = self
-            .followed
-            .values()
-            .flatten()
-            .chain(self.waiting.iter().map(|(_, main)| main))
-            .map(|&id| (id, ()))
-            .collect();
+        let followed: Map<FindingId, ()> = self.followed.values().flatten().map(|&id| (id, ())).collect();
         candidates.retain(|&id| !followed.contains_key(&id) && self.is_fresh(&self.findings.get(id).cases));
         candidates.sort_by_cached_key(|&id| self.precedence(id));
         for finding in candidates {
@@ -91,18 +75,9 @@ impl Round<'_> {
             }
         }
         while let Some(alert) = self.timetable.next_to_close(self.now) {
-            if self.followed.contains_key(&alert) {
-                self.end(alert, Resolution::Closed, None);
-            } else {
-                self.update(alert);
-            }
+            self.end(alert, Resolution::Closed, None);
         }
-    }
-
-    /// In a flood of records, the main finding of an alert that can wait for its new cases.
-    fn only_growing(&self, alert: Slot) -> Option<FindingId> {
-        let main = (self.is_hurried && self.roll.is_active(alert)).then(|| self.matcher().main(alert))??;
-        (self.findings.get(main).cases.len() >= self.roll.alerts[alert].cases as usize).then_some(main)
+        self.announcements
     }
 
     fn matcher(&self) -> Matcher<'_> {
@@ -151,7 +126,6 @@ impl Round<'_> {
     fn merge_with_twin(&mut self, alert: Slot) {
         while self.roll.is_active(alert) {
             let matcher = self.matcher();
-            let held = self.roll.cases(alert).map(|(case, _)| case);
             let Some(main) = matcher.main(alert).map(|id| self.findings.get(id)) else { return };
             let is_twin = |&other: &Slot| {
                 let theirs =
@@ -161,8 +135,7 @@ impl Round<'_> {
                         && are_nearly_the_same(&main.cases, &theirs.cases)
                 })
             };
-            let others =
-                self.roll.among(main.cases.iter().copied().chain(held)).into_iter().map(|(slot, _)| slot);
+            let others = self.roll.among(main.cases.iter().copied()).into_iter().map(|(slot, _)| slot);
             let Some(twin) = others.filter(is_twin).min_by_key(|&other| self.roll.alerts[other].id) else {
                 return;
             };
@@ -197,25 +170,21 @@ impl Round<'_> {
             *self.roll.edit(alert) = row;
         }
         self.timetable.file(self.roll, alert);
-        let released =
-            self.store_cases(alert, standing, |roll, case| roll.part(alert, case) == Some(Part::Original));
+        let released = self.store_cases(alert, standing, false);
         if has_grown {
             self.reviews.note_growth(AlertId(self.roll.alerts[alert].id), || self.roll.own_cases(alert));
         }
         released
     }
 
-    fn store_cases(
-        &mut self,
-        alert: Slot,
-        standing: Standing,
-        is_original: impl Fn(&Roll, NodeId) -> bool,
-    ) -> Vec<NodeId> {
-        let part = |case: NodeId| match standing.core.binary_search(&case) {
-            Ok(_) if is_original(self.roll, case) => Part::Original,
-            Ok(_) => Part::Core,
-            Err(_) => Part::Further,
-        };
+    fn store_cases(&mut self, alert: Slot, standing: Standing, is_new: bool) -> Vec<NodeId> {
+        let part =
+            |case: NodeId| match (standing.core.binary_search(&case).is_ok(), self.roll.part(alert, case)) {
+                (true, Some(Part::Original)) => Part::Original,
+                (true, _) if is_new => Part::Original,
+                (true, _) => Part::Core,
+                (false, _) => Part::Further,
+            };
         let cases: Vec<(NodeId, Part)> = standing.cases.iter().map(|&case| (case, part(case))).collect();
         self.followed.insert(alert, standing.findings);
         self.roll.set_cases(alert, &cases)
@@ -260,10 +229,7 @@ impl Round<'_> {
 
     /// Whether it is a finding of an active alert.
     fn is_followed(&mut self, finding: FindingId) -> bool {
-        // An alert that is behind on its main finding may not have any of these cases yet.
-        let near = self.findings.among(self.findings.get(finding).cases.iter().copied());
-        let near = near.into_iter().filter(|&(id, _)| self.is_hurried || id == finding);
-        let holders = self.roll.among(near.flat_map(|(id, _)| self.findings.get(id).cases.iter().copied()));
+        let holders = self.roll.among(self.findings.get(finding).cases.iter().copied());
         holders.into_iter().any(|(alert, _)| {
             if self.roll.is_active(alert) && !self.followed.contains_key(&alert) {
                 self.update(alert);
@@ -276,9 +242,8 @@ impl Round<'_> {
     fn is_told(&mut self, finding: FindingId) -> bool {
         let cases = &self.findings.get(finding).cases;
         let is_history = |&(alert, shared): &(Slot, usize)| {
-            let is_closed =
-                self.roll.alerts[alert].ending.is_some_and(|ending| ending.reason == Resolution::Closed);
-            is_closed && 2 * shared >= cases.len()
+            let is_closed = |ending: EndingRow| ending.reason == Resolution::Closed;
+            self.roll.alerts[alert].ending.is_some_and(is_closed) && 2 * shared >= cases.len()
         };
         self.roll.among(cases.iter().copied()).iter().any(is_history) || self.is_followed(finding)
     }
@@ -289,7 +254,7 @@ impl Round<'_> {
         *self.alerts_raised += 1;
         let alert =
             self.roll.insert(Summary::of(self.scene, self.findings, &standing).into_new_row(id, self.now.0));
-        self.store_cases(alert, standing, |_, _| true);
+        self.store_cases(alert, standing, true);
         self.timetable.file(self.roll, alert);
         self.announce(alert);
     }

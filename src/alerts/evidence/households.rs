@@ -2,7 +2,6 @@
 
 use super::scene::Scene;
 use crate::graph::NodeId;
-use crate::model::Name;
 
 /// For each case, the place among them of one who stands for its household. Two cases who each name
 /// the same person at home live together, even if they never named each other.
@@ -11,16 +10,11 @@ pub fn households(scene: &Scene, cases: &[NodeId]) -> Vec<u32> {
     if !scene.graph.knows_circumstances() {
         return homes.0;
     }
-    let (mut by_person, mut by_name): (Vec<(NodeId, u32)>, Vec<(&Name, u32)>) = (Vec::new(), Vec::new());
+    let mut keys: Vec<(u64, u32)> = Vec::with_capacity(4 * cases.len());
     for (&case, place) in cases.iter().zip(0..) {
-        for &person in scene.surroundings(case).housemates.iter().chain([&case]) {
-            by_person.push((person, place));
-            let name = scene.graph.nodes[person].details().household.as_ref();
-            by_name.extend(name.map(|name| (name, place)).filter(|entry| by_name.last() != Some(entry)));
-        }
+        keys.extend(scene.surroundings(case).home.iter().map(|&key| (key, place)));
     }
-    homes.join_by(by_person);
-    homes.join_by(by_name);
+    homes.join_by(keys);
     (0..cases.len() as u32).map(|place| homes.head(place)).collect()
 }
 
@@ -42,8 +36,8 @@ impl Homes {
     }
 
     /// Joins the cases that have the same key.
-    fn join_by<K: Ord>(&mut self, mut keys: Vec<(K, u32)>) {
-        keys.sort_unstable();
+    fn join_by(&mut self, mut keys: Vec<(u64, u32)>) {
+        keys.sort_unstable_by_key(|entry| entry.0);
         for pair in keys.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             let (a, b) = (self.head(pair[0].1), self.head(pair[1].1));
             self.0[a.max(b) as usize] = a.min(b);

@@ -26,22 +26,36 @@ pub trait Clustering {
 pub struct Changes {
     /// People whose status, date, household or values changed.
     pub people: Vec<NodeId>,
-    /// People and settings that gained or lost a meeting.
+    /// People and settings that gained a meeting.
     pub met: Vec<NodeId>,
+    /// People and settings that lost a meeting, and people who lost a value or are cases no more.
+    pub withdrawn: Vec<NodeId>,
     /// Others who changed clusters.
     pub moved: Vec<NodeId>,
-    /// Clusters that gained or lost a member.
+    /// Clusters that lost a member.
     pub clusters: Vec<u32>,
 }
 
 impl Changes {
-    pub fn len(&self) -> usize {
-        self.people.len() + self.met.len() + self.moved.len() + self.clusters.len()
+    pub fn is_empty(&self) -> bool {
+        [&self.people, &self.met, &self.withdrawn, &self.moved].iter().all(|nodes| nodes.is_empty())
+            && self.clusters.is_empty()
     }
 
-    /// And drops repeats.
-    pub fn sort(&mut self) {
-        for nodes in [&mut self.people, &mut self.met, &mut self.moved] {
+    /// Leaves `later` empty.
+    pub fn absorb(&mut self, later: &mut Changes) {
+        self.people.append(&mut later.people);
+        self.met.append(&mut later.met);
+        self.withdrawn.append(&mut later.withdrawn);
+        self.moved.append(&mut later.moved);
+        self.clusters.append(&mut later.clusters);
+    }
+
+    /// Sorts the lists, drops repeats, and counts what was withdrawn among `people` and `met` too.
+    pub fn tidy(&mut self) {
+        self.people.extend(&self.withdrawn);
+        self.met.extend(&self.withdrawn);
+        for nodes in [&mut self.people, &mut self.met, &mut self.withdrawn, &mut self.moved] {
             nodes.sort_unstable();
             nodes.dedup();
         }
@@ -96,18 +110,31 @@ impl<'a> Scene<'a> {
     /// The cases whose own data or [`Surroundings`] these changes may have altered.
     pub fn cases_around(&self, changes: &Changes) -> Vec<NodeId> {
         let graph = self.graph;
-        let person = |id: NodeId| graph.nodes.slab.get(id.0).filter(|node| node.is_person());
+        let is_person = |id: &NodeId| graph.nodes.slab.get(id.0).is_some_and(|node| node.is_person());
         let mut around: Vec<NodeId> = Vec::new();
-        for (changed, is_own_data) in [(&changes.people, true), (&changes.met, false)] {
-            for (id, node) in changed.iter().filter_map(|&id| Some((id, person(id)?))) {
-                around.push(id);
-                for edge in node.edges.iter().filter(|edge| !edge.meetings.is_exposure()) {
-                    around.push(edge.to);
-                    if is_own_data && graph.knows_circumstances() && graph.is_within_household(id, edge) {
-                        around.extend(Surroundings::housemates_of_housemate(graph, edge.to));
-                    }
+        let links = |node: NodeId| graph.edges(node).iter().filter(|edge| !edge.meetings.is_exposure());
+        for id in changes.people.iter().copied().filter(is_person) {
+            around.push(id);
+            for edge in links(id) {
+                around.push(edge.to);
+                if graph.is_within_household(id, edge) {
+                    around.extend(Surroundings::housemates_of_housemate(graph, edge.to));
                 }
             }
+        }
+        for id in changes
+            .met
+            .iter()
+            .copied()
+            .filter(is_person)
+            .filter(|id| changes.people.binary_search(id).is_err())
+        {
+            around.push(id);
+            // With this link they may have ceased to be a go-between for anyone.
+            let has_many = !Surroundings::is_go_between(graph, id);
+            around.extend(
+                links(id).filter(|edge| has_many || graph.is_within_household(id, edge)).map(|edge| edge.to),
+            );
         }
         self.count_work(around.len() / 8);
         around.sort_unstable();

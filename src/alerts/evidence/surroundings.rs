@@ -1,7 +1,9 @@
 //! Who else around a case is ill, and so where else they may have caught it.
 
+use std::hash::BuildHasher;
 use std::ops::RangeInclusive;
 
+use foldhash::quality::FixedState;
 use smallvec::SmallVec;
 
 use crate::graph::{Graph, NodeId};
@@ -26,13 +28,12 @@ pub struct Tie {
 
 #[derive(Default)]
 pub struct Surroundings {
-    /// Those that a link leads to, cases or not.
-    pub housemates: SmallVec<[NodeId; 4]>,
+    /// A number for the case, for each housemate that a link leads to, and for each household that any of them was given.
+    pub home: SmallVec<[u64; 6]>,
     pub has_source_at_home: bool,
     pub ties: SmallVec<[Tie; 2]>,
     /// Links outside the home, to cases or not.
     pub links: u32,
-    pub settings: u32,
 }
 
 impl Surroundings {
@@ -44,13 +45,21 @@ impl Surroundings {
                 && day(case).zip(day(other)).is_some_and(|(own, theirs)| days.contains(&(own - theirs)))
         };
         let mut found = Surroundings::default();
+        found.add_to_home(graph, case);
         for edge in graph.edges(case) {
             if edge.meetings.is_exposure() {
-                found.settings += 1;
-            } else if graph.knows_circumstances() && graph.is_within_household(case, edge) {
-                found.housemates.push(edge.to);
-                let mut at_home = Surroundings::housemates_of_housemate(graph, edge.to).chain([edge.to]);
-                found.has_source_at_home |= at_home.any(|other| came_before(other, soonest..=latest));
+                continue;
+            }
+            if graph.knows_circumstances() && graph.is_within_household(case, edge) {
+                found.add_to_home(graph, edge.to);
+                let is_source = |other: NodeId| came_before(other, soonest..=latest);
+                let further =
+                    if Surroundings::is_go_between(graph, edge.to) { graph.edges(edge.to) } else { &[] };
+                found.has_source_at_home = found.has_source_at_home
+                    || is_source(edge.to)
+                    || further.iter().any(|next| {
+                        next.to != case && is_source(next.to) && graph.is_within_household(edge.to, next)
+                    });
             } else {
                 found.links += 1;
                 if graph.nodes[edge.to].is_case {
@@ -70,6 +79,13 @@ impl Surroundings {
             }
         }
         found
+    }
+
+    fn add_to_home(&mut self, graph: &Graph, person: NodeId) {
+        self.home.push(person.0.into());
+        let name = graph.nodes[person].details().household.as_ref();
+        let of_name = name.map(|name| FixedState::default().hash_one(name.as_str()) | 1 << 63);
+        self.home.extend(of_name.filter(|number| self.home.iter().take(2).all(|known| known != number)));
     }
 
     pub fn is_go_between(graph: &Graph, person: NodeId) -> bool {

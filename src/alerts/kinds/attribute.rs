@@ -347,7 +347,12 @@ impl Finder for ByAttribute {
         let mut clusters = self.follow_backgrounds(scene);
         clusters.extend(&changes.clusters);
         clusters.extend(around.iter().filter_map(|&case| scene.clusters.of(case)));
-        for &person in changes.people.iter().chain(&changes.moved) {
+        let people = || changes.people.iter().chain(&changes.moved);
+        let mut ahead = people().skip(16);
+        for &person in people() {
+            if let Some(later) = ahead.next() {
+                scene.graph.nodes.slab.prefetch(later.0);
+            }
             let Some(cluster) = scene.clusters.of(person) else { continue };
             clusters.push(cluster);
             let node = &scene.graph.nodes[person];

@@ -56,6 +56,7 @@ struct Acquaintances<'a> {
     scene: &'a Scene<'a>,
     span: Option<i32>,
     known: Map<NodeId, Rc<[(ContextId, NodeId)]>>,
+    may_alert: Map<ContextId, bool>,
 }
 
 fn topic_of(context: ContextId) -> Topic {
@@ -66,14 +67,9 @@ fn within(links: &[(ContextId, NodeId)], context: ContextId) -> &[(ContextId, No
     &links[links.partition_point(|link| link.0 < context)..links.partition_point(|link| link.0 <= context)]
 }
 
-fn may_alert(scene: &Scene, context: ContextId) -> bool {
-    let context = scene.graph.contexts.get(context);
-    !context.is_household && !scene.settings.alert.ignore_contexts.has(&context.text)
-}
-
 impl<'a> Acquaintances<'a> {
     fn new(scene: &'a Scene<'a>, rule: &AlertRule) -> Acquaintances<'a> {
-        Acquaintances { scene, span: rule.span, known: Map::default() }
+        Acquaintances { scene, span: rule.span, known: Map::default(), may_alert: Map::default() }
     }
 
     fn of(&mut self, case: NodeId) -> Rc<[(ContextId, NodeId)]> {
@@ -90,26 +86,37 @@ impl<'a> Acquaintances<'a> {
         self.known.entry(case).or_insert_with(gather).clone()
     }
 
+    /// False too if the context is gone.
+    fn may_alert(&mut self, context: ContextId) -> bool {
+        let (contexts, ignored) = (&self.scene.graph.contexts, &self.scene.settings.alert.ignore_contexts);
+        let judge = || {
+            contexts.slab.get(context.0.into()).is_some_and(|it| !it.is_household && !ignored.has(&it.text))
+        };
+        *self.may_alert.entry(context).or_insert_with(judge)
+    }
+
     fn contexts(&mut self, case: NodeId) -> Vec<ContextId> {
         let links = self.of(case);
         links
             .chunk_by(|a, b| a.0 == b.0)
             .map(|run| run[0].0)
-            .filter(|&context| may_alert(self.scene, context))
+            .filter(|&context| self.may_alert(context))
             .collect()
     }
 
-    /// The cases close in time that this one met in the context, or shares contacts with there.
-    fn ties(&mut self, case: NodeId, context: ContextId) -> Vec<NodeId> {
+    /// The cases close in time that this one met in the context, or shares contacts with there, but for those in `seen`.
+    fn ties(&mut self, case: NodeId, context: ContextId, seen: &Map<NodeId, ()>) -> Vec<NodeId> {
         let (graph, links) = (self.scene.graph, self.of(case));
         let contacts = within(&links, context);
         let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
         let span = self.span;
+        let own_day = day(case);
         let is_close = |other: NodeId| {
-            let apart = day(case).zip(day(other)).map(|(own, theirs)| (own - theirs).abs());
+            let apart = || Some((own_day? - day(other)?).abs());
             other != case
+                && !seen.contains_key(&other)
                 && graph.nodes[other].is_case
-                && apart.zip(span).is_none_or(|(apart, span)| apart <= span)
+                && apart().zip(span).is_none_or(|(apart, span)| apart <= span)
         };
         let mut tied: Vec<NodeId> =
             contacts.iter().map(|link| link.1).filter(|&other| is_close(other)).collect();
@@ -135,9 +142,8 @@ impl<'a> Acquaintances<'a> {
     fn circle(&mut self, first: NodeId, context: ContextId) -> Vec<NodeId> {
         let (mut cases, mut seen, mut next) = (vec![first], Map::from_iter([(first, ())]), 0);
         while let Some(&case) = cases.get(next) {
-            cases.extend(
-                self.ties(case, context).into_iter().filter(|&other| seen.insert(other, ()).is_none()),
-            );
+            let tied = self.ties(case, context, &seen);
+            cases.extend(tied.into_iter().filter(|&other| seen.insert(other, ()).is_none()));
             next += 1;
         }
         cases.sort_unstable();
@@ -275,8 +281,7 @@ impl Finder for ByContext {
         }
         let mut placed: Map<(NodeId, ContextId), ()> = Map::default();
         while let Some((seed, context)) = seeds.pop() {
-            let is_named =
-                scene.graph.contexts.slab.get(context.0.into()).is_some() && may_alert(scene, context);
+            let is_named = people.may_alert(context);
             if !scene.is_case(seed) || !is_named || placed.contains_key(&(seed, context)) {
                 continue;
             }

@@ -187,3 +187,24 @@ fn many_more_programmes_agree() {
         corrections_change_no_alert(profile, seed, seed % 2 == 0);
     }
 }
+
+#[test]
+fn what_waits_in_a_flood_is_caught_up_with() {
+    let start = Time(i64::from(time(0)) * 1000);
+    let reports: Vec<_> = epidemic(Profile::Programme, start, 1500.0, 1).take(12_000).collect();
+    let (mut rig, mut has_waited) = (Rig::new(&[]), false);
+    let from_nothing = |rig: &Rig| {
+        let (mut anew, _) = Engine::restore(&rig.settings, Shard::ONLY, (*rig.view.state()).clone());
+        anew.publish();
+        findings(&anew)
+    };
+    for day in reports.chunk_by(|a, b| a.time.floor(Span::DAY) == b.time.floor(Span::DAY)) {
+        day.iter()
+            .flat_map(|report| &report.records)
+            .for_each(|record| rig.engine.apply(record, None).unwrap());
+        rig.commit();
+        has_waited = has_waited || findings(&rig.engine) != from_nothing(&rig);
+    }
+    rig.settle();
+    assert!(has_waited && findings(&rig.engine) == from_nothing(&rig));
+}
