@@ -258,6 +258,8 @@ pub enum Part {
     Core,
     /// It has another of the alert's findings.
     Further,
+    /// It was the alert's in an earlier format, and stays so that it is not announced again.
+    Upgraded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

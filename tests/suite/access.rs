@@ -39,6 +39,7 @@ fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> 
             // A stream that is allowed would never end, so it is asked for wrongly.
             "events" => ("?after=never", None, "tracers admins"),
             "cases/{id}"
+            | "alerts/{id}/cases"
             | "network"
             | "partition"
             | "clusters/{id}/members"

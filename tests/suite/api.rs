@@ -59,8 +59,8 @@ fn a_cluster_has_its_members_links_evidence_and_history() {
     let cluster = daemon.json("/v1/clusters/1");
     let explanation = cluster["alert"]["explanation"].as_str().unwrap();
     assert!(
-        explanation.starts_with("6 of 8 cases since")
-            && explanation.contains("have job cook, against 13% of all cases; job is unknown for 2.")
+        explanation.starts_with("6 cases since")
+            && explanation.contains("have job cook (100% here, against 13% of all cases).")
     );
     let lengths = ["members", "links", "curve"].map(|list| cluster[list].as_array().unwrap().len());
     assert_eq!(
@@ -154,7 +154,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         daemon.address
     ));
     let document = daemon.json("/openapi.json");
-    assert_eq!(document["paths"].as_object().unwrap().len(), 27);
+    assert_eq!(document["paths"].as_object().unwrap().len(), 28);
     for (route, methods) in document["paths"].as_object().unwrap() {
         let (path, body) = (route.replace("{id}", "1"), methods.get("post").map(|_| &b""[..]));
         let path = if path == "/v1/events" { format!("{path}?after=9") } else { path };
@@ -166,6 +166,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         let with_token = [
             ("/v1/events", 409),
             ("/v1/alerts/{id}", 404),
+            ("/v1/alerts/{id}/cases", 404),
             ("/v1/alerts/{id}/review", 400),
             ("/v1/search", 400),
             ("/v1/clock", 400),

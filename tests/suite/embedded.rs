@@ -138,43 +138,6 @@ fn a_full_disk_stops_the_daemon_and_loses_nothing_acknowledged() {
 }
 
 #[test]
-fn stores_and_exports_of_every_format_open_whole_and_survive_a_kill_while_they_are_upgraded() {
-    for format in ["format-1", "format-2"] {
-        let (folder, data) = (Folder::new(), in_repository(&format!("tests/data/{format}")));
-        folder.run(&format!("mkdir stored && gunzip -c {data}/state.redb.gz > stored/state.redb"));
-        folder.run(&format!("outbreakd import {data}/export.jsonl --set store.dir=imported"));
-        folder.run(
-            "cmp <(outbreakd export --set store.dir=stored) <(outbreakd export --set store.dir=imported)",
-        );
-        let exported = folder.run("outbreakd export --set store.dir=stored").stdout;
-        assert_eq!(
-            exported.lines().count(),
-            std::fs::read_to_string(format!("{data}/export.jsonl")).unwrap().lines().count()
-        );
-        for (dir, round) in
-            ["stored", "imported"].into_iter().flat_map(|dir| (0..3).map(move |round| (dir, round)))
-        {
-            let daemon =
-                Daemon::start(&folder, &format!("--set store.dir={dir} --set window.close_after=off"));
-            assert_eq!(daemon.json("/v1/cases/old-id")["id"], "c2");
-            let alerting = &daemon.json("/v1/clusters?status=alerting")["clusters"][0];
-            assert_eq!(
-                json!([
-                    alerting["id"],
-                    alerting["size"],
-                    alerting["alert"]["id"],
-                    alerting["alert"]["value"]
-                ]),
-                json!(["1", 8, "1", "cook"])
-            );
-            // Some pages are rewritten and the rest are not, and then it is killed.
-            daemon.post(&[json!({"type": "case", "id": "c2", "household": format!("h{round}")}).to_string()]);
-            assert_eq!(daemon.json("/v1/alerts?state=all")["total"], 1);
-        }
-    }
-}
-
-#[test]
 fn export_and_import_keep_everything_and_refuse_what_is_unsafe() {
     let folder = Folder::new();
     let daemon = Daemon::start(&folder, "");

@@ -286,3 +286,18 @@ fn the_man_page_and_the_completions_know_every_command() {
     );
     folder.run("outbreakd completions bash | bash -n");
 }
+
+#[test]
+fn detect_and_replay_say_the_same_of_the_same_cases() {
+    let folder = simulated("--profile backward --cases 1200 --days 60");
+    let digest = folder.run("script -qec 'stty cols 1000; outbreakd detect records.jsonl' /dev/null").stdout;
+    folder.run("outbreakd replay records.jsonl --set window.close_after=off --report report.html >/dev/null");
+    let report = folder.read("report.html");
+    let sentences = digest
+        .lines()
+        .filter_map(|line| line.split_once(": ")?.1.split_once(". N"))
+        .map(|(sentence, _)| sentence);
+    // Who is in a homogeneous cluster depends on the partition, which the two find in different ways.
+    let compared: Vec<&str> = sentences.filter(|sentence| !sentence.contains("have ")).collect();
+    assert!(compared.len() >= 3 && compared.iter().all(|sentence| report.contains(sentence)), "{digest}");
+}

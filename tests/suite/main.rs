@@ -22,3 +22,4 @@ mod reviews;
 mod schema_registry;
 mod support;
 mod tables;
+mod upgrades;

@@ -80,7 +80,8 @@ impl Matcher<'_> {
         self.scene.count_work(2 * held.len());
         held.iter().for_each(|case| self.scene.graph.nodes.slab.prefetch(case.0));
         let standing = self.core(alert).or_else(|| self.new_origin(alert, &held));
-        let Some(standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
+        let Some(mut standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
+        add(&mut standing.cases, &self.held(alert, |part| part == Part::Upgraded));
         Ok(self.with_further_findings(Some(alert), standing))
     }
 

@@ -180,9 +180,10 @@ impl Round<'_> {
     fn store_cases(&mut self, alert: Slot, standing: Standing, is_new: bool) -> Vec<NodeId> {
         let part =
             |case: NodeId| match (standing.core.binary_search(&case).is_ok(), self.roll.part(alert, case)) {
-                (true, Some(Part::Original)) => Part::Original,
+                (true, Some(Part::Original | Part::Upgraded)) => Part::Original,
                 (true, _) if is_new => Part::Original,
                 (true, _) => Part::Core,
+                (false, Some(Part::Upgraded)) => Part::Upgraded,
                 (false, _) => Part::Further,
             };
         let cases: Vec<(NodeId, Part)> = standing.cases.iter().map(|&case| (case, part(case))).collect();
@@ -193,6 +194,9 @@ impl Round<'_> {
     /// An alert that ended through a mistake comes back, with its id and its review, when that is corrected.
     fn bring_back(&mut self, alert: Slot) {
         let Some(ending) = self.roll.alerts[alert].ending else { return };
+        if self.has_ended_before_an_upgrade(alert) {
+            return;
+        }
         let main = self.matcher().main(alert);
         if main.is_none() && ending.reason != Resolution::Merged {
             return;
@@ -219,6 +223,10 @@ impl Round<'_> {
         }
     }
 
+    fn has_ended_before_an_upgrade(&self, alert: Slot) -> bool {
+        self.roll.cases(alert).all(|(_, part)| part == Part::Upgraded)
+    }
+
     fn is_within_successor(&self, alert: Slot, core: &[NodeId]) -> bool {
         let successor = self.roll.successor(alert);
         let keeps_its_cases =
@@ -242,7 +250,9 @@ impl Round<'_> {
     fn is_told(&mut self, finding: FindingId) -> bool {
         let cases = &self.findings.get(finding).cases;
         let is_history = |&(alert, shared): &(Slot, usize)| {
-            let is_closed = |ending: EndingRow| ending.reason == Resolution::Closed;
+            let is_closed = |ending: EndingRow| {
+                ending.reason == Resolution::Closed || self.has_ended_before_an_upgrade(alert)
+            };
             self.roll.alerts[alert].ending.is_some_and(is_closed) && 2 * shared >= cases.len()
         };
         self.roll.among(cases.iter().copied()).iter().any(is_history) || self.is_followed(finding)
