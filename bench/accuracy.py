@@ -43,7 +43,7 @@ def accuracy(bench: Bench) -> None:
 
 
 def alerted(bench: Bench, records: Path, level: str) -> tuple[list[set[str]], int]:
-    """The members at each alert, and how many clusters ever had five."""
+    """The cases of each alert, and how many clusters ever had five."""
     members: dict[str, set[str]] = defaultdict(set)
     alerts, large = [], set()
     for line in bench.call("replay", records, "--set", f"alert.significance={level}").splitlines():
@@ -54,7 +54,7 @@ def alerted(bench: Bench, records: Path, level: str) -> tuple[list[set[str]], in
         if len(cases) >= 5:
             large.add(event["cluster"])
         if event["type"] == "alert":
-            alerts.append(set(cases))
+            alerts.append(set(event["case_ids"]))
     return alerts, len(large)
 
 

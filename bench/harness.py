@@ -55,7 +55,7 @@ class Bench:
         return Usage(float(seconds), int(kilobytes) * 1024)
 
     def simulate(self, profile: str, cases: int, days: int = 60) -> Epidemic:
-        name = f"{profile}-{cases}-{days}"
+        name = f"{profile}-{cases}-{days}-{self.seed}"
         made = Epidemic(self.scratch / f"{name}.jsonl", self.scratch / f"{name}.csv")
         if not made.records.exists():
             shape = ["--profile", profile, "--cases", cases, "--days", days, "--seed", self.seed]

@@ -10,12 +10,12 @@ import datasets
 from accuracy import accuracy, alerts
 from daemon import daemon
 from harness import ROOT, Bench
-from speed import methods, programme, scale, shapes, speed
+from speed import growth, methods, programme, scale, shapes, speed
 from tracing import tracing
 
 PARTS = {
     part.__name__: part
-    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, methods, daemon)
+    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, growth, methods, daemon)
 }
 
 

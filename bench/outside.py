@@ -75,9 +75,7 @@ class Town:
 @dataclass
 class Programme:
     records: list[dict[str, Any]]
-    # Each case's day of diagnosis.
-    diagnosed: dict[str, str]
-    # The diagnosed cases of each chain of infections within one school or workplace.
+    # The diagnosed cases of each chain of infections within one school, workplace or venue.
     chains: list[set[str]]
 
 
@@ -142,6 +140,4 @@ def simulate(seed: int) -> Programme:
     chains = [
         {str(case) for case in chain & diagnosed.keys()} for chain in networkx.connected_components(at_sites)
     ]
-    return Programme(
-        list(report(town, diagnosed)), {str(case): day for case, day in diagnosed.items()}, chains
-    )
+    return Programme(list(report(town, diagnosed)), chains)

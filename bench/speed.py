@@ -1,7 +1,7 @@
 """Time and memory of the commands that work on files."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from statistics import median
 from typing import Any
@@ -134,6 +134,35 @@ def shapes(bench: Bench) -> None:
         for count, stream in streams
     )
     print_table("Memory over a long stream", ("Windows", "Peak MiB"), peaks)
+
+
+def one_setting(cases: int) -> Iterator[dict[str, Any]]:
+    for case in range(cases):
+        time = START + case * 60 * DAY // cases
+        yield {"type": "exposure", "case": case, "setting": "Hall", "time": time}
+
+
+def many_contexts(cases: int) -> Iterator[dict[str, Any]]:
+    """One cluster around a hub, in which every five cases have a context of their own."""
+    for case in range(cases):
+        time = START + case * 60 * DAY // cases
+        yield {"source": "hub", "target": case, "context": f"ward {case // 5}", "time": time}
+
+
+def growth(bench: Bench) -> None:
+    """ten times the cases in one setting, and ten times the contexts in one cluster"""
+
+    def row(name: str, feed: Callable[[int], Iterator[dict[str, Any]]], cases: int) -> tuple[object, ...]:
+        tenth, whole = (
+            bench.measure("replay", bench.write_records(feed(size))).seconds for size in (cases // 10, cases)
+        )
+        return name, f"{cases:,}", whole, whole / tenth
+
+    rows = (
+        row("One setting", one_setting, bench.cases // 2),
+        row("One cluster with a context for every five cases", many_contexts, bench.cases // 10),
+    )
+    print_table("Time as one outbreak grows", ("", "Cases", "Seconds", "Over a tenth of the cases"), rows)
 
 
 def methods(bench: Bench) -> None:
