@@ -61,7 +61,7 @@ fn alerts_keep_their_ids_cases_and_reviews_and_none_is_announced_again() {
             ["new", null, 0, "not_alike"],
         ]);
         assert_eq!(Value::from_iter((1..=6).map(alert)), expected);
-        assert_eq!(daemon.events().iter().filter(|event| event["type"] == "alert").count(), 6);
+        assert!(!daemon.log().contains("alert raised"));
         assert_eq!(daemon.get("/v1/alerts/4/cases?format=csv").body.lines().count(), 11);
     });
 }
