@@ -1,8 +1,7 @@
 //! All that stands out in the window, kept up around what changes.
 
-use smallvec::SmallVec;
-
 use super::evidence::{Changes, Scene};
+use super::holders::Holders;
 use super::kinds::{Finder, Finding, finders};
 use crate::graph::{NodeId, Slab};
 use crate::model::Map;
@@ -17,7 +16,7 @@ pub struct Findings {
     all: Slab<Finding>,
     /// Under the finder's own number for what it looked at.
     by_subject: Map<(FindingKind, u64), Vec<FindingId>>,
-    by_case: Map<NodeId, SmallVec<[FindingId; 2]>>,
+    by_case: Holders,
 }
 
 impl Findings {
@@ -26,7 +25,7 @@ impl Findings {
             finders: finders(settings),
             all: Slab::default(),
             by_subject: Map::default(),
-            by_case: Map::default(),
+            by_case: Holders::default(),
         }
     }
 
@@ -54,10 +53,7 @@ impl Findings {
 
     /// The findings that have any of these cases, each with how many.
     pub fn among(&self, cases: impl IntoIterator<Item = NodeId>) -> Vec<(FindingId, usize)> {
-        let mut ids: Vec<FindingId> =
-            cases.into_iter().filter_map(|case| self.by_case.get(&case)).flatten().copied().collect();
-        ids.sort_unstable();
-        ids.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect()
+        self.by_case.among(cases)
     }
 
     /// `None` if that kind is switched off.
@@ -76,18 +72,14 @@ impl Findings {
         }
         for id in self.by_subject.remove(&subject).unwrap_or_default() {
             for case in self.all.remove(id).cases {
-                let ids = self.by_case.get_mut(&case).expect("a finding's cases lead to it");
-                ids.retain(|own| *own != id);
-                if ids.is_empty() {
-                    self.by_case.remove(&case);
-                }
+                self.by_case.remove(case, id);
                 disturbed.push(case);
             }
         }
         for finding in findings {
             let id = self.all.insert(finding);
             for &case in &self.all[id].cases {
-                self.by_case.entry(case).or_default().push(id);
+                self.by_case.add(case, id);
                 disturbed.push(case);
             }
             self.by_subject.entry(subject).or_default().push(id);

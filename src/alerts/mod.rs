@@ -10,6 +10,7 @@
 mod book;
 mod evidence;
 mod findings;
+mod holders;
 mod kinds;
 mod leads;
 mod score;

@@ -60,6 +60,7 @@ fn add(cases: &mut Vec<NodeId>, more: &[NodeId]) {
 impl Matcher<'_> {
     pub fn main(&self, alert: Slot) -> Option<FindingId> {
         let (_, topic) = self.origin(alert)?;
+        self.roll.cases(alert).for_each(|(case, _)| self.scene.graph.nodes.slab.prefetch(case.0));
         self.main_of(topic, &self.anchors(alert))
     }
 
@@ -78,7 +79,6 @@ impl Matcher<'_> {
     pub fn standing(&self, alert: Slot) -> Result<Standing, Resolution> {
         let held: Vec<NodeId> = self.roll.cases(alert).map(|(case, _)| case).collect();
         self.scene.count_work(2 * held.len());
-        held.iter().for_each(|case| self.scene.graph.nodes.slab.prefetch(case.0));
         let standing = self.core(alert).or_else(|| self.new_origin(alert, &held));
         let Some(mut standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
         add(&mut standing.cases, &self.held(alert, |part| part == Part::Upgraded));

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::SmallVec;
-
+use crate::alerts::holders::Holders;
 use crate::graph::{NodeId, Slab};
 use crate::model::Map;
 use crate::model::event::AlertId;
@@ -19,7 +18,7 @@ pub struct Roll {
     slots: Map<AlertId, Slot>,
     /// For each alert, the row and the part of each of its cases.
     rows_of: Map<Slot, BTreeMap<NodeId, (u32, Part)>>,
-    alerts_of: Map<NodeId, SmallVec<[Slot; 2]>>,
+    alerts_of: Holders,
 }
 
 impl Roll {
@@ -75,7 +74,7 @@ impl Roll {
     /// How many cases it has that did not come with an alert that was merged into it.
     pub fn own_cases(&self, alert: Slot) -> u32 {
         let came_in_a_merge = |case: &NodeId| {
-            self.alerts_of[case].iter().any(|&other| other != alert && self.successor(other) == alert)
+            self.alerts_of.of(*case).iter().any(|&other| other != alert && self.successor(other) == alert)
         };
         self.cases(alert).filter(|(case, _)| !came_in_a_merge(case)).count() as u32
     }
@@ -86,10 +85,7 @@ impl Roll {
 
     /// The alerts, active or not, that have any of these cases, each with how many.
     pub fn among(&self, cases: impl IntoIterator<Item = NodeId>) -> Vec<(Slot, usize)> {
-        let mut slots: Vec<Slot> =
-            cases.into_iter().filter_map(|case| self.alerts_of.get(&case)).flatten().copied().collect();
-        slots.sort_unstable();
-        slots.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect()
+        self.alerts_of.among(cases)
     }
 
     /// `cases` are sorted. Returns those that it had and no longer has.
@@ -113,8 +109,8 @@ impl Roll {
     }
 
     /// Takes a person out of every alert, and puts their `heir` in. Returns those alerts.
-    pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) -> SmallVec<[Slot; 2]> {
-        let alerts = self.alerts_of.get(&person).cloned().unwrap_or_default();
+    pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) -> Vec<Slot> {
+        let alerts = self.alerts_of.of(person).to_vec();
         for &alert in &alerts {
             if let Some((part, heir)) = self.take_case(alert, person).zip(heir)
                 && self.part(alert, heir).is_none()
@@ -133,17 +129,13 @@ impl Roll {
 
     fn take_case(&mut self, alert: Slot, case: NodeId) -> Option<Part> {
         let (row, _) = self.rows_of.get_mut(&alert)?.remove(&case)?;
-        let alerts = self.alerts_of.get_mut(&case).expect("both indexes have each case");
-        alerts.retain(|own| *own != alert);
-        if alerts.is_empty() {
-            self.alerts_of.remove(&case);
-        }
+        self.alerts_of.remove(case, alert);
         Some(self.cases.remove(row).part)
     }
 
     fn index(&mut self, row: u32) {
         let AlertCaseRow { alert, case, part } = self.cases[row];
         self.rows_of.entry(alert).or_default().insert(NodeId(case), (row, part));
-        self.alerts_of.entry(NodeId(case)).or_default().push(alert);
+        self.alerts_of.add(NodeId(case), alert);
     }
 }

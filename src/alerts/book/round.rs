@@ -49,11 +49,9 @@ impl Round<'_> {
         disturbed.dedup();
         alerts.extend(self.roll.among(disturbed.iter().copied()).into_iter().map(|(slot, _)| slot));
         self.put_in_order(&mut alerts);
-        for &alert in &alerts {
-            self.merge_with_twin(alert);
-        }
         let mut released = Vec::new();
         for &alert in &alerts {
+            self.merge_with_twin(alert);
             if self.roll.is_active(alert) {
                 released.extend(self.update(alert));
             }

@@ -7,11 +7,12 @@ mod likeness;
 mod scene;
 mod surroundings;
 mod town;
+mod trials;
 
-pub use chance::{binomial_tail, combined, poisson_tail, rounded_up};
+pub use chance::{binomial_tail, combined, poisson_tail};
 pub use course::{Case, Course, Episode};
 pub use households::count_households;
-pub use likeness::Likeness;
 pub use scene::{Changes, Clustering, Scene};
 pub use surroundings::Surroundings;
 pub use town::Town;
+pub use trials::{Background, Trial, Trials};

@@ -9,8 +9,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::finder::{Finder, Finding, Found, Topic};
-use crate::alerts::evidence::{Changes, Course, Likeness, Scene, count_households, poisson_tail, rounded_up};
-use crate::graph::{AttributeId, NodeId, ValueId, by_attribute, prefetch};
+use crate::alerts::evidence::{
+    Background, Changes, Course, Scene, Trial, Trials, count_households, poisson_tail,
+};
+use crate::graph::{AttributeId, NodeId, ValueId, by_attribute};
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::event::FindingKind;
 use crate::model::time::Day;
@@ -29,8 +31,7 @@ pub struct ByAttribute {
     roles: Vec<Role>,
     /// By cluster.
     looks: Vec<Look>,
-    /// For each value that is the commonest somewhere.
-    watches: Map<ValueId, Watch>,
+    watched: Trials,
 }
 
 /// What the settings make of an attribute.
@@ -47,31 +48,6 @@ struct Look {
     /// No case of it is outside these days.
     days: Option<[i32; 2]>,
     trials: Vec<Trial>,
-}
-
-/// A value that enough households of one span have.
-#[derive(Clone, Copy, PartialEq)]
-struct Trial {
-    value: ValueId,
-    alike: u32,
-    known: u32,
-    is_unusual: bool,
-}
-
-struct Watch {
-    background: Background,
-    /// Some may have no trial of the value any more.
-    clusters: Map<u32, ()>,
-}
-
-/// What a value is tested against.
-#[derive(Clone, Copy, PartialEq)]
-struct Background {
-    alike: u32,
-    unlike: u32,
-    attributes: u32,
-    /// For a place of residence, how often linked people share it.
-    agreement: Option<f64>,
 }
 
 fn topic_of(value: ValueId) -> Topic {
@@ -100,38 +76,22 @@ fn tally_of_households(scene: &Scene, course: &Course, cases: Range<usize>) -> T
     tally
 }
 
-impl Background {
-    fn rounded(self) -> Background {
-        let agreement = self.agreement.map(|share| (share * 50.0).ceil() / 50.0);
-        Background { alike: rounded_up(self.alike), unlike: rounded_up(self.unlike), agreement, ..self }
-    }
-
-    fn likeness(&self, alike: u32, known: u32) -> Likeness {
-        Likeness {
-            alike,
-            known,
-            all_alike: self.alike,
-            all_known: self.alike + self.unlike,
-            attributes: self.attributes,
-        }
-    }
-
-    fn p_value(&self, alike: u32, known: u32) -> f64 {
-        let likeness = self.likeness(alike, known);
-        self.agreement
-            .map_or_else(|| likeness.p_value(), |agreement| likeness.p_value_among_neighbours(agreement))
-    }
-
-    fn makes_unusual(&self, alike: u32, known: u32, significance: Option<f64>) -> bool {
-        significance.is_none_or(|level| {
-            self.likeness(alike, known).least_p_value() <= level && self.p_value(alike, known) <= level
-        })
+fn background(scene: &Scene, roles: &[Role], value: ValueId) -> Background {
+    let (graph, attribute) = (scene.graph, value.attribute());
+    let (alike, links) = (graph.dictionary.value(value).cases, graph.affinity.agreement(attribute));
+    Background {
+        alike,
+        unlike: graph.dictionary.attribute(attribute).cases - alike,
+        attributes: roles.iter().filter(|role| role.may_alert).count() as u32,
+        agreement: roles[attribute.index()]
+            .is_place
+            .then(|| (links.agreeing + 1) as f64 / (links.known + 1) as f64),
     }
 }
 
 impl ByAttribute {
     pub fn new(rule: AlertRule) -> ByAttribute {
-        ByAttribute { rule, roles: Vec::new(), looks: Vec::new(), watches: Map::default() }
+        ByAttribute { rule, roles: Vec::new(), looks: Vec::new(), watched: Trials::new(rule.significance) }
     }
 
     fn learn_roles(&mut self, scene: &Scene) {
@@ -149,16 +109,7 @@ impl ByAttribute {
     }
 
     fn background(&self, scene: &Scene, value: ValueId) -> Background {
-        let (graph, attribute) = (scene.graph, value.attribute());
-        let (alike, links) = (graph.dictionary.value(value).cases, graph.affinity.agreement(attribute));
-        Background {
-            alike,
-            unlike: graph.dictionary.attribute(attribute).cases - alike,
-            attributes: self.roles.iter().filter(|role| role.may_alert).count() as u32,
-            agreement: self.roles[attribute.index()]
-                .is_place
-                .then(|| (links.agreeing + 1) as f64 / (links.known + 1) as f64),
-        }
+        background(scene, &self.roles, value)
     }
 
     /// The values that are common enough in a tally of households to be tested.
@@ -176,11 +127,8 @@ impl ByAttribute {
     }
 
     fn trials(&self, scene: &Scene, tally: &Tally) -> Vec<Trial> {
-        let trial = |(value, alike, known)| {
-            let is_unusual =
-                self.background(scene, value).rounded().makes_unusual(alike, known, self.rule.significance);
-            Trial { value, alike, known, is_unusual }
-        };
+        let trial =
+            |(value, alike, known)| self.watched.judge(value, alike, known, || self.background(scene, value));
         self.common_values(scene, tally).map(trial).collect()
     }
 
@@ -285,50 +233,6 @@ impl ByAttribute {
         })
     }
 
-    /// The clusters in which a value has become unusual, or ordinary, through cases elsewhere.
-    fn follow_backgrounds(&mut self, scene: &Scene) -> Vec<u32> {
-        let (mut watches, mut turned) = (std::mem::take(&mut self.watches), Vec::new());
-        watches.retain(|&value, watch| {
-            // Whoever had a value that is gone has changed, and their cluster is looked at for that.
-            if scene
-                .graph
-                .dictionary
-                .values
-                .get(value.slot())
-                .is_none_or(|it| it.attribute != value.attribute())
-            {
-                return false;
-            }
-            let background = self.background(scene, value).rounded();
-            if std::mem::replace(&mut watch.background, background) != background {
-                watch
-                    .clusters
-                    .keys()
-                    .for_each(|&cluster| prefetch(self.looks[cluster as usize].trials.as_slice()));
-                watch.clusters.retain(|&cluster, ()| {
-                    let mut trials = self.looks[cluster as usize]
-                        .trials
-                        .iter()
-                        .filter(|trial| trial.value == value)
-                        .peekable();
-                    let is_watched = trials.peek().is_some();
-                    // A trial with more cases than the whole window has is from before a change.
-                    let has_turned = |trial: &Trial| {
-                        trial.alike > background.alike
-                            || trial.known - trial.alike > background.unlike
-                            || background.makes_unusual(trial.alike, trial.known, self.rule.significance)
-                                != trial.is_unusual
-                    };
-                    turned.extend(trials.any(has_turned).then_some(cluster));
-                    is_watched
-                });
-            }
-            !watch.clusters.is_empty()
-        });
-        self.watches = watches;
-        turned
-    }
-
     fn look_of(&mut self, cluster: u32) -> &mut Look {
         if cluster as usize >= self.looks.len() {
             self.looks.resize_with(cluster as usize + 1, Look::default);
@@ -344,7 +248,10 @@ impl Finder for ByAttribute {
 
     fn update(&mut self, scene: &Scene, changes: &Changes, around: &[NodeId]) -> Found {
         self.learn_roles(scene);
-        let mut clusters = self.follow_backgrounds(scene);
+        let mut clusters = self.watched.follow(|value| {
+            let entry = scene.graph.dictionary.values.get(value.slot())?;
+            (entry.attribute == value.attribute()).then(|| background(scene, &self.roles, value))
+        });
         clusters.extend(&changes.clusters);
         clusters.extend(around.iter().filter_map(|&case| scene.clusters.of(case)));
         let people = || changes.people.iter().chain(&changes.moved);
@@ -376,18 +283,10 @@ impl Finder for ByAttribute {
         for cluster in clusters {
             let was_unusual = self.look_of(cluster).trials.iter().any(|trial| trial.is_unusual);
             let (look, findings) = self.look_at(scene, cluster);
-            let is_watched = |trial: &&Trial| {
-                self.looks[cluster as usize].trials.iter().any(|old| old.value == trial.value)
-            };
-            for trial in look.trials.iter().filter(|trial| !is_watched(trial)) {
-                let background = self.background(scene, trial.value).rounded();
-                let watch = self
-                    .watches
-                    .entry(trial.value)
-                    .or_insert_with(|| Watch { background, clusters: Map::default() });
-                watch.clusters.insert(cluster, ());
-            }
-            self.looks[cluster as usize] = look;
+            let held = &mut self.looks[cluster as usize];
+            self.watched
+                .replace(cluster, &held.trials, &look.trials, |value| background(scene, &self.roles, value));
+            *held = look;
             if was_unusual || !findings.is_empty() {
                 found.push((cluster.into(), findings));
             }
