@@ -116,18 +116,22 @@ pub fn print_summary(summary: &Summary) -> Result<()> {
                    conductance mawphd purq constrained_modularity constrained_modularity_as_printed";
     print(table(&["measure", "value"], rows(&json, overall)))?;
     if !summary.attributes.is_empty() {
-        let measures = ["hd", "penalty", "phd", "purity", "aav"];
-        let row = |name: &String| {
-            [cell(&name.as_str().into())]
-                .into_iter()
-                .chain(measures.map(|it| cell(&json["attributes"][name][it])))
-                .collect()
+        let by_attribute = |headings: &[&str], measures: &str| {
+            let row = |name: &String| {
+                let cells = measures.split(' ').map(|measure| cell(&json["attributes"][name][measure]));
+                [cell(&name.as_str().into())].into_iter().chain(cells).collect()
+            };
+            print(format!("\n{}", table(headings, summary.attributes.keys().map(row))))
         };
-        print(format!(
-            "\n{}",
-            table(&["attribute", "Hd", "P", "PHd", "purity", "AAv"], summary.attributes.keys().map(row))
-        ))?;
-        print(" Among many small clusters P is near 1 whatever they hold; read Hd there.")?;
+        by_attribute(
+            &["attribute", "Hd", "shuffled", "P", "PHd", "shuffled", "purity", "AAv"],
+            "hd hd_shuffled penalty phd phd_shuffled purity aav",
+        )?;
+        by_attribute(
+            &["in clusters of 5+ cases", "Hd", "shuffled", "PHd", "shuffled"],
+            "large_hd large_hd_shuffled large_phd large_phd_shuffled",
+        )?;
+        print(" Clusters are more alike than chance where a figure is above its shuffled one.")?;
     }
     if summary.accuracy.is_some() {
         print(format!(

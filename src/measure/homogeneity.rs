@@ -70,6 +70,25 @@ impl<'a> AttributeCounts<'a> {
         let counts = || self.values.iter().map(|&(_, count)| u64::from(count));
         counts().map(|count| count * count).sum::<u64>() as f64 / (counts().sum::<u64>() as f64).powi(2)
     }
+
+    /// The share of cases with its commonest value that are in other clusters. A tie goes to the one commoner overall.
+    pub(super) fn penalty(&self, overall: &Map<ValueId, u32>) -> f64 {
+        let ranked = self.values.iter().map(|(value, count)| (*count, overall[value]));
+        let (top, top_overall) = ranked.max().expect("a known attribute has a value");
+        1.0 - f64::from(top) / f64::from(top_overall)
+    }
+
+    fn purity(&self) -> f64 {
+        f64::from(self.values.iter().map(|&(_, count)| count).fold(0, u32::max)) / f64::from(self.known)
+    }
+}
+
+pub(super) fn count_overall(tallies: &[&[(ValueId, u32)]]) -> Map<ValueId, u32> {
+    let mut overall: Map<ValueId, u32> = Map::default();
+    for &(value, count) in tallies.iter().copied().flatten() {
+        *overall.entry(value).or_default() += count;
+    }
+    overall
 }
 
 /// Means over the clusters in which the attribute is known for some case.
@@ -90,17 +109,11 @@ pub struct Homogeneity {
 impl Homogeneity {
     /// From each cluster's sorted tally.
     pub fn of(tallies: &[&[(ValueId, u32)]]) -> BTreeMap<AttributeId, Homogeneity> {
-        let mut overall: Map<ValueId, u32> = Map::default();
-        for &(value, count) in tallies.iter().copied().flatten() {
-            *overall.entry(value).or_default() += count;
-        }
+        let overall = count_overall(tallies);
         let mut sums: BTreeMap<AttributeId, [f64; 5]> = BTreeMap::new();
         for counts in tallies.iter().flat_map(|tally| AttributeCounts::each(tally)) {
-            let ranked = counts.values.iter().map(|(value, count)| (*count, overall[value]));
-            let (top, top_overall) = ranked.max().expect("a known attribute has a value");
-            let penalty = 1.0 - f64::from(top) / f64::from(top_overall);
-            let purity = f64::from(top) / f64::from(counts.known);
-            let terms = [1.0, counts.hd(), penalty, purity, counts.values.len() as f64];
+            let terms =
+                [1.0, counts.hd(), counts.penalty(&overall), counts.purity(), counts.values.len() as f64];
             sums.entry(counts.attribute)
                 .or_default()
                 .iter_mut()

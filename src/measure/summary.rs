@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Accuracy, Homogeneity, LinkCounts, Structure, ratio, weighted_mean};
+use super::{Accuracy, Chance, Homogeneity, LinkCounts, Structure, ratio, weighted_mean};
 use crate::graph::{AttributeId, ValueId};
 use crate::model::Name;
 use crate::settings::{self, Settings};
@@ -58,9 +58,20 @@ pub struct Summary {
     pub constrained_modularity: Option<f64>,
     /// |Q − 1 − H|, the form that the thesis prints.
     pub constrained_modularity_as_printed: Option<f64>,
-    pub attributes: BTreeMap<String, Homogeneity>,
+    /// The weighted means of the attributes' figures, so that each PHd here is a MAWPHd.
+    #[serde(flatten)]
+    pub chance: Chance,
+    pub attributes: BTreeMap<String, AttributeMeasures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accuracy: Option<Accuracy>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
+pub struct AttributeMeasures {
+    #[serde(flatten)]
+    pub found: Homogeneity,
+    #[serde(flatten)]
+    pub chance: Chance,
 }
 
 impl Summary {
@@ -69,23 +80,25 @@ impl Summary {
         census: &Census,
         settings: &Settings,
     ) -> Summary {
-        let mut cases = 0;
-        let clusters = clusters.inspect(|cluster| cases += u64::from(cluster.cases));
+        let mut cases = Vec::new();
+        let clusters = clusters.inspect(|cluster| cases.push(cluster.cases));
         let (sizes, tallies): (Vec<_>, Vec<_>) =
             clusters.map(|cluster| ((cluster.people, cluster.links), cluster.tally)).unzip();
         let structure = Structure::of(&sizes);
-        let measured = Homogeneity::of(&tallies);
+        let (measured, by_chance) = (Homogeneity::of(&tallies), Chance::of(&cases, &tallies));
         let named = |(id, name): &(AttributeId, Name)| {
-            (name.to_string(), measured.get(id).copied().unwrap_or_default())
-        };
-        let attributes: BTreeMap<String, Homogeneity> = census.attributes.iter().map(named).collect();
-        let mean = |pick: fn(&Homogeneity) -> Option<f64>| {
-            weighted_mean(
-                attributes.iter().map(|(name, found)| (settings.attributes.weight(name), pick(found))),
+            let found = measured.get(id).copied().unwrap_or_default();
+            (
+                name.to_string(),
+                AttributeMeasures { found, chance: by_chance.get(id).copied().unwrap_or_default() },
             )
         };
+        let attributes: BTreeMap<String, AttributeMeasures> = census.attributes.iter().map(named).collect();
+        let mean = |pick: &dyn Fn(&AttributeMeasures) -> Option<f64>| {
+            weighted_mean(attributes.iter().map(|(name, it)| (settings.attributes.weight(name), pick(it))))
+        };
         let (mawphd, hd, purity) =
-            (mean(|found| found.phd), mean(|found| found.hd), mean(|found| found.purity));
+            (mean(&|it| it.found.phd), mean(&|it| it.found.hd), mean(&|it| it.found.purity));
         let constraint = structure.modularity.zip(match settings.ablp.homogeneity {
             settings::Homogeneity::Phd => mawphd,
             settings::Homogeneity::Hd => hd,
@@ -94,7 +107,7 @@ impl Summary {
         let purq =
             |(q, purity): (f64, f64)| ratio((1.0 + beta_squared) * purity * q, beta_squared * purity + q);
         Summary {
-            cases,
+            cases: cases.iter().copied().map(u64::from).sum(),
             people: sizes.iter().map(|&(size, _)| u64::from(size)).sum(),
             links: census.links,
             exposures: census.exposures,
@@ -108,6 +121,7 @@ impl Summary {
             constrained_modularity: constraint.map(|(q, h)| constrained_modularity(q, h, &settings.ablp)),
             constrained_modularity_as_printed: constraint.map(|(q, h)| (q - 1.0 - h).abs()),
             structure,
+            chance: Chance::overall(|pick| mean(&|it| pick(&it.chance))),
             attributes,
             accuracy: None,
         }

@@ -94,7 +94,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
     let names: BTreeSet<&str> =
         model.people.values().flat_map(|person| person.attributes.keys()).map(Name::as_str).collect();
     assert_eq!(summary.attributes.keys().map(String::as_str).collect::<BTreeSet<_>>(), names);
-    for (name, found) in &summary.attributes {
+    for (name, measures) in &summary.attributes {
         let mut counts: BTreeMap<ClusterId, BTreeMap<&Name, u32>> = BTreeMap::new();
         let mut overall: BTreeMap<&Name, u32> = BTreeMap::new();
         for (&case, &cluster) in clusters.iter().filter(|(person, _)| model.people[**person].is_case()) {
@@ -111,7 +111,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
                 + f64::from(top) / f64::from(top_overall)
         };
         assert_close(
-            found.phd,
+            measures.found.phd,
             (!counts.is_empty()).then(|| counts.values().map(phd).sum::<f64>() / counts.len() as f64),
             name,
         );

@@ -1,0 +1,101 @@
+//! The active alerts and their reviews.
+
+use std::cmp::Reverse;
+
+use super::scrape::Scrape;
+use crate::model::event::{AlertId, FindingKind};
+use crate::model::review::ReviewStatus;
+use crate::model::time::Time;
+use crate::settings;
+use crate::state::{AlertRow, Verdict};
+use crate::view::Report;
+
+fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str {
+    if alert.findings[0].alike < settings.privacy_floor { "hidden" } else { &alert.value }
+}
+
+impl Scrape {
+    pub fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
+        let mut alerts: Vec<_> = report.frame.active_alerts().collect();
+        for kind in FindingKind::ALL {
+            let led = alerts.iter().filter(|(alert, _)| alert.findings[0].topic.kind == kind).count() as u32;
+            self.set(
+                "alerts_by_kind",
+                "Active alerts, by the kind of their first finding.",
+                &[("kind", kind.label())],
+                Some(led),
+            );
+        }
+        // The newest are shown, since the older ones have been announced already.
+        alerts.sort_by_key(|(alert, _)| Reverse(alert.id));
+        let omitted = alerts.len().saturating_sub(settings.max_alerts) as u32;
+        self.set(
+            "alerts_omitted",
+            "Active alerts that have no series, because of metrics.max_alerts.",
+            &[],
+            Some(omitted),
+        );
+        for (alert, progress) in alerts.into_iter().take(settings.max_alerts) {
+            let value = shown_value(alert, settings);
+            let (id, cluster) = (alert.id.to_string(), progress.clusters[0].to_string());
+            let labels = [
+                ("alert", id.as_str()),
+                ("cluster", &cluster),
+                ("attribute", &alert.attribute),
+                ("value", value),
+            ];
+            self.set("alert_active", "1 for each active alert.", &labels, Some(1));
+        }
+    }
+
+    /// Alerts that are resolved, but that investigators must not yet take to be over.
+    pub fn lingering(&mut self, report: &Report, just_ended: &[AlertId], settings: &settings::Metrics) {
+        let state = &report.frame.state;
+        let ongoing = state.ongoing_alerts();
+        let lingers = |row: &&AlertRow| {
+            row.ending.is_some() && (just_ended.contains(&AlertId(row.id)) || ongoing.contains_key(&row.id))
+        };
+        for alert in state.alerts.rows().map(|(_, row)| row).filter(lingers).take(settings.max_alerts) {
+            let labels = [
+                ("alert", &*alert.id.to_string()),
+                ("attribute", &alert.attribute),
+                ("value", shown_value(alert, settings)),
+            ];
+            self.set(
+                "alert_lingering",
+                "1 for each alert that has only just ended, or that goes on in another.",
+                &labels,
+                Some(1),
+            );
+        }
+    }
+
+    pub fn reviews(&mut self, report: &Report) {
+        let (reviews, alerts) = (
+            report.frame.state.reviews_by_alert(),
+            Vec::from_iter(report.frame.active_alerts().map(|(row, _)| row)),
+        );
+        let status_of =
+            |alert: &AlertRow| Verdict::of(reviews.get(&alert.id).into_iter().flatten().copied()).status;
+        let with = |status| alerts.iter().filter(move |alert| status_of(alert) == status);
+        for status in ReviewStatus::ALL {
+            self.set(
+                "alerts_by_review",
+                "Active alerts, by the status of their review.",
+                &[("status", status.label())],
+                Some(with(status).count() as u32),
+            );
+        }
+        let oldest = with(ReviewStatus::New)
+            .filter_map(|alert| Time(alert.raised).known())
+            .min()
+            .zip(report.frame.time.known());
+        let age = oldest.map_or(0.0, |(raised, now)| (now.0 - raised.0).max(0) as f64 / 1000.0);
+        self.set(
+            "oldest_unreviewed_alert_age_seconds",
+            "In event time; 0 if every alert has been reviewed.",
+            &[],
+            Some(age),
+        );
+    }
+}

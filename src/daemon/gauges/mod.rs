@@ -1,0 +1,46 @@
+//! The metrics that describe the clusters. They are made afresh for each scrape, so a series goes
+//! when its cluster does.
+
+mod alerts;
+mod clusters;
+mod figures;
+mod measures;
+mod scrape;
+
+use prometheus::TextEncoder;
+use scrape::Scrape;
+
+use super::registry::Daemon;
+
+pub fn render(daemon: &Daemon) -> String {
+    let mut scrape = Scrape::default();
+    scrape.set(
+        "ready",
+        "1 if all that the process owns is restored and taking records.",
+        &[],
+        Some(u32::from(daemon.readiness().is_ok())),
+    );
+    scrape.set("shards", "Shards that the deployment has.", &[], Some(daemon.settings.kafka.shards));
+    for (index, shared) in daemon.running() {
+        let report = shared.view.report();
+        scrape.common = vec![("shard", index.to_string())];
+        scrape.set("shard_owned", "1 for each shard that is running in this process.", &[], Some(1));
+        let time = report.frame.time.known().map(|time| time.0 as f64 / 1000.0);
+        scrape.set("event_time_seconds", "Event time, which the window hangs from.", &[], time);
+        scrape.measures(&report);
+        scrape.clusters(&report, &daemon.settings.metrics);
+        scrape.alerts(&report, &daemon.settings.metrics);
+        scrape.lingering(
+            &report,
+            &shared.ended_within(daemon.settings.metrics.linger.duration()),
+            &daemon.settings.metrics,
+        );
+        scrape.reviews(&report);
+        scrape.tracing(&report, &daemon.settings.metrics);
+        for attribute in report.summary().attributes.keys() {
+            daemon.metrics.alerts.with_label_values(&[&index.to_string(), attribute]);
+        }
+    }
+    let families = [daemon.metrics.registry.gather(), scrape.registry.gather()].concat();
+    TextEncoder::new().encode_to_string(&families).expect("no family is empty")
+}
