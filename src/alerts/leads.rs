@@ -19,8 +19,10 @@ impl Leads {
     pub fn count(&mut self, event: &Event) {
         let Some(evidence) = event.alert.as_ref().and_then(|news| news.evidence.as_ref()) else { return };
         self.alerts += 1;
-        if evidence.findings.iter().all(|finding| finding.kind == FindingKind::Attribute) {
-            *self.by_attribute.entry(evidence.findings[0].attribute.clone()).or_default() += 1;
+        if let Some(lead) = evidence.findings.first()
+            && evidence.findings.iter().all(|finding| finding.kind == FindingKind::Attribute)
+        {
+            *self.by_attribute.entry(lead.attribute.clone()).or_default() += 1;
         }
     }
 

@@ -16,7 +16,7 @@ mod leads;
 mod score;
 mod sentence;
 
-pub use book::{Alerts, Announcement};
+pub use book::{Alerts, Announcement, Opening};
 pub use evidence::{Changes, Clustering};
 pub use leads::Leads;
 pub use score::score;

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::model::Name;
 use crate::model::event::{Evidence, Finding, FindingKind};
 use crate::model::time::{Span, Time};
 use crate::state::{AlertRow, FindingRow, TopicRow};
@@ -28,7 +29,8 @@ pub fn telling_order(finding: &FindingRow) -> impl Ord + use<> {
 }
 
 pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
-    let lead = &alert.findings[0];
+    let no_finding = FindingRow::about(TopicRow::of(FindingKind::Attribute, Name::default()));
+    let lead = alert.findings.first().unwrap_or(&no_finding);
     let published = |finding: &FindingRow| Finding {
         kind: finding.topic.kind,
         attribute: finding.topic.attribute.clone(),
@@ -70,11 +72,16 @@ pub fn describe(alert: &AlertRow) -> String {
         several if several < alert.cases => format!("from {several} households"),
         all => format!("from {all} households as far as is known"),
     };
-    let (lead, cases) = (findings[0], alert.cases);
-    let opening = if lead.alike == cases {
-        format!("{cases} cases{when}, {homes}, {}.", predicate(lead))
+    let cases = match alert.cases {
+        0 => return "All of its cases have been taken out.".into(),
+        1 => return format!("1 case{when}."),
+        several => format!("{several} cases"),
+    };
+    let Some(lead) = findings.first() else { return format!("{cases}{when}, {homes}, chosen by hand.") };
+    let opening = if lead.alike == alert.cases {
+        format!("{cases}{when}, {homes}, {}.", predicate(lead))
     } else {
-        format!("Of {cases} cases{when}, {homes}, {} {}.", lead.alike, predicate(lead))
+        format!("Of {cases}{when}, {homes}, {} {}.", lead.alike, predicate(lead))
     };
     let clause = |finding: &&FindingRow| format!("{} {}", finding.alike, predicate(finding));
     let further: Vec<String> = findings[1..].iter().take(FURTHER_FINDINGS).map(clause).collect();

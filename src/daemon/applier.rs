@@ -2,7 +2,7 @@
 
 use crate::engine::{Commit, Engine};
 use crate::model::time::{Span, Time};
-use crate::store::{Batch, Order, Receipt};
+use crate::store::{Batch, Order, Outcome, Receipt};
 
 pub struct Pending {
     pub commit: Commit,
@@ -50,14 +50,19 @@ impl Applier {
         // A mapping can make several records of a message, which is still rejected only once.
         receipt.rejects.sort_by_key(|(index, _)| *index);
         receipt.rejects.dedup_by_key(|(index, _)| *index);
-        receipt.outcome = order.map(|(order, reply)| match order {
-            Order::Review(change) => (self.engine.review(change, wall), reply),
-            Order::SetClock(time) => {
-                self.engine.set_clock(time);
-                (Ok(()), reply)
-            }
-        });
+        receipt.outcome = order.map(|(order, reply)| (self.carry_out(order, wall), reply));
         self.receipts.push(receipt);
+    }
+
+    fn carry_out(&mut self, order: Order, wall: Time) -> Outcome {
+        match order {
+            Order::Review(subject, change) => return self.engine.review(subject, change, wall).map(Some),
+            Order::MergeSettings { setting, into, author } => {
+                self.engine.merge_settings([&setting, &into], author, wall)?
+            }
+            Order::SetClock(time) => self.engine.set_clock(time),
+        }
+        Ok(None)
     }
 
     pub fn commit(&mut self) -> Pending {

@@ -4,7 +4,7 @@ use super::clusters::Cluster;
 use crate::graph::{Calendar, Slab};
 use crate::model::event::{ClusterId, Event, EventType, Shard};
 use crate::model::time::{Span, Time};
-use crate::state::{Happening, HistoryRow};
+use crate::state::{Happening, HistoryRow, SettingMergeRow};
 
 pub struct Journal {
     pub shard: Shard,
@@ -14,7 +14,10 @@ pub struct Journal {
     pub clusters_born: u64,
     /// Records, in all.
     pub rejected: u64,
+    /// When one was last taken, by the real clock.
+    pub last_record: Option<Time>,
     pub history: Slab<HistoryRow>,
+    pub setting_merges: Slab<SettingMergeRow>,
     history_by_time: Calendar,
     keeps_history: bool,
     events: Vec<Event>,
@@ -28,7 +31,9 @@ impl Journal {
             seq: 0,
             clusters_born: 0,
             rejected: 0,
+            last_record: None,
             history: Slab::default(),
+            setting_merges: Slab::default(),
             history_by_time: Calendar::new(retention),
             keeps_history,
             events: Vec::new(),

@@ -5,6 +5,7 @@
 //! edits, works out what that means for the published clusters, and hands over the events and the
 //! state that changed. Changes that cancel within a commit leave no trace.
 
+mod by_hand;
 mod clock;
 mod clusters;
 mod edit;
@@ -40,7 +41,6 @@ use crate::model::event::{ClusterId, Event, Shard};
 use crate::model::forgotten::Forgotten;
 use crate::model::record::Record;
 use crate::model::reject::Reject;
-use crate::model::review::{ReviewChange, ReviewRefusal};
 use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
@@ -108,7 +108,10 @@ impl Engine {
     pub fn apply(&mut self, record: &Record, wall: Option<Time>) -> Result<(), Reject> {
         let time = self.clock.observe(record.time(), wall);
         let outcome = self.editor().apply(record, time);
-        self.journal.rejected += u64::from(outcome.is_err());
+        match outcome {
+            Ok(()) => self.journal.last_record = wall.or(self.journal.last_record),
+            Err(_) => self.journal.rejected += 1,
+        }
         outcome
     }
 
@@ -146,10 +149,6 @@ impl Engine {
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.clock.idle(elapsed, wall);
         self.alerts.set_wall(wall);
-    }
-
-    pub fn review(&mut self, change: ReviewChange, wall: Time) -> Result<(), ReviewRefusal> {
-        self.alerts.review(change, wall)
     }
 
     pub fn set_clock(&mut self, time: Time) {

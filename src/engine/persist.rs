@@ -65,6 +65,9 @@ impl Engine {
         engine.restore_meetings(&state);
         state.traces.rows().for_each(|(slot, &row)| engine.window.traces.restore(slot, row));
         state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
+        for (slot, row) in state.setting_merges.rows() {
+            engine.journal.setting_merges.restore(slot, row.clone());
+        }
         for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
             let cluster = &mut engine.clusters.slab[slot];
             cluster.active = cluster.active.max(engine.network.partition.group(cluster.label).active);
@@ -133,6 +136,9 @@ impl Engine {
             history: Table::of_pages(journal.history.changed.take(), |slot| {
                 journal.history.get(slot).cloned()
             }),
+            setting_merges: Table::of_pages(journal.setting_merges.changed.take(), |slot| {
+                journal.setting_merges.get(slot).cloned()
+            }),
             ..State::default()
         };
         alerts.take_changes(&mut state);
@@ -187,12 +193,14 @@ impl Engine {
             method: self.settings.detect.method.name(),
             needs_pass: self.network.needs_pass(),
             link_factors: factors.collect(),
+            last_record: self.journal.last_record.map(|time| time.0),
         }
     }
 
     fn restore_meta(&mut self, meta: &Meta) {
         (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
         self.journal.clusters_born = meta.clusters_born;
+        self.journal.last_record = meta.last_record.map(Time);
         self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);
         self.network.begin_restore(meta, &self.settings);
     }

@@ -39,6 +39,11 @@ public_id! {
     AlertId
 }
 
+impl ClusterId {
+    /// Stands for the cluster of an alert that was opened by hand, while none of its cases has a link.
+    pub const NONE: ClusterId = ClusterId(0);
+}
+
 /// One of several independent graphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {

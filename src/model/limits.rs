@@ -26,3 +26,7 @@ pub const RECORDS_PER_LIST: usize = 1000;
 pub const NOTE_BYTES: usize = 4000;
 /// Changes to the review of one alert.
 pub const CHANGES_PER_REVIEW: usize = 500;
+/// People whom one change to a review puts in, or takes out.
+pub const PEOPLE_PER_CHANGE: usize = 1000;
+/// Settings that investigators have merged.
+pub const SETTING_MERGES: usize = 10_000;

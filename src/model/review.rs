@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Name;
-use super::event::AlertId;
+use super::event::{AlertId, ClusterId};
 
 /// The order is part of the stored format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -41,21 +41,66 @@ impl ReviewStatus {
     }
 }
 
-/// What is `None` stays as it was.
-#[derive(Clone, Debug)]
+/// What is `None` or empty stays as it was.
+#[derive(Clone, Debug, Default)]
 pub struct ReviewChange {
-    pub alert: AlertId,
     pub author: Name,
     pub status: Option<ReviewStatus>,
     /// Empty for nobody.
     pub owner: Option<Name>,
     pub note: Option<String>,
+    /// Empty for none.
+    pub name: Option<Name>,
+    /// Starts work on it, unless that would replace an owner. A confirmed alert stays so.
+    pub take: bool,
+    pub joining: Option<Joining>,
+    /// The ids of people who are its cases, and who are not, whatever the data says.
+    pub include: Vec<Name>,
+    pub exclude: Vec<Name>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+/// The order is part of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Joining {
+    /// It is the same outbreak as the alert with this id.
+    Into(u64),
+    /// It is an outbreak of its own after all.
+    Apart,
+}
+
+/// The alert that a change is for.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Alert(AlertId),
+    /// A new one, with the cases that this cluster has now.
+    Cluster(ClusterId),
+    /// A new one, with all cases at this setting, now and later.
+    Setting(Name),
+    /// A new one, with only the people whom the change includes.
+    People,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ReviewRefusal {
-    #[error("there is no such alert in the window")]
-    NoSuchAlert,
+    #[error("there is no such {0} in the window")]
+    Absent(&'static str),
+    #[error("nobody in the window has the id {0:?}")]
+    Nobody(Name),
+    #[error("it would have no case")]
+    NoCases,
     #[error("an alert may have at most {} changes to its review", super::limits::CHANGES_PER_REVIEW)]
     TooManyChanges,
+    #[error("at most {} settings may be merged by hand", super::limits::SETTING_MERGES)]
+    TooManyMerges,
+    #[error("{0} has taken it already; to replace them, set the owner")]
+    Owned(Name),
+    #[error("the alert is over, and its cases stay as they last stood")]
+    Over,
+    #[error("both alerts are over")]
+    BothOver,
+    #[error("an alert cannot be merged into itself, or into one that was merged into it")]
+    Circle,
+    #[error("it is merged into alert {0} already; part it from that first")]
+    Merged(AlertId),
 }

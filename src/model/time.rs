@@ -55,12 +55,12 @@ impl Time {
         (millis.is_finite() && time.timestamp().is_some()).then_some(time)
     }
 
-    /// The start of the step of this length that the time falls in.
     pub fn in_words(self) -> Option<String> {
         let moment = jiff::Timestamp::from_millisecond(self.known()?.0).ok()?;
         Some(moment.strftime("%-d %B %Y").to_string())
     }
 
+    /// The start of the step of this length that the time falls in.
     pub fn floor(self, step: Span) -> Time {
         Time(self.0.saturating_sub(self.0.rem_euclid(step.0)))
     }
@@ -114,6 +114,10 @@ impl Day {
 
     pub fn of(time: Time) -> Day {
         time.known().map_or(Day::UNDATED, |time| Day(time.0.div_euclid(Span::DAY.0) as i32))
+    }
+
+    pub fn start(self) -> Time {
+        Time(Span::days(self.0.into()).0)
     }
 }
 

@@ -15,6 +15,7 @@ section!(Alert {
     ignore_contexts: List = List::of(&["other", "others", "community", "contact", "close contact"]),
     recent: Span = Span::days(7),
     reopen_after: u32 = 5,
+    keep_confirmed: Span = Span::days(3653),
     by_setting: ByKind = ByKind::default(),
     by_attribute: ByKind = ByKind::default(),
     by_context: ByKind = ByKind::default(),

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 
 use super::framed::Framed;
 use super::upgrade::OldAlerts;
-use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1};
+use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1, format2};
 use crate::graph::PAGE_SLOTS;
 
 /// A table's number and a page's.
@@ -141,10 +141,13 @@ impl Unsealed<'_> {
     fn head(&self) -> Result<Head<Meta>> {
         match self.format {
             1 => {
-                let (meta, inputs, totals): Head<format1::Meta> = self.read()?;
+                let (meta, inputs, totals): Head<format2::Meta<format1::Clock>> = self.read()?;
                 Ok((meta.into(), inputs, totals))
             }
-            2 => self.read(),
+            2 => {
+                let (meta, inputs, totals): Head<format2::Meta> = self.read()?;
+                Ok((meta.into(), inputs, totals))
+            }
             _ => {
                 let (meta, inputs, totals): Head<Framed<Meta>, Framed<InputPosition>> = self.read()?;
                 Ok((meta.0, inputs.into_iter().map(|input| input.0).collect(), totals))

@@ -85,47 +85,15 @@ impl From<Cluster> for format2::Cluster {
 }
 
 #[derive(Deserialize)]
-pub struct Meta {
-    shard: u32,
-    shards: u32,
-    seq: u64,
-    clusters_born: u64,
-    alerts_raised: u64,
-    rejected: u64,
-    /// `now`, `confirmed`, `ahead` and `waited`.
-    clock: (Option<i64>, bool, Vec<i64>, i64),
-    method: String,
-    needs_pass: bool,
-    link_factors: Vec<(u8, f32)>,
+pub struct Clock {
+    now: Option<i64>,
+    confirmed: bool,
+    ahead: Vec<i64>,
+    waited: i64,
 }
 
-impl From<Meta> for super::Meta {
-    fn from(old: Meta) -> super::Meta {
-        let Meta {
-            shard,
-            shards,
-            seq,
-            clusters_born,
-            alerts_raised,
-            rejected,
-            clock,
-            method,
-            needs_pass,
-            link_factors,
-        } = old;
-        let (now, confirmed, ahead, waited) = clock;
-        let clock = ClockRow { now, confirmed, ahead, waited, footing: Default::default() };
-        super::Meta {
-            shard,
-            shards,
-            seq,
-            clusters_born,
-            alerts_raised,
-            rejected,
-            clock,
-            method,
-            needs_pass,
-            link_factors,
-        }
+impl From<Clock> for ClockRow {
+    fn from(Clock { now, confirmed, ahead, waited }: Clock) -> ClockRow {
+        ClockRow { now, confirmed, ahead, waited, footing: Default::default() }
     }
 }

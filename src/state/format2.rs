@@ -7,10 +7,12 @@ use serde::Deserialize;
 use smallvec::SmallVec;
 
 use super::{
-    AlertRow, ClusterRow, DetailsRow, EndingRow, FindingRow, MeetingRow, NodeKind, NodeRow, TopicRow,
+    AlertRow, ClockRow, ClusterRow, DetailsRow, EndingRow, FindingRow, MeetingRow, NodeKind, NodeRow,
+    ReviewRow, TopicRow,
 };
 use crate::model::Name;
 use crate::model::event::{FindingKind, Resolution};
+use crate::model::review::ReviewStatus;
 use crate::model::status::Status;
 
 #[derive(Deserialize)]
@@ -157,7 +159,7 @@ impl Alert {
             id: self.id,
             attribute: self.attribute,
             value: self.value,
-            origin: findings[0].topic.clone(),
+            origin: Some(findings[0].topic.clone()),
             raised: self.raised,
             announced: self.raised,
             cluster,
@@ -166,7 +168,7 @@ impl Alert {
             cases: self.alike,
             households: findings.iter().map(|finding| finding.households).fold(0, u32::max),
             findings,
-            ending: None,
+            ..AlertRow::default()
         }
     }
 }
@@ -182,6 +184,74 @@ pub struct Ended {
 
 impl From<Ended> for AlertRow {
     fn from(Ended { alert, cluster, time, reason, into }: Ended) -> AlertRow {
-        AlertRow { ending: Some(EndingRow { time, reason, into }), ..alert.in_cluster(cluster) }
+        AlertRow {
+            ending: Some(EndingRow { time, reason, into, by_hand: false }),
+            ..alert.in_cluster(cluster)
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Review {
+    alert: u64,
+    number: u32,
+    inherited_from: Option<u64>,
+    time: i64,
+    author: Name,
+    status: Option<ReviewStatus>,
+    owner: Option<Name>,
+    note: Option<String>,
+    cases: u32,
+}
+
+impl From<Review> for ReviewRow {
+    fn from(
+        Review { alert, number, inherited_from, time, author, status, owner, note, cases }: Review,
+    ) -> ReviewRow {
+        ReviewRow {
+            alert,
+            number,
+            inherited_from,
+            time,
+            author,
+            status,
+            owner,
+            note,
+            cases,
+            ..ReviewRow::default()
+        }
+    }
+}
+
+/// Format 1 had the same, with another `Clock`.
+#[derive(Deserialize)]
+pub struct Meta<Clock = ClockRow> {
+    shard: u32,
+    shards: u32,
+    seq: u64,
+    clusters_born: u64,
+    alerts_raised: u64,
+    rejected: u64,
+    clock: Clock,
+    method: String,
+    needs_pass: bool,
+    link_factors: Vec<(u8, f32)>,
+}
+
+impl<Clock: Into<ClockRow>> From<Meta<Clock>> for super::Meta {
+    fn from(old: Meta<Clock>) -> super::Meta {
+        super::Meta {
+            shard: old.shard,
+            shards: old.shards,
+            seq: old.seq,
+            clusters_born: old.clusters_born,
+            alerts_raised: old.alerts_raised,
+            rejected: old.rejected,
+            clock: old.clock.into(),
+            method: old.method,
+            needs_pass: old.needs_pass,
+            link_factors: old.link_factors,
+            ..super::Meta::default()
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! that changed, and an empty page is a deletion. No key holds a person's id, so rewriting a page
 //! erases a person for good. The same pages, shared and immutable, are what readers see.
 
+mod alert_rows;
 mod codec;
 mod format1;
 mod format2;
@@ -17,6 +18,7 @@ mod validate;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use alert_rows::*;
 pub use codec::{Ledger, PageKey};
 pub use review::Verdict;
 pub use rows::*;
@@ -127,6 +129,8 @@ pub struct State {
     pub alert_cases: Table<AlertCaseRow>,
     pub reviews: Table<ReviewRow>,
     pub traces: Table<TraceRow>,
+    pub decisions: Table<DecisionRow>,
+    pub setting_merges: Table<SettingMergeRow>,
 }
 
 /// Something done to each table, whatever its rows are.
@@ -177,7 +181,9 @@ rows! {
     HistoryRow: Self, Self;
     AlertRow: format2::Ended, format2::Ended;
     AlertCaseRow: Self, Self;
-    ReviewRow: Self, Self;
+    ReviewRow: format2::Review, format2::Review;
+    DecisionRow: Self, Self;
+    SettingMergeRow: Self, Self;
     TraceRow: Self, Self;
     Name: Self, Self;
     u32: Self, Self;
@@ -208,6 +214,8 @@ impl State {
             alert_cases,
             reviews,
             traces,
+            decisions,
+            setting_merges,
         } = later;
         (self.meta, self.inputs) = (meta, inputs);
         self.values.overlay(values, keeps_deletions);
@@ -221,6 +229,8 @@ impl State {
         self.alert_cases.overlay(alert_cases, keeps_deletions);
         self.reviews.overlay(reviews, keeps_deletions);
         self.traces.overlay(traces, keeps_deletions);
+        self.decisions.overlay(decisions, keeps_deletions);
+        self.setting_merges.overlay(setting_merges, keeps_deletions);
     }
 
     pub fn is_unused(&self) -> bool {
@@ -239,7 +249,9 @@ impl State {
         visitor.visit(8, "alerts", &mut self.alerts)?;
         visitor.visit(9, "reviews", &mut self.reviews)?;
         visitor.visit(10, "traces", &mut self.traces)?;
-        visitor.visit(11, "alert_cases", &mut self.alert_cases)
+        visitor.visit(11, "alert_cases", &mut self.alert_cases)?;
+        visitor.visit(12, "decisions", &mut self.decisions)?;
+        visitor.visit(13, "setting_merges", &mut self.setting_merges)
     }
 }
 

@@ -11,8 +11,6 @@ use smallvec::SmallVec;
 
 use super::framed;
 use crate::model::Name;
-use crate::model::event::{FindingKind, Resolution};
-use crate::model::review::ReviewStatus;
 use crate::model::status::Status;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +30,9 @@ pub struct Meta {
     pub needs_pass: bool,
     /// What a link is multiplied by when its ends disagree, by attribute number.
     pub link_factors: Vec<(u8, f32)>,
+    /// When a record was last taken, by the real clock.
+    #[serde(default)]
+    pub last_record: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -148,120 +149,6 @@ pub struct ClusterRow {
     pub closed: bool,
 }
 
-/// An alert that is over stays as it last stood, for as long as the window's meetings do.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct AlertRow {
-    pub id: u64,
-    /// Those of the finding that led when it was raised. They name the alert, and never change.
-    pub attribute: Name,
-    pub value: Name,
-    /// What the finding that raised it is about.
-    pub origin: TopicRow,
-    pub raised: i64,
-    /// When it was raised, or last came back.
-    pub announced: i64,
-    /// The cluster that held most of its cases when it last changed.
-    pub cluster: u64,
-    /// The dates of its first and its last case.
-    pub since: Option<i64>,
-    pub last_case: Option<i64>,
-    pub cases: u32,
-    pub households: u32,
-    /// The one that names it comes first, for as long as it holds.
-    #[serde(with = "framed::each")]
-    pub findings: Vec<FindingRow>,
-    #[serde(with = "framed")]
-    pub ending: Option<EndingRow>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct EndingRow {
-    pub time: i64,
-    pub reason: Resolution,
-    /// The alert that carries on with its cases.
-    pub into: Option<u64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct TopicRow {
-    pub kind: FindingKind,
-    /// An attribute's name, or else that of the kind.
-    pub attribute: Name,
-    pub value: Name,
-}
-
-impl TopicRow {
-    pub fn of(kind: FindingKind, value: Name) -> TopicRow {
-        TopicRow { kind, attribute: kind.label().into(), value }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct FindingRow {
-    pub topic: TopicRow,
-    pub alike: u32,
-    pub known: u32,
-    /// Of the cases that are alike.
-    pub households: u32,
-    pub expected_share: f64,
-    /// Cases.
-    pub expected: Option<f64>,
-    /// 1 if it was only counted.
-    pub p_value: f64,
-    /// For a setting, the cases who are linked to another of them with no context to say why.
-    pub linked: u32,
-    /// It would raise an alert by itself. Otherwise it only helps to explain one.
-    pub stands_out: bool,
-    /// It says no more than where people live.
-    pub is_residence: bool,
-}
-
-impl FindingRow {
-    /// With nothing counted yet.
-    pub fn about(topic: TopicRow) -> FindingRow {
-        FindingRow {
-            topic,
-            alike: 0,
-            known: 0,
-            households: 0,
-            expected_share: 0.0,
-            expected: None,
-            p_value: 1.0,
-            linked: 0,
-            stands_out: false,
-            is_residence: false,
-        }
-    }
-
-    /// It stands out, by a test or by its count alone.
-    pub fn tested(self, p_value: Option<f64>, expected: Option<f64>) -> FindingRow {
-        FindingRow { p_value: p_value.unwrap_or(1.0), expected, stands_out: true, ..self }
-    }
-}
-
-/// One case of one alert.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct AlertCaseRow {
-    /// Slots.
-    pub alert: u32,
-    pub case: u32,
-    pub part: Part,
-}
-
-/// Why a case is in an alert.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Part {
-    /// It was in the finding that raised the alert, and still shares that.
-    Original,
-    /// It has come to share that since.
-    Core,
-    /// It has another of the alert's findings.
-    Further,
-    /// It was the alert's in an earlier format, and stays so that it is not announced again.
-    Upgraded,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Happening {
@@ -285,23 +172,14 @@ pub struct HistoryRow {
     pub cases: u32,
 }
 
-/// One change to an alert's review. What is `None` stayed as it was.
+/// Two names that an investigator has said are one setting.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ReviewRow {
-    pub alert: u64,
-    /// Orders the changes of one alert.
-    pub number: u32,
-    /// The alert that it was made on, if format 2 moved it here in a merge.
-    pub inherited_from: Option<u64>,
+pub struct SettingMergeRow {
+    pub setting: Name,
+    pub into: Name,
+    pub author: Name,
     /// By the real clock.
     pub time: i64,
-    pub author: Name,
-    pub status: Option<ReviewStatus>,
-    /// Empty for nobody.
-    pub owner: Option<Name>,
-    pub note: Option<String>,
-    /// The alert's cases at that time.
-    pub cases: u32,
 }
 
 /// Something that is remembered of an id, without the id.

@@ -88,11 +88,7 @@ impl State {
     fn validate_alerts(&self) -> Result<()> {
         let mut ids = HashSet::new();
         for (_, row) in self.alerts.rows() {
-            ensure!(
-                ids.insert(row.id) && !row.findings.is_empty(),
-                "alert {} is repeated or has no finding",
-                row.id
-            );
+            ensure!(ids.insert(row.id), "alert {} is repeated", row.id);
         }
         let mut pairs = HashSet::new();
         for (slot, row) in self.alert_cases.rows() {
@@ -100,6 +96,14 @@ impl State {
             ensure!(
                 has_ends && pairs.insert((row.alert, row.case)),
                 "case {slot} of the alerts is missing or repeated"
+            );
+        }
+        pairs.clear();
+        for (slot, row) in self.decisions.rows() {
+            let has_ends = self.alerts.get(row.alert).is_some() && self.nodes.get(row.person).is_some();
+            ensure!(
+                has_ends && pairs.insert((row.alert, row.person)),
+                "decision {slot} is about nobody, or repeated"
             );
         }
         Ok(())

@@ -12,10 +12,11 @@ use crossbeam_channel::Sender;
 pub use pulse::{Pulse, Wait};
 
 use crate::input::{Decoder, Notes};
-use crate::model::event::{Event, Shard};
+use crate::model::Name;
+use crate::model::event::{AlertId, Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
-use crate::model::review::{ReviewChange, ReviewRefusal};
+use crate::model::review::{ReviewChange, ReviewRefusal, Subject};
 use crate::model::time::Time;
 use crate::state::State;
 use crate::view::Update;
@@ -53,11 +54,13 @@ pub struct Batch {
 
 /// What a user asks of a shard directly, and not through a record.
 pub enum Order {
-    Review(ReviewChange),
+    Review(Subject, ReviewChange),
+    MergeSettings { setting: Name, into: Name, author: Name },
     SetClock(Time),
 }
 
-pub type Outcome = Result<(), ReviewRefusal>;
+/// With the alert that a review named or opened.
+pub type Outcome = Result<Option<AlertId>, ReviewRefusal>;
 
 /// What is left of a batch once its records are applied.
 #[derive(Default)]

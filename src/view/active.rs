@@ -33,7 +33,7 @@ impl ActiveAlerts {
         let progress = |(slot, row): (u32, &AlertRow)| {
             let (mut recent_cases, mut previous_cases, mut held_by) = (0, 0, Vec::new());
             for case in index.cases_of_alert(slot) {
-                let date = index.case_date(case);
+                let date = index.date(case);
                 recent_cases += u32::from(date > now - recent);
                 previous_cases += u32::from(date > now - recent - recent && date <= now - recent);
                 held_by.extend(index.cluster_of(case));

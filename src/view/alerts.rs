@@ -1,7 +1,6 @@
 //! The work list: alerts with their reviews, the most urgent first.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -10,12 +9,12 @@ use super::View;
 use super::active::Progress;
 use super::filter::Filter;
 use super::frame::{Audience, Frame};
-use crate::model::Map;
+use super::reviews::Review;
 use crate::model::event::{AlertId, ClusterId, Evidence, Resolution};
 use crate::model::review::ReviewStatus;
 use crate::model::text::same_name;
-use crate::model::time::Time;
-use crate::state::{AlertRow, EndingRow, ReviewRow, State, Verdict};
+use crate::model::time::{Day, Time};
+use crate::state::{AlertRow, EndingRow, ReviewRow, Verdict};
 
 const MOST_PER_PAGE: usize = 1000;
 
@@ -50,7 +49,7 @@ pub struct AlertQuery {
 pub enum AlertState {
     /// Not resolved: `open`, `dormant` and `dismissed` together.
     Active,
-    /// Not dismissed, and either unreviewed or still growing.
+    /// Not dismissed, and either unreviewed or with a case within `alert.recent`.
     Open,
     /// Reviewed and not dismissed, with no case within `alert.recent`.
     Dormant,
@@ -70,6 +69,9 @@ pub struct AlertPage {
     recent_days: f64,
     /// The latest alert that passes the filters, in whatever state.
     newest: Option<AlertId>,
+    /// The latest `grew` of any of them.
+    #[schema(value_type = Option<String>)]
+    last_growth: Time,
     /// How many would pass in each `state`.
     counts: StateCounts,
     pub alerts: Vec<AlertEntry>,
@@ -83,12 +85,14 @@ struct StateCounts {
     resolved: usize,
     /// Active, and with the status `new`.
     unreviewed: usize,
+    /// In whatever state. These are the register.
+    confirmed: usize,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct AlertEntry {
     pub alert: AlertId,
-    /// The cluster that holds most of its cases, or held them last.
+    /// The cluster that holds most of its cases, or held them last. It is `0` if none of them ever had a link.
     pub cluster: ClusterId,
     /// All that hold any, that one first.
     pub clusters: Vec<ClusterId>,
@@ -96,6 +100,9 @@ pub struct AlertEntry {
     pub value: String,
     #[schema(value_type = Option<String>)]
     pub raised: Time,
+    /// The day of its first case, even if that one has left the window.
+    #[schema(value_type = Option<String>)]
+    pub first_case: Time,
     /// The date of its latest case.
     #[schema(value_type = Option<String>)]
     pub last_case: Time,
@@ -103,6 +110,11 @@ pub struct AlertEntry {
     pub cases: u32,
     /// Its cases in the `recent_days` before the last.
     pub previous_cases: u32,
+    /// `case_count`, and those of its cases who have left the window.
+    pub cases_in_all: u32,
+    /// When it last gained a case, by the real clock.
+    #[schema(value_type = Option<String>)]
+    grew: Time,
     /// Higher is more urgent. It is 0 for a resolved alert.
     pub score: f64,
     /// As it stands now, or last stood.
@@ -119,95 +131,6 @@ pub struct Ending {
     reason: Resolution,
     /// The alert that carries on with its cases.
     into_alert: Option<AlertId>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Review {
-    pub status: ReviewStatus,
-    pub owner: Option<String>,
-    /// The latest. Viewers get none.
-    pub note: Option<String>,
-    /// Every change, the earliest first.
-    pub history: Vec<Change>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Change {
-    /// By the real clock.
-    #[schema(value_type = Option<String>)]
-    pub time: Time,
-    pub author: String,
-    pub status: Option<ReviewStatus>,
-    /// Empty if it was given up.
-    pub owner: Option<String>,
-    pub note: Option<String>,
-    /// The alert that the change was made on, if that was merged into this one.
-    pub from_alert: Option<AlertId>,
-}
-
-impl Review {
-    /// `changes` are the alert's own, in order, and then those of the alerts that were merged into it.
-    fn of(alert: u64, changes: &[&ReviewRow], audience: Audience) -> Review {
-        let Verdict { status, owner, .. } = verdict(alert, changes);
-        let change = |row: &&ReviewRow| Change {
-            time: Time(row.time),
-            author: row.author.to_string(),
-            status: row.status,
-            owner: row.owner.as_ref().map(ToString::to_string),
-            note: row.note.clone().filter(|_| audience == Audience::Investigator),
-            from_alert: row.inherited_from.or(Some(row.alert).filter(|&on| on != alert)).map(AlertId),
-        };
-        let mut history: Vec<Change> = changes.iter().map(change).collect();
-        history.sort_by_key(|change| change.time);
-        let note = history.iter().rev().find_map(|change| change.note.clone());
-        Review { status, owner: owner.map(Into::into), note, history }
-    }
-}
-
-/// An alert that never had an owner has that of one that was merged into it.
-fn verdict(alert: u64, changes: &[&ReviewRow]) -> Verdict {
-    let (own, merged) = changes.split_at(changes.partition_point(|change| change.alert == alert));
-    let mut verdict = Verdict::of(own.iter().copied());
-    if own.iter().all(|change| change.owner.is_none()) {
-        verdict.owner = merged
-            .chunk_by(|a, b| a.alert == b.alert)
-            .find_map(|changes| Verdict::of(changes.iter().copied()).owner);
-    }
-    verdict
-}
-
-impl State {
-    /// Each alert that was merged away, with the one that carries on in the end.
-    fn merged_alerts(&self) -> Vec<(&AlertRow, u64)> {
-        let merged = || self.alerts.rows().filter_map(|(_, row)| Some((row, row.ending?.into?)));
-        let heirs: Map<u64, u64> = merged().map(|(row, heir)| (row.id, heir)).collect();
-        let last_heir = |heir| {
-            std::iter::successors(Some(heir), |id| heirs.get(id).copied()).take(heirs.len() + 1).last()
-        };
-        merged().map(|(row, heir)| (row, last_heir(heir).unwrap_or(heir))).collect()
-    }
-
-    /// The active alerts, and those that were merged into them: their outbreaks are not over.
-    pub fn ongoing_alerts(&self) -> BTreeMap<u64, &AlertRow> {
-        let mut ongoing: BTreeMap<u64, &AlertRow> = self
-            .alerts
-            .rows()
-            .filter(|(_, row)| row.ending.is_none())
-            .map(|(_, row)| (row.id, row))
-            .collect();
-        let mut merged = self.merged_alerts();
-        merged.retain(|(_, heir)| ongoing.contains_key(heir));
-        ongoing.extend(merged.into_iter().map(|(row, _)| (row.id, row)));
-        ongoing
-    }
-
-    /// Each alert's own changes, in order.
-    pub fn reviews_by_alert(&self) -> Map<u64, Vec<&ReviewRow>> {
-        let mut reviews: Map<u64, Vec<&ReviewRow>> = Map::default();
-        self.reviews.rows().for_each(|(_, row)| reviews.entry(row.alert).or_default().push(row));
-        reviews.values_mut().for_each(|changes| changes.sort_by_key(|change| change.number));
-        reviews
-    }
 }
 
 /// An alert, before it is known whether it is on the page asked for.
@@ -253,6 +176,9 @@ impl Candidate<'_> {
             attribute: active.attribute,
             value: active.value,
             raised: active.raised,
+            first_case: self.row.curve.first().map_or(active.evidence.since, |&(day, _)| Day(day).start()),
+            cases_in_all: self.row.cases.max(self.row.curve.iter().map(|(_, cases)| cases).sum()),
+            grew: self.row.grew.map_or(Time::UNKNOWN, Time),
             last_case: self.row.last_case.map_or(Time::UNKNOWN, Time),
             cases: in_cluster.unwrap_or(self.row.cases),
             previous_cases: self.progress.map_or(0, |progress| progress.previous_cases),
@@ -286,19 +212,17 @@ impl View {
         let asked_for: Vec<_> = active.chain(ended).filter(is_asked_for).collect();
         drop(reading);
 
-        let mut reviews = frame.state.reviews_by_alert();
-        for (merged, heir) in frame.state.merged_alerts() {
-            let theirs = reviews.get(&merged.id).cloned().unwrap_or_default();
-            reviews.entry(heir).or_default().extend(theirs);
-        }
+        let reviews = frame.state.reviews_by_alert();
         let candidates = asked_for.into_iter().map(|(_, row, progress)| {
             let changes = reviews.get(&row.id).map_or(&[][..], Vec::as_slice);
-            Candidate { row, progress, changes, verdict: verdict(row.id, changes) }
+            Candidate { row, progress, changes, verdict: Verdict::of(row.id, changes) }
         });
         let mut candidates: Vec<Candidate> =
             candidates.filter(|candidate| query.takes(&candidate.verdict)).collect();
         let counts = StateCounts::of(&candidates);
         let newest = candidates.iter().map(|candidate| candidate.row.id).max().map(AlertId);
+        let last_growth =
+            candidates.iter().filter_map(|candidate| candidate.row.grew).max().map_or(Time::UNKNOWN, Time);
         candidates.retain(|candidate| query.takes_state(candidate.state()));
         // The active ones are in the order of their scores already, and the resolved come the latest first.
         candidates.sort_by_key(|it| {
@@ -313,6 +237,7 @@ impl View {
             time: frame.time,
             recent_days: frame.recent_days(),
             newest,
+            last_growth,
             counts,
             alerts: on_page.map(|candidate| candidate.entry(self, &frame, audience)).collect(),
         }
@@ -357,6 +282,7 @@ impl StateCounts {
             dormant: count(AlertState::Dormant),
             dismissed: count(AlertState::Dismissed),
             resolved: count(AlertState::Resolved),
+            confirmed: candidates.iter().filter(|it| it.verdict.status == ReviewStatus::Confirmed).count(),
             unreviewed: candidates.iter().filter(is_unreviewed).count(),
         }
     }

@@ -107,10 +107,10 @@ impl Index {
         for (row, old, new) in
             state.alert_cases.since(&earlier.alert_cases).filter(|(_, old, new)| old != new)
         {
-            if let Some(old) = old {
+            if let Some(old) = old.filter(|old| !old.is_left_out) {
                 self.alert_cases.remove(old.alert, row);
             }
-            if let Some(new) = new {
+            if let Some(new) = new.filter(|new| !new.is_left_out) {
                 self.alert_cases.insert(new.alert, row);
                 *cell(&mut self.alert_case_nodes, row, 0) = new.case;
             }
@@ -174,9 +174,10 @@ impl Index {
         self.alert_cases.items(alert).map(|row| self.alert_case_nodes[row as usize])
     }
 
-    /// Unknown for all but cases.
-    pub fn case_date(&self, node: u32) -> Time {
-        self.case_dates[node as usize]
+    /// Also for someone whom people have made an alert's case, and the data has not.
+    pub fn date(&self, node: u32) -> Time {
+        let of_row = || self.state.nodes.get(node).map_or(Time::UNKNOWN, |row| Time(row.date));
+        self.case_dates[node as usize].known().unwrap_or_else(of_row)
     }
 
     /// Its slot.

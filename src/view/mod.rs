@@ -18,6 +18,7 @@ mod lists;
 mod person;
 pub mod print;
 mod report;
+mod reviews;
 mod search;
 mod tracing;
 mod values;

@@ -98,6 +98,11 @@ impl Backlog {
         changes
     }
 
+    /// For a change that a user is waiting to see.
+    pub fn hurry(&mut self) {
+        self.owed = 0;
+    }
+
     pub fn owe(&mut self, work: usize) {
         self.owed = work;
     }

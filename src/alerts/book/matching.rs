@@ -13,7 +13,7 @@ use crate::alerts::findings::{FindingId, Findings};
 use crate::alerts::kinds::{Finder, Finding, Topic};
 use crate::graph::NodeId;
 use crate::model::event::{FindingKind, Resolution};
-use crate::state::{FindingRow, Part};
+use crate::state::{FindingRow, Part, TopicRow};
 
 /// An alert takes in a finding only if its own core is at most this many times their overlap. A
 /// choir of whom most shop at one supermarket is not the supermarket's outbreak.
@@ -75,14 +75,28 @@ impl Matcher<'_> {
         others.find(|&other| self.main(other) == Some(finding))
     }
 
-    /// `Err` has why nothing is left of it.
-    pub fn standing(&self, alert: Slot) -> Result<Standing, Resolution> {
+    /// `Err` has why nothing is left of it. With `may_move`, it can pass to another finding on its cases.
+    pub fn standing(&self, alert: Slot, may_move: bool) -> Result<Standing, Resolution> {
         let held: Vec<NodeId> = self.roll.cases(alert).map(|(case, _)| case).collect();
         self.scene.count_work(2 * held.len());
-        let standing = self.core(alert).or_else(|| self.new_origin(alert, &held));
+        let standing = if self.roll.alerts[alert].follows_setting {
+            self.whole_setting(alert)
+        } else {
+            self.core(alert).or_else(|| may_move.then(|| self.new_origin(alert, &held))?)
+        };
         let Some(mut standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
         add(&mut standing.cases, &self.held(alert, |part| part == Part::Upgraded));
         Ok(self.with_further_findings(Some(alert), standing))
+    }
+
+    fn whole_setting(&self, alert: Slot) -> Option<Standing> {
+        let (_, topic) = self.origin(alert)?;
+        let visitors = self.scene.graph.edges(NodeId(topic.number)).iter().map(|edge| edge.to);
+        let mut core: Vec<NodeId> = visitors.filter(|&visitor| self.scene.is_case(visitor)).collect();
+        core.sort_unstable();
+        let findings = self.findings.among(core.iter().copied()).into_iter().map(|(id, _)| id);
+        let findings = findings.filter(|&id| self.findings.get(id).topic == topic).collect();
+        (!core.is_empty()).then(|| Standing { topic, cases: core.clone(), core, findings })
     }
 
     /// That of an alert that this finding would raise.
@@ -96,7 +110,7 @@ impl Matcher<'_> {
     }
 
     fn origin(&self, alert: Slot) -> Option<(&dyn Finder, Topic)> {
-        let named = &self.roll.alerts[alert].origin;
+        let named = self.roll.alerts[alert].origin.as_ref()?;
         let finder = self.findings.finder(named.kind).filter(|finder| finder.allows(self.scene, named))?;
         Some((finder, finder.topic(self.scene, named)?))
     }
@@ -190,8 +204,10 @@ impl Matcher<'_> {
     }
 
     fn cause_of_end(&self, alert: Slot, held: &[NodeId]) -> Resolution {
-        let named = &self.roll.alerts[alert].origin;
-        if !self.findings.finder(named.kind).is_some_and(|finder| finder.allows(self.scene, named)) {
+        let is_allowed = |named: &TopicRow| {
+            self.findings.finder(named.kind).is_some_and(|finder| finder.allows(self.scene, named))
+        };
+        if !self.roll.alerts[alert].origin.as_ref().is_none_or(is_allowed) {
             Resolution::Disabled
         } else if held.iter().all(|&case| self.scene.graph.edges(case).is_empty()) {
             Resolution::Died

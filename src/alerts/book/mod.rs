@@ -1,14 +1,21 @@
 //! The alerts of a shard: the one place that knows their cases, their findings and their reviews.
 
 mod backlog;
+mod by_hand;
+mod decisions;
 mod matching;
+mod outbreak;
 mod reviews;
 mod roll;
 mod round;
 mod summary;
 mod timetable;
 
+use std::collections::BTreeMap;
+
 use backlog::{Backlog, Scope};
+pub use by_hand::Opening;
+use decisions::Decisions;
 use reviews::Reviews;
 use roll::{Roll, Slot};
 pub use round::Announcement;
@@ -19,9 +26,8 @@ use super::evidence::{Changes, Clustering, Scene, Town};
 use super::findings::Findings;
 use crate::graph::{Graph, NodeId};
 use crate::model::Map;
-use crate::model::event::{AlertId, Shard};
+use crate::model::event::Shard;
 use crate::model::forgotten::Forgotten;
-use crate::model::review::{ReviewChange, ReviewRefusal};
 use crate::model::time::{Day, Time};
 use crate::settings::Settings;
 use crate::state::{State, Table};
@@ -34,10 +40,13 @@ pub struct Alerts {
     findings: Findings,
     roll: Roll,
     reviews: Reviews,
+    decisions: Decisions,
     timetable: Timetable,
     backlog: Backlog,
     /// Those that need a look although no finding of theirs may have changed.
     unsettled: Vec<Slot>,
+    /// Those that people have changed since the last round, and whether each was active then.
+    changed_by_hand: BTreeMap<Slot, bool>,
 }
 
 impl Alerts {
@@ -50,9 +59,11 @@ impl Alerts {
             findings: Findings::new(settings),
             roll: Roll::default(),
             reviews: Reviews::new(settings),
+            decisions: Decisions::default(),
             timetable: Timetable::new(settings),
             backlog: Backlog::new(Time::UNKNOWN),
             unsettled: Vec::new(),
+            changed_by_hand: BTreeMap::new(),
         }
     }
 
@@ -62,6 +73,7 @@ impl Alerts {
         self.backlog = Backlog::new(now);
         self.roll.restore(state);
         self.reviews.restore(state);
+        self.decisions.restore(state);
         self.backlog.changes.people = state.nodes.rows().map(|(slot, _)| NodeId(slot)).collect();
         self.unsettled = state.alerts.rows().map(|(slot, _)| slot).collect();
         for &alert in &self.unsettled {
@@ -77,6 +89,7 @@ impl Alerts {
     /// A person is gone, or has been merged into `heir`. This must be told before their slot is used again.
     pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) {
         self.unsettled.extend(self.roll.replace_person(person, heir));
+        self.unsettled.extend(self.decisions.replace_person(person, heir));
     }
 
     pub fn has_backlog(&self, now: Time) -> bool {
@@ -102,6 +115,8 @@ impl Alerts {
             roll: &mut self.roll,
             reviews: &mut self.reviews,
             timetable: &mut self.timetable,
+            decisions: &self.decisions,
+            changed_by_hand: std::mem::take(&mut self.changed_by_hand),
             shard: self.shard,
             alerts_raised: &mut self.raised,
             now,
@@ -111,7 +126,8 @@ impl Alerts {
         };
         let announcements = round.run(disturbed, std::mem::take(&mut self.unsettled));
         self.backlog.owe(scene.work());
-        while let Some(alert) = self.timetable.next_to_drop(&self.roll, now) {
+        while let Some(alert) = self.timetable.next_to_drop(&self.roll, &self.reviews, now) {
+            self.decisions.remove_alert(alert);
             self.reviews.remove(self.roll.remove(alert));
         }
         announcements
@@ -122,12 +138,9 @@ impl Alerts {
         active.filter_map(|(alert, _)| Some((clusters.of(self.roll.cases(alert).next()?.0)?, ()))).collect()
     }
 
-    /// A change to an alert that was merged goes to the one that carries on.
-    pub fn review(&mut self, change: ReviewChange, wall: Time) -> Result<(), ReviewRefusal> {
-        let alert = self.roll.successor(self.roll.find(change.alert).ok_or(ReviewRefusal::NoSuchAlert)?);
-        let id = AlertId(self.roll.alerts[alert].id);
-        self.reviews.wall = wall;
-        self.reviews.add(ReviewChange { alert: id, ..change }, self.roll.own_cases(alert))
+    /// Has the next commit bring the alerts up to date, since a user is waiting.
+    pub fn hurry(&mut self) {
+        self.backlog.hurry();
     }
 
     /// The real time, for the changes that nobody makes.
@@ -139,7 +152,7 @@ impl Alerts {
         self.reviews.forget(forgotten);
         for slot in (0..self.roll.alerts.end()).filter(|_| !forgotten.values.is_empty()) {
             let Some(mut row) = self.roll.alerts.get(slot).cloned() else { continue };
-            let topics = row.findings.iter_mut().map(|finding| &mut finding.topic).chain([&mut row.origin]);
+            let topics = row.findings.iter_mut().map(|finding| &mut finding.topic).chain(&mut row.origin);
             let named = topics
                 .map(|topic| (&topic.attribute, &mut topic.value))
                 .chain([(&row.attribute, &mut row.value)]);
@@ -156,6 +169,8 @@ impl Alerts {
         state.alerts = Table::of_pages(alerts.changed.take(), |slot| alerts.get(slot).cloned());
         state.alert_cases = Table::of_pages(cases.changed.take(), |slot| cases.get(slot).copied());
         state.reviews = Table::of_pages(reviews.changed.take(), |slot| reviews.get(slot).cloned());
+        let decisions = &mut self.decisions.rows;
+        state.decisions = Table::of_pages(decisions.changed.take(), |slot| decisions.get(slot).copied());
     }
 
     #[cfg(test)]

@@ -1,9 +1,10 @@
 //! What investigators have recorded about each alert. It stays with the alert that it was made on.
 
+use super::roll::{Roll, Slot};
 use crate::graph::Slab;
 use crate::model::event::AlertId;
 use crate::model::forgotten::Forgotten;
-use crate::model::review::{ReviewChange, ReviewRefusal, ReviewStatus};
+use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
 use crate::model::{Map, limits};
 use crate::settings::Settings;
@@ -39,35 +40,35 @@ impl Reviews {
         self.changes_of.values_mut().for_each(|slots| slots.sort_by_key(|&slot| self.rows[slot].number));
     }
 
-    /// `cases` are how many the alert has now.
-    pub fn add(&mut self, change: ReviewChange, cases: u32) -> Result<(), ReviewRefusal> {
-        if self.changes_of.get(&change.alert).is_some_and(|slots| slots.len() >= limits::CHANGES_PER_REVIEW) {
-            return Err(ReviewRefusal::TooManyChanges);
-        }
-        self.append(change, cases);
-        Ok(())
+    pub fn has_room(&self, alert: AlertId) -> bool {
+        self.changes_of.get(&alert).is_none_or(|slots| slots.len() < limits::CHANGES_PER_REVIEW)
+    }
+
+    /// Numbers and dates the change, and returns its number.
+    pub fn append(&mut self, change: ReviewRow) -> u32 {
+        let slots = self.changes_of.entry(AlertId(change.alert)).or_default();
+        let number = slots.len() as u32;
+        slots.push(self.rows.insert(ReviewRow { number, time: self.wall.0, ..change }));
+        number
     }
 
     /// Brings a dismissed alert back once it has grown enough.
-    pub fn note_growth(&mut self, alert: AlertId, cases: impl FnOnce() -> u32) {
-        let verdict = self.verdict(alert);
+    pub fn note_growth(&mut self, roll: &Roll, alert: Slot) {
+        let verdict = self.verdict(roll, alert);
         if verdict.status != ReviewStatus::Dismissed {
             return;
         }
-        let cases = cases();
+        let cases = roll.own_cases(alert);
         let more = cases.saturating_sub(verdict.cases);
         if more >= self.reopen_after {
-            let note = Some(format!("Reopened: {more} more cases since it was dismissed."));
-            self.append(
-                ReviewChange {
-                    alert,
-                    author: SYSTEM.into(),
-                    status: Some(ReviewStatus::New),
-                    owner: None,
-                    note,
-                },
+            self.append(ReviewRow {
+                alert: roll.alerts[alert].id,
+                author: SYSTEM.into(),
+                status: Some(ReviewStatus::New),
+                note: Some(format!("Reopened: {more} more cases since it was dismissed.")),
                 cases,
-            );
+                ..ReviewRow::default()
+            });
         }
     }
 
@@ -79,35 +80,26 @@ impl Reviews {
 
     pub fn forget(&mut self, forgotten: &Forgotten) {
         for slot in self.changes_of.values().flatten().copied().filter(|_| !forgotten.ids.is_empty()) {
-            let Some(note) = &mut self.rows[slot].note else { continue };
-            let redacted = forgotten.ids.iter().fold(None, |so_far: Option<String>, id| {
-                without(so_far.as_ref().unwrap_or(note), id).or(so_far)
-            });
-            if let Some(redacted) = redacted {
-                *note = redacted;
+            let ReviewRow { note, name, .. } = &self.rows[slot];
+            let redacted = |text: &str| {
+                forgotten.ids.iter().fold(None, |so_far: Option<String>, id| {
+                    without(so_far.as_deref().unwrap_or(text), id).or(so_far)
+                })
+            };
+            let (note, name) = (note.as_deref().and_then(redacted), name.as_deref().and_then(redacted));
+            if note.is_some() || name.is_some() {
+                let row = &mut self.rows[slot];
+                (row.note, row.name) = (note.or(row.note.take()), name.map(Into::into).or(row.name.take()));
                 self.rows.mark(slot);
             }
         }
     }
 
-    pub fn verdict(&self, alert: AlertId) -> Verdict {
-        Verdict::of(self.changes_of.get(&alert).into_iter().flatten().map(|&slot| &self.rows[slot]))
-    }
-
-    fn append(&mut self, ReviewChange { alert, author, status, owner, note }: ReviewChange, cases: u32) {
-        let slots = self.changes_of.entry(alert).or_default();
-        let (number, time) = (slots.len() as u32, self.wall.0);
-        slots.push(self.rows.insert(ReviewRow {
-            alert: alert.0,
-            number,
-            inherited_from: None,
-            time,
-            author,
-            status,
-            owner,
-            note,
-            cases,
-        }));
+    pub fn verdict(&self, roll: &Roll, alert: Slot) -> Verdict {
+        let ids =
+            [alert].into_iter().chain(roll.merged_into(alert)).map(|slot| AlertId(roll.alerts[slot].id));
+        let slots = ids.filter_map(|id| self.changes_of.get(&id)).flatten();
+        Verdict::of(roll.alerts[alert].id, &Vec::from_iter(slots.map(|&slot| &self.rows[slot])))
     }
 }
 

@@ -1,31 +1,42 @@
 //! The stored alerts, and whose cases are whose.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::alerts::holders::Holders;
 use crate::graph::{NodeId, Slab};
 use crate::model::Map;
 use crate::model::event::AlertId;
-use crate::state::{AlertCaseRow, AlertRow, Part, State};
+use crate::state::{AlertCaseRow, AlertRow, EndingRow, Part, State};
 
 /// Where an alert is kept. Unlike its id, a slot is reused.
 pub type Slot = u32;
+
+/// How an alert holds a case.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Hold {
+    pub part: Part,
+    pub is_left_out: bool,
+}
 
 #[derive(Default)]
 pub struct Roll {
     pub alerts: Slab<AlertRow>,
     pub cases: Slab<AlertCaseRow>,
     slots: Map<AlertId, Slot>,
-    /// For each alert, the row and the part of each of its cases.
-    rows_of: Map<Slot, BTreeMap<NodeId, (u32, Part)>>,
+    /// For each alert, the row of each of its cases.
+    rows_of: Map<Slot, BTreeMap<NodeId, (u32, Hold)>>,
     alerts_of: Holders,
+    /// The id of an alert that carries on, and the slot of one that was merged into it.
+    merges: BTreeSet<(u64, Slot)>,
+    /// Those that were opened by hand on a setting.
+    pub following_settings: BTreeSet<Slot>,
 }
 
 impl Roll {
     pub fn restore(&mut self, state: &State) {
         for (slot, row) in state.alerts.rows() {
             self.alerts.restore(slot, row.clone());
-            self.slots.insert(AlertId(row.id), slot);
+            self.index_alert(slot);
         }
         for (slot, &row) in state.alert_cases.rows() {
             self.cases.restore(slot, row);
@@ -34,22 +45,33 @@ impl Roll {
     }
 
     pub fn insert(&mut self, row: AlertRow) -> Slot {
-        let (id, slot) = (AlertId(row.id), self.alerts.insert(row));
-        self.slots.insert(id, slot);
+        let slot = self.alerts.insert(row);
+        self.index_alert(slot);
         slot
     }
 
     pub fn remove(&mut self, alert: Slot) -> AlertId {
         self.set_cases(alert, &[]);
         self.rows_of.remove(&alert);
+        self.set_ending(alert, None);
+        self.following_settings.remove(&alert);
         let id = AlertId(self.alerts.remove(alert).id);
         self.slots.remove(&id);
         id
     }
 
+    /// For all but its ending.
     pub fn edit(&mut self, alert: Slot) -> &mut AlertRow {
         self.alerts.mark(alert);
         &mut self.alerts[alert]
+    }
+
+    pub fn set_ending(&mut self, alert: Slot, ending: Option<EndingRow>) {
+        let old = std::mem::replace(&mut self.edit(alert).ending, ending);
+        if let Some(into) = old.and_then(|old| old.into) {
+            self.merges.remove(&(into, alert));
+        }
+        self.index_alert(alert);
     }
 
     pub fn find(&self, id: AlertId) -> Option<Slot> {
@@ -66,9 +88,33 @@ impl Roll {
         std::iter::successors(Some(alert), next).take(self.alerts.len()).last().unwrap_or(alert)
     }
 
-    /// Sorted.
+    /// The alerts that it carries on for, directly or not.
+    pub fn merged_into(&self, alert: Slot) -> Vec<Slot> {
+        let directly = |slot: Slot| {
+            let id = self.alerts[slot].id;
+            self.merges.range((id, 0)..=(id, Slot::MAX)).map(|&(_, merged)| merged)
+        };
+        let (mut merged, mut next) = (Vec::from_iter(directly(alert)), 0);
+        while let Some(&slot) = merged.get(next) {
+            merged.extend(directly(slot).filter(|&further| further != alert));
+            next += 1;
+        }
+        merged.sort_unstable_by_key(|&slot| self.alerts[slot].id);
+        merged
+    }
+
+    /// Sorted, and with those whom people have taken out.
     pub fn cases(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Part)> {
-        self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &(_, part))| (case, part))
+        self.holds(alert).map(|(case, hold)| (case, hold.part))
+    }
+
+    /// The same without those.
+    pub fn counted_cases(&self, alert: Slot) -> impl Iterator<Item = NodeId> {
+        self.holds(alert).filter(|(_, hold)| !hold.is_left_out).map(|(case, _)| case)
+    }
+
+    fn holds(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Hold)> {
+        self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &(_, hold))| (case, hold))
     }
 
     /// How many cases it has that did not come with an alert that was merged into it.
@@ -76,11 +122,11 @@ impl Roll {
         let came_in_a_merge = |case: &NodeId| {
             self.alerts_of.of(*case).iter().any(|&other| other != alert && self.successor(other) == alert)
         };
-        self.cases(alert).filter(|(case, _)| !came_in_a_merge(case)).count() as u32
+        self.counted_cases(alert).filter(|case| !came_in_a_merge(case)).count() as u32
     }
 
     pub fn part(&self, alert: Slot, case: NodeId) -> Option<Part> {
-        Some(self.rows_of.get(&alert)?.get(&case)?.1)
+        Some(self.rows_of.get(&alert)?.get(&case)?.1.part)
     }
 
     /// The alerts, active or not, that have any of these cases, each with how many.
@@ -89,21 +135,21 @@ impl Roll {
     }
 
     /// `cases` are sorted. Returns those that it had and no longer has.
-    pub fn set_cases(&mut self, alert: Slot, cases: &[(NodeId, Part)]) -> Vec<NodeId> {
+    pub fn set_cases(&mut self, alert: Slot, cases: &[(NodeId, Hold)]) -> Vec<NodeId> {
         let (mut dropped, mut changed) = (Vec::new(), Vec::new());
         let mut wanted = cases.iter().copied().peekable();
-        for (held, part) in self.cases(alert) {
+        for (held, hold) in self.holds(alert) {
             changed.extend(std::iter::from_fn(|| wanted.next_if(|(case, _)| *case < held)));
             match wanted.next_if(|(case, _)| *case == held) {
-                Some(case) => changed.extend((case.1 != part).then_some(case)),
+                Some(case) => changed.extend((case.1 != hold).then_some(case)),
                 None => dropped.push(held),
             }
         }
         for &case in &dropped {
             self.take_case(alert, case);
         }
-        for (case, part) in changed.into_iter().chain(wanted) {
-            self.put_case(alert, case, part);
+        for (case, hold) in changed.into_iter().chain(wanted) {
+            self.put_case(alert, case, hold);
         }
         dropped
     }
@@ -112,30 +158,38 @@ impl Roll {
     pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) -> Vec<Slot> {
         let alerts = self.alerts_of.of(person).to_vec();
         for &alert in &alerts {
-            if let Some((part, heir)) = self.take_case(alert, person).zip(heir)
+            if let Some((hold, heir)) = self.take_case(alert, person).zip(heir)
                 && self.part(alert, heir).is_none()
             {
-                self.put_case(alert, heir, part);
+                self.put_case(alert, heir, hold);
             }
         }
         alerts
     }
 
-    fn put_case(&mut self, alert: Slot, case: NodeId, part: Part) {
+    fn put_case(&mut self, alert: Slot, case: NodeId, Hold { part, is_left_out }: Hold) {
         self.take_case(alert, case);
-        let row = self.cases.insert(AlertCaseRow { alert, case: case.0, part });
+        let row = self.cases.insert(AlertCaseRow { alert, case: case.0, part, is_left_out });
         self.index(row);
     }
 
-    fn take_case(&mut self, alert: Slot, case: NodeId) -> Option<Part> {
-        let (row, _) = self.rows_of.get_mut(&alert)?.remove(&case)?;
+    fn take_case(&mut self, alert: Slot, case: NodeId) -> Option<Hold> {
+        let (row, hold) = self.rows_of.get_mut(&alert)?.remove(&case)?;
         self.alerts_of.remove(case, alert);
-        Some(self.cases.remove(row).part)
+        self.cases.remove(row);
+        Some(hold)
+    }
+
+    fn index_alert(&mut self, slot: Slot) {
+        let row = &self.alerts[slot];
+        self.slots.insert(AlertId(row.id), slot);
+        self.merges.extend(row.ending.and_then(|ending| ending.into).map(|into| (into, slot)));
+        self.following_settings.extend(row.follows_setting.then_some(slot));
     }
 
     fn index(&mut self, row: u32) {
-        let AlertCaseRow { alert, case, part } = self.cases[row];
-        self.rows_of.entry(alert).or_default().insert(NodeId(case), (row, part));
+        let AlertCaseRow { alert, case, part, is_left_out } = self.cases[row];
+        self.rows_of.entry(alert).or_default().insert(NodeId(case), (row, Hold { part, is_left_out }));
         self.alerts_of.add(NodeId(case), alert);
     }
 }

@@ -1,11 +1,14 @@
 //! One round of bringing the alerts in line with the findings: merge, update, end, bring back and raise.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
+use super::decisions::Decisions;
 use super::matching::{Matcher, Standing, are_nearly_the_same, overlap};
+use super::outbreak::Outbreak;
 use super::reviews::Reviews;
-use super::roll::{Roll, Slot};
-use super::summary::{Summary, main_cluster};
+use super::roll::{Hold, Roll, Slot};
+use super::summary::{main_cluster, summarise};
 use super::timetable::Timetable;
 use crate::alerts::evidence::Scene;
 use crate::alerts::findings::{FindingId, Findings};
@@ -14,7 +17,7 @@ use crate::graph::NodeId;
 use crate::model::event::{AlertId, AlertNews, ClusterId, FindingKind, Resolution, Shard};
 use crate::model::time::{Day, Time};
 use crate::model::{Map, limits};
-use crate::state::{EndingRow, Part};
+use crate::state::{AlertRow, EndingRow, Part, TopicRow};
 
 /// An `alert` or a `resolved` event, but for what the engine knows of its cluster.
 pub struct Announcement {
@@ -31,6 +34,9 @@ pub struct Round<'a> {
     pub roll: &'a mut Roll,
     pub reviews: &'a mut Reviews,
     pub timetable: &'a mut Timetable,
+    pub decisions: &'a Decisions,
+    /// The alerts that people have changed since the last round, and whether each was active then.
+    pub changed_by_hand: BTreeMap<Slot, bool>,
     pub shard: Shard,
     pub alerts_raised: &'a mut u64,
     /// Event time.
@@ -45,9 +51,12 @@ pub struct Round<'a> {
 impl Round<'_> {
     /// `disturbed` are the people who have changed, or whose findings have. `alerts` need a look anyway.
     pub fn run(mut self, mut disturbed: Vec<NodeId>, mut alerts: Vec<Slot>) -> Vec<Announcement> {
+        self.announce_changes_by_hand();
         disturbed.sort_unstable();
         disturbed.dedup();
         alerts.extend(self.roll.among(disturbed.iter().copied()).into_iter().map(|(slot, _)| slot));
+        let following = self.roll.following_settings.iter().map(|&alert| self.roll.successor(alert));
+        alerts.extend(following.filter(|&alert| self.roll.is_active(alert)));
         self.put_in_order(&mut alerts);
         let mut released = Vec::new();
         for &alert in &alerts {
@@ -76,6 +85,22 @@ impl Round<'_> {
             self.end(alert, Resolution::Closed, None);
         }
         self.announcements
+    }
+
+    fn announce_changes_by_hand(&mut self) {
+        for (alert, was_active) in self.changed_by_hand.clone() {
+            if self.roll.is_active(alert) == was_active {
+                continue;
+            }
+            if !was_active && let Ok(outbreak) = self.outbreak(alert) {
+                self.store(alert, outbreak);
+            }
+            self.announce(alert);
+        }
+    }
+
+    fn outbreak(&self, alert: Slot) -> Result<Outbreak, Resolution> {
+        Outbreak::of(&self.matcher(), self.decisions, alert)
     }
 
     fn matcher(&self) -> Matcher<'_> {
@@ -126,8 +151,9 @@ impl Round<'_> {
             let matcher = self.matcher();
             let Some(main) = matcher.main(alert).map(|id| self.findings.get(id)) else { return };
             let is_twin = |&other: &Slot| {
-                let theirs =
-                    (other != alert && self.roll.is_active(other)).then(|| matcher.main(other)).flatten();
+                let may_merge =
+                    other != alert && self.roll.is_active(other) && !self.are_kept_apart(alert, other);
+                let theirs = may_merge.then(|| matcher.main(other)).flatten();
                 theirs.map(|id| self.findings.get(id)).is_some_and(|theirs| {
                     theirs.row.is_residence == main.row.is_residence
                         && are_nearly_the_same(&main.cases, &theirs.cases)
@@ -139,8 +165,10 @@ impl Round<'_> {
             };
             let mut pair = [alert, twin];
             pair.sort_by_key(|&slot| {
-                let id = self.roll.alerts[slot].id;
-                (Reverse(self.reviews.verdict(AlertId(id)).status.commitment()), id)
+                (
+                    Reverse(self.reviews.verdict(self.roll, slot).status.commitment()),
+                    self.roll.alerts[slot].id,
+                )
             });
             self.end(pair[1], Resolution::Merged, Some(pair[0]));
             if pair[0] == twin {
@@ -149,10 +177,15 @@ impl Round<'_> {
         }
     }
 
+    fn are_kept_apart(&self, a: Slot, b: Slot) -> bool {
+        let (a, b) = (&self.roll.alerts[a], &self.roll.alerts[b]);
+        a.apart_from.contains(&b.id) || b.apart_from.contains(&a.id)
+    }
+
     /// Returns the cases that it has let go of.
     fn update(&mut self, alert: Slot) -> Vec<NodeId> {
-        match self.matcher().standing(alert) {
-            Ok(standing) => self.store(alert, standing),
+        match self.outbreak(alert) {
+            Ok(outbreak) => self.store(alert, outbreak),
             Err(reason) => {
                 self.end(alert, reason, None);
                 self.roll.cases(alert).map(|(case, _)| case).collect()
@@ -160,63 +193,84 @@ impl Round<'_> {
         }
     }
 
-    fn store(&mut self, alert: Slot, standing: Standing) -> Vec<NodeId> {
+    fn store(&mut self, alert: Slot, outbreak: Outbreak) -> Vec<NodeId> {
         let old = &self.roll.alerts[alert];
-        let row = Summary::of(self.scene, self.findings, &standing).into_row(old);
+        let fading = self.timetable.fading(self.now, self.changed_by_hand.contains_key(&alert));
+        let mut row = summarise(self.scene, self.findings, &outbreak, old, fading);
         let has_grown = row.cases > old.cases;
+        if has_grown {
+            row.grew = self.reviews.wall.known().map(|wall| wall.0);
+        }
         if row != *old {
             *self.roll.edit(alert) = row;
         }
         self.timetable.file(self.roll, alert);
-        let released = self.store_cases(alert, standing, false);
+        self.followed.insert(alert, outbreak.findings());
+        for (joined, standing) in &outbreak.joined {
+            self.hold(*joined, Some(standing), &standing.cases, &[]);
+        }
+        let released = self.hold(alert, outbreak.own.as_ref(), &outbreak.cases, &outbreak.left_out);
         if has_grown {
-            self.reviews.note_growth(AlertId(self.roll.alerts[alert].id), || self.roll.own_cases(alert));
+            self.reviews.note_growth(self.roll, alert);
         }
         released
     }
 
-    fn store_cases(&mut self, alert: Slot, standing: Standing, is_new: bool) -> Vec<NodeId> {
-        let part =
-            |case: NodeId| match (standing.core.binary_search(&case).is_ok(), self.roll.part(alert, case)) {
-                (true, Some(Part::Original | Part::Upgraded)) => Part::Original,
-                (true, _) if is_new => Part::Original,
-                (true, _) => Part::Core,
-                (false, Some(Part::Upgraded)) => Part::Upgraded,
-                (false, _) => Part::Further,
-            };
-        let cases: Vec<(NodeId, Part)> = standing.cases.iter().map(|&case| (case, part(case))).collect();
-        self.followed.insert(alert, standing.findings);
-        self.roll.set_cases(alert, &cases)
+    fn hold(
+        &mut self,
+        alert: Slot,
+        own: Option<&Standing>,
+        cases: &[NodeId],
+        left_out: &[NodeId],
+    ) -> Vec<NodeId> {
+        let core = own.map_or(&[][..], |own| &own.core);
+        let is_first_core = self.roll.cases(alert).all(|(_, part)| part == Part::Further);
+        let part = |case: NodeId| match (core.binary_search(&case).is_ok(), self.roll.part(alert, case)) {
+            (true, Some(Part::Original | Part::Upgraded)) => Part::Original,
+            (true, _) if is_first_core => Part::Original,
+            (true, _) => Part::Core,
+            (false, Some(Part::Upgraded)) => Part::Upgraded,
+            (false, _) => Part::Further,
+        };
+        let all = cases.iter().map(|&case| (case, false)).chain(left_out.iter().map(|&case| (case, true)));
+        let mut holds: Vec<(NodeId, Hold)> =
+            all.map(|(case, is_left_out)| (case, Hold { part: part(case), is_left_out })).collect();
+        holds.sort_by_key(|(case, _)| *case);
+        self.roll.set_cases(alert, &holds)
     }
 
     /// An alert that ended through a mistake comes back, with its id and its review, when that is corrected.
     fn bring_back(&mut self, alert: Slot) {
-        let Some(ending) = self.roll.alerts[alert].ending else { return };
+        let Some(ending) = self.roll.alerts[alert].ending.filter(|ending| !ending.by_hand) else { return };
         if self.has_ended_before_an_upgrade(alert) {
             return;
         }
-        let main = self.matcher().main(alert);
+        let mut family = self.roll.merged_into(alert);
+        family.retain(|&merged| self.roll.alerts[merged].ending.is_some_and(|ending| ending.by_hand));
+        let main = [alert].into_iter().chain(family).find_map(|alert| self.matcher().main(alert));
         if main.is_none() && ending.reason != Resolution::Merged {
             return;
         }
         if main.is_some_and(|main| self.is_followed(main)) {
             return;
         }
-        let Ok(standing) = self.matcher().standing(alert) else { return };
+        let Ok(outbreak) = self.outbreak(alert) else { return };
         let last_case =
-            standing.cases.iter().filter_map(|&case| self.scene.graph.nodes[case].date.known()).max();
+            outbreak.cases.iter().filter_map(|&case| self.scene.graph.nodes[case].date.known()).max();
         let is_current = last_case.is_none_or(|last| !self.timetable.is_quiet(last, self.now));
+        let is_fresh = outbreak.standings().any(|standing| self.is_fresh(&standing.core));
         let is_due = match ending.reason {
-            Resolution::Merged => is_current && !self.is_within_successor(alert, &standing.core),
-            Resolution::Closed => is_current && self.is_fresh(&standing.core),
-            Resolution::Died | Resolution::NotAlike | Resolution::Disabled => {
-                is_current || self.is_fresh(&standing.core)
+            Resolution::Merged => {
+                is_current
+                    && outbreak.own.as_ref().is_some_and(|own| !self.is_within_successor(alert, &own.core))
             }
+            Resolution::Closed => is_current && is_fresh,
+            Resolution::Died | Resolution::NotAlike | Resolution::Disabled => is_current || is_fresh,
         };
         if is_due {
-            let row = self.roll.edit(alert);
-            (row.ending, row.announced) = (None, self.now.0);
-            self.store(alert, standing);
+            self.roll.set_ending(alert, None);
+            self.roll.edit(alert).announced = self.now.0;
+            self.store(alert, outbreak);
             self.announce(alert);
         }
     }
@@ -257,19 +311,26 @@ impl Round<'_> {
     }
 
     fn raise(&mut self, finding: FindingId) {
-        let standing = self.matcher().standing_of_new(finding);
+        let outbreak = Outbreak::of_findings(self.matcher().standing_of_new(finding));
         let id = self.shard.id(*self.alerts_raised);
         *self.alerts_raised += 1;
-        let alert =
-            self.roll.insert(Summary::of(self.scene, self.findings, &standing).into_new_row(id, self.now.0));
-        self.store_cases(alert, standing, true);
-        self.timetable.file(self.roll, alert);
+        let alert = self.roll.insert(AlertRow {
+            id,
+            raised: self.now.0,
+            announced: self.now.0,
+            ..AlertRow::default()
+        });
+        self.store(alert, outbreak);
+        // The most telling finding names it.
+        let row = self.roll.edit(alert);
+        let TopicRow { attribute, value, .. } = row.findings[0].topic.clone();
+        (row.attribute, row.value) = (attribute, value);
         self.announce(alert);
     }
 
     fn end(&mut self, alert: Slot, reason: Resolution, into: Option<Slot>) {
         let into = into.map(|survivor| self.roll.alerts[survivor].id);
-        self.roll.edit(alert).ending = Some(EndingRow { time: self.now.0, reason, into });
+        self.roll.set_ending(alert, Some(EndingRow { time: self.now.0, reason, into, by_hand: false }));
         self.followed.remove(&alert);
         self.timetable.file(self.roll, alert);
         self.announce(alert);
@@ -287,7 +348,7 @@ impl Round<'_> {
             reason: row.ending.map(|ending| ending.reason),
             into_alert: row.ending.and_then(|ending| ending.into).map(AlertId),
         };
-        let cases = || self.roll.cases(alert).map(|(case, _)| case);
+        let cases = || self.roll.counted_cases(alert);
         if row.ending.is_none() {
             let mut dated: Vec<_> =
                 cases().map(|case| (graph.nodes[case].date, &graph.nodes[case].name)).collect();

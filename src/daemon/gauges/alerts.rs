@@ -7,18 +7,25 @@ use crate::model::event::{AlertId, FindingKind};
 use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
 use crate::settings;
-use crate::state::{AlertRow, Verdict};
+use crate::state::AlertRow;
 use crate::view::Report;
 
 fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str {
-    if alert.findings[0].alike < settings.privacy_floor { "hidden" } else { &alert.value }
+    if alert.findings.first().map_or(alert.cases, |lead| lead.alike) < settings.privacy_floor {
+        "hidden"
+    } else {
+        &alert.value
+    }
 }
 
 impl Scrape {
     pub fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
         let mut alerts: Vec<_> = report.frame.active_alerts().collect();
         for kind in FindingKind::ALL {
-            let led = alerts.iter().filter(|(alert, _)| alert.findings[0].topic.kind == kind).count() as u32;
+            let led = alerts
+                .iter()
+                .filter(|(alert, _)| alert.findings.first().is_some_and(|lead| lead.topic.kind == kind))
+                .count() as u32;
             self.set(
                 "alerts_by_kind",
                 "Active alerts, by the kind of their first finding.",
@@ -71,12 +78,10 @@ impl Scrape {
     }
 
     pub fn reviews(&mut self, report: &Report) {
-        let (reviews, alerts) = (
-            report.frame.state.reviews_by_alert(),
-            Vec::from_iter(report.frame.active_alerts().map(|(row, _)| row)),
-        );
+        let verdicts = report.frame.state.verdicts();
+        let alerts = Vec::from_iter(report.frame.active_alerts().map(|(row, _)| row));
         let status_of =
-            |alert: &AlertRow| Verdict::of(reviews.get(&alert.id).into_iter().flatten().copied()).status;
+            |alert: &AlertRow| verdicts.get(&alert.id).map_or(ReviewStatus::New, |verdict| verdict.status);
         let with = |status| alerts.iter().filter(move |alert| status_of(alert) == status);
         for status in ReviewStatus::ALL {
             self.set(

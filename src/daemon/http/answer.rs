@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
 use crate::model::event::Shard;
+use crate::model::review::ReviewRefusal;
 use crate::store::{Batch, Order, Outcome};
 
 /// How long a request waits for a shard to take what it brings, and again for that to be durable.
@@ -32,6 +33,13 @@ pub struct ErrorBody {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         (self.0, Json(ErrorBody { error: self.1 })).into_response()
+    }
+}
+
+impl From<ReviewRefusal> for Problem {
+    fn from(refusal: ReviewRefusal) -> Problem {
+        let is_absent = matches!(refusal, ReviewRefusal::Absent(_) | ReviewRefusal::Nobody(_));
+        Problem(if is_absent { StatusCode::NOT_FOUND } else { StatusCode::CONFLICT }, refusal.to_string())
     }
 }
 
@@ -68,12 +76,12 @@ pub async fn read<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) 
     outcome.expect("a panic ends the process")
 }
 
-pub fn absent(what: &str) -> Problem {
-    Problem(StatusCode::NOT_FOUND, format!("there is no such {what} in the window"))
+pub fn absent(what: &'static str) -> Problem {
+    ReviewRefusal::Absent(what).into()
 }
 
 /// The number of a cluster or an alert, and the shard that issued it.
-pub fn find_issuer(daemon: &Daemon, id: &str, what: &str) -> Result<(u64, Arc<Shared>), Problem> {
+pub fn find_issuer(daemon: &Daemon, id: &str, what: &'static str) -> Result<(u64, Arc<Shared>), Problem> {
     let id = id.parse().map_err(|_| absent(what))?;
     Ok((id, find_shard(daemon, Some(Shard::issuer(id, daemon.settings.kafka.shards)))?))
 }

@@ -11,6 +11,7 @@ mod openapi;
 mod page;
 mod people;
 mod probes;
+mod reviews;
 mod server;
 mod shard;
 mod upload;
@@ -43,9 +44,10 @@ fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> 
         ("/v1/report", Need::Counts, get(shard::report)),
         ("/v1/search", Need::Counts, get(people::search)),
         ("/v1/alerts", Need::Counts, get(alerts::list)),
+        ("/v1/alerts", Need::Review, post(reviews::open).layer(allowance.clone())),
         ("/v1/alerts/{id}", Need::Counts, get(alerts::cluster)),
         ("/v1/alerts/{id}/cases", Need::People, get(alerts::cases)),
-        ("/v1/alerts/{id}/review", Need::Review, post(alerts::review).layer(allowance)),
+        ("/v1/alerts/{id}/review", Need::Review, post(reviews::review).layer(allowance.clone())),
         ("/v1/clusters", Need::Counts, get(clusters::list)),
         ("/v1/clusters/{id}", Need::Counts, get(clusters::detail)),
         ("/v1/clusters/{id}/report", Need::Counts, get(clusters::report)),

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
-use super::{alerts, clusters, events, ingest, people, probes, shard};
+use super::{alerts, clusters, events, ingest, people, probes, reviews, shard};
 use crate::daemon::Daemon;
 use crate::model::event::{AlertId, Event, Finding, Resolution};
 
@@ -21,7 +21,7 @@ use crate::model::event::{AlertId, Event, Finding, Resolution};
         ingest::post_records,
         shard::shards, shard::summary, shard::timeline, shard::tracing, shard::values, shard::report,
         shard::network, shard::partition, shard::export, shard::set_clock,
-        alerts::list, alerts::cluster, alerts::cases, alerts::review,
+        alerts::list, alerts::cluster, alerts::cases, reviews::review, reviews::open,
         clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
         people::me, people::case, people::search,
         events::follow,

@@ -11,6 +11,9 @@ use crate::model::{Name, limits};
 use crate::settings::Http;
 use crate::view::Audience;
 
+const BY_TOKEN: &str = "(token)";
+const LOCAL: &str = "(local)";
+
 /// What a route asks of its user. No route can be added without one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
@@ -46,6 +49,11 @@ impl User {
         })
     }
 
+    /// Without a sign-in proxy, everyone has one of two stand-ins.
+    pub fn has_name(&self) -> bool {
+        ![BY_TOKEN, LOCAL].contains(&self.name.as_str())
+    }
+
     pub fn audience(&self) -> Audience {
         if self.may(Need::People) { Audience::Investigator } else { Audience::Viewer }
     }
@@ -59,10 +67,10 @@ impl User {
             .as_ref()
             .is_some_and(|token| bearer(headers).as_bytes().ct_eq(token.0.as_bytes()).into())
         {
-            return admin("(token)");
+            return admin(BY_TOKEN);
         }
         match (&settings.token, settings.proxy.is_on()) {
-            (None, false) => admin("(local)"),
+            (None, false) => admin(LOCAL),
             (Some(_), false) => unknown("send http.token as `Authorization: Bearer TOKEN`"),
             (_, true) => match User::forwarded(settings, headers).filter(|_| settings.proxy.is_at(peer.ip()))
             {

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod corrections;
+mod decisions;
 mod evidence;
 mod model;
 mod oracle;
@@ -19,7 +20,7 @@ use crate::input::Decoder;
 use crate::model::Name;
 use crate::model::event::{AlertId, ClusterId, Event, EventType, Shard};
 use crate::model::record::Record;
-use crate::model::review::{ReviewChange, ReviewStatus};
+use crate::model::review::{Joining, ReviewChange, ReviewRefusal, ReviewStatus, Subject};
 use crate::model::time::Time;
 use crate::settings::{Layers, Settings};
 use crate::state::{Ledger, PageKey};
@@ -38,6 +39,10 @@ struct Rig {
     clustered: BTreeSet<Name>,
     /// As each cluster's last event had them.
     cases: BTreeMap<ClusterId, u32>,
+}
+
+fn by_a_tracer() -> ReviewChange {
+    ReviewChange { author: "tracer".into(), ..ReviewChange::default() }
 }
 
 fn empty_view(settings: &Settings) -> View {
@@ -90,12 +95,12 @@ impl Rig {
     fn fold(&mut self, event: &Event) {
         self.seq += 1;
         assert_eq!(event.seq, self.seq);
+        if event.cluster == ClusterId::NONE {
+            return assert!(event.alert.is_some() && event.size == 0, "{event:?}");
+        }
         assert_eq!(event.kind == EventType::Born, !self.folded.contains_key(&event.cluster), "{event:?}");
         let members = self.folded.entry(event.cluster).or_default();
-        assert!(
-            !members.is_empty() || matches!(event.kind, EventType::Born | EventType::Resolved),
-            "{event:?}"
-        );
+        assert!(!members.is_empty() || event.kind == EventType::Born || event.alert.is_some(), "{event:?}");
         assert!(
             event.removed.iter().all(|case| members.remove(case) && self.clustered.remove(case)),
             "{event:?}"
@@ -110,7 +115,7 @@ impl Rig {
         assert_eq!(event.size as usize, members.len());
         assert!(event.cases <= event.size, "{event:?}");
         self.cases.insert(event.cluster, event.cases);
-        assert_eq!(event.kind == EventType::Died, members.is_empty() && event.kind != EventType::Resolved);
+        assert_eq!(event.kind == EventType::Died, members.is_empty() && event.alert.is_none());
     }
 
     /// Commits until nothing is left to do.
@@ -149,15 +154,13 @@ impl Rig {
     }
 
     fn review(&mut self, alert: u64, status: ReviewStatus) {
-        let note = Some(format!("On {alert}"));
-        let change = ReviewChange {
-            alert: AlertId(alert),
-            author: "tracer".into(),
-            status: Some(status),
-            owner: None,
-            note,
-        };
-        self.engine.review(change, Time(0)).unwrap();
+        let change =
+            ReviewChange { status: Some(status), note: Some(format!("On {alert}")), ..by_a_tracer() };
+        self.decide(alert, change).unwrap();
+    }
+
+    fn decide(&mut self, alert: u64, change: ReviewChange) -> Result<AlertId, ReviewRefusal> {
+        self.engine.review(Subject::Alert(AlertId(alert)), change, Time(0))
     }
 
     /// Starts again from the stored bytes alone.

@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use super::{charts, date, figures};
 use crate::model::time::Time;
-use crate::view::alerts::Review;
 use crate::view::cluster::Gathering;
 use crate::view::person::Member;
+use crate::view::reviews::Review;
 use crate::view::{Audience, MemberPage, Opened, View};
 
 #[derive(Clone, Copy, PartialEq)]
