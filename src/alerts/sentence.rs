@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use crate::model::Name;
 use crate::model::event::{Evidence, Finding, FindingKind};
 use crate::model::time::{Span, Time};
+use crate::model::trend::Weeks;
 use crate::state::{AlertRow, FindingRow, TopicRow};
 
 /// Findings that the words name after the first. The list has them all.
@@ -28,7 +29,7 @@ pub fn telling_order(finding: &FindingRow) -> impl Ord + use<> {
     )
 }
 
-pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
+pub fn explain(alert: &AlertRow, weeks: Weeks, recent: Span) -> Evidence {
     let no_finding = FindingRow::about(TopicRow::of(FindingKind::Attribute, Name::default()));
     let lead = alert.findings.first().unwrap_or(&no_finding);
     let published = |finding: &FindingRow| Finding {
@@ -41,7 +42,7 @@ pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
         p_value: finding.p_value,
     };
     let is_growing_or_not = alert.since.is_some() && alert.ending.is_none();
-    let sentences = [Some(describe(alert)), is_growing_or_not.then(|| growth(recent_cases, recent))];
+    let sentences = [Some(describe(alert)), is_growing_or_not.then(|| growth(weeks, recent))];
     Evidence {
         case_count: alert.cases,
         alike: lead.alike,
@@ -50,7 +51,9 @@ pub fn explain(alert: &AlertRow, recent_cases: u32, recent: Span) -> Evidence {
         expected_share: lead.expected_share,
         p_value: lead.p_value,
         households: lead.households,
-        recent_cases,
+        recent_cases: weeks.recent,
+        previous_cases: weeks.previous,
+        trend: weeks.trend(),
         recent_days: recent.in_days(),
         since: alert.since.map_or(Time::UNKNOWN, Time),
         findings: alert.findings.iter().map(published).collect(),
@@ -102,7 +105,10 @@ fn predicate(finding: &FindingRow) -> String {
                 percent(f64::from(finding.alike) / f64::from(finding.known.max(1))),
                 percent(finding.expected_share),
             );
-            format!("have {attribute} {value} ({here} here, against {overall} of all cases)")
+            let known = finding.known;
+            format!(
+                "have {attribute} {value} ({here} of the {known} for whom it is known, against {overall} of all cases)"
+            )
         }
     }
 }
@@ -115,12 +121,15 @@ fn expectation(cases: f64) -> String {
     }
 }
 
-fn growth(recent_cases: u32, recent: Span) -> String {
+fn growth(weeks: Weeks, recent: Span) -> String {
     let days = recent.in_days();
     let period = if days.fract() == 0.0 && days > 1.0 { format!("{days} days") } else { recent.to_string() };
-    match recent_cases {
-        0 => format!("No case is from the last {period}."),
-        cases => format!("New in the last {period}: {cases}."),
+    match (weeks.recent, weeks.previous) {
+        (0, _) => format!("No case is from the last {period}."),
+        (cases, 0) => format!("New in the last {period}: {cases}."),
+        (cases, before) => {
+            format!("New in the last {period}: {cases}, after {before} in the {period} before.")
+        }
     }
 }
 

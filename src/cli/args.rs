@@ -131,6 +131,9 @@ pub struct ReplayArgs {
     /// Write a report of the result to this file, as one HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+    /// Add the ten most urgent outbreaks to the report, each with its cases
+    #[arg(long, requires = "report")]
+    pub full_report: bool,
     /// Afterwards, show the result on the page at http.listen
     #[arg(long)]
     pub serve: bool,

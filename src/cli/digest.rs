@@ -38,7 +38,8 @@ impl Digest {
         }
         let (clusters, cases) = engine.clusters_and_cases();
         let mut lines = vec![format!(
-            "\nFound {clusters} clusters, with {cases} cases.{}",
+            "\nFound {clusters} clusters, with {cases} cases.{}{}",
+            unlinked_cases(engine),
             if clusters > 0 { " The largest:" } else { "" }
         )];
         lines.extend(
@@ -54,6 +55,15 @@ impl Digest {
         });
         lines.extend(self.largest.iter().map(|(_, sentence)| format!("  {}", legible(sentence))));
         output::print(lines.join("\n") + "\n")
+    }
+}
+
+/// A sentence to follow the count of clustered cases, if that leaves any out.
+pub fn unlinked_cases(engine: &Engine) -> String {
+    let all = engine.graph().nodes.iter().filter(|(_, node)| node.is_case).count() as u64;
+    match all - engine.clusters_and_cases().1 {
+        0 => String::new(),
+        unlinked => format!(" With the {unlinked} that have no link, there are {all}."),
     }
 }
 

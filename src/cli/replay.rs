@@ -7,7 +7,7 @@ use anyhow::Result;
 use crossbeam_channel::{Sender, bounded};
 
 use super::args::{ReplayArgs, SettingsArgs};
-use super::digest::Digest;
+use super::digest::{Digest, unlinked_cases};
 use super::feed::Feed;
 use super::output::{self, remark};
 use crate::alerts::Leads;
@@ -18,7 +18,8 @@ use crate::model::event::{Event, Shard};
 use crate::model::record::Record;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
-use crate::view::{Audience, EventLog, Filter, KeptEvents, View};
+use crate::view::print::ReportQuery;
+use crate::view::{Audience, EventLog, KeptEvents, View};
 
 /// A global pass runs when the edits since the last outnumber both this and thrice the links there were.
 const LEAST_EDITS_FOR_A_PASS: u64 = 1000;
@@ -138,7 +139,10 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     leads.warning().into_iter().for_each(remark);
     if let Some((path, view)) = args.report.as_ref().zip(view.as_ref()) {
         output::to_file(path, |out| {
-            out.write_all(view.day_report(&Filter::default(), Audience::Investigator).as_bytes())
+            out.write_all(
+                view.day_report(&ReportQuery::of_everyone(args.full_report), Audience::Investigator)
+                    .as_bytes(),
+            )
         })?;
         remark(format!("The report is in {}.", path.display()));
     }
@@ -178,7 +182,7 @@ fn new_replay(settings: &Settings, args: &ReplayArgs, events: Sender<Vec<Event>>
 
 fn report(engine: &Engine, args: &ReplayArgs) -> Result<()> {
     let (clusters, cases) = engine.clusters_and_cases();
-    remark(format!("At the end, {cases} cases are in {clusters} clusters."));
+    remark(format!("At the end, {cases} cases are in {clusters} clusters.{}", unlinked_cases(engine)));
     if engine.expired() > 0 {
         remark(format!(
             "{} meetings fell out of the window on the way; --set window.retention=off keeps all.",

@@ -8,6 +8,7 @@ use utoipa::openapi::{RefOr, Schema};
 
 use super::Name;
 use super::time::Time;
+use super::trend::Trend;
 
 macro_rules! public_id {
     ($(#[$doc:meta])* $name:ident) => {
@@ -127,7 +128,7 @@ pub struct Event {
 }
 
 /// The schema of a flattened `Option<T>`: the fields of `T`, with none required.
-fn optional_fields<T: ToSchema>() -> RefOr<Schema> {
+pub fn optional_fields<T: ToSchema>() -> RefOr<Schema> {
     fn relax(schema: &mut RefOr<Schema>) {
         match schema {
             RefOr::T(Schema::Object(object)) => object.required.clear(),
@@ -189,6 +190,9 @@ pub struct Evidence {
     pub households: u32,
     /// The alert's cases whose date falls in the last `recent_days`.
     pub recent_cases: u32,
+    /// Those in as many days before that.
+    pub previous_cases: u32,
+    pub trend: Trend,
     pub recent_days: f64,
     /// The date of the first case that the alert is about.
     #[schema(value_type = Option<String>, format = DateTime)]

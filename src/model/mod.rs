@@ -9,6 +9,7 @@ pub mod review;
 pub mod status;
 pub mod text;
 pub mod time;
+pub mod trend;
 
 /// An id or a short text. Up to 24 bytes need no allocation.
 pub type Name = compact_str::CompactString;

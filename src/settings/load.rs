@@ -58,10 +58,11 @@ impl Layers {
 
 /// The lengths of time that follow `input.pace` unless they are set.
 fn usual_lengths() -> impl Iterator<Item = (&'static str, Span)> {
-    let Settings { alert, window, .. } = Settings::default();
+    let Settings { alert, window, tracing, .. } = Settings::default();
     let lengths = [
         ("alert.span", alert.span.0),
         ("alert.recent", Some(alert.recent)),
+        ("tracing.follow_up", Some(tracing.follow_up)),
         ("window.close_after", window.close_after.0),
         ("window.retention", window.retention.0),
     ];

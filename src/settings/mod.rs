@@ -64,6 +64,8 @@ pub struct Settings {
     pub attributes: Attributes,
     pub measure: Measure,
     pub alert: Alert,
+    pub tracing: Tracing,
+    pub report: Report,
     pub metrics: Metrics,
     pub alertmanager: Alertmanager,
     pub watchdog: Watchdog,
@@ -191,6 +193,10 @@ impl Attributes {
 }
 
 section!(Measure { purq_beta: f64 = 1.0 });
+
+section!(Tracing { follow_up: Span = Span::days(14) });
+
+section!(Report { title: Option<String> = None });
 
 section!(Metrics {
     top_clusters: usize = 20,

@@ -6,15 +6,13 @@ use super::index::Index;
 use crate::alerts::score;
 use crate::model::Map;
 use crate::model::event::ClusterId;
-use crate::model::time::{Span, Time};
+use crate::model::trend::{Week, Weeks};
 use crate::state::{AlertRow, State};
 
 pub struct Progress {
     /// Its row in [`State::alerts`].
     pub slot: u32,
-    /// Cases whose date is within `alert.recent` of event time, and within the `alert.recent` before that.
-    pub recent_cases: u32,
-    pub previous_cases: u32,
+    pub weeks: Weeks,
     /// That of most of its cases first. Never empty.
     pub clusters: Vec<ClusterId>,
     pub score: f64,
@@ -29,15 +27,11 @@ pub struct ActiveAlerts {
 }
 
 impl ActiveAlerts {
-    pub fn of(state: &State, index: &Index, now: Time, recent: Span) -> ActiveAlerts {
+    pub fn of(state: &State, index: &Index, week: Week) -> ActiveAlerts {
         let progress = |(slot, row): (u32, &AlertRow)| {
-            let (mut recent_cases, mut previous_cases, mut held_by) = (0, 0, Vec::new());
-            for case in index.cases_of_alert(slot) {
-                let date = index.date(case);
-                recent_cases += u32::from(date > now - recent);
-                previous_cases += u32::from(date > now - recent - recent && date <= now - recent);
-                held_by.extend(index.cluster_of(case));
-            }
+            let weeks = week.count(index.cases_of_alert(slot).map(|case| index.date(case)));
+            let mut held_by: Vec<u32> =
+                index.cases_of_alert(slot).filter_map(|case| index.cluster_of(case)).collect();
             held_by.sort_unstable();
             let counted = held_by
                 .chunk_by(|a, b| a == b)
@@ -48,13 +42,7 @@ impl ActiveAlerts {
             clusters.extend(clusters.is_empty().then_some(ClusterId(row.cluster)));
             (
                 row.id,
-                Progress {
-                    slot,
-                    recent_cases,
-                    previous_cases,
-                    clusters,
-                    score: score(row, recent_cases, now, recent),
-                },
+                Progress { slot, weeks, clusters, score: score(row, weeks.recent, week.end, week.length) },
             )
         };
         let mut all: Vec<(u64, Progress)> =

@@ -14,6 +14,7 @@ use crate::model::event::{AlertId, ClusterId, Evidence, Resolution};
 use crate::model::review::ReviewStatus;
 use crate::model::text::same_name;
 use crate::model::time::{Day, Time};
+use crate::model::trend::Weeks;
 use crate::state::{AlertRow, EndingRow, ReviewRow, Verdict};
 
 const MOST_PER_PAGE: usize = 1000;
@@ -73,18 +74,18 @@ pub struct AlertPage {
     #[schema(value_type = Option<String>)]
     last_growth: Time,
     /// How many would pass in each `state`.
-    counts: StateCounts,
+    pub(super) counts: StateCounts,
     pub alerts: Vec<AlertEntry>,
 }
 
 #[derive(Default, Serialize, ToSchema)]
-struct StateCounts {
+pub(super) struct StateCounts {
     open: usize,
-    dormant: usize,
+    pub dormant: usize,
     dismissed: usize,
     resolved: usize,
     /// Active, and with the status `new`.
-    unreviewed: usize,
+    pub unreviewed: usize,
     /// In whatever state. These are the register.
     confirmed: usize,
 }
@@ -108,8 +109,6 @@ pub struct AlertEntry {
     pub last_case: Time,
     /// The cases in that cluster, the alert's or not. For a resolved alert, `case_count`.
     pub cases: u32,
-    /// Its cases in the `recent_days` before the last.
-    pub previous_cases: u32,
     /// `case_count`, and those of its cases who have left the window.
     pub cases_in_all: u32,
     /// When it last gained a case, by the real clock.
@@ -127,7 +126,7 @@ pub struct AlertEntry {
 #[derive(Serialize, ToSchema)]
 pub struct Ending {
     #[schema(value_type = Option<String>)]
-    time: Time,
+    pub time: Time,
     reason: Resolution,
     /// The alert that carries on with its cases.
     into_alert: Option<AlertId>,
@@ -143,15 +142,15 @@ struct Candidate<'a> {
 }
 
 impl Candidate<'_> {
-    fn recent_cases(&self) -> u32 {
-        self.progress.map_or(0, |progress| progress.recent_cases)
+    fn weeks(&self) -> Weeks {
+        self.progress.map_or_else(Weeks::default, |progress| progress.weeks)
     }
 
     fn state(&self) -> AlertState {
         match self.verdict.status {
             _ if self.progress.is_none() => AlertState::Resolved,
             ReviewStatus::Dismissed => AlertState::Dismissed,
-            ReviewStatus::Investigating | ReviewStatus::Confirmed if self.recent_cases() == 0 => {
+            ReviewStatus::Investigating | ReviewStatus::Confirmed if self.weeks().recent == 0 => {
                 AlertState::Dormant
             }
             _ => AlertState::Open,
@@ -159,7 +158,7 @@ impl Candidate<'_> {
     }
 
     fn entry(&self, view: &View, frame: &Frame, audience: Audience) -> AlertEntry {
-        let active = frame.active_alert(self.row, self.recent_cases());
+        let active = frame.active_alert(self.row, self.weeks());
         let ending = |ending: EndingRow| Ending {
             time: Time(ending.time),
             reason: ending.reason,
@@ -181,7 +180,6 @@ impl Candidate<'_> {
             grew: self.row.grew.map_or(Time::UNKNOWN, Time),
             last_case: self.row.last_case.map_or(Time::UNKNOWN, Time),
             cases: in_cluster.unwrap_or(self.row.cases),
-            previous_cases: self.progress.map_or(0, |progress| progress.previous_cases),
             score: self.progress.map_or(0.0, |progress| progress.score),
             evidence: active.evidence,
             review: Review::of(self.row.id, self.changes, audience),

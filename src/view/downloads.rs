@@ -8,20 +8,18 @@ use super::cluster::Opened;
 use super::links::text_of;
 use crate::input::spreadsheet;
 use crate::model::time::Time;
-use crate::state::NodeKind;
 
 const LINK_COLUMNS: [&str; 6] = ["from", "to", "date", "context", "directed", "weight"];
 
 impl Opened {
     /// Each meeting of two members, in the order of `LINK_COLUMNS`.
     fn meetings_within(&self) -> impl Iterator<Item = [String; 6]> {
-        let state = &self.frame.state;
+        let (group, frame) = (&self.group, &self.group.frame);
         let member = |slot: u32| {
-            let node = state.nodes.get(slot).filter(|node| node.kind == NodeKind::Person)?;
-            (state.members.get(slot) == Some(&self.line.cluster.slot)).then(|| node.id.to_string())
+            frame.state.nodes.get(slot).filter(|_| group.has(slot)).map(|node| node.id.to_string())
         };
-        self.meeting_rows().filter_map(move |row| {
-            let context = self.frame.context(row).unwrap_or_default().to_string();
+        group.meeting_rows().filter_map(move |row| {
+            let context = frame.context(row).unwrap_or_default().to_string();
             Some([
                 member(row.ends[0])?,
                 member(row.ends[1])?,

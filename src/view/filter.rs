@@ -54,6 +54,15 @@ impl Selection<'_> {
         self.values.as_ref().is_none_or(|values| person.values.iter().any(|value| values.contains(value)))
     }
 
+    /// Little is known of most contacts. One with no value of the filter's attribute goes by the case whom they met.
+    pub fn has_contact(&self, state: &State, contact: &NodeRow, case: &NodeRow) -> bool {
+        let Some(values) = &self.values else { return true };
+        let attribute = |value: &u32| state.values.get(*value).map(|row| row.attribute_number);
+        let is_known =
+            contact.values.iter().any(|own| values.iter().any(|value| attribute(value) == attribute(own)));
+        self.has_person(if is_known { contact } else { case })
+    }
+
     /// By a value of its cases, or a finding of its alerts.
     pub fn has_cluster(&self, frame: &Frame, cluster: &ClusterSummary) -> bool {
         let is_among =

@@ -10,7 +10,8 @@ use crate::measure::Census;
 use crate::model::Name;
 use crate::model::event::ClusterId;
 use crate::model::status::CaseDefinition;
-use crate::model::time::{Span, Time};
+use crate::model::time::Time;
+use crate::model::trend::{Trend, Week, Weeks};
 use crate::settings::Settings;
 use crate::state::{AlertRow, NodeKind, NodeRow, State};
 
@@ -40,13 +41,12 @@ pub struct Frame {
 
 pub struct Line {
     pub cluster: Arc<ClusterSummary>,
-    /// Cases whose date is within `alert.recent` of event time.
-    pub recent_cases: u32,
+    pub weeks: Weeks,
 }
 
 impl Line {
     pub fn is_growing(&self) -> bool {
-        self.recent_cases > 0 && !self.cluster.closed
+        self.weeks.trend() == Trend::Growing && !self.cluster.closed
     }
 }
 
@@ -65,8 +65,8 @@ impl Frame {
         self.state.alerts.get(progress.slot).expect("the active alerts are of the same commit")
     }
 
-    pub(super) fn recent_since(&self) -> Time {
-        self.time - self.settings.alert.recent
+    pub(super) fn week(&self) -> Week {
+        Week { end: self.time, length: self.settings.alert.recent }
     }
 
     pub(super) fn recent_days(&self) -> f64 {
@@ -77,18 +77,17 @@ impl Frame {
         node.kind == NodeKind::Person && self.definition.is_case(node.status)
     }
 
+    /// With their slots, in order.
+    pub(super) fn people(&self) -> impl Iterator<Item = (u32, &NodeRow)> {
+        self.state.nodes.rows().filter(|(_, node)| node.kind == NodeKind::Person)
+    }
+
     /// The fewest cases whose shared value may be shown.
     pub(super) fn smallest_group(&self, audience: Audience) -> u32 {
         match audience {
             Audience::Viewer => SMALLEST_GROUP.max(self.settings.metrics.privacy_floor),
             Audience::Investigator => 1,
         }
-    }
-}
-
-pub(super) fn count_day(counts: &mut BTreeMap<Time, u32>, time: Time) {
-    if let Some(time) = time.known() {
-        *counts.entry(time.floor(Span::DAY)).or_default() += 1;
     }
 }
 

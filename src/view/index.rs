@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use super::lists::{Lists, cell};
 use crate::model::status::{CaseDefinition, Status};
-use crate::model::time::{Span, Time};
+use crate::model::time::{Day, Time};
+use crate::model::trend::{Week, Weeks};
 use crate::model::{Map, Name};
 use crate::state::{NodeKind, NodeRow, State, ValueRow};
 
@@ -22,7 +23,8 @@ pub struct Background {
     pub value_cases: Vec<u32>,
     /// By an attribute's number, the cases for whom it is known.
     pub attribute_cases: Vec<u32>,
-    pub cases_by_day: BTreeMap<Time, u32>,
+    /// How many cases were reported so many days after their onset.
+    pub delays: BTreeMap<i32, u32>,
     pub people_by_status: [u32; Status::ALL.len()],
 }
 
@@ -73,8 +75,10 @@ impl Background {
                 add(cell(&mut self.attribute_cases, value.attribute_number.into(), 0));
             }
         }
-        if let Some(day) = Time(person.date).known().map(|date| date.floor(Span::DAY)) {
-            add(self.cases_by_day.entry(day).or_default());
+        if let Some((date, onset)) =
+            Time(person.date).known().zip(person.details.as_ref().and_then(|details| details.onset).map(Time))
+        {
+            add(self.delays.entry(Day::of(date).0 - Day::of(onset).0).or_default());
         }
     }
 }
@@ -98,7 +102,7 @@ impl Index {
                 self.replace_node(slot, old.map(|row| (&*earlier, row)), new, definition);
             }
         }
-        Arc::make_mut(&mut self.background).cases_by_day.retain(|_, cases| *cases > 0);
+        Arc::make_mut(&mut self.background).delays.retain(|_, cases| *cases > 0);
         for (node, old, new) in state.members.since(&earlier.members).filter(|(_, old, new)| old != new) {
             old.into_iter().for_each(|&cluster| self.members.remove(cluster, node));
             new.into_iter().for_each(|&cluster| self.members.insert(cluster, node));
@@ -190,20 +194,19 @@ impl Index {
         self.meetings.iter().flat_map(move |index| index.ends.items(node)).map(|end| end / 2)
     }
 
-    pub fn cases_after(&self, cluster: u32, time: Time) -> u32 {
-        self.members(cluster).filter(|&node| self.case_dates[node as usize] > time).count() as u32
+    pub fn weeks_of(&self, cluster: u32, week: Week) -> Weeks {
+        week.count(self.members(cluster).map(|node| self.case_dates[node as usize]))
     }
 
     /// The same for every cluster, by its slot.
-    pub fn all_cases_after(&self, time: Time) -> Vec<u32> {
-        let mut cases = vec![0; self.state.clusters.end()];
-        let recent = self
-            .clusters
-            .iter()
-            .zip(&self.case_dates)
-            .filter(|(cluster, date)| **date > time && **cluster != NO_CLUSTER);
-        recent.for_each(|(&cluster, _)| cases[cluster as usize] += 1);
-        cases
+    pub fn weeks_of_all(&self, week: Week) -> Vec<Weeks> {
+        let mut weeks = vec![Weeks::default(); self.state.clusters.end()];
+        for (&cluster, &date) in
+            self.clusters.iter().zip(&self.case_dates).filter(|(it, _)| **it != NO_CLUSTER)
+        {
+            weeks[cluster as usize].add(date, week);
+        }
+        weeks
     }
 
     /// The people and merged ids that have this id, in any letter case.
@@ -214,6 +217,10 @@ impl Index {
         rows.filter(move |(_, row)| {
             matches!(row.kind, NodeKind::Person | NodeKind::Alias(_)) && row.id.to_lowercase() == folded
         })
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = u32> {
+        self.settings.keys().copied()
     }
 
     /// The settings whose names hold this text, in any letter case, the shortest first.

@@ -3,17 +3,18 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::figures::Share;
 use super::filter::Filter;
 use super::frame::{Audience, Frame, Line};
 use super::report::Report;
 use crate::alerts::explain;
 use crate::engine::ClusterSummary;
-use crate::graph::ValueId;
 use crate::measure::AttributeCounts;
 use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId, Evidence};
 use crate::model::text::same_name;
 use crate::model::time::Time;
+use crate::model::trend::{Trend, Weeks};
 use crate::state::{AlertRow, Happening};
 
 const MOST_PER_PAGE: usize = 1000;
@@ -94,6 +95,9 @@ pub struct ClusterBrief {
     pub(super) cases: u32,
     /// Cases whose date is within `alert.recent` of event time.
     pub(super) recent_cases: u32,
+    /// Those in as long a time before that.
+    pub(super) previous_cases: u32,
+    trend: Trend,
     inside_links: i64,
     leaving_links: i64,
     conductance: Option<f64>,
@@ -111,17 +115,6 @@ pub struct ClusterBrief {
     alert: Option<ActiveAlert>,
     /// The active alerts that have a case here, the most urgent first, and up to 20.
     pub(super) alerts: Vec<ActiveAlert>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Share {
-    pub attribute: String,
-    pub value: String,
-    pub cases: u32,
-    /// Of the cases for whom the attribute is known.
-    pub share: f64,
-    /// The same over all cases in the window.
-    pub expected_share: f64,
 }
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -173,11 +166,11 @@ impl Report {
                 && wanted_values.as_ref().is_none_or(has_value)
         };
         let mut lines: Vec<&Line> = self.lines.iter().filter(passes).collect();
-        lines.sort_by_cached_key(|Line { cluster, recent_cases }| match query.sort.unwrap_or(Sort::Size) {
+        lines.sort_by_cached_key(|Line { cluster, weeks }| match query.sort.unwrap_or(Sort::Size) {
             Sort::Id => 0,
             Sort::Size => cluster.size.into(),
             Sort::Cases => cluster.cases.into(),
-            Sort::Recent => (*recent_cases).into(),
+            Sort::Recent => weeks.recent.into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
             Sort::Raised => {
@@ -214,16 +207,18 @@ impl Frame {
         split_from: Option<ClusterId>,
         audience: Audience,
     ) -> ClusterBrief {
-        let Line { cluster, recent_cases } = line;
+        let Line { cluster, weeks } = line;
         let alerts = self.alerts_in(cluster.id).take(MOST_ALERTS_OF_A_CLUSTER);
         let alerts: Vec<ActiveAlert> =
-            alerts.map(|(alert, progress)| self.active_alert(alert, progress.recent_cases)).collect();
+            alerts.map(|(alert, progress)| self.active_alert(alert, progress.weeks)).collect();
         ClusterBrief {
             id: cluster.id,
             shard: self.state.meta.shard,
             size: cluster.size,
             cases: cluster.cases,
-            recent_cases: *recent_cases,
+            recent_cases: weeks.recent,
+            previous_cases: weeks.previous,
+            trend: weeks.trend(),
             inside_links: cluster.links.inside,
             leaving_links: cluster.links.leaving(),
             conductance: cluster.links.conductance(self.census.links),
@@ -237,13 +232,13 @@ impl Frame {
         }
     }
 
-    pub(super) fn active_alert(&self, alert: &AlertRow, recent_cases: u32) -> ActiveAlert {
+    pub(super) fn active_alert(&self, alert: &AlertRow, weeks: Weeks) -> ActiveAlert {
         ActiveAlert {
             id: AlertId(alert.id),
             attribute: alert.attribute.to_string(),
             value: alert.value.to_string(),
             raised: Time(alert.raised),
-            evidence: explain(alert, recent_cases, self.settings.alert.recent),
+            evidence: explain(alert, weeks, self.settings.alert.recent),
         }
     }
 
@@ -252,7 +247,7 @@ impl Frame {
         let fewest = self.smallest_group(audience).max(2);
         let shares = AttributeCounts::each(&cluster.tally).flat_map(|counts| {
             let shared = counts.values.iter().filter(move |(_, cases)| *cases >= fewest);
-            shared.map(move |&(value, cases)| self.share(value, cases, counts.known))
+            shared.map(move |&(value, cases)| Share::of(self, value.slot(), cases, counts.known))
         });
         let is_alerting = |share: &Share| {
             self.alerts_in(cluster.id)
@@ -263,18 +258,5 @@ impl Frame {
         shares.max_by(|a, b| {
             is_alerting(a).cmp(&is_alerting(b)).then(standing_out(a).total_cmp(&standing_out(b)))
         })
-    }
-
-    pub(super) fn share(&self, value: ValueId, cases: u32, known: u32) -> Share {
-        let row = self.state.values.get(value.slot()).expect("a tally is of the same commit as the values");
-        let all_alike = self.background.value_cases[value.slot() as usize];
-        let all_known = self.background.attribute_cases[value.attribute().index()];
-        Share {
-            attribute: row.attribute.to_string(),
-            value: row.text.to_string(),
-            cases,
-            share: f64::from(cases) / f64::from(known),
-            expected_share: f64::from(all_alike) / f64::from(all_known),
-        }
     }
 }

@@ -4,44 +4,52 @@
 //! the clusters' summaries, and work out the rest on their own threads.
 
 mod active;
-mod alert_cases;
 mod alerts;
 mod cluster;
 mod downloads;
 mod events;
+mod figures;
 mod filter;
 mod frame;
+mod group;
 mod index;
 mod links;
 mod listing;
 mod lists;
+mod outbreak;
+mod people;
 mod person;
+mod phone_lists;
 pub mod print;
 mod report;
 mod reviews;
 mod search;
-mod tracing;
+mod setting_merges;
 mod values;
 mod whole;
 
 use std::sync::Arc;
 
 use active::ActiveAlerts;
-pub use alert_cases::{ListFormat, PeoplePage, PeopleQuery};
 pub use alerts::{AlertEntry, AlertPage, AlertQuery};
-pub use cluster::{ClusterDetail, MemberPage, Opened};
+pub use cluster::{ClusterDetail, Opened};
 use dashmap::DashMap;
 pub use events::{EventLog, KeptEvents, Update};
+pub use figures::{Totals, Tracing};
 pub use filter::Filter;
 use frame::Frame;
 pub use frame::{Audience, Line};
+pub use group::PortraitQuery;
 use index::Index;
 pub use listing::{ClusterPage, ClusterQuery};
+pub use outbreak::OutbreakDetail;
 use parking_lot::{Mutex, MutexGuard, RwLock};
+pub use people::{ListFormat, People, PeoplePage, PeopleQuery};
 pub use person::CaseDetail;
-pub use report::{Report, Timeline};
+pub use phone_lists::ListQuery;
+pub use report::{Report, Timeline, TimelineQuery};
 pub use search::Matches;
-pub use tracing::Tracing;
+pub use setting_merges::{SettingMerges, SettingsQuery};
 pub use values::ValueList;
 pub use whole::WholeNetwork;
 
@@ -49,6 +57,7 @@ use crate::engine::{Changes, ClusterSummary};
 use crate::measure::Census;
 use crate::model::event::ClusterId;
 use crate::model::time::Time;
+use crate::model::trend::Week;
 use crate::settings::Settings;
 use crate::state::State;
 
@@ -126,9 +135,9 @@ impl View {
         }
         let (Reading { frame, index }, clusters) =
             self.read(|_| self.clusters.iter().map(|entry| entry.value().clone()).collect());
-        let recent_cases = index.all_cases_after(frame.recent_since());
+        let weeks = index.weeks_of_all(frame.week());
         drop(index);
-        cached.insert(Arc::new(Report::new(frame, clusters, &recent_cases))).clone()
+        cached.insert(Arc::new(Report::new(frame, clusters, &weeks))).clone()
     }
 
     /// `pick` holds commits up, and sees the same one as the reading.
@@ -143,7 +152,14 @@ impl View {
         index.catch_up(&state, definition);
         let mut active = self.active_alerts.lock();
         if active.0 != version {
-            *active = (version, Arc::new(ActiveAlerts::of(&state, &index, time, self.settings.alert.recent)));
+            *active = (
+                version,
+                Arc::new(ActiveAlerts::of(
+                    &state,
+                    &index,
+                    Week { end: time, length: self.settings.alert.recent },
+                )),
+            );
         }
         let alerts = active.1.clone();
         let (settings, background) = (self.settings.clone(), index.background.clone());
@@ -159,6 +175,6 @@ impl View {
 
 impl Reading<'_> {
     fn line(&self, cluster: Arc<ClusterSummary>) -> Line {
-        Line { recent_cases: self.index.cases_after(cluster.slot, self.frame.recent_since()), cluster }
+        Line { weeks: self.index.weeks_of(cluster.slot, self.frame.week()), cluster }
     }
 }

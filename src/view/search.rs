@@ -1,5 +1,7 @@
 //! Finds a person, a cluster, an alert or a setting from what someone typed.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -39,7 +41,7 @@ fn number_of(text: &str, kind: &str) -> Option<u64> {
 }
 
 impl View {
-    /// Ids must be whole, and a setting's name need not be. Viewers find neither people nor settings.
+    /// Ids must be whole, and the name of a setting or an outbreak need not be. Viewers find neither people nor settings.
     pub fn search(&self, text: &str, audience: Audience) -> Matches {
         let text = Name::from(text.trim());
         let mut matches = Vec::new();
@@ -68,6 +70,15 @@ impl View {
             number_of(&text, "alert").and_then(|id| self.alert(AlertId(id), Audience::Viewer))
         {
             add(MatchKind::Alert, &entry.alert, self.successor(entry.cluster));
+        }
+        let is_called_so =
+            |name: &Name| !text.is_empty() && name.to_lowercase().contains(text.to_lowercase().as_str());
+        let verdicts =
+            self.state().verdicts().into_iter().filter(|(_, it)| it.name.as_ref().is_some_and(is_called_so));
+        for alert in
+            BTreeSet::from_iter(verdicts.map(|(alert, _)| alert)).into_iter().rev().take(MOST_OF_A_KIND)
+        {
+            add(MatchKind::Alert, &alert, None);
         }
         Matches { matches }
     }

@@ -76,8 +76,13 @@ impl Alerts {
         mut change: ReviewChange,
         now: Time,
     ) -> Result<AlertId, ReviewRefusal> {
-        let mut row =
-            AlertRow { raised: now.0, announced: now.0, attribute: MANUAL.into(), ..AlertRow::default() };
+        let mut row = AlertRow {
+            raised: now.0,
+            announced: now.0,
+            attribute: MANUAL.into(),
+            cluster: ClusterId::NONE.0,
+            ..AlertRow::default()
+        };
         let mut members = Vec::new();
         match opening {
             Opening::People => row.value = "chosen cases".into(),

@@ -16,6 +16,7 @@ use crate::alerts::sentence::explain;
 use crate::graph::NodeId;
 use crate::model::event::{AlertId, AlertNews, ClusterId, FindingKind, Resolution, Shard};
 use crate::model::time::{Day, Time};
+use crate::model::trend::Week;
 use crate::model::{Map, limits};
 use crate::state::{AlertRow, EndingRow, Part, TopicRow};
 
@@ -353,8 +354,8 @@ impl Round<'_> {
             let mut dated: Vec<_> =
                 cases().map(|case| (graph.nodes[case].date, &graph.nodes[case].name)).collect();
             dated.sort_unstable();
-            let recent_cases = dated.iter().filter(|(date, _)| *date > self.now - recent).count();
-            news.evidence = Some(explain(row, recent_cases as u32, recent));
+            let weeks = Week { end: self.now, length: recent }.count(dated.iter().map(|(date, _)| *date));
+            news.evidence = Some(explain(row, weeks, recent));
             news.case_ids = dated.into_iter().take(limits::IDS_PER_EVENT).map(|(_, id)| id.clone()).collect();
         }
         let cluster_number = main_cluster(self.scene, cases());

@@ -47,7 +47,7 @@ impl Scrape {
         );
         self.set(
             "clusters_growing",
-            "Open clusters with a case within alert.recent.",
+            "Open clusters with more cases within alert.recent than in as long before.",
             &[],
             Some(count(&Line::is_growing)),
         );
@@ -76,8 +76,8 @@ impl Scrape {
             .filter(|line| !line.cluster.closed && line.cluster.cases >= settings.privacy_floor)
             .collect();
         let surging = open.iter().filter(|line| {
-            line.recent_cases >= SURGE.max(settings.privacy_floor)
-                && 2 * line.recent_cases >= line.cluster.cases
+            line.weeks.recent >= SURGE.max(settings.privacy_floor)
+                && 2 * line.weeks.recent >= line.cluster.cases
         });
         for line in surging.rev().take(settings.max_alerts) {
             let labels = [("cluster", &*line.cluster.id.to_string())];
@@ -85,10 +85,10 @@ impl Scrape {
                 "cluster_surge_cases",
                 "The recent cases of each cluster that they have doubled, if 20 or more.",
                 &labels,
-                Some(line.recent_cases),
+                Some(line.weeks.recent),
             );
         }
-        for rank in [|line: &Line| line.cluster.cases, |line: &Line| line.recent_cases] {
+        for rank in [|line: &Line| line.cluster.cases, |line: &Line| line.weeks.recent] {
             open.sort_by_cached_key(|line| (Reverse(rank(line)), line.cluster.id));
             for line in open.iter().take(settings.top_clusters).filter(|line| rank(line) > 0) {
                 let labels = [("cluster", &*line.cluster.id.to_string())];
@@ -102,7 +102,7 @@ impl Scrape {
                     "cluster_recent_cases",
                     "Their cases within alert.recent.",
                     &labels,
-                    shown(line.recent_cases, settings),
+                    shown(line.weeks.recent, settings),
                 );
             }
         }

@@ -2,12 +2,26 @@
 
 use super::scrape::{Scrape, shown};
 use crate::settings;
-use crate::view::Report;
+use crate::view::{Filter, Report};
 
 /// Contexts are free text, so only the commonest get a series.
 const MOST_CONTEXTS: usize = 20;
 
 impl Scrape {
+    pub fn totals(&mut self, report: &Report, settings: &settings::Metrics) {
+        let totals = report.totals(&Filter::default());
+        for (name, help, cases) in [
+            ("window_cases", "Cases in the window, linked or not.", totals.cases),
+            ("recent_cases", "Those within alert.recent.", totals.recent_cases),
+            ("previous_cases", "Those in as long a time before that.", totals.previous_cases),
+            ("unlinked_cases", "Cases with no link or exposure.", totals.unlinked_cases),
+        ] {
+            self.set(name, help, &[], shown(cases, settings));
+        }
+        let last_record = totals.last_record.known().map(|time| time.0 as f64 / 1000.0);
+        self.set("last_record_timestamp_seconds", "When a record was last taken.", &[], last_record);
+    }
+
     pub fn tracing(&mut self, report: &Report, settings: &settings::Metrics) {
         let tracing = report.tracing();
         let is_shown = |count: u32, of: u32| shown(count, settings).and(shown(of, settings)).is_some();
@@ -27,18 +41,15 @@ impl Scrape {
             .filter(|rate| is_shown(rate.secondary_cases.count, rate.secondary_cases.of))
         {
             let labels = [("context", rate.context.as_deref().unwrap_or("(none)"))];
-            self.set(
-                "secondary_attack_rate",
-                "The share of the exposed who became cases.",
-                &labels,
-                Some(rate.secondary_cases.share),
-            );
-            self.set(
-                "exposed_people",
-                "People whom a case named, and who were not yet cases.",
-                &labels,
-                Some(rate.secondary_cases.of),
-            );
+            let cases = rate.secondary_cases;
+            for (name, help, value) in [
+                ("secondary_attack_rate", "The share of the exposed who are cases.", cases.share),
+                ("secondary_attack_rate_low", "The lower end of its 95% confidence interval.", cases.low),
+                ("secondary_attack_rate_high", "The upper end.", cases.high),
+                ("exposed_people", "People whom a case named, but for its likely source.", cases.of.into()),
+            ] {
+                self.set(name, help, &labels, Some(value));
+            }
         }
         let generations = Some(tracing.generations.len() as u32).filter(|&generations| generations > 0);
         self.set("generations", "The length of the longest known chain of infection.", &[], generations);

@@ -36,6 +36,7 @@ pub fn render(daemon: &Daemon) -> String {
             &daemon.settings.metrics,
         );
         scrape.reviews(&report);
+        scrape.totals(&report, &daemon.settings.metrics);
         scrape.tracing(&report, &daemon.settings.metrics);
         for attribute in report.summary().attributes.keys() {
             daemon.metrics.alerts.with_label_values(&[&index.to_string(), attribute]);

@@ -1,14 +1,16 @@
 //! Routes that read alerts.
 
 use axum::extract::{Path, State};
-use axum::http::{HeaderMap, header};
+use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Extension, Json};
 
-use super::answer::{App, CSV, ErrorBody, Problem, Query, absent, download, find_issuer, find_shard, read};
+use super::answer::{
+    App, ErrorBody, Problem, Query, absent, find_issuer, find_scope, listed, printable, read,
+};
 use super::audit::Visit;
 use crate::model::event::AlertId;
-use crate::view::{AlertPage, AlertQuery, ListFormat, PeoplePage, PeopleQuery};
+use crate::view::{AlertPage, AlertQuery, OutbreakDetail, PeoplePage, PeopleQuery, PortraitQuery};
 
 /// Alerts with their reviews, the most urgent first.
 #[utoipa::path(get, path = "/v1/alerts", params(AlertQuery), responses(
@@ -20,9 +22,7 @@ pub async fn list(
     Extension(visit): Extension<Visit>,
     Query(query): Query<AlertQuery>,
 ) -> Result<Json<AlertPage>, Problem> {
-    let issuer = query.alert.map(|id| find_issuer(&daemon, &id.to_string(), "alert").map(|(_, shard)| shard));
-    let (shard, audience) =
-        (issuer.unwrap_or_else(|| find_shard(&daemon, query.shard))?, visit.user.audience());
+    let (shard, audience) = (find_scope(&daemon, query.alert, query.shard)?, visit.user.audience());
     let page = read(move || shard.view.alerts(&query, audience)).await;
     // A note may name people.
     if page.alerts.iter().any(|entry| entry.review.note.is_some()) {
@@ -55,15 +55,42 @@ pub async fn cases(
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
-    let accepts_csv =
-        headers.get(header::ACCEPT).is_some_and(|types| types.as_bytes().starts_with(b"text/csv"));
     read(move || {
         let people = shard.view.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
-        Ok(if query.format.map_or(accepts_csv, |format| format == ListFormat::Csv) {
-            download(CSV, &format!("alert-{id}.csv"), |out| people.write_csv(out))
-        } else {
-            Json(people.page(&query)).into_response()
-        })
+        Ok(listed(&people, &query, &headers, &format!("alert-{id}")))
     })
     .await
+}
+
+/// One outbreak in full, across its clusters. For an alert that was merged, the one that carries on.
+#[utoipa::path(get, path = "/v1/alerts/{id}/outbreak", params(("id" = String, Path), PortraitQuery), responses(
+    (status = 200, body = OutbreakDetail),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn outbreak(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+    Query(query): Query<PortraitQuery>,
+) -> Result<Response, Problem> {
+    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
+    let answer = move || Some(Json(shard.view.outbreak(AlertId(id), &query, audience)?).into_response());
+    read(answer).await.ok_or_else(|| absent("alert"))
+}
+
+/// A dated report of one outbreak, for printing.
+#[utoipa::path(get, path = "/v1/alerts/{id}/report", params(("id" = String, Path)), responses(
+    (status = 200, content_type = "text/html", body = String),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn report(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+) -> Result<Response, Problem> {
+    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
+    read(move || shard.view.outbreak_report(AlertId(id), audience))
+        .await
+        .map(printable)
+        .ok_or_else(|| absent("alert"))
 }

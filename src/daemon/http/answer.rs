@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::{FromRequestParts, State};
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -15,6 +15,7 @@ use crate::daemon::shared::Shared;
 use crate::model::event::Shard;
 use crate::model::review::ReviewRefusal;
 use crate::store::{Batch, Order, Outcome};
+use crate::view::{ListFormat, People, PeopleQuery};
 
 /// How long a request waits for a shard to take what it brings, and again for that to be durable.
 pub const COMMIT_PATIENCE: Duration = Duration::from_secs(60);
@@ -86,6 +87,11 @@ pub fn find_issuer(daemon: &Daemon, id: &str, what: &'static str) -> Result<(u64
     Ok((id, find_shard(daemon, Some(Shard::issuer(id, daemon.settings.kafka.shards)))?))
 }
 
+/// The shard of the alert if one is named, and else the one that is asked for.
+pub fn find_scope(daemon: &Daemon, alert: Option<u64>, shard: Option<u32>) -> Result<Arc<Shared>, Problem> {
+    find_shard(daemon, alert.map(|alert| Shard::issuer(alert, daemon.settings.kafka.shards)).or(shard))
+}
+
 pub fn download(
     media_type: &str,
     name: &str,
@@ -101,6 +107,17 @@ pub fn download(
         body,
     )
         .into_response()
+}
+
+/// As CSV if the query or the `Accept` header asks for that.
+pub fn listed(people: &People, query: &PeopleQuery, headers: &HeaderMap, name: &str) -> Response {
+    let accepts_csv =
+        headers.get(header::ACCEPT).is_some_and(|types| types.as_bytes().starts_with(b"text/csv"));
+    if query.format.map_or(accepts_csv, |format| format == ListFormat::Csv) {
+        download(CSV, &format!("{name}.csv"), |out| people.write_csv(out))
+    } else {
+        Json(people.page(query)).into_response()
+    }
 }
 
 /// A report has its style inside it, and no script.

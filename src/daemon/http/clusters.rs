@@ -10,7 +10,7 @@ use super::answer::{
 use super::audit::Visit;
 use crate::daemon::registry::Daemon;
 use crate::model::event::ClusterId;
-use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, MemberPage, Opened, View};
+use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, Opened, PortraitQuery, View};
 
 /// Clusters in brief: filtered, sorted and paged.
 #[utoipa::path(get, path = "/v1/clusters", params(ClusterQuery), responses(
@@ -27,7 +27,7 @@ pub async fn list(
 }
 
 /// One cluster, with its members, links and history.
-#[utoipa::path(get, path = "/v1/clusters/{id}", params(("id" = String, Path), MemberPage), responses(
+#[utoipa::path(get, path = "/v1/clusters/{id}", params(("id" = String, Path), PortraitQuery), responses(
     (status = 200, body = ClusterDetail),
     (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
@@ -36,7 +36,7 @@ pub async fn detail(
     State(daemon): App,
     Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
-    Query(page): Query<MemberPage>,
+    Query(page): Query<PortraitQuery>,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
     let (suffix, audience) =

@@ -13,6 +13,7 @@ mod people;
 mod probes;
 mod reviews;
 mod server;
+mod setting_merges;
 mod shard;
 mod upload;
 mod users;
@@ -39,6 +40,7 @@ fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> 
         ("/v1/shards", Need::Counts, get(shard::shards)),
         ("/v1/summary", Need::Counts, get(shard::summary)),
         ("/v1/timeline", Need::Counts, get(shard::timeline)),
+        ("/v1/totals", Need::Counts, get(shard::totals)),
         ("/v1/tracing", Need::Counts, get(shard::tracing)),
         ("/v1/values", Need::Counts, get(shard::values)),
         ("/v1/report", Need::Counts, get(shard::report)),
@@ -48,6 +50,11 @@ fn api(daemon: &Daemon) -> Vec<(&'static str, Need, MethodRouter<Arc<Daemon>>)> 
         ("/v1/alerts/{id}", Need::Counts, get(alerts::cluster)),
         ("/v1/alerts/{id}/cases", Need::People, get(alerts::cases)),
         ("/v1/alerts/{id}/review", Need::Review, post(reviews::review).layer(allowance.clone())),
+        ("/v1/alerts/{id}/outbreak", Need::Counts, get(alerts::outbreak)),
+        ("/v1/alerts/{id}/report", Need::Counts, get(alerts::report)),
+        ("/v1/settings/merges", Need::People, get(setting_merges::list)),
+        ("/v1/settings/merges", Need::Review, post(setting_merges::merge).layer(allowance)),
+        ("/v1/people", Need::People, get(people::list)),
         ("/v1/clusters", Need::Counts, get(clusters::list)),
         ("/v1/clusters/{id}", Need::Counts, get(clusters::detail)),
         ("/v1/clusters/{id}/report", Need::Counts, get(clusters::report)),

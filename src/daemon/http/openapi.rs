@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
-use super::{alerts, clusters, events, ingest, people, probes, reviews, shard};
+use super::{alerts, clusters, events, ingest, people, probes, reviews, setting_merges, shard};
 use crate::daemon::Daemon;
 use crate::model::event::{AlertId, Event, Finding, Resolution};
 
@@ -19,11 +19,12 @@ use crate::model::event::{AlertId, Event, Finding, Resolution};
     paths(
         probes::metrics, probes::health, probes::readiness,
         ingest::post_records,
-        shard::shards, shard::summary, shard::timeline, shard::tracing, shard::values, shard::report,
+        shard::shards, shard::summary, shard::timeline, shard::totals, shard::tracing, shard::values, shard::report,
         shard::network, shard::partition, shard::export, shard::set_clock,
-        alerts::list, alerts::cluster, alerts::cases, reviews::review, reviews::open,
+        alerts::list, alerts::cluster, alerts::cases, alerts::outbreak, alerts::report,
+        reviews::review, reviews::open, setting_merges::list, setting_merges::merge,
         clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
-        people::me, people::case, people::search,
+        people::me, people::list, people::case, people::search,
         events::follow,
     ),
     security(("token" = []), ()),

@@ -1,15 +1,17 @@
 //! Routes that find people, and the one that tells users who they are.
 
 use axum::extract::{Path, State};
+use axum::http::HeaderMap;
+use axum::response::Response;
 use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::answer::{App, ErrorBody, Problem, Query, absent, find_shard, read};
+use super::answer::{App, ErrorBody, Problem, Query, absent, find_scope, find_shard, listed, read};
 use super::audit::Visit;
 use super::shard::Which;
 use super::users::Role;
-use crate::view::{CaseDetail, Matches};
+use crate::view::{CaseDetail, ListQuery, Matches, PeoplePage};
 
 #[derive(Serialize, ToSchema)]
 pub struct Me {
@@ -18,6 +20,10 @@ pub struct Me {
     roles: Vec<Role>,
     /// False for a finished replay, which nothing changes.
     is_live: bool,
+    /// `input.disease`.
+    disease: Option<String>,
+    /// Where records come from. It is empty without Kafka, when they come over HTTP.
+    input_topics: Vec<String>,
 }
 
 /// Who the request is taken to be from.
@@ -27,7 +33,25 @@ pub struct Me {
 ))]
 pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<Me> {
     let is_live = daemon.running().iter().all(|(_, shard)| shard.intake.is_some());
-    Json(Me { name: visit.user.name.into(), roles: visit.user.roles, is_live })
+    let (disease, kafka) = (daemon.settings.input.disease.clone(), &daemon.settings.kafka);
+    let input_topics = if kafka.is_on() { kafka.input_topic.0.clone() } else { Vec::new() };
+    Json(Me { name: visit.user.name.into(), roles: visit.user.roles, is_live, disease, input_topics })
+}
+
+/// Whom to phone: contacts under follow-up, or recent cases that tracing has not explained.
+#[utoipa::path(get, path = "/v1/people", params(ListQuery), responses(
+    (status = 200, content((PeoplePage = "application/json"), (String = "text/csv"))),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn list(
+    State(daemon): App,
+    Query(query): Query<ListQuery>,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
+    let shard = find_scope(&daemon, query.alert, query.shard)?;
+    let answer =
+        move || Some(listed(&shard.view.phone_list(&query)?, &query.paging(), &headers, query.list.label()));
+    read(answer).await.ok_or_else(|| absent("alert"))
 }
 
 /// A person, with their cluster and links.

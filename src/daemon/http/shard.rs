@@ -13,7 +13,8 @@ use crate::input::spreadsheet;
 use crate::measure::Summary;
 use crate::model::time::Time;
 use crate::store::Order;
-use crate::view::{Filter, Timeline, Tracing, ValueList, WholeNetwork};
+use crate::view::print::ReportQuery;
+use crate::view::{Filter, Timeline, TimelineQuery, Totals, Tracing, ValueList, WholeNetwork};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -47,13 +48,26 @@ pub async fn summary(State(daemon): App, Query(which): Query<Which>) -> Result<J
 }
 
 /// New cases and clusters by day.
-#[utoipa::path(get, path = "/v1/timeline", params(Filter), responses(
+#[utoipa::path(get, path = "/v1/timeline", params(TimelineQuery), responses(
     (status = 200, body = Timeline),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn timeline(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Timeline>, Problem> {
+pub async fn timeline(
+    State(daemon): App,
+    Query(query): Query<TimelineQuery>,
+) -> Result<Json<Timeline>, Problem> {
+    let shard = find_shard(&daemon, query.shard)?;
+    Ok(Json(read(move || shard.view.report().timeline(query)).await))
+}
+
+/// The cases in all, this week and last, linked or not.
+#[utoipa::path(get, path = "/v1/totals", params(Filter), responses(
+    (status = 200, body = Totals),
+    (status = "default", body = ErrorBody),
+))]
+pub async fn totals(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Totals>, Problem> {
     let shard = find_shard(&daemon, filter.shard)?;
-    Ok(Json(read(move || shard.view.report().timeline(&filter)).await))
+    Ok(Json(read(move || shard.view.report().totals(&filter)).await))
 }
 
 /// Known contacts, attack rates, generations and the serial interval.
@@ -88,17 +102,17 @@ pub async fn network(State(daemon): App, Query(which): Query<Which>) -> Result<J
 }
 
 /// A dated report of the day, for printing.
-#[utoipa::path(get, path = "/v1/report", params(Filter), responses(
+#[utoipa::path(get, path = "/v1/report", params(ReportQuery), responses(
     (status = 200, content_type = "text/html", body = String),
     (status = "default", body = ErrorBody),
 ))]
 pub async fn report(
     State(daemon): App,
     Extension(visit): Extension<Visit>,
-    Query(filter): Query<Filter>,
+    Query(query): Query<ReportQuery>,
 ) -> Result<Response, Problem> {
-    let (shard, audience) = (find_shard(&daemon, filter.shard)?, visit.audience().await?);
-    Ok(printable(read(move || shard.view.day_report(&filter, audience)).await))
+    let (shard, audience) = (find_shard(&daemon, query.shard)?, visit.audience().await?);
+    Ok(printable(read(move || shard.view.day_report(&query, audience)).await))
 }
 
 #[derive(Deserialize, IntoParams)]

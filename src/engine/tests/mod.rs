@@ -4,6 +4,7 @@ mod alerts;
 mod corrections;
 mod decisions;
 mod evidence;
+mod figures;
 mod model;
 mod oracle;
 mod random;

@@ -14,7 +14,7 @@ pub struct Meeting {
     /// The end that the record named first.
     pub source: Name,
     pub meeting: MeetingDetails,
-    filed: Time,
+    pub filed: Time,
 }
 
 #[derive(Default)]
@@ -24,6 +24,9 @@ pub struct Person {
     pub household: Option<Name>,
     /// When they became a case, or else when they were first seen.
     pub date: Option<Time>,
+    pub onset: Option<Time>,
+    /// They were being traced when they became a case.
+    pub was_contact: bool,
     has_own_date: bool,
     is_status_assumed: bool,
     status_date: Option<Time>,
@@ -37,8 +40,9 @@ impl Person {
         !self.is_blank && !matches!(self.status, Some(Status::Contact | Status::Discarded))
     }
 
-    fn take_status(&mut self, status: Option<Status>, was_case: bool, time: Time) {
+    fn take_status(&mut self, status: Option<Status>, was_case: bool, has_met: bool, time: Time) {
         if !was_case && status.is_some_and(|status| status <= Status::Suspected) {
+            self.was_contact |= has_met && self.status == Some(Status::Contact) && !self.is_status_assumed;
             self.date = Some(time);
         }
         self.is_status_assumed &= status.is_none();
@@ -89,7 +93,7 @@ impl Model {
             }
             Record::Person(told) => {
                 let was_case = self.people.get(&self.who(&told.id)).is_some_and(Person::is_case);
-                let cutoff = self.now - self.retention;
+                let (cutoff, has_met) = (self.now - self.retention, self.has_met(&self.who(&told.id)));
                 if self.people.get(&self.who(&told.id)).is_none_or(|it| it.is_blank) {
                     self.departed.remove(&told.id);
                 }
@@ -115,8 +119,9 @@ impl Model {
                     } else if told.time.is_some() && told.time != person.date {
                         (person.date, person.status_date) = (told.time, None);
                     }
-                    person.take_status(told.status, was_case, time);
+                    person.take_status(told.status, was_case, has_met, time);
                 }
+                person.onset = told.onset.or(person.onset.filter(|_| !told.cleared.onset));
                 person.household =
                     told.household.clone().or(person.household.take().filter(|_| !told.cleared.household));
                 person.is_blank = false;
@@ -212,6 +217,10 @@ impl Model {
         pairs
     }
 
+    fn has_met(&self, id: &Name) -> bool {
+        self.meetings.iter().any(|it| it.ends.contains(id))
+    }
+
     fn who(&self, id: &Name) -> Name {
         self.aliases.get(id).unwrap_or(id).clone()
     }
@@ -236,11 +245,12 @@ impl Model {
         if !end.attributes.is_empty() {
             self.describe(id, time, &end.attributes);
         }
+        let has_met = self.has_met(&self.who(id));
         let person = self.people.entry(self.who(id)).or_default();
         // Statuses are ordered from the surest case down.
         let is_demotion = |status: &Status| was_case && *status > person.status.unwrap_or(Status::Suspected);
         let status = end.status.filter(|status| !is_demotion(status));
-        person.take_status(status, was_case, time);
+        person.take_status(status, was_case, has_met, time);
     }
 
     fn describe(&mut self, id: &Name, time: Time, attributes: &[Attribute]) -> &mut Person {
@@ -288,8 +298,14 @@ impl Model {
             person.reported = person.reported.max(Some(self.now));
             return;
         }
+        let have_met = [self.has_met(&kept), self.has_met(&old)];
         let person = self.describe(&kept, self.now, &[]);
         person.is_blank = false;
+        let traced_since = [&*person, &gone]
+            .into_iter()
+            .zip(have_met)
+            .filter(|(it, has_met)| *has_met && it.status == Some(Status::Contact));
+        let traced_since = traced_since.map(|(it, _)| it.date).min();
         let own = (person.is_case(), person.date);
         let is_promoted = gone.is_case() && gone.status.is_some() && person.status == Some(Status::Contact);
         person.status = if is_promoted { gone.status } else { person.status.or(gone.status) };
@@ -297,6 +313,9 @@ impl Model {
             .into_iter()
             .filter(|(is_case, _)| *is_case == person.is_case());
         person.date = alike.filter_map(|(_, date)| date).min().or(person.date);
+        person.was_contact |=
+            gone.was_contact || (person.is_case() && traced_since.is_some_and(|since| since <= person.date));
+        person.onset = person.onset.or(gone.onset);
         person.is_status_assumed &= !is_promoted;
         person.has_own_date |= gone.has_own_date;
         person.status_date = person.status_date.max(gone.status_date);

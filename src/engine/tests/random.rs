@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use fastrand::Rng;
 
+use super::figures::check_figures;
 use super::model::{Model, is_setting};
 use super::oracle::Oracle;
 use super::*;
@@ -51,11 +52,12 @@ fn random_record(rng: &mut Rng, today: u32, people: u32) -> Value {
         [rng.usize(..6)];
     let household = (rng.u8(..3) == 0).then(|| format!("h{}", rng.u32(..people / 3)));
     let context = [None, Some("work"), Some("work"), Some("home"), Some("choir")][rng.usize(..5)];
+    let onset = rng.bool().then(|| time(today - rng.u32(..12)));
     let directed = rng.u8(..5) == 0;
     match rng.u8(..40) {
         0..8 => {
             json!({"type": "case", "id": a, "time": when, "attributes": attributes, "lat": rng.u8(..3), "lon": 0,
-                "status": status, "household": household})
+                "status": status, "household": household, "onset": onset})
         }
         8..25 => json!({"source": a, "target": b, "time": when, "id": id, "weight": weight,
             "context": context, "directed": directed}),
@@ -271,7 +273,9 @@ fn check_alerts(rig: &Rig, model: &Model, announced: &BTreeSet<u64>) {
         assert!(listed.insert(id) && cases.iter().all(|case| model.people[case].is_case()), "{entry}");
         let dates = || cases.iter().map(|case| model.people[case].date.unwrap());
         let weeks_ago = |weeks: i64| {
-            dates().filter(|date| (model.now.0 - date.0).div_euclid(Span::days(7).0) == weeks).count()
+            dates()
+                .filter(|date| (model.now.0 - date.0).div_euclid(rig.settings.alert.recent.0) == weeks)
+                .count()
         };
         let expected = json!([cases.len(), dates().min(), dates().max(), weeks_ago(0), weeks_ago(1)]);
         assert_eq!(
@@ -300,6 +304,8 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         "alert.min_size=3",
         "alert.span=4d",
         "alert.significance=off",
+        "alert.recent=3d",
+        "tracing.follow_up=4d",
         "ablp.runs=3",
     ];
     let mut rig = Rig::new(&[&fixed[..], &[&retention, &method, &floor]].concat());
@@ -338,6 +344,9 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         check(&rig, &model, rejected);
         check_findings(&rig, &model);
         check_alerts(&rig, &model, &active_alerts);
+        if rng.u8(..4) == 0 {
+            check_figures(&rig, &model);
+        }
         if rng.u8(..10) == 0 {
             job = None;
             rig.restart();

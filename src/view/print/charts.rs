@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use maud::{Markup, html};
 
-use super::date;
+use super::page::date;
 use crate::model::time::{Span, Time};
+use crate::view::figures::{CasesOnDay, CurveNotes, DatedBy};
 use crate::view::links::Link;
 use crate::view::person::Member;
 
@@ -51,20 +52,35 @@ impl Axis {
     }
 }
 
-/// It runs to `today`, so that a quiet spell shows.
-pub fn curve(days: &[(Time, u32)], today: Time) -> Markup {
-    let days: Vec<(Time, u32)> =
-        days.iter().copied().filter(|&(day, cases)| cases > 0 && day <= today).collect();
-    let Some(&(first, _)) = days.first() else { return html! { p { "No case has a date." } } };
-    let (axis, base) = (Axis::new(first.min(today - Span::days(13)), today, 34.0, WIDTH - 10.0), 100.0);
-    let most = days.iter().map(|&(_, cases)| cases).max().unwrap_or(1);
+/// A quiet spell of up to this long is drawn after the last case.
+const QUIET_DAYS: Span = Span::days(60);
+
+/// With its heading, and what it leaves out.
+pub fn curve(days: &[CasesOnDay], notes: &CurveNotes, today: Time) -> Markup {
+    let by = if notes.by == DatedBy::Onset { "onset" } else { "report" };
+    html! {
+        h2 { "New cases by date of " (by) }
+        @if let Some((first, last)) = days.first().zip(days.last()) {
+            @let end = today.clamp(last.day, last.day + QUIET_DAYS);
+            (bars(days, &Axis::new(first.day.min(end - Span::days(13)), end, 34.0, WIDTH - 10.0)))
+        }
+        p.muted {
+            @if days.iter().any(|day| day.is_incomplete) { "The pale days, from " (date(notes.incomplete_from)) ", are still incomplete. " }
+            @if notes.earlier_cases > 0 { "Not drawn, as they are from before the window: " (notes.earlier_cases) ". " }
+            @if notes.undated_cases > 0 { "Not drawn, for want of a date of " (by) ": " (notes.undated_cases) "." }
+        }
+    }
+}
+
+fn bars(days: &[CasesOnDay], axis: &Axis) -> Markup {
+    let (base, most) = (100.0, days.iter().map(|day| day.cases).fold(1, u32::max));
     html! { svg viewBox={ "0 0 " (WIDTH) " 120" } role="img" aria-label={ "New cases by day, at most " (most) } {
         line.grid x1=(axis.left) x2=(axis.right) y1="10" y2="10" {}
         text x="28" y="13" text-anchor="end" { (most) }
         text x="28" y=(base) text-anchor="end" { "0" }
-        @for &(day, cases) in &days {
+        @for &CasesOnDay { day, cases, is_incomplete } in days {
             @let height = 90.0 * f64::from(cases) / f64::from(most);
-            rect x=(format!("{:.1}", axis.x(day))) y=(format!("{:.1}", base - height)) width=(format!("{:.2}", 0.9 * axis.day_width())) height=(format!("{height:.1}")) {}
+            rect.incomplete[is_incomplete] x=(format!("{:.1}", axis.x(day))) y=(format!("{:.1}", base - height)) width=(format!("{:.2}", 0.9 * axis.day_width())) height=(format!("{height:.1}")) {}
         }
         (axis.draw(base))
     } }

@@ -2,10 +2,18 @@
 
 use maud::{Markup, html};
 
-use crate::view::tracing::{Proportion, Tracing};
+use crate::view::figures::{Proportion, Tracing};
 
 pub fn percent(share: f64) -> String {
     if share > 0.0 && share < 0.005 { "<1%".into() } else { format!("{:.0}%", 100.0 * share) }
+}
+
+pub fn case_tiles(cases: u32, recent: u32, previous: u32, days: f64) -> Vec<(u32, String)> {
+    vec![
+        (cases, "cases".into()),
+        (recent, format!("in the last {days} days")),
+        (previous, format!("in the {days} days before")),
+    ]
 }
 
 pub fn tiles(counts: &[(u32, String)]) -> Markup {
@@ -19,10 +27,16 @@ pub fn tracing(tracing: &Tracing, recent_days: f64) -> Markup {
     rows.extend(tracing.known_contacts.iter().map(|part| ("Known contacts".into(), words(part), known)));
     let recent = format!("Known contacts, last {recent_days} days");
     rows.extend(tracing.recent_known_contacts.iter().map(|part| (recent.clone(), words(part), "")));
-    let mut attack = "People named by a case who became cases later, of those named who were not yet cases.";
+    let mut attack = "Of the people whom a case named, those who are cases. Its likely source is left out.";
     for rate in tracing.attack_rates.iter().take(8) {
         let name = format!("Secondary attack rate, {}", rate.context.as_deref().unwrap_or("no context"));
-        rows.push((name, words(&rate.secondary_cases), std::mem::take(&mut attack)));
+        let Proportion { count, of, share, low, high } = rate.secondary_cases;
+        let [share, low, high] = [share, low, high].map(|share| format!("{:.1}%", 100.0 * share));
+        rows.push((
+            name,
+            format!("{share} ({count} of {of}; 95% CI {low} to {high})"),
+            std::mem::take(&mut attack),
+        ));
     }
     if !tracing.generations.is_empty() {
         let figure =

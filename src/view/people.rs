@@ -1,21 +1,35 @@
-//! An alert's own cases, whichever clusters they are in.
+//! A list of people, as a page of JSON or as a table.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::View;
 use super::frame::Frame;
 use super::person::Member;
 use crate::input::spreadsheet;
-use crate::model::event::{AlertId, ClusterId};
+use crate::model::Map;
+use crate::model::event::{ClusterId, optional_fields};
+use crate::model::time::Time;
 
 const MOST_PER_PAGE: usize = 10_000;
 
 /// A list of people as of one commit. It holds up neither commits nor other readers.
 pub struct People {
-    frame: Frame,
+    pub(super) frame: Frame,
     /// Their slots, in the list's order.
-    slots: Vec<u32>,
+    pub(super) slots: Vec<u32>,
+    /// By slot, in a list of contacts under follow-up.
+    pub(super) follow_ups: Option<Map<u32, FollowUp>>,
+}
+
+#[derive(Clone, Serialize, ToSchema)]
+pub(super) struct FollowUp {
+    /// The case whom they met last.
+    pub met_case: String,
+    #[schema(value_type = String)]
+    pub met_on: Time,
+    /// The last day of follow-up.
+    #[schema(value_type = String)]
+    pub follow_up_ends: Time,
 }
 
 #[derive(Default, Deserialize, IntoParams)]
@@ -23,8 +37,8 @@ pub struct People {
 #[into_params(parameter_in = Query)]
 pub struct PeopleQuery {
     /// 100 if left out, and at most 10000.
-    limit: Option<usize>,
-    offset: Option<usize>,
+    pub(super) limit: Option<usize>,
+    pub(super) offset: Option<usize>,
     /// `csv` gives everyone, whatever `limit` says.
     #[param(inline)]
     pub format: Option<ListFormat>,
@@ -50,18 +64,10 @@ struct ListedPerson {
     person: Member,
     /// Null for a person without links or exposures.
     cluster: Option<ClusterId>,
-}
-
-impl View {
-    /// The earliest first. An alert that is over has those of its last cases who are still in the window.
-    pub fn cases_of_alert(&self, alert: AlertId) -> Option<People> {
-        let (reading, ()) = self.read(|_| ());
-        let state = &reading.frame.state;
-        let (slot, _) = state.alerts.rows().find(|(_, row)| row.id == alert.0)?;
-        let mut slots: Vec<u32> = reading.index.cases_of_alert(slot).collect();
-        slots.sort_by_key(|&case| state.nodes.get(case).map(|case| (case.date, &case.id)));
-        Some(People { frame: reading.frame, slots })
-    }
+    /// Only in the list `follow_up`.
+    #[serde(flatten)]
+    #[schema(schema_with = optional_fields::<FollowUp>)]
+    follow_up: Option<FollowUp>,
 }
 
 impl People {
@@ -72,6 +78,7 @@ impl People {
             Some(ListedPerson {
                 person: self.frame.member(state.nodes.get(slot)?),
                 cluster: state.cluster_of(slot),
+                follow_up: self.follow_ups.as_ref().map(|follow_ups| follow_ups[&slot].clone()),
             })
         };
         PeoplePage {
@@ -82,7 +89,14 @@ impl People {
     }
 
     pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        let (header, rows) = self.frame.people_table(&self.slots);
+        let (mut header, mut rows) = self.frame.people_table(&self.slots);
+        if let Some(follow_ups) = &self.follow_ups {
+            header.extend(["met_case", "met_on", "follow_up_ends"].map(String::from));
+            for (row, slot) in rows.iter_mut().zip(&self.slots) {
+                let FollowUp { met_case, met_on, follow_up_ends } = &follow_ups[slot];
+                row.extend([met_case.clone(), met_on.to_string(), follow_up_ends.to_string()]);
+            }
+        }
         spreadsheet::write(out, &header.iter().map(String::as_str).collect::<Vec<_>>(), rows)
     }
 }

@@ -1,17 +1,19 @@
-//! The figures that tracers report, each with its denominator. docs/measures.md defines them.
+//! The figures that tracers report.
 
-use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::filter::Filter;
-use super::frame::Frame;
+use super::attack_rate::{AttackRate, attack_rates};
+use super::proportion::Proportion;
 use crate::model::Map;
 use crate::model::status::Status;
 use crate::model::time::{Span, Time};
-use crate::state::{MeetingRow, NodeKind, NodeRow};
+use crate::state::{MeetingRow, NodeRow};
+use crate::view::filter::Filter;
+use crate::view::frame::Frame;
+use crate::view::lists::cell;
 
 /// A figure that the data cannot give is null or empty.
 #[derive(Clone, Default, Serialize, ToSchema)]
@@ -27,22 +29,6 @@ pub struct Tracing {
     pub serial_interval: Option<SerialInterval>,
 }
 
-#[derive(Clone, Copy, Serialize, ToSchema)]
-pub struct Proportion {
-    pub count: u32,
-    pub of: u32,
-    pub share: f64,
-}
-
-/// Of the people whom a case named in this context, and who were not cases by then, those who are now.
-#[derive(Clone, Serialize, ToSchema)]
-pub struct AttackRate {
-    /// Null for links without one.
-    pub context: Option<String>,
-    #[serde(flatten)]
-    pub secondary_cases: Proportion,
-}
-
 /// From the onset of a case to that of someone they infected, in days.
 #[derive(Clone, Copy, Serialize, ToSchema)]
 pub struct SerialInterval {
@@ -51,13 +37,6 @@ pub struct SerialInterval {
     pub median: f64,
     /// Null for a single pair.
     pub standard_deviation: Option<f64>,
-}
-
-impl Proportion {
-    fn of(outcomes: impl Iterator<Item = bool>) -> Option<Proportion> {
-        let (count, of) = outcomes.fold((0, 0), |(count, of), holds| (count + u32::from(holds), of + 1));
-        (of > 0).then(|| Proportion { count, of, share: f64::from(count) / f64::from(of) })
-    }
 }
 
 impl SerialInterval {
@@ -77,38 +56,38 @@ impl SerialInterval {
 }
 
 impl Tracing {
-    pub(super) fn overall(frame: &Frame, filter: &Filter) -> Tracing {
+    pub(in crate::view) fn overall(frame: &Frame, filter: &Filter) -> Tracing {
         let selection = filter.select(&frame.state);
         let mut nodes = vec![None; frame.state.nodes.end()];
         frame.state.nodes.rows().for_each(|(slot, node)| nodes[slot as usize] = Some(node));
         let node = |slot: u32| nodes[slot as usize];
-        let cases: Vec<&NodeRow> = nodes
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|node| frame.is_case(node) && selection.has_person(node))
-            .collect();
-        let has_contacts = frame.has_contacts();
+        let is_picked = |person: &NodeRow| frame.is_case(person) && selection.has_person(person);
+        let is_own_case: Vec<bool> = nodes.iter().map(|node| node.is_some_and(is_picked)).collect();
+        let cases: Vec<&NodeRow> = nodes.iter().flatten().copied().filter(|node| is_picked(node)).collect();
+        let has_rates = frame.has_attack_rates(&cases);
         let matters = |row: &&MeetingRow| {
-            (has_contacts || row.directed)
-                && node(row.ends[0]).is_some_and(|source| selection.has_person(source))
+            (has_rates || row.directed) && row.ends.iter().any(|&end| is_own_case[end as usize])
         };
         let meetings: Vec<&MeetingRow> =
             frame.state.meetings.rows().map(|(_, row)| row).filter(matters).collect();
-        Tracing::of(frame, &cases, &meetings, node).0
+        Tracing::of(frame, &cases, &meetings, |slot| is_own_case[slot as usize], node).0
     }
 
-    /// For these cases, and the meetings that have one of them as their source. Each case's generation comes too.
-    pub(super) fn of<'a>(
+    /// For these cases and their meetings. Each case's generation comes too.
+    pub(in crate::view) fn of<'a>(
         frame: &Frame,
         cases: &[&NodeRow],
         meetings: &[&MeetingRow],
+        is_own_case: impl Fn(u32) -> bool,
         node: impl Fn(u32) -> Option<&'a NodeRow>,
     ) -> (Tracing, Map<u32, u32>) {
-        let are_cases = |row: &&&MeetingRow| {
-            row.directed && row.ends.iter().all(|&end| node(end).is_some_and(|end| frame.is_case(end)))
+        let is_infection = |row: &&&MeetingRow| {
+            row.directed
+                && is_own_case(row.ends[0])
+                && node(row.ends[1]).is_some_and(|end| frame.is_case(end))
         };
-        let mut infections: Vec<[u32; 2]> = meetings.iter().filter(are_cases).map(|row| row.ends).collect();
+        let mut infections: Vec<[u32; 2]> =
+            meetings.iter().filter(is_infection).map(|row| row.ends).collect();
         infections.sort_unstable();
         infections.dedup();
         let interval =
@@ -118,53 +97,35 @@ impl Tracing {
             serial_interval: SerialInterval::of(infections.iter().filter_map(interval).collect()),
             ..Tracing::default()
         };
-        generation_of
-            .values()
-            .for_each(|&generation| *super::lists::cell(&mut tracing.generations, generation - 1, 0) += 1);
-
-        // Where only cases are recorded, these would be 0% and 100% whatever the disease does.
-        if frame.has_contacts() || cases.iter().any(|case| case.was_contact) {
-            let recent = cases.iter().filter(|case| Time(case.date) > frame.recent_since());
+        for &generation in generation_of.values() {
+            *cell(&mut tracing.generations, generation - 1, 0) += 1;
+        }
+        if frame.has_contacts(cases) {
+            let recent = cases.iter().filter(|case| frame.week().has(Time(case.date)));
             tracing.known_contacts = Proportion::of(cases.iter().map(|case| case.was_contact));
             tracing.recent_known_contacts = Proportion::of(recent.map(|case| case.was_contact));
-            tracing.attack_rates = attack_rates(frame, meetings, &node);
+        }
+        if frame.has_attack_rates(cases) {
+            tracing.attack_rates = attack_rates(frame, meetings, is_own_case, &node);
         }
         (tracing, generation_of)
     }
 }
 
+// Where only cases are recorded, the share of known contacts would be 0% and every attack rate 100%,
+// whatever the disease does.
 impl Frame {
-    fn has_contacts(&self) -> bool {
+    fn has_contacts(&self, cases: &[&NodeRow]) -> bool {
         self.background.people_by_status[Status::Contact as usize] > 0
+            || cases.iter().any(|case| case.was_contact)
     }
-}
 
-fn attack_rates<'a>(
-    frame: &Frame,
-    meetings: &[&MeetingRow],
-    node: impl Fn(u32) -> Option<&'a NodeRow>,
-) -> Vec<AttackRate> {
-    let exposure = |row: &&MeetingRow| {
-        let (source, target) = (node(row.ends[0])?, node(row.ends[1])?);
-        let is_secondary = frame.is_case(target);
-        let was_at_risk = !is_secondary || row.directed || target.date > source.date;
-        (frame.is_case(source) && target.kind == NodeKind::Person && was_at_risk).then_some((
-            row.context,
-            row.ends[1],
-            is_secondary,
-        ))
-    };
-    let mut exposed: Vec<(Option<u16>, u32, bool)> = meetings.iter().filter_map(exposure).collect();
-    exposed.sort_unstable();
-    exposed.dedup();
-    let rate = |people: &[(Option<u16>, u32, bool)]| {
-        let context =
-            people[0].0.and_then(|slot| frame.state.contexts.get(slot.into())).map(ToString::to_string);
-        Some(AttackRate { context, secondary_cases: Proportion::of(people.iter().map(|person| person.2))? })
-    };
-    let mut rates: Vec<AttackRate> = exposed.chunk_by(|a, b| a.0 == b.0).filter_map(rate).collect();
-    rates.sort_by_key(|rate| Reverse(rate.secondary_cases.of));
-    rates
+    /// A table of tested contacts may have only the positive and the negative. But a line list with a
+    /// few discarded cases has no contacts, so the negative must then be at least half of all.
+    fn has_attack_rates(&self, cases: &[&NodeRow]) -> bool {
+        let people = &self.background.people_by_status;
+        self.has_contacts(cases) || 2 * people[Status::Discarded as usize] >= people.iter().sum::<u32>()
+    }
 }
 
 /// By the shortest chain from a case without a known infector. `infections` are sorted.

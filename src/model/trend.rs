@@ -1,0 +1,62 @@
+//! This week beside the last. A "week" is `alert.recent` long, and ends at event time.
+
+use std::cmp::Ordering;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::time::{Span, Time};
+
+#[derive(Clone, Copy)]
+pub struct Week {
+    pub end: Time,
+    pub length: Span,
+}
+
+/// Cases of this week, and of the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Weeks {
+    pub recent: u32,
+    pub previous: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Trend {
+    /// More cases in the last `recent_days` than in as many before.
+    Growing,
+    Steady,
+    Declining,
+    /// No case in either.
+    Quiet,
+}
+
+impl Week {
+    /// A date a little ahead counts, since event time waits for such dates to be borne out. One far ahead is a slip.
+    pub fn has(self, date: Time) -> bool {
+        date > self.end - self.length && date <= self.end + self.length
+    }
+
+    pub fn count(self, dates: impl IntoIterator<Item = Time>) -> Weeks {
+        let mut weeks = Weeks::default();
+        dates.into_iter().for_each(|date| weeks.add(date, self));
+        weeks
+    }
+}
+
+impl Weeks {
+    pub fn add(&mut self, date: Time, week: Week) {
+        let start = week.end - week.length;
+        self.recent += u32::from(week.has(date));
+        self.previous += u32::from(date > start - week.length && date <= start);
+    }
+
+    pub fn trend(self) -> Trend {
+        match self.recent.cmp(&self.previous) {
+            Ordering::Greater => Trend::Growing,
+            Ordering::Less => Trend::Declining,
+            Ordering::Equal if self.recent > 0 => Trend::Steady,
+            Ordering::Equal => Trend::Quiet,
+        }
+    }
+}

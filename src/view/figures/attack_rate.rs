@@ -1,0 +1,95 @@
+//! The secondary attack rate: of the people whom a case named, the share who are cases too.
+//!
+//! Contacts are often tested at once, and so are positive on the day of the case's own report. They
+//! count. But a case also names whoever infected them, and that one must not.
+
+use std::cmp::Reverse;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::proportion::Proportion;
+use crate::model::Map;
+use crate::model::status::Status;
+use crate::model::time::{Day, Time};
+use crate::state::{MeetingRow, NodeKind, NodeRow};
+use crate::view::frame::Frame;
+
+/// At the usual pace, someone who fell ill this many days before a case may be their source.
+const DAYS_OF_A_SOURCE: i32 = 2;
+
+/// Of the people whom a case named in this context, those who are cases. A likely source of that case is left out.
+#[derive(Clone, Serialize, ToSchema)]
+pub struct AttackRate {
+    /// Null for links without one.
+    pub context: Option<String>,
+    #[serde(flatten)]
+    pub secondary_cases: Proportion,
+    /// Those among `of` who were found not to be cases, and so have the status `discarded`.
+    pub negative: u32,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Exposed {
+    context: Option<u16>,
+    person: u32,
+    is_case: bool,
+    is_negative: bool,
+}
+
+/// By their onsets if both have one, and else by their reports. It is 0 if either has no date.
+fn days_ahead(named: &NodeRow, case: &NodeRow) -> i32 {
+    let dates = named.onset().zip(case.onset()).or(Time(named.date).known().zip(Time(case.date).known()));
+    dates.map_or(0, |(theirs, own)| Day::of(own).0 - Day::of(theirs).0)
+}
+
+/// The most exposed first. `meetings` are all that the cases had, whoever named whom.
+pub fn attack_rates<'a>(
+    frame: &Frame,
+    meetings: &[&MeetingRow],
+    is_own_case: impl Fn(u32) -> bool,
+    node: impl Fn(u32) -> Option<&'a NodeRow>,
+) -> Vec<AttackRate> {
+    let is_case = |slot: u32| node(slot).is_some_and(|person| frame.is_case(person));
+    // For a case and another whom they named, whether they are said to have infected them.
+    let mut named_cases: Map<[u32; 2], bool> = Map::default();
+    for row in meetings.iter().filter(|row| is_case(row.ends[1]) && is_case(row.ends[0])) {
+        *named_cases.entry(row.ends).or_default() |= row.directed;
+    }
+    let days_of_a_source = frame.settings.input.pace.days(DAYS_OF_A_SOURCE);
+    let is_source = |[from, to]: [u32; 2], case: &NodeRow, named: &NodeRow| {
+        match (named_cases.get(&[from, to]), named_cases.get(&[to, from])) {
+            (Some(true), _) => false,
+            (_, Some(true)) => true,
+            // Of two who named each other, one was the first.
+            (_, Some(false)) => (days_ahead(named, case), &case.id) > (0, &named.id),
+            (_, None) => days_ahead(named, case) >= days_of_a_source,
+        }
+    };
+    let exposure = |row: &&MeetingRow| {
+        let (case, named) =
+            (node(row.ends[0])?, node(row.ends[1]).filter(|end| end.kind == NodeKind::Person)?);
+        let is_case = frame.is_case(named);
+        let is_negative = !is_case && named.status == Some(Status::Discarded);
+        let exposed = Exposed { context: row.context, person: row.ends[1], is_case, is_negative };
+        (!is_case || !is_source(row.ends, case, named)).then_some(exposed)
+    };
+    let mut exposed: Vec<Exposed> =
+        meetings.iter().filter(|row| is_own_case(row.ends[0])).filter_map(exposure).collect();
+    exposed.sort_unstable();
+    exposed.dedup();
+    let rate = |people: &[Exposed]| {
+        Some(AttackRate {
+            context: people[0]
+                .context
+                .and_then(|slot| frame.state.contexts.get(slot.into()))
+                .map(ToString::to_string),
+            secondary_cases: Proportion::of(people.iter().map(|person| person.is_case))?,
+            negative: people.iter().filter(|person| person.is_negative).count() as u32,
+        })
+    };
+    let mut rates: Vec<AttackRate> =
+        exposed.chunk_by(|a, b| a.context == b.context).filter_map(rate).collect();
+    rates.sort_by_key(|rate| Reverse(rate.secondary_cases.of));
+    rates
+}

@@ -1,0 +1,66 @@
+//! How many cases have a value, of those for whom its attribute is known.
+
+use std::cmp::Reverse;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::model::Map;
+use crate::state::NodeRow;
+use crate::view::frame::Frame;
+
+const MOST_VALUES_PER_ATTRIBUTE: usize = 12;
+
+#[derive(Serialize, ToSchema)]
+pub struct Share {
+    pub attribute: String,
+    pub value: String,
+    pub cases: u32,
+    /// The cases for whom the attribute is known.
+    pub known: u32,
+    /// `cases` over `known`.
+    pub share: f64,
+    /// The same over all cases in the window.
+    pub expected_share: f64,
+}
+
+impl Share {
+    /// `value` is a slot.
+    pub(in crate::view) fn of(frame: &Frame, value: u32, cases: u32, known: u32) -> Share {
+        let row = frame.state.values.get(value).expect("counts are of the same commit as the values");
+        let count = |counts: &[u32], at: usize| counts.get(at).copied().unwrap_or(0);
+        let all_alike = count(&frame.background.value_cases, value as usize);
+        let all_known = count(&frame.background.attribute_cases, row.attribute_number.into());
+        Share {
+            attribute: row.attribute.to_string(),
+            value: row.text.to_string(),
+            cases,
+            known,
+            share: f64::from(cases) / f64::from(known),
+            expected_share: f64::from(all_alike) / f64::from(all_known.max(1)),
+        }
+    }
+
+    /// Each attribute's commonest values, of those that at least `fewest` have.
+    pub(in crate::view) fn among(frame: &Frame, cases: &[&NodeRow], fewest: u32) -> Vec<Share> {
+        let (mut alike, mut known) = (Map::<(u8, u32), u32>::default(), Map::<u8, u32>::default());
+        for case in cases {
+            let mut counted = None;
+            for (slot, row) in
+                case.values.iter().filter_map(|&slot| Some((slot, frame.state.values.get(slot)?)))
+            {
+                *alike.entry((row.attribute_number, slot)).or_default() += 1;
+                if counted.replace(row.attribute_number) != Some(row.attribute_number) {
+                    *known.entry(row.attribute_number).or_default() += 1;
+                }
+            }
+        }
+        let mut alike: Vec<_> = alike.into_iter().filter(|&(_, cases)| cases >= fewest).collect();
+        alike.sort_unstable_by_key(|&((attribute, slot), cases)| (attribute, Reverse(cases), slot));
+        let commonest =
+            alike.chunk_by(|a, b| a.0.0 == b.0.0).flat_map(|run| run.iter().take(MOST_VALUES_PER_ATTRIBUTE));
+        commonest
+            .map(|&((attribute, slot), cases)| Share::of(frame, slot, cases, known[&attribute]))
+            .collect()
+    }
+}

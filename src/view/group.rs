@@ -1,0 +1,182 @@
+//! Some people with their meetings, such as a cluster or an outbreak, and all that can be said of them.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::figures::{CasesOnDay, Curve, CurveNotes, DatedBy, Share, Tracing};
+use super::frame::{Audience, Frame};
+use super::links::Link;
+use super::person::Member;
+use crate::model::time::Time;
+use crate::state::{MeetingRow, NodeKind, NodeRow};
+
+const MOST_MEMBERS: usize = 10_000;
+const MOST_LINKS: usize = 50_000;
+const MOST_GATHERINGS: usize = 100;
+
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct PortraitQuery {
+    /// Members to list, earliest first: 5000 if left out, and at most 10000.
+    limit: Option<usize>,
+    offset: Option<usize>,
+    /// What the curve goes by: `report` if left out.
+    #[param(inline)]
+    pub(super) by: Option<DatedBy>,
+}
+
+impl PortraitQuery {
+    pub(super) const WHOLE: PortraitQuery =
+        PortraitQuery { limit: Some(MOST_MEMBERS), offset: None, by: None };
+}
+
+/// A viewer gets no members or links, and no value or setting that only a few cases have.
+#[derive(Serialize, ToSchema)]
+pub struct Portrait {
+    /// Event time.
+    #[schema(value_type = Option<String>)]
+    pub(super) time: Time,
+    pub(super) recent_days: f64,
+    /// Each attribute's commonest values.
+    pub(super) shares: Vec<Share>,
+    /// New cases by day.
+    pub(super) curve: Vec<CasesOnDay>,
+    #[serde(flatten)]
+    pub(super) curve_notes: CurveNotes,
+    /// The 100 with the most cases, here and below.
+    pub(super) settings: Vec<Gathering>,
+    pub(super) contexts: Vec<Gathering>,
+    pub(super) tracing: Tracing,
+    pub(super) members: Vec<ListedMember>,
+    /// Of the listed members, to any person or setting.
+    pub(super) links: Vec<Link>,
+    /// There were more than 50000 links.
+    links_cut: bool,
+}
+
+#[derive(Serialize, ToSchema)]
+pub(super) struct ListedMember {
+    #[serde(flatten)]
+    pub person: Member,
+    /// From 1, where it is known who infected whom.
+    generation: Option<u32>,
+}
+
+/// The members who were at one setting, or who met in one context.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Gathering {
+    pub name: String,
+    pub cases: u32,
+    pub people: u32,
+    /// Of the first and the last meeting.
+    #[schema(value_type = Option<String>)]
+    pub first: Time,
+    #[schema(value_type = Option<String>)]
+    pub last: Time,
+}
+
+/// It holds up neither commits nor other readers.
+pub struct Group {
+    pub frame: Frame,
+    /// Slots, the earliest first.
+    pub people: Vec<u32>,
+    /// The same, sorted.
+    members: Vec<u32>,
+    /// Those whom the figures are about, sorted.
+    cases: Vec<u32>,
+    meetings: Vec<u32>,
+}
+
+impl Group {
+    /// All are slots. `meetings` have at least all of those of the `cases`.
+    pub fn new(frame: Frame, mut members: Vec<u32>, mut cases: Vec<u32>, meetings: Vec<u32>) -> Group {
+        members.sort_unstable();
+        members.dedup();
+        cases.sort_unstable();
+        let mut people = members.clone();
+        people.sort_by_cached_key(|&slot| frame.state.nodes.get(slot).map(|person| person.date));
+        Group { frame, people, members, cases, meetings }
+    }
+
+    pub fn portrait(&self, query: &PortraitQuery, audience: Audience) -> Portrait {
+        let (frame, node) = (&self.frame, |slot: u32| self.frame.state.nodes.get(slot));
+        let cases: Vec<&NodeRow> = self.cases.iter().copied().filter_map(node).collect();
+        let meetings: Vec<&MeetingRow> = self.meeting_rows().collect();
+        let (tracing, generations) = Tracing::of(frame, &cases, &meetings, |slot| self.is_case(slot), node);
+        let curve = Curve::of(frame, query.by.unwrap_or_default(), cases.iter().copied());
+
+        let limit =
+            if audience == Audience::Viewer { 0 } else { query.limit.unwrap_or(5000).min(MOST_MEMBERS) };
+        let mut listed: Vec<u32> =
+            self.people.iter().copied().skip(query.offset.unwrap_or(0)).take(limit).collect();
+        let member = |&slot: &u32| {
+            let person = Member { is_case: self.is_case(slot), ..frame.member(node(slot)?) };
+            Some(ListedMember { person, generation: generations.get(&slot).copied() })
+        };
+        let members = listed.iter().filter_map(member).collect();
+        listed.sort_unstable();
+        let (links, links_cut) = frame.links(&self.meetings, &listed, MOST_LINKS);
+
+        let setting = |row: &MeetingRow| {
+            node(row.ends[1]).filter(|end| end.kind == NodeKind::Setting).map(|end| end.id.as_str())
+        };
+        let fewest = if audience == Audience::Viewer { frame.smallest_group(audience) } else { 0 };
+        Portrait {
+            time: frame.time,
+            recent_days: frame.recent_days(),
+            shares: Share::among(frame, &cases, fewest),
+            curve: curve.days,
+            curve_notes: curve.notes,
+            settings: self.gatherings(setting, fewest),
+            contexts: self.gatherings(|row| frame.context(row), fewest),
+            tracing,
+            members,
+            links,
+            links_cut,
+        }
+    }
+
+    pub fn meeting_rows(&self) -> impl Iterator<Item = &MeetingRow> {
+        self.meetings.iter().filter_map(|&slot| self.frame.state.meetings.get(slot))
+    }
+
+    pub fn has(&self, person: u32) -> bool {
+        self.members.binary_search(&person).is_ok()
+    }
+
+    fn is_case(&self, person: u32) -> bool {
+        self.cases.binary_search(&person).is_ok()
+    }
+
+    fn gatherings<'a>(
+        &'a self,
+        name_of: impl Fn(&'a MeetingRow) -> Option<&'a str>,
+        fewest: u32,
+    ) -> Vec<Gathering> {
+        let mut by_name: BTreeMap<&str, Vec<&MeetingRow>> = BTreeMap::new();
+        for (name, row) in self.meeting_rows().filter_map(|row| Some((name_of(row)?, row))) {
+            by_name.entry(name).or_default().push(row);
+        }
+        let gathering = |(name, meetings): (&str, Vec<&MeetingRow>)| {
+            let people: BTreeSet<u32> =
+                meetings.iter().flat_map(|row| row.ends).filter(|&end| self.has(end)).collect();
+            let times = || meetings.iter().filter_map(|row| Time(row.time).known());
+            Gathering {
+                name: name.into(),
+                cases: people.iter().filter(|&&person| self.is_case(person)).count() as u32,
+                people: people.len() as u32,
+                first: times().min().unwrap_or(Time::UNKNOWN),
+                last: times().max().unwrap_or(Time::UNKNOWN),
+            }
+        };
+        let mut gatherings: Vec<Gathering> =
+            by_name.into_iter().map(gathering).filter(|it| it.cases >= fewest).collect();
+        gatherings.sort_by_key(|gathering| Reverse((gathering.cases, gathering.people)));
+        gatherings.truncate(MOST_GATHERINGS);
+        gatherings
+    }
+}

@@ -1,0 +1,132 @@
+//! One outbreak in full, across its clusters: its cases, their contacts, and what people have decided.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::View;
+use super::alerts::AlertEntry;
+use super::figures::{Curve, DatedBy};
+use super::frame::{Audience, Frame};
+use super::group::{Group, Portrait, PortraitQuery};
+use super::people::People;
+use crate::model::event::AlertId;
+use crate::model::time::Time;
+use crate::state::{AlertRow, NodeKind, State};
+
+/// Its members are its cases, and those of their contacts who are no cases.
+#[derive(Serialize, ToSchema)]
+pub struct OutbreakDetail {
+    pub(super) entry: AlertEntry,
+    #[serde(flatten)]
+    pub(super) portrait: Portrait,
+    /// The alerts that it carries on for. Each can be parted from it again.
+    merged: Vec<MergedAlert>,
+    /// The people who were put in or taken out, the latest first. Viewers get none.
+    decisions: Vec<Decision>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct MergedAlert {
+    alert: AlertId,
+    attribute: String,
+    value: String,
+    by_hand: bool,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Decision {
+    id: String,
+    is_case: bool,
+    author: String,
+    /// By the real clock.
+    #[schema(value_type = Option<String>)]
+    time: Time,
+}
+
+impl State {
+    /// With its slot.
+    pub(super) fn alert(&self, id: AlertId) -> Option<(u32, &AlertRow)> {
+        self.alerts.rows().find(|(_, row)| row.id == id.0)
+    }
+}
+
+impl Frame {
+    /// Those made on any of these alerts.
+    fn decisions(&self, alerts: &[u64]) -> Vec<Decision> {
+        let (state, reviews) = (&self.state, self.state.reviews_by_alert());
+        let decided = state.decisions.rows().filter_map(|(_, row)| {
+            let alert = state.alerts.get(row.alert).filter(|alert| alerts.contains(&alert.id))?;
+            let change = reviews.get(&alert.id)?.iter().find(|change| change.number == row.change)?;
+            Some(Decision {
+                id: state.nodes.get(row.person)?.id.to_string(),
+                is_case: row.is_case,
+                author: change.author.to_string(),
+                time: Time(change.time),
+            })
+        });
+        let mut decisions: Vec<Decision> = decided.collect();
+        decisions.sort_by(|a, b| b.time.cmp(&a.time).then_with(|| a.id.cmp(&b.id)));
+        decisions
+    }
+}
+
+impl View {
+    /// The earliest first. An alert that is over has those of its last cases who are still in the window.
+    pub fn cases_of_alert(&self, alert: AlertId) -> Option<People> {
+        let (reading, ()) = self.read(|_| ());
+        let state = &reading.frame.state;
+        let (slot, _) = state.alert(alert)?;
+        let mut slots: Vec<u32> = reading.index.cases_of_alert(slot).collect();
+        slots.sort_by_key(|&case| state.nodes.get(case).map(|case| (case.date, &case.id)));
+        Some(People { frame: reading.frame, slots, follow_ups: None })
+    }
+
+    /// For an alert that was merged, the one that carries on.
+    pub fn outbreak(
+        &self,
+        alert: AlertId,
+        query: &PortraitQuery,
+        audience: Audience,
+    ) -> Option<OutbreakDetail> {
+        let entry = self.latest_alert(alert, audience)?;
+        let group = self.group_of_alert(entry.alert)?;
+        let (frame, mut portrait) = (&group.frame, group.portrait(query, audience));
+        let (_, row) = frame.state.alert(entry.alert)?;
+        if query.by.unwrap_or_default() == DatedBy::Report && !row.curve.is_empty() {
+            // Its own curve also has the cases who have left the window.
+            let Curve { notes, days } = Curve::of_counts(frame, DatedBy::Report, &row.curve);
+            (portrait.curve_notes, portrait.curve) = (notes, days);
+        }
+        let merged = frame.state.merged_alerts().into_iter().filter(|&(_, heir)| heir == row.id);
+        let merged: Vec<MergedAlert> = merged
+            .map(|(row, _)| MergedAlert {
+                alert: AlertId(row.id),
+                attribute: row.attribute.to_string(),
+                value: row.value.to_string(),
+                by_hand: row.ending.is_some_and(|ending| ending.by_hand),
+            })
+            .collect();
+        let family: Vec<u64> = merged.iter().map(|it| it.alert.0).chain([row.id]).collect();
+        let decisions = if audience == Audience::Viewer { Vec::new() } else { frame.decisions(&family) };
+        Some(OutbreakDetail { entry, portrait, merged, decisions })
+    }
+
+    fn group_of_alert(&self, alert: AlertId) -> Option<Group> {
+        let (mut reading, ()) = self.read(|_| ());
+        reading.index.include_meetings();
+        let frame = reading.frame.clone();
+        let cases: Vec<u32> = reading.index.cases_of_alert(frame.state.alert(alert)?.0).collect();
+        let meetings = reading.meetings_of(&cases);
+        drop(reading);
+        let met = meetings.iter().filter_map(|&slot| frame.state.meetings.get(slot)).flat_map(|row| row.ends);
+        let is_contact = |&slot: &u32| {
+            frame
+                .state
+                .nodes
+                .get(slot)
+                .is_some_and(|node| node.kind == NodeKind::Person && !frame.is_case(node))
+        };
+        let members = met.filter(is_contact).chain(cases.iter().copied()).collect();
+        Some(Group::new(frame, members, cases, meetings))
+    }
+}

@@ -1,0 +1,184 @@
+//! Whom to phone next: contacts under follow-up, and the recent cases that tracing has not explained.
+
+use std::cmp::Reverse;
+
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::View;
+use super::filter::{Filter, Selection};
+use super::frame::Frame;
+use super::people::{FollowUp, ListFormat, People, PeopleQuery};
+use crate::model::Map;
+use crate::model::event::AlertId;
+use crate::model::time::{Day, Span, Time};
+use crate::state::{NodeKind, NodeRow};
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ListQuery {
+    #[param(inline)]
+    pub list: List,
+    /// Only this alert's cases, or their contacts.
+    pub alert: Option<u64>,
+    /// The shard; 0 if left out.
+    pub shard: Option<u32>,
+    /// Limits `equals` to one attribute.
+    attribute: Option<String>,
+    /// Only people with exactly this value. A contact for whom the attribute is not known goes by the case they met.
+    equals: Option<String>,
+    /// 100 if left out, and at most 10000.
+    limit: Option<usize>,
+    offset: Option<usize>,
+    /// `csv` gives everyone, whatever `limit` says.
+    #[param(inline)]
+    format: Option<ListFormat>,
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum List {
+    /// People who are no cases, and met one within `tracing.follow_up`. Those who met one last come first.
+    FollowUp,
+    /// Recent cases with no link to an earlier case, and no setting shared with one. The latest come first.
+    NoSource,
+    /// Recent cases who had not been traced as contacts.
+    NotKnownContact,
+}
+
+impl List {
+    pub fn label(self) -> &'static str {
+        match self {
+            List::FollowUp => "follow_up",
+            List::NoSource => "no_source",
+            List::NotKnownContact => "not_known_contact",
+        }
+    }
+}
+
+impl ListQuery {
+    pub fn paging(&self) -> PeopleQuery {
+        PeopleQuery { limit: self.limit, offset: self.offset, format: self.format }
+    }
+}
+
+/// One commit, with each node at hand by its slot.
+struct Lister<'a> {
+    frame: &'a Frame,
+    selection: Selection<'a>,
+    nodes: Vec<Option<&'a NodeRow>>,
+    /// Whether each is a case that the list is about.
+    is_in_scope: Vec<bool>,
+}
+
+impl Lister<'_> {
+    fn case(&self, slot: u32) -> Option<&NodeRow> {
+        self.nodes[slot as usize].filter(|node| self.frame.is_case(node))
+    }
+
+    fn follow_ups(&self) -> Map<u32, FollowUp> {
+        let (length, today) = (self.frame.settings.tracing.follow_up, self.frame.time.floor(Span::DAY));
+        // For each contact, when they last met a case, and which.
+        let mut last_met: Map<u32, (Time, &NodeRow)> = Map::default();
+        for (_, meeting) in self.frame.state.meetings.rows() {
+            let Some(time) = Time(meeting.time).known().filter(|&time| time + length >= today) else {
+                continue;
+            };
+            let [a, b] = meeting.ends;
+            for [case, other] in
+                [[a, b], [b, a]].into_iter().filter(|[case, _]| self.is_in_scope[*case as usize])
+            {
+                let Some((case, contact)) = self.nodes[case as usize].zip(self.nodes[other as usize]) else {
+                    continue;
+                };
+                let is_contact = contact.kind == NodeKind::Person && !self.frame.is_case(contact);
+                if is_contact && self.selection.has_contact(&self.frame.state, contact, case) {
+                    let last = last_met.entry(other).or_insert((time, case));
+                    if (time, &case.id) > (last.0, &last.1.id) {
+                        *last = (time, case);
+                    }
+                }
+            }
+        }
+        let follow_up = |(met_on, case): (Time, &NodeRow)| FollowUp {
+            met_case: case.id.to_string(),
+            met_on,
+            follow_up_ends: (met_on + length).floor(Span::DAY),
+        };
+        last_met.into_iter().map(|(contact, met)| (contact, follow_up(met))).collect()
+    }
+
+    /// By slot. A case is earlier if it is of an earlier day, or is known to have infected the other.
+    fn has_source(&self) -> Vec<bool> {
+        let day = |slot: u32| self.case(slot).and_then(|case| Time(case.date).known()).map(Day::of);
+        let meetings = || self.frame.state.meetings.rows().map(|(_, row)| row);
+        let is_setting =
+            |slot: u32| self.nodes[slot as usize].is_some_and(|node| node.kind == NodeKind::Setting);
+        // For a case its day, and for a setting that of its first case.
+        let mut first_days: Vec<Option<Day>> = (0..self.nodes.len() as u32).map(day).collect();
+        for [person, setting] in meetings().map(|row| row.ends).filter(|ends| is_setting(ends[1])) {
+            let days = [first_days[person as usize], first_days[setting as usize]];
+            first_days[setting as usize] = days.into_iter().flatten().min();
+        }
+        let mut has_source = vec![false; self.nodes.len()];
+        for row in meetings() {
+            let [a, b] = row.ends.map(|end| end as usize);
+            let Some((of_a, of_b)) = first_days[a].zip(first_days[b]) else { continue };
+            has_source[a] |= of_b < of_a;
+            has_source[b] |= of_a < of_b || row.directed;
+        }
+        has_source
+    }
+
+    fn recent_cases(&self, is_wanted: impl Fn(u32, &NodeRow) -> bool) -> Vec<u32> {
+        let mut cases: Vec<(u32, &NodeRow)> = self.frame.people().collect();
+        cases.retain(|&(slot, case)| {
+            self.is_in_scope[slot as usize]
+                && self.frame.week().has(Time(case.date))
+                && self.selection.has_person(case)
+                && is_wanted(slot, case)
+        });
+        cases.sort_unstable_by_key(|(_, case)| (Reverse(case.date), &case.id));
+        cases.into_iter().map(|(slot, _)| slot).collect()
+    }
+}
+
+impl View {
+    /// `None` if there is no such alert.
+    pub fn phone_list(&self, query: &ListQuery) -> Option<People> {
+        let (reading, ()) = self.read(|_| ());
+        let frame = reading.frame.clone();
+        let own_cases: Option<Vec<u32>> = match query.alert {
+            Some(alert) => Some(reading.index.cases_of_alert(frame.state.alert(AlertId(alert))?.0).collect()),
+            None => None,
+        };
+        drop(reading);
+        let (mut nodes, mut is_in_scope) =
+            (vec![None; frame.state.nodes.end()], vec![false; frame.state.nodes.end()]);
+        for (slot, node) in frame.state.nodes.rows() {
+            nodes[slot as usize] = Some(node);
+            is_in_scope[slot as usize] = own_cases.is_none() && frame.is_case(node);
+        }
+        for case in own_cases.into_iter().flatten() {
+            is_in_scope[case as usize] = true;
+        }
+        let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
+        let lister = Lister { frame: &frame, selection: filter.select(&frame.state), nodes, is_in_scope };
+        let (slots, follow_ups) = match query.list {
+            List::FollowUp => {
+                let follow_ups = lister.follow_ups();
+                let mut slots: Vec<u32> = follow_ups.keys().copied().collect();
+                let id = |slot: u32| lister.nodes[slot as usize].map(|contact| &contact.id);
+                slots.sort_by_cached_key(|&slot| (Reverse(follow_ups[&slot].met_on), id(slot)));
+                (slots, Some(follow_ups))
+            }
+            List::NoSource => {
+                let has_source = lister.has_source();
+                (lister.recent_cases(|slot, _| !has_source[slot as usize]), None)
+            }
+            List::NotKnownContact => (lister.recent_cases(|_, case| !case.was_contact), None),
+        };
+        Some(People { frame, slots, follow_ups })
+    }
+}
