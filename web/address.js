@@ -22,6 +22,9 @@ export function choose(changes) {
 
 export const askForRefresh = () => void dispatchEvent(new Event("refresh"));
 
+/** @param {string} address */
+export const goTo = (address) => void dispatchEvent(new CustomEvent("go", { detail: address }));
+
 /** What every request of the first screen is limited to. */
 export function scope() {
   const equals = chosen("equals");

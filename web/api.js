@@ -51,7 +51,8 @@ export async function get(path, query = {}) {
 
 /** @template T @param {string} path @param {object} body @returns {Promise<T>} */
 export async function post(path, body) {
-  return (await request(path, body)).json();
+  const response = await request(path, body);
+  return response.status === 204 ? /** @type {T} */ ({}) : response.json();
 }
 
 /** A plain link could not carry the token. @param {string} path @param {string} name */

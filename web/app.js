@@ -3,7 +3,10 @@
 import { ApiError, hasToken, setToken } from "./api.js";
 import { clusterView } from "./cluster.js";
 import { card, h, notify } from "./dom.js";
+import { feedStatus } from "./feed.js";
+import { outbreakView } from "./outbreak.js";
 import { overview } from "./overview.js";
+import { phoneView } from "./phone.js";
 import { closeSearch, startSearch } from "./search.js";
 import { hasName, identify, me } from "./session.js";
 import { wholeNetworkView } from "./whole-network.js";
@@ -23,7 +26,9 @@ function showConnection(text, isLost) {
 }
 
 function showConnected() {
-  showConnection(me.is_live ? "Live" : "Replay of a file", false);
+  const { text, isSilent } = feedStatus();
+  showConnection(text, false);
+  connection.classList.toggle("lost", isSilent);
   user.textContent = hasName() ? `${me.name} (${me.roles.join(", ")})` : "";
 }
 
@@ -107,6 +112,8 @@ function route() {
   const path = location.pathname.slice(1);
   if (path === "") view = overview();
   else if (path === "network") view = wholeNetworkView();
+  else if (path === "people") view = phoneView();
+  else if (path.startsWith("alerts/")) view = outbreakView(path.slice("alerts/".length));
   else view = clusterView(path, new URLSearchParams(location.hash.slice(1)).get("case"));
   stage.replaceChildren(view.element);
   refresh();
@@ -129,6 +136,7 @@ document.addEventListener("click", (event) => {
 
 startSearch(go);
 addEventListener("popstate", route);
+addEventListener("go", (event) => go(/** @type {CustomEvent<string>} */ (event).detail));
 for (const occasion of ["refresh", "resize", "visibilitychange"])
   addEventListener(occasion, () => view.element.isConnected && refresh());
 route();

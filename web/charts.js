@@ -1,6 +1,6 @@
 // Counts over time, and shares beside the background's.
 
-import { counted, empty, h, percent } from "./dom.js";
+import { count, counted, empty, h, percent } from "./dom.js";
 import { me } from "./session.js";
 
 const HEIGHT = 160;
@@ -18,11 +18,14 @@ function today(time) {
   );
 }
 
-/** @param {{day: string, count: number}[]} days @param {string} noun @param {number} width @param {Instant} time Event time. */
-export function curve(days, noun, width, time) {
+/**
+ * @param {{day: string, count: number}[]} days @param {string} noun @param {number} width
+ * @param {Instant} time Event time. @param {Instant} incompleteFrom
+ */
+export function curve(days, noun, width, time, incompleteFrom) {
   const [first, latest] = d3.extent(days, (entry) => new Date(entry.day));
   if (!first || !latest) return empty("No dates to show.");
-  const last = new Date(Math.max(+latest, +today(time)));
+  const last = new Date(Math.min(Math.max(+latest, +today(time)), +latest + MOST_SILENT_DAYS * DAY_MS));
   const span = (+last - +first) / DAY_MS + 1;
   // Bars stay at least two pixels wide.
   const steps = /** @type {const} */ ([
@@ -49,6 +52,12 @@ export function curve(days, noun, width, time) {
   const label = `New ${noun}s by ${unit} from ${date(first)} to ${date(last)}, at most ${peak}`;
   const svg = d3.create("svg").attr("class", "chart").attr("viewBox", [0, 0, width, HEIGHT]);
   svg.attr("role", "img").attr("aria-label", label);
+  const incomplete = incompleteFrom ? interval.floor(new Date(incompleteFrom)) : end;
+  if (incomplete < end) {
+    const left = Math.max(x(incomplete), MARGIN.left);
+    const wash = svg.append("rect").attr("class", "wash").attr("x", left).attr("y", MARGIN.top);
+    wash.attr("width", x(end) - left).attr("height", y(0) - MARGIN.top);
+  }
   const counts = d3.axisLeft(y).tickValues(y.ticks(4).filter(Number.isInteger)).tickFormat(d3.format("~s"));
   svg
     .append("g")
@@ -69,17 +78,18 @@ export function curve(days, noun, width, time) {
     .selectAll("rect")
     .data(bins)
     .join("rect")
+    .classed("incomplete", ([bin]) => bin >= incomplete)
     .attr("x", ([bin]) => x(bin))
     .attr("width", ([bin]) => (x(interval.offset(bin)) - x(bin)) * 0.85)
     .attr("y", ([, total]) => y(total))
     .attr("height", ([, total]) => y(0) - y(total))
     .append("title")
-    .text(([bin, total]) => `${date(bin)}: ${counted(total, noun)}`);
+    .text(([bin, total]) => `${date(bin)}: ${counted(total, noun)}${bin >= incomplete ? " so far" : ""}`);
   return h("div", {}, svg.node(), unit !== "day" && h("p", { class: "muted" }, `Each bar is a ${unit}.`));
 }
 
 /** @param {Share} share */
-export function shareRow({ value, share, expected_share }) {
+export function shareRow({ value, cases, share, expected_share }) {
   const bars = [share, expected_share].map((part) => {
     const bar = h("span", {});
     bar.style.width = `${part * 100}%`;
@@ -88,7 +98,7 @@ export function shareRow({ value, share, expected_share }) {
   return h(
     "div",
     { class: "share" },
-    h("span", {}, value),
+    h("span", {}, value, h("span", { class: "muted" }, ` (${count(cases)})`)),
     h("span", { class: "bars" }, ...bars),
     h("strong", { class: "number" }, percent(share)),
     h("span", { class: "number muted" }, percent(expected_share)),

@@ -27,7 +27,11 @@ function row(cluster) {
   const main = cluster.main_value && standsOut(cluster.main_value) ? cluster.main_value : null;
   const against =
     main &&
-    h("span", { class: "muted" }, ` · ${percent(main.share)} here, ${percent(main.expected_share)} overall`);
+    h(
+      "span",
+      { class: "muted" },
+      ` · ${count(main.cases)} of ${count(main.known)} known, ${percent(main.expected_share)} overall`,
+    );
   return h(
     "tr",
     {},
@@ -35,7 +39,8 @@ function row(cluster) {
     h("td", {}, badge(cluster)),
     h("td", { class: "number" }, count(cluster.cases)),
     h("td", { class: "number" }, count(cluster.size - cluster.cases)),
-    h("td", { class: "number" }, cluster.recent_cases ? `+${count(cluster.recent_cases)}` : "–"),
+    h("td", { class: "number" }, count(cluster.recent_cases)),
+    h("td", { class: "number" }, count(cluster.previous_cases)),
     h("td", {}, main ? `${main.attribute}: ${main.value}` : "–", against),
     h(
       "td",
@@ -49,7 +54,7 @@ function row(cluster) {
 
 const ordering = () => ({ sort: chosen("sort", "cases"), order: chosen("order", "desc") });
 
-/** Its `refresh` gives the number of days that count as recent. */
+/** @returns {Part} */
 export function clusterTable() {
   const change = (/** @type {Query} */ changes) => choose({ clusters_from: 0, ...changes });
   const statuses = ["alerting", "growing", "open", "closed"].map((status) => h("option", {}, status));
@@ -83,6 +88,7 @@ export function clusterTable() {
       header("Cases", "cases", "number"),
       header("Contacts", "", "number"),
       header(`Last ${page.recent_days} days`, "recent", "number"),
+      header(`${page.recent_days} before`, "", "number"),
       header("Main attribute"),
       header("First seen", "born"),
       header("Last activity", "active"),
@@ -103,7 +109,6 @@ export function clusterTable() {
       /** @type {ClusterPage} */
       const page = await get("clusters", query);
       update(body, [page, query], () => draw(page));
-      return page.recent_days;
     },
   };
 }

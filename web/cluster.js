@@ -1,15 +1,15 @@
-// One cluster: who is in it, how they are linked, and why it alerted.
+// One cluster: who is in it, how they are linked, and which alerts have cases in it.
 
-import { overviewAddress } from "./address.js";
-import { alertCases } from "./alert-cases.js";
-import { ApiError, get } from "./api.js";
-import { curve, shareRow } from "./charts.js";
+import { get } from "./api.js";
+import { openAlert } from "./by-hand.js";
 import {
+  alertLink,
   asOf,
+  backLink,
   badge,
+  button,
   card,
   clusterLink,
-  columns,
   count,
   counted,
   day,
@@ -17,23 +17,13 @@ import {
   figure,
   h,
   notify,
-  remark,
   reportLink,
-  row,
-  table,
   update,
+  weekFigure,
 } from "./dom.js";
-import { map } from "./map.js";
 import { memberTable } from "./members.js";
-import { network } from "./network.js";
-import { personDetails } from "./person.js";
-import { endingOf, reviewCard } from "./review.js";
-import { seesPeople } from "./session.js";
-import { tracingFigures } from "./tracing.js";
-import { transmissionTimeline } from "./transmission.js";
-
-const VALUES_SHOWN = 4;
-const GATHERINGS_SHOWN = 12;
+import { attributesOf, portraitCards } from "./portrait.js";
+import { mayReview, seesPeople } from "./session.js";
 
 /** @param {Episode} episode */
 function episodeItem({ time, what, other, cases }) {
@@ -42,8 +32,8 @@ function episodeItem({ time, what, other, cases }) {
     absorbed: [`Absorbed cluster ${other}, with ${size}`],
     split_off: [`${size} split off as `, clusterLink(other)],
     split_from: ["Split off ", clusterLink(other), `, with ${size}`],
-    alert: [`Alert raised, at ${size}`],
-    resolved: [`Alert resolved, at ${size}`],
+    alert: [alertLink(other, `Alert ${other}`), ` raised, at ${size}`],
+    resolved: [alertLink(other, `Alert ${other}`), ` resolved, at ${size}`],
   }[what];
   return h("li", {}, h("span", { class: "muted" }, day(time)), h("span", {}, ...story));
 }
@@ -53,11 +43,7 @@ function figures(cluster) {
   const contacts = cluster.size - cluster.cases;
   return [
     figure("Cases", count(cluster.cases), contacts > 0 && `And ${counted(contacts, "contact")}.`),
-    figure(
-      `Last ${cluster.recent_days} days`,
-      cluster.recent_cases ? `+${count(cluster.recent_cases)}` : "0",
-      null,
-    ),
+    weekFigure(cluster, cluster.recent_days),
     figure(
       "Links",
       count(cluster.inside_links),
@@ -65,39 +51,6 @@ function figures(cluster) {
     ),
     figure("Last activity", day(cluster.active), null),
   ];
-}
-
-/** The attribute that stands out comes first. @param {ClusterDetail} cluster */
-function attributesOf(cluster) {
-  const names = cluster.shares.map((share) => share.attribute).sort();
-  return [...new Set([...(cluster.main_value ? [cluster.main_value.attribute] : []), ...names])];
-}
-
-/** @param {ClusterDetail} cluster */
-function shares(cluster) {
-  if (cluster.shares.length === 0) return [empty("No attributes are known for these cases.")];
-  const rows = (/** @type {string} */ name) =>
-    cluster.shares
-      .filter((share) => share.attribute === name)
-      .slice(0, VALUES_SHOWN)
-      .map(shareRow);
-  return [
-    h("p", { class: "muted" }, "The share in this cluster, and in grey among all cases."),
-    ...attributesOf(cluster).flatMap((name) => [h("h3", {}, name), ...rows(name)]),
-  ];
-}
-
-/** @param {string} kind @param {Gathering[]} gatherings */
-function gatheringTable(kind, gatherings) {
-  const rows = gatherings
-    .slice(0, GATHERINGS_SHOWN)
-    .map(({ name, cases, people, first, last }) =>
-      row(name, count(cases), count(people), day(first), day(last)),
-    );
-  return (
-    rows.length > 0 &&
-    table(`Table of each ${kind.toLowerCase()}`, columns(kind, "Cases", "People", "First", "Last"), rows)
-  );
 }
 
 /** @param {ClusterDetail} cluster */
@@ -108,144 +61,62 @@ function heading(cluster) {
     : [];
   const date = h("span", { class: "muted grow" }, ...asOf(cluster.time), ...origin);
   const report = reportLink("Report", `clusters/${id}/report`, `cluster-${id}.html`);
-  return h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster), date, report);
+  const open = mayReview() && button("Open an alert on it", () => openAlert({ cluster: id }));
+  return h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster), date, open, report);
 }
 
-/** @param {string} alert @returns {Promise<AlertEntry | undefined>} */
-const findAlert = async (alert) => /** @type {AlertPage} */ (await get("alerts", { alert })).alerts[0];
-
-/** The alert that it was merged into in the end, or else itself. @param {AlertEntry} entry @returns {Promise<AlertEntry>} */
-async function carriedOnIn(entry) {
-  const heir = entry.resolved?.into_alert && (await findAlert(entry.resolved.into_alert));
-  return heir ? carriedOnIn(heir) : entry;
-}
-
-/** The parts that name people, which a viewer does not get. @param {string | null} picked */
-function peopleParts(picked) {
-  let redraw = () => {};
-  /** @param {string | null} id */
-  const pick = (id) => {
-    picked = id;
-    redraw();
-    person.scrollIntoView({ block: "nearest" });
-  };
-  const [timeline, places] = [h("div", {}), h("div", {})];
-  const person = h("div", { class: "person", "aria-live": "polite" });
-  const [contacts, members] = [network(pick), memberTable(pick)];
-  const cards = {
-    timeline: card("Who infected whom", null, timeline),
-    person: card("Person", null, person),
-    network: contacts.element,
-    map: card("Map", null, places),
-    members: members.element,
-  };
-  /** @param {ClusterDetail} cluster */
-  function show(cluster) {
-    redraw = () => show(cluster);
-    for (const element of Object.values(cards)) element.hidden = !seesPeople();
-    if (!seesPeople()) return;
-    const [people, member] = [
-      [cluster.members, cluster.links],
-      cluster.members.find(({ id }) => id === picked),
-    ];
-    const located = cluster.members.filter((member) => member.location);
-    cards.map.hidden = located.length === 0;
-    update(timeline, [people, picked], () =>
-      transmissionTimeline(cluster, timeline.clientWidth, picked, pick),
-    );
-    update(places, located, () => (located.length ? map(located, places.clientWidth, pick) : []));
-    update(person, [people, picked], () =>
-      member
-        ? personDetails(cluster, member, pick)
-        : [remark("Pick someone in a drawing or in the table to see their links.")],
-    );
-    members.show(cluster, attributesOf(cluster), picked);
-    contacts.show(cluster, attributesOf(cluster), picked);
-  }
-  return { cards, show };
-}
+/** @param {ActiveAlert} alert */
+const alertItem = ({ id, explanation }) =>
+  h("p", { class: "alert" }, alertLink(id, `Alert ${id}`), `: ${explanation}`);
 
 /**
- * @param {string} path `clusters/ID` or `alerts/ID`
+ * @param {string} path `clusters/ID`
  * @param {string | null} sought A person to point out.
  * @returns {View}
  */
 export function clusterView(path, sought) {
-  const [title, epidemic, attributes, gatherings, tracing] = [0, 1, 2, 3, 4].map(() => h("div", {}));
-  const facts = h("dl", { class: "figures" });
+  const [title, alerts, facts] = [h("div", {}), h("div", { class: "stack" }), h("dl", { class: "figures" })];
   const history = h("ul", { class: "history", tabindex: "0", "aria-label": "Changes" });
-  const [review, cases, people] = [reviewCard(), alertCases(), peopleParts(sought)];
-  const where = card("Settings and contexts", null, gatherings);
-  const { cards } = people;
-  const details = h(
-    "div",
-    { class: "stack" },
-    h("div", { class: "card" }, facts),
-    h(
-      "div",
-      { class: "wide-pair" },
-      h(
-        "div",
-        { class: "stack" },
-        cards.timeline,
-        cards.person,
-        cards.network,
-        card("Tracing", null, tracing),
-        where,
-      ),
-      h(
-        "div",
-        { class: "stack" },
-        card("Epidemic curve", null, epidemic),
-        card("Attributes", null, attributes),
-        cards.map,
-        card("History", null, history),
-      ),
-    ),
-    cards.members,
-  );
-  const back = h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
+  const portrait = portraitCards(sought, card("History", null, history));
+  const members = memberTable(portrait.pick);
   const content = h(
     "div",
     { class: "stack" },
-    h("div", {}, back, title),
-    review.element,
-    cases.element,
-    details,
+    h("div", {}, backLink(), title),
+    alerts,
+    h("div", { class: "card" }, facts),
+    portrait.element,
+    members.element,
   );
   const element = h("div", {}, empty("Loading…"));
 
   /** @param {ClusterDetail} cluster */
   function show(cluster) {
     document.title = `Cluster ${cluster.id} · outbreakd`;
-    update(title, [cluster.id, cluster.time, badge(cluster).textContent], () => [heading(cluster)]);
-    update(facts, cluster, () => figures(cluster));
-    const days = cluster.curve.map((entry) => ({ day: entry.day, count: entry.cases }));
-    update(epidemic, [days, cluster.time], () => [curve(days, "case", epidemic.clientWidth, cluster.time)]);
-    update(attributes, cluster.shares, () => shares(cluster));
-    update(tracing, cluster.tracing, () => tracingFigures(cluster.tracing, cluster.recent_days));
-    where.hidden = cluster.settings.length + cluster.contexts.length === 0;
-    update(gatherings, [cluster.settings, cluster.contexts], () => [
-      gatheringTable("Setting", cluster.settings),
-      gatheringTable("Context", cluster.contexts),
+    update(title, [cluster.id, cluster.time?.slice(0, 10), badge(cluster).textContent], () => [
+      heading(cluster),
     ]);
+    alerts.hidden = cluster.alerts.length === 0;
+    update(alerts, cluster.alerts, () => cluster.alerts.map(alertItem));
+    update(facts, cluster, () => figures(cluster));
     const birth = h("li", {}, h("span", { class: "muted" }, day(cluster.born)), "First seen");
     update(history, [cluster.history, cluster.born], () => [
       ...cluster.history.map(episodeItem),
       !cluster.split_from && birth,
     ]);
-    people.show(cluster);
-  }
-
-  /** A resolved alert outlives its cluster. @param {AlertEntry | undefined} asked @returns {Promise<ClusterDetail | null>} */
-  const findCluster = (asked) =>
-    get(path).catch((error) =>
-      asked && error instanceof ApiError && error.status === 404 ? null : Promise.reject(error),
+    const attributes = attributesOf(cluster, cluster.main_value?.attribute);
+    members.element.hidden = !seesPeople();
+    portrait.show(
+      cluster,
+      attributes,
+      cluster.cases,
+      (picked) => seesPeople() && members.show(cluster, attributes, picked),
     );
+  }
 
   /** @param {ClusterDetail} cluster */
   function followMerge(cluster) {
-    if (!path.startsWith("clusters/") || path === `clusters/${cluster.id}`) return;
+    if (path === `clusters/${cluster.id}`) return;
     notify(`Cluster ${path.slice("clusters/".length)} has merged into cluster ${cluster.id}.`);
     path = `clusters/${cluster.id}`;
     window.history.replaceState(null, "", `/${path}${location.hash}`);
@@ -256,20 +127,10 @@ export function clusterView(path, sought) {
     // Each look at people is a line in the audit log.
     refreshMs: 5000,
     async refresh() {
-      const asked = path.startsWith("alerts/") ? await findAlert(path.slice("alerts/".length)) : undefined;
-      const cluster = await findCluster(asked);
-      const alert = asked
-        ? await carriedOnIn(asked)
-        : cluster?.alert
-          ? await findAlert(cluster.alert.id)
-          : undefined;
-      await cases.show(alert);
+      /** @type {ClusterDetail} */
+      const cluster = await get(path, portrait.query());
       if (!element.isConnected) return;
       if (!content.isConnected) element.replaceChildren(content);
-      if (asked?.resolved) notify(`Alert ${asked.alert}. ${endingOf(asked.resolved)}`);
-      review.show(alert, cluster?.alerts ?? []);
-      details.hidden = !cluster;
-      if (!cluster) return update(title, path, () => [h("h1", {}, `Alert ${asked?.alert}`)]);
       followMerge(cluster);
       show(cluster);
     },

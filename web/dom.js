@@ -1,5 +1,6 @@
 // Builds elements. Strings only ever become text nodes, so users' text cannot turn into markup.
 
+import { overviewAddress } from "./address.js";
 import { download, hasToken } from "./api.js";
 
 /** @typedef {Node | string | null | false} Child */
@@ -103,10 +104,37 @@ export const asOf = (time) => (time ? ["as of ", day(time)] : ["the data has no 
 /** @param {string} id @param {string} [label] */
 export const clusterLink = (id, label = `cluster ${id}`) => h("a", { href: `/clusters/${id}` }, label);
 
+/** @param {string} id @param {string} [label] */
+export const alertLink = (id, label = `alert ${id}`) => h("a", { href: `/alerts/${id}` }, label);
+
+export const backLink = () => h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
+
+/** @param {Weeks} weeks @param {number} days */
+export const weekFigure = ({ recent_cases, previous_cases, trend }, days) =>
+  figure(
+    `Last ${days} days`,
+    count(recent_cases),
+    `After ${count(previous_cases)} in the ${days} before: ${trend}.`,
+  );
+
+/**
+ * A row of fields with one button. They are cleared once `submit` says that it has worked.
+ * @param {string[]} labels @param {string} action @param {(values: string[]) => Promise<unknown>} submit
+ */
+export function smallForm(labels, action, submit) {
+  const inputs = labels.map(() => h("input", { autocomplete: "off", required: "" }));
+  const fields = labels.map((label, at) => h("label", {}, label, inputs[at]));
+  const form = h("form", { class: "small-form" }, ...fields, h("button", { type: "submit" }, action));
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (await submit(inputs.map((input) => input.value.trim()))) form.reset();
+  });
+  return form;
+}
+
 /** @param {Cluster} cluster */
 export function badge(cluster) {
-  const quiet = cluster.closed ? "closed" : "quiet";
-  const status = cluster.alert ? "alerting" : cluster.recent_cases > 0 && !cluster.closed ? "growing" : quiet;
+  const status = cluster.alert ? "alerting" : cluster.closed ? "closed" : cluster.trend;
   return h("span", { class: `badge ${status}` }, status);
 }
 

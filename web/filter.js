@@ -1,4 +1,4 @@
-// The one filter of the first screen: a shard, and an attribute's exact value.
+// The one filter of the work list and the lists to phone from: a shard, and an attribute's exact value.
 
 import { choose, chosen } from "./address.js";
 import { ApiError, get } from "./api.js";
@@ -27,7 +27,7 @@ export function filterControls() {
       chosen("shard", "0"),
     );
     shard.hidden = count < 2;
-    if (shard.value !== chosen("shard", "0")) history.replaceState(null, "", `/?shard=${shard.value}`);
+    if (shard.value !== chosen("shard", "0")) history.replaceState(null, "", `?shard=${shard.value}`);
   }
 
   async function offerValues() {

@@ -39,16 +39,17 @@ function legendItem({ shape, colour, isHollow }, label) {
   return h("li", {}, svg.node(), label);
 }
 
-/** Dots that are already drawn stay where they are. @param {ClusterDetail} cluster @param {Map<string, Dot>} earlier */
-function build(cluster, earlier) {
+/** Dots that are already drawn stay where they are. @param {Portrait} portrait @param {Map<string, Dot>} earlier */
+function build(portrait, earlier) {
   /** @type {Map<string, Dot>} */
   const dots = new Map();
   const add = (/** @type {Dot} */ dot) =>
     dots.get(dot.key) ?? dots.set(dot.key, Object.assign(earlier.get(dot.key) ?? {}, dot)).get(dot.key);
-  for (const member of cluster.members) add({ key: `case ${member.id}`, label: member.id, member });
-  const leaving = cluster.links.filter(
-    (link) => !link.target_is_setting && link.target_cluster !== cluster.id,
-  );
+  for (const member of portrait.members) add({ key: `case ${member.id}`, label: member.id, member });
+  // A cluster's members past the first page are not drawn, and are no other cluster either.
+  const isLeaving = (/** @type {Link} */ link) =>
+    !link.target_is_setting && !dots.has(`case ${link.target}`) && link.target_cluster !== portrait.id;
+  const leaving = portrait.links.filter(isLeaving);
   const closest = d3
     .groupSort(
       leaving,
@@ -59,15 +60,15 @@ function build(cluster, earlier) {
   const farEnd = (/** @type {Link} */ link) => {
     if (link.target_is_setting)
       return add({ key: `setting ${link.target}`, label: link.target, isSetting: true });
-    if (link.target_cluster === cluster.id) return dots.get(`case ${link.target}`);
+    if (!isLeaving(link)) return dots.get(`case ${link.target}`);
     const key = `cluster ${link.target_cluster}`;
     return closest.includes(link.target_cluster)
       ? add({ key, label: key, cluster: link.target_cluster })
       : undefined;
   };
-  const ties = cluster.links.flatMap((link) => {
+  const ties = portrait.links.flatMap((link) => {
     const [source, target] = [dots.get(`case ${link.source}`), farEnd(link)];
-    return source && target ? [{ source, target, isLeaving: link.target_cluster !== cluster.id }] : [];
+    return source && target ? [{ source, target, isLeaving: isLeaving(link) }] : [];
   });
   return { dots, ties };
 }
@@ -89,7 +90,7 @@ export function network(onPick) {
   const canvas = h("canvas", {
     tabindex: "0",
     role: "img",
-    "aria-label": "The contact network. The table of members lists the same people.",
+    "aria-label": "The contact network. A table on this page lists the same people.",
   });
   const colourBy = h("select", {});
   const chooser = h("label", { class: "controls muted" }, "Colour cases by", colourBy);
@@ -278,10 +279,10 @@ export function network(onPick) {
 
   return {
     element: card("Contact network", chooser, drawing, legend, details),
-    /** @param {ClusterDetail} cluster @param {string[]} attributes @param {string | null} person */
-    show(cluster, attributes, person) {
+    /** @param {Portrait} portrait @param {string[]} attributes @param {string | null} person */
+    show(portrait, attributes, person) {
       if (person !== null) pickedKey = `case ${person}`;
-      ({ dots, ties } = build(cluster, dots));
+      ({ dots, ties } = build(portrait, dots));
       const chosen = colourBy.value;
       update(colourBy, attributes, () => attributes.map((name) => h("option", { value: name }, name)));
       if (attributes.includes(chosen)) colourBy.value = chosen;
@@ -290,7 +291,7 @@ export function network(onPick) {
       if (latest !== structure) layOut();
       structure = latest;
       recolour = () => {
-        const values = cluster.shares
+        const values = portrait.shares
           .filter((share) => share.attribute === colourBy.value)
           .slice(0, COLOURS.length);
         looks = new Map(
@@ -302,7 +303,7 @@ export function network(onPick) {
           unknown: "case, value unknown",
           contact: "contact",
           setting: "setting",
-          cluster: "another cluster",
+          cluster: "others, by cluster",
         });
         const entries = [
           ...looks,

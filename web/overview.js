@@ -1,72 +1,58 @@
-// The first screen: the work list, the course of the epidemic, all clusters, and the measures.
+// The first screen: the totals, the work list, the course of the epidemic, all clusters, and the measures.
 
-import { askForRefresh, chosen, rememberOverview, scope } from "./address.js";
+import { chosen, rememberOverview, scope } from "./address.js";
 import { get, withQuery } from "./api.js";
+import { byHand } from "./by-hand.js";
 import { curve } from "./charts.js";
 import { clusterTable } from "./cluster-table.js";
-import { asOf, card, count, counted, empty, figure, h, offer, remark, reportLink, update } from "./dom.js";
+import {
+  asOf,
+  card,
+  count,
+  counted,
+  empty,
+  figure,
+  h,
+  remark,
+  reportLink,
+  update,
+  weekFigure,
+} from "./dom.js";
+import { epidemicCurve } from "./epidemic-curve.js";
+import { howToFeed } from "./feed.js";
 import { filterControls } from "./filter.js";
-import { seesPeople } from "./session.js";
+import { measures } from "./measures.js";
+import { me, seesPeople } from "./session.js";
 import { tracingFigures } from "./tracing.js";
 import { workList } from "./work-list.js";
 
-/** @param {Summary} summary @param {string} attribute Empty for the mean over all. */
-function figures(summary, attribute) {
-  const { hd, phd } = summary.attributes[attribute] ?? { hd: summary.hd, phd: summary.mawphd };
-  const measure = (/** @type {number | null} */ value) => value?.toFixed(2).replace("-", "−") ?? "–";
-  const joins = `${counted(summary.links, "link")}${summary.exposures ? ` and ${counted(summary.exposures, "exposure")}` : ""}`;
-  return [
-    figure(
-      "Clusters",
-      count(summary.clusters),
-      `Of ${counted(summary.people, "person")}, ${count(summary.cases)} of them cases, joined by ${joins}.`,
-    ),
-    figure(
-      "Modularity",
-      measure(summary.modularity),
-      "Near 1, links stay within clusters. Near 0, the clusters are no better than chance.",
-    ),
-    figure("Hd", measure(hd), "Homogeneity: the chance that two cases of a cluster are alike."),
-    figure(
-      "PHd",
-      measure(phd),
-      "Penalized homogeneity: Hd less a penalty for spreading a value over clusters. Negative among many small ones; read Hd then.",
-    ),
-  ];
+/** @param {Totals} totals */
+function headlineFigures(totals) {
+  const unlinked = totals.unlinked_cases > 0 ? ` Of them, ${count(totals.unlinked_cases)} with no link.` : "";
+  return h(
+    "dl",
+    { class: "figures card" },
+    figure("Cases", count(totals.cases), `In the window.${unlinked}`),
+    weekFigure(totals, totals.recent_days),
+    totals.contacts > 0 && figure("Contacts", count(totals.contacts), "Traced, and not cases."),
+  );
 }
 
-/** @returns {Part} */
-function measures() {
-  const attribute = h("select", { "aria-label": "Attribute for Hd and PHd" });
-  const [list, footnote] = [h("dl", { class: "figures" }), remark()];
-  const refresh = async () => {
-    const { shard, equals } = scope();
-    /** @type {Summary} */
-    const summary = await get("summary", { shard });
-    const names = Object.keys(summary.attributes).map((name) => [name, name]);
-    offer(attribute, [["", "all attributes"], ...names], attribute.value);
-    attribute.hidden = names.length === 0;
-    update(list, [summary, attribute.value], () => figures(summary, attribute.value));
-    update(footnote, [shard, equals], () => [
-      equals && "These describe the whole network, whatever the filter. ",
-      seesPeople() && h("a", { href: withQuery("/network", { shard }) }, "Draw the whole network"),
-    ]);
-  };
-  attribute.addEventListener("change", askForRefresh);
-  return { element: card("Measures", attribute, list, footnote), refresh };
-}
-
-/** @param {HTMLElement} cases @param {HTMLElement} births @param {Timeline} timeline */
-function drawCurves(cases, births, { days, time }) {
-  const newCases = days.map((entry) => ({ day: entry.day, count: entry.cases }));
-  const newClusters = days.map((entry) => ({ day: entry.day, count: entry.clusters - entry.split_off }));
-  const splitOff = d3.sum(days, (entry) => entry.split_off);
-  update(cases, [days, time], () => [curve(newCases, "case", cases.clientWidth, time)]);
-  update(births, [days, time], () => [
-    curve(newClusters, "cluster", births.clientWidth, time),
+/** @param {HTMLElement} births @param {Timeline} timeline */
+function drawBirths(births, { days, time }) {
+  const counts = days.map((entry) => ({ day: entry.day, count: entry.clusters - entry.split_off }));
+  const [splitOff, today] = [d3.sum(days, (entry) => entry.split_off), time?.slice(0, 10) ?? null];
+  update(births, [days, today], () => [
+    curve(counts, "cluster", births.clientWidth, today, today),
     splitOff > 0 && remark(`Not counted: ${counted(splitOff, "cluster")} that split off an older one.`),
   ]);
 }
+
+const links = () => [
+  seesPeople() && h("a", { class: "button", href: withQuery("/people", scope()) }, "Whom to phone"),
+  reportLink("Report of the day", withQuery("report", scope()), "report.html"),
+  reportLink("Full report", withQuery("report", { ...scope(), full: "true" }), "report.html"),
+];
 
 /** @returns {View} */
 export function overview() {
@@ -77,19 +63,22 @@ export function overview() {
     clusterTable(),
     measures(),
   ];
-  const [cases, births, tracing] = [0, 1, 2].map(() => h("div", {}, empty("Loading…")));
-  const [date, report] = [h("span", { class: "muted grow" }), h("span", {})];
+  const [epidemic, decisions] = [epidemicCurve(), byHand(() => chosen("shard"))];
+  const [headlines, births, tracing] = [0, 1, 2].map(() => h("div", {}, empty("Loading…")));
+  const [date, buttons] = [h("span", { class: "muted grow" }), h("span", { class: "controls" })];
 
   return {
     refreshMs: 3000,
     element: h(
       "div",
       { class: "stack" },
-      h("div", { class: "controls" }, h("h1", {}, "Work list"), date, filter.element, report),
+      h("div", { class: "controls" }, h("h1", {}, "Work list"), date, filter.element, buttons),
+      headlines,
       alerts.element,
-      h("div", { class: "pair" }, card("New cases", null, cases), card("New clusters", null, births)),
+      h("div", { class: "pair" }, epidemic.element, card("New clusters", null, births)),
       card("Tracing", null, tracing),
       clusters.element,
+      decisions.element,
       wholeMeasures.element,
     ),
     async refresh() {
@@ -97,20 +86,27 @@ export function overview() {
       if (!date.isConnected) return;
       rememberOverview();
       await alerts.refresh();
-      /** @type {[Timeline, Tracing, number, void]} */
-      const [timeline, figures, recentDays] = await Promise.all([
-        get("timeline", scope()),
+      /** @type {[Totals, Timeline, Tracing, void, void, void]} */
+      const [totals, timeline, figures] = await Promise.all([
+        get("totals", scope()),
+        get("timeline", { ...scope(), ...epidemic.query() }),
         get("tracing", scope()),
         clusters.refresh(),
+        decisions.refresh(),
         wholeMeasures.refresh(),
       ]);
       const only = chosen("equals") && `, only for ${chosen("attribute")} ${chosen("equals")}`;
-      update(date, [timeline.time, only], () => [...asOf(timeline.time), only]);
-      update(report, scope(), () => [
-        reportLink("Report of the day", withQuery("report", scope()), "report.html"),
+      update(date, [timeline.time, only], () => [
+        me.disease && `${me.disease}, `,
+        ...asOf(timeline.time),
+        only,
       ]);
-      drawCurves(cases, births, timeline);
-      update(tracing, figures, () => tracingFigures(figures, recentDays));
+      update(buttons, scope(), links);
+      const isEmpty = me.is_live && !only && !totals.last_record && totals.cases + totals.contacts === 0;
+      update(headlines, totals, () => [isEmpty ? howToFeed() : headlineFigures(totals)]);
+      epidemic.show(timeline.days, timeline);
+      drawBirths(births, timeline);
+      update(tracing, figures, () => tracingFigures(figures, totals.recent_days));
     },
   };
 }

@@ -12,9 +12,9 @@ function relation({ infector, target_is_setting }, id) {
   return infector === id ? "infected" : "was infected by";
 }
 
-/** @param {ClusterDetail} cluster @param {Member} person @param {(id: string) => void} pick */
-export function personDetails(cluster, person, pick) {
-  const members = new Map(cluster.members.map((member) => [member.id, member]));
+/** @param {Portrait} portrait @param {Member} person @param {(id: string) => void} pick */
+export function personDetails(portrait, person, pick) {
+  const members = new Map(portrait.members.map((member) => [member.id, member]));
   const linkRow = (/** @type {Link} */ link) => {
     const other = link.source === person.id ? link.target : link.source;
     const member = link.target_is_setting ? undefined : members.get(other);
@@ -27,7 +27,7 @@ export function personDetails(cluster, person, pick) {
     const status = member?.status ?? (elsewhere ? `in cluster ${elsewhere}` : "setting");
     return row(relation(link, person.id), name, status, link.contexts.join(", ") || "–", day(link.time));
   };
-  const links = cluster.links
+  const links = portrait.links
     .filter((link) => link.source === person.id || (link.target === person.id && !link.target_is_setting))
     .toSorted((a, b) => Number(a.infector === null) - Number(b.infector === null));
   const facts = [

@@ -3,7 +3,9 @@
 import { askForRefresh } from "./address.js";
 import { post } from "./api.js";
 import { button, card, counted, day, h, notify, remark, sayFailed, update } from "./dom.js";
-import { hasName, mayReview, me } from "./session.js";
+import { mayReview } from "./session.js";
+
+export const NO_CLUSTER = "0";
 
 const ENDINGS = {
   closed: "it had no new case for too long",
@@ -21,11 +23,14 @@ function inWords({ kind, attribute, value }) {
 }
 
 /** @param {AlertEntry} entry */
-export const whereabouts = ({ cluster, clusters }) =>
-  clusters.length > 1 ? counted(clusters.length, "cluster") : `cluster ${cluster}`;
+export function whereabouts({ cluster, clusters }) {
+  if (clusters.length > 1) return counted(clusters.length, "cluster");
+  return cluster === NO_CLUSTER ? "no cluster" : `cluster ${cluster}`;
+}
 
 /** A setting is what one can go and visit, even if it was found later. @param {AlertEntry} entry */
-export function headline({ findings }) {
+export function headline({ findings, review }) {
+  if (review.name || findings.length === 0) return review.name ?? "Cases chosen by hand";
   const ofKind = (/** @type {string} */ kind) => findings.find((finding) => finding.kind === kind);
   const lead = ofKind("setting") ?? ofKind("context") ?? findings[0];
   return lead.kind === "attribute" ? `Cases with ${inWords(lead)}` : `Cases ${inWords(lead)}`;
@@ -48,20 +53,24 @@ export function endingOf({ time, reason, into_alert }) {
 export const reviewBadge = ({ status }) =>
   h("span", { class: `badge ${status}` }, status === "new" ? "unreviewed" : status);
 
-/** Resolves to whether it was saved. @param {string} alert @param {Partial<Review>} change */
-async function save(alert, change) {
+/** Resolves to whether it was saved. @param {string} alert @param {ReviewRequest} change */
+export async function save(alert, change) {
   const saved = await post(`alerts/${alert}/review`, change).catch(sayFailed("Saving the review"));
   if (saved) notify("");
   askForRefresh();
   return Boolean(saved);
 }
 
-/** @param {string} alert @param {string} owner */
-export const take = (alert, owner) => save(alert, { status: "investigating", owner });
-
 /** @param {Change} change */
-function changeItem({ time, author, status, owner, note, from_alert }) {
+function changeItem(change) {
+  const { time, author, status, owner, note, name, merged_into, included, excluded, from_alert } = change;
   const deeds = [
+    change.is_opening && "opened it",
+    name !== null && (name ? `named it “${name}”` : "took its name away"),
+    merged_into && `joined it to alert ${merged_into}`,
+    change.is_parting && "parted it again",
+    included > 0 && `put ${counted(included, "person")} in`,
+    excluded > 0 && `took ${counted(excluded, "person")} out`,
     status && `set it to ${status === "new" ? "unreviewed" : status}`,
     owner !== null &&
       (owner ? (owner === author ? "took it" : `gave it to ${owner}`) : "left it without an owner"),
@@ -71,24 +80,26 @@ function changeItem({ time, author, status, owner, note, from_alert }) {
   return h("li", {}, when, h("div", {}, what, note && h("p", { class: "note" }, note)));
 }
 
-/** What is being typed is never redrawn, and is kept if saving fails. @param {() => string} alert */
-function reviewForm(alert) {
+/** What is being typed is never redrawn, and is kept if saving fails. @param {() => AlertEntry} entry */
+function reviewForm(entry) {
   const note = h("textarea", { rows: "2", maxlength: "4000" });
   const owner = h("input", { autocomplete: "off" });
-  const submit = async (/** @type {Partial<Review>} */ change) => {
+  const submit = async (/** @type {ReviewRequest} */ change) => {
     const typed = {
       ...(note.value.trim() && { note: note.value }),
       ...(owner.value.trim() && { owner: owner.value }),
     };
-    if (await save(alert(), { ...change, ...typed })) note.value = owner.value = "";
+    if (await save(entry().alert, { ...change, ...typed })) note.value = owner.value = "";
   };
   const actions = h(
     "div",
     { class: "controls" },
-    button("Take", () => submit({ status: "investigating", ...(hasName() && { owner: me.name }) })),
+    button("Take", () => submit({ take: true })),
     button("Confirm", () => submit({ status: "confirmed" })),
     button("Dismiss", () => submit({ status: "dismissed" })),
-    button("Hand back", () => submit({ status: "new", owner: "" })),
+    button("Hand back", () =>
+      submit({ owner: "", ...(entry().review.status !== "confirmed" && { status: "new" }) }),
+    ),
     button("Save", () => submit({})),
   );
   return h(
@@ -101,35 +112,26 @@ function reviewForm(alert) {
 }
 
 export function reviewCard() {
-  let alert = "";
+  /** @type {AlertEntry} */
+  let shown;
   const [state, story, changes] = [h("div", { class: "controls" }), h("div", {}), h("div", {})];
-  const form = reviewForm(() => alert);
-  const element = card("Alert", state, story, form, changes);
+  const form = reviewForm(() => shown);
   return {
-    element,
-    /** @param {AlertEntry | undefined} entry @param {ActiveAlert[]} inCluster Those of the cluster that is shown. */
-    show(entry, inCluster) {
-      element.hidden = !entry;
-      if (!entry) return;
-      const { review, resolved } = entry;
-      alert = entry.alert;
+    element: card("Review", state, story, form, changes),
+    /** @param {AlertEntry} entry */
+    show(entry) {
+      const { alert, review, resolved, explanation, findings } = entry;
+      shown = entry;
       form.hidden = !mayReview();
       update(state, [review, resolved], () => [
         review.owner && remark(`Owner: ${review.owner}`),
         reviewBadge(review),
         resolved && h("span", { class: "badge" }, "resolved"),
       ]);
-      const others = inCluster.filter((other) => other.id !== alert);
-      const otherLink = (/** @type {ActiveAlert} */ { id, value }) => [
-        " ",
-        h("a", { href: `/alerts/${id}` }, `alert ${id} (${value})`),
-      ];
-      update(story, [entry, others], () => [
-        h("p", { class: resolved ? "" : "alert" }, h("strong", {}, `Alert ${alert}: `), entry.explanation),
-        findingList(entry.findings),
-        entry.clusters.length > 1 &&
-          remark(`Its cases are in ${whereabouts(entry)}. Cluster ${entry.cluster} has most.`),
-        others.length > 0 && remark("Also in this cluster:", ...others.flatMap(otherLink)),
+      update(story, [alert, explanation, findings, resolved], () => [
+        h("p", { class: resolved ? "" : "alert" }, h("strong", {}, `Alert ${alert}: `), explanation),
+        resolved && h("p", {}, endingOf(resolved)),
+        findings.length > 0 && findingList(findings),
       ]);
       update(changes, review.history, () => [
         review.history.length > 0 &&

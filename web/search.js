@@ -43,7 +43,9 @@ async function search(text, go) {
   const matches = await searchAllShards(text);
   const only = matches.length === 1 && addressOf(matches[0]);
   if (only) return go(only);
-  const advice = seesPeople() ? "A person's id must be whole." : "Your role finds only clusters and alerts.";
+  const advice = seesPeople()
+    ? "A person's id must be whole."
+    : "Your role finds only clusters, alerts and named outbreaks.";
   notify(matches.length ? "" : `Nothing was found for “${text}”. ${advice}`);
   list.replaceChildren(card("Matches", button("Close", closeSearch), h("ul", {}, ...matches.map(item))));
   list.hidden = matches.length === 0;

@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 
 /** @type {Me} */
-export const me = { name: "", roles: [], is_live: true };
+export const me = { name: "", roles: [], is_live: true, disease: null, input_topics: [], last_record: null };
 
 export async function identify() {
   Object.assign(me, await get("me"));
@@ -20,19 +20,21 @@ export const hasName = () => !["", "(token)", "(local)"].includes(me.name);
 const visitKey = (shard) => `outbreakd-seen ${me.name} ${shard || 0}`;
 
 /**
- * The newest alert of the last visit, or "" on the first. A visit lasts as long as its tab.
+ * The newest alert of the last visit, or "" on the first, and the last time that any had grown by then.
+ * A visit lasts as long as its tab.
  * @param {string} shard
  */
 export function seenBefore(shard) {
   const key = visitKey(shard);
   const seen = sessionStorage.getItem(key) ?? localStorage.getItem(key) ?? "";
   sessionStorage.setItem(key, seen);
-  return seen;
+  const [newest, growth] = seen.split(" ");
+  return { newest, growth: growth ? Number(growth) : Number.MAX_SAFE_INTEGER };
 }
 
-/** @param {string} shard @param {string | null} newest */
-export function noteVisit(shard, newest) {
-  localStorage.setItem(visitKey(shard), newest ?? "0");
+/** @param {string} shard @param {AlertPage} page */
+export function noteVisit(shard, { newest, last_growth }) {
+  localStorage.setItem(visitKey(shard), `${newest ?? 0} ${last_growth ? Date.parse(last_growth) : 0}`);
 }
 
 /** Starts the next visit now, for a tab that stays open. @param {string} shard */

@@ -31,15 +31,31 @@ function serialInterval({ mean, median, pairs }) {
 
 /** @param {AttackRate[]} rates */
 function attackRates(rates) {
-  const rows = rates
-    .slice(0, MOST_CONTEXTS)
-    .map((rate) => row(rate.context ?? "not stated", count(rate.of), count(rate.count), percent(rate.share)));
+  const tenths = (/** @type {number} */ share) => `${(100 * share).toFixed(1)}%`;
+  const hasNegatives = rates.some((rate) => rate.negative > 0);
+  const rateRow = (/** @type {AttackRate} */ rate) =>
+    row(
+      rate.context ?? "not stated",
+      ...[rate.of, rate.count, ...(hasNegatives ? [rate.negative] : [])].map(count),
+      tenths(rate.share),
+      `${tenths(rate.low)} to ${tenths(rate.high)}`,
+    );
+  const headers = columns(
+    "Context",
+    "Exposed",
+    "Cases",
+    ...(hasNegatives ? ["Negative"] : []),
+    "Rate",
+    "95% interval",
+  );
   return h(
     "div",
     { class: "counts" },
     h("h3", {}, "Secondary attack rate"),
-    remark("Of the people whom a case named, and who were not yet cases, the share who are cases now."),
-    table("Secondary attack rates", columns("Context", "Exposed", "Became cases", "Rate"), rows),
+    remark(
+      "Of the people whom a case named, the share who are cases. That case's likely source is left out.",
+    ),
+    table("Secondary attack rates", headers, rates.slice(0, MOST_CONTEXTS).map(rateRow)),
   );
 }
 
@@ -51,10 +67,10 @@ export function tracingFigures(tracing, recentDays) {
     tracing.generations.length > 0 && generations(tracing.generations),
     tracing.serial_interval && serialInterval(tracing.serial_interval),
   ].filter(Boolean);
-  if (figures.length === 0)
+  if (figures.length + tracing.attack_rates.length === 0)
     return [empty("These figures need contacts, or links that say who infected whom.")];
   return [
-    h("dl", { class: "figures" }, ...figures),
+    figures.length > 0 && h("dl", { class: "figures" }, ...figures),
     tracing.attack_rates.length > 0 && attackRates(tracing.attack_rates),
   ];
 }

@@ -26,11 +26,11 @@ function inOrderOfInfection(cases, arrows) {
   return [...ordered];
 }
 
-/** @param {ClusterDetail} cluster @param {Map<string, Member>} cases */
-function linksAmong(cluster, cases) {
+/** @param {Portrait} portrait @param {Map<string, Member>} cases */
+function linksAmong(portrait, cases) {
   /** @type {{arrows: Member[][], lines: Member[][]}} */
   const { arrows, lines } = { arrows: [], lines: [] };
-  for (const link of cluster.links) {
+  for (const link of portrait.links) {
     const [source, target] = [cases.get(link.source), cases.get(link.target)];
     if (!source || !target || link.target_is_setting) continue;
     if (link.infector === null) lines.push([source, target]);
@@ -39,13 +39,13 @@ function linksAmong(cluster, cases) {
   return { arrows, lines };
 }
 
-/** @param {ClusterDetail} cluster @param {number} width @param {string | null} picked @param {(id: string) => void} pick */
-export function transmissionTimeline(cluster, width, picked, pick) {
-  const dated = cluster.members.filter((member) => member.is_case && (member.onset ?? member.date));
+/** @param {Portrait} portrait @param {number} width @param {string | null} picked @param {(id: string) => void} pick */
+export function transmissionTimeline(portrait, width, picked, pick) {
+  const dated = portrait.members.filter((member) => member.is_case && (member.onset ?? member.date));
   if (dated.length === 0) return [empty("No case has a date.")];
   const shown = dated.slice(0, MOST_CASES);
   const { arrows, lines: meetings } = linksAmong(
-    cluster,
+    portrait,
     new Map(shown.map((person) => [person.id, person])),
   );
   // Beside arrows, every mere meeting would be clutter.

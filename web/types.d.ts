@@ -2,10 +2,24 @@
 
 type Instant = string | null;
 type Attributes = Record<string, string[]>;
-type Share = { attribute: string; value: string; cases: number; share: number; expected_share: number };
+type Share = {
+  attribute: string;
+  value: string;
+  cases: number;
+  known: number;
+  share: number;
+  expected_share: number;
+};
 type ActiveAlert = { id: string; attribute: string; value: string; raised: Instant; explanation: string };
 type Query = Record<string, string | number>;
-type Me = { name: string; roles: string[]; is_live: boolean };
+type Me = {
+  name: string;
+  roles: string[];
+  is_live: boolean;
+  disease: string | null;
+  input_topics: string[];
+  last_record: Instant;
+};
 type Shards = { count: number; owned: number[] };
 type ValueList = { attributes: Record<string, { value: string; cases: number }[]> };
 type Match = { kind: "person" | "cluster" | "alert" | "setting"; id: string; cluster: string | null };
@@ -20,8 +34,13 @@ type Member = {
   generation: number | null;
   attributes: Attributes;
 };
-type ListedPerson = Member & { cluster: string | null };
-type PeoplePage = { total: number; people: ListedPerson[] };
+type ListedPerson = Member & {
+  cluster: string | null;
+  met_case?: string;
+  met_on?: string;
+  follow_up_ends?: string;
+};
+type PeoplePage = { total: number; offset: number; people: ListedPerson[] };
 type Link = {
   source: string;
   target: string;
@@ -32,8 +51,8 @@ type Link = {
   infector: string | null;
 };
 type Gathering = { name: string; cases: number; people: number; first: Instant; last: Instant };
-type Proportion = { count: number; of: number; share: number };
-type AttackRate = Proportion & { context: string | null };
+type Proportion = { count: number; of: number; share: number; low: number; high: number };
+type AttackRate = Proportion & { context: string | null; negative: number };
 type SerialInterval = { pairs: number; mean: number; median: number };
 type Tracing = {
   known_contacts: Proportion | null;
@@ -61,18 +80,58 @@ type Change = {
   status: string | null;
   owner: string | null;
   note: string | null;
+  name: string | null;
+  merged_into: string | null;
+  is_parting: boolean;
+  is_opening: boolean;
+  included: number;
+  excluded: number;
   from_alert: string | null;
 };
-type Review = { status: string; owner: string | null; note: string | null; history: Change[] };
-type AlertEntry = {
+type Review = {
+  status: string;
+  owner: string | null;
+  name: string | null;
+  note: string | null;
+  history: Change[];
+};
+type ReviewRequest = Partial<Record<"status" | "owner" | "note" | "name" | "cluster" | "setting", string>> & {
+  take?: boolean;
+  merge_into?: string | null;
+  include?: string[];
+  exclude?: string[];
+};
+type Weeks = { recent_cases: number; previous_cases: number; trend: string };
+type Totals = Weeks & {
+  recent_days: number;
+  cases: number;
+  unlinked_cases: number;
+  contacts: number;
+  last_record: Instant;
+};
+type CasesOnDay = { day: string; cases: number };
+type CurveNotes = {
+  time: Instant;
+  by: string;
+  incomplete_from: Instant;
+  earlier_cases: number;
+  undated_cases: number;
+};
+type MergedAlert = { alert: string; value: string; by_hand: boolean };
+type Decision = { id: string; is_case: boolean; author: string };
+type Suggestion = { setting: string; setting_cases: number; into: string; into_cases: number };
+type SettingMerge = { setting: string; into: string; author: string; time: Instant };
+type SettingMerges = { suggested: Suggestion[]; made: SettingMerge[] };
+type AlertEntry = Weeks & {
   alert: string;
   cluster: string;
   clusters: string[];
   raised: Instant;
+  first_case: Instant;
   last_case: Instant;
+  grew: Instant;
   case_count: number;
-  recent_cases: number;
-  previous_cases: number;
+  cases_in_all: number;
   recent_days: number;
   findings: Finding[];
   explanation: string;
@@ -83,7 +142,8 @@ type AlertPage = {
   total: number;
   offset: number;
   newest: string | null;
-  counts: Record<"open" | "dormant" | "dismissed" | "resolved", number>;
+  last_growth: Instant;
+  counts: Record<"open" | "dormant" | "dismissed" | "resolved" | "confirmed", number>;
   alerts: AlertEntry[];
 };
 type WholeNode = { id: string; cluster: string | null; is_case: boolean; is_setting: boolean };
@@ -99,20 +159,20 @@ type Episode = {
   other: string;
   cases: number;
 };
-type Homogeneity = { hd: number | null; phd: number | null };
-type Timeline = {
-  time: Instant;
-  days: { day: string; cases: number; clusters: number; split_off: number }[];
-};
+type Chance = Record<
+  "hd_shuffled" | "phd_shuffled" | `large_${"hd" | "phd"}${"" | "_shuffled"}`,
+  number | null
+>;
+type Homogeneity = Chance & { hd: number | null; phd: number | null };
+type Timeline = CurveNotes & { days: (CasesOnDay & { clusters: number; split_off: number })[] };
 type ClusterPage = { total: number; offset: number; recent_days: number; clusters: Cluster[] };
 
-interface Cluster {
+interface Cluster extends Weeks {
   id: string;
   shard: number;
   size: number;
   cases: number;
   split_from: string | null;
-  recent_cases: number;
   inside_links: number;
   leaving_links: number;
   born: Instant;
@@ -123,21 +183,24 @@ interface Cluster {
   alerts: ActiveAlert[];
 }
 
-interface ClusterDetail extends Cluster {
+interface Portrait extends CurveNotes {
+  /** Only a cluster's has one. */
+  id?: string;
   recent_days: number;
-  time: Instant;
   shares: Share[];
   settings: Gathering[];
   contexts: Gathering[];
   tracing: Tracing;
-  curve: { day: string; cases: number }[];
-  history: Episode[];
+  curve: CasesOnDay[];
   members: Member[];
   links: Link[];
   links_cut: boolean;
 }
 
-interface Summary {
+type ClusterDetail = Cluster & Portrait & { history: Episode[] };
+type OutbreakDetail = Portrait & { entry: AlertEntry; merged: MergedAlert[]; decisions: Decision[] };
+
+interface Summary extends Chance {
   people: number;
   cases: number;
   links: number;

@@ -30,8 +30,11 @@ fn with_a_noted_alert(folder: &Folder) -> Daemon {
 /// Every documented route under `/v1` as a request, with the groups that may make it.
 fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> {
     let document = daemon.json("/openapi.json");
-    let route = |path: &String| {
+    let route = |(path, method): (&String, &String)| {
         let (query, body, allowed) = match path.strip_prefix("/v1/")? {
+            "alerts" if method == "post" => ("", Some(r#"{"include":["case-1"]}"#), "tracers admins"),
+            "settings/merges" if method == "post" => ("", Some("{}"), "tracers admins"),
+            "people" => ("?list=no_source", None, "tracers admins"),
             "records" => ("", Some("{}"), "feeds admins"),
             "alerts/{id}/review" => ("", Some(r#"{"status":"investigating"}"#), "tracers admins"),
             "clock" => ("?time=never", Some(""), "admins"),
@@ -40,6 +43,7 @@ fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> 
             "events" => ("?after=never", None, "tracers admins"),
             "cases/{id}"
             | "alerts/{id}/cases"
+            | "settings/merges"
             | "network"
             | "partition"
             | "clusters/{id}/members"
@@ -50,6 +54,9 @@ fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> 
             | "shards"
             | "summary"
             | "timeline"
+            | "totals"
+            | "alerts/{id}/outbreak"
+            | "alerts/{id}/report"
             | "tracing"
             | "values"
             | "report"
@@ -62,7 +69,10 @@ fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> 
         };
         Some((path.replace("cases/{id}", "cases/case-1").replace("{id}", "1") + query, body, allowed))
     };
-    document["paths"].as_object().unwrap().keys().filter_map(route).collect()
+    let paths = document["paths"].as_object().unwrap().iter();
+    let methods = paths
+        .flat_map(|(path, methods)| methods.as_object().unwrap().keys().map(move |method| (path, method)));
+    methods.filter_map(route).collect()
 }
 
 fn audit_log(folder: &Folder) -> Vec<Value> {
@@ -74,7 +84,7 @@ fn every_route_is_refused_to_every_role_but_its_own_and_each_sight_of_a_person_i
     let folder = Folder::new();
     let daemon = with_a_noted_alert(&folder);
     let routes = routes(&daemon);
-    assert_eq!(routes.len(), 24);
+    assert_eq!(routes.len(), 31);
     for (path, body, allowed) in routes {
         assert_eq!(request(&daemon.url(&path), &[], body.map(str::as_bytes)).unwrap().status, 401, "{path}");
         for group in ["readers", "tracers", "feeds", "admins", "strangers"] {

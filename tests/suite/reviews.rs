@@ -44,6 +44,8 @@ fn a_wrong_review_is_refused_by_its_cause() {
     for (change, cause) in [
         (json!({}), "give a status"),
         (json!({"status": "done"}), "dismissed"),
+        (json!({"merge_into": "first"}), "whole number"),
+        (json!({"include": ["case-1"], "exclude": ["case-1"]}), "both"),
         (json!({"note": "n".repeat(4001)}), "4000 bytes"),
     ] {
         let reply = review(&daemon, change);
@@ -60,7 +62,8 @@ fn a_review_outlives_a_failover_and_an_export_and_loses_an_erased_id() {
     let has_alert = |daemon: &Daemon| daemon.get("/v1/alerts/1").status == 307;
     wait_until("it alerts", || has_alert(&owner) || has_alert(&standby));
     let (owner, standby) = if has_alert(&owner) { (owner, standby) } else { (standby, owner) };
-    let change = json!({"status": "confirmed", "owner": "north team", "note": "case-5 rang about case-55"});
+    let change = json!({"status": "confirmed", "owner": "north team", "note": "case-5 rang about case-55",
+        "name": "Mill canteen", "exclude": ["case-4"]});
     assert_eq!(review(&owner, change).status, 200);
     let before = stored(&owner);
     drop(owner);
@@ -75,5 +78,11 @@ fn a_review_outlives_a_failover_and_an_export_and_loses_an_erased_id() {
     assert!(after["note"].as_str().unwrap().ends_with("rang about case-55"));
     kafka.folder.write("export.jsonl", standby.get("/v1/export").body);
     kafka.folder.run("outbreakd import export.jsonl");
-    assert_eq!(stored(&Daemon::start(&kafka.folder, "")), after);
+    let imported = Daemon::start(&kafka.folder, "");
+    assert_eq!((stored(&imported), &after["name"]), (after.clone(), &json!("Mill canteen")));
+    let outbreak = imported.json("/v1/alerts/1/outbreak");
+    assert_eq!(
+        json!([outbreak["entry"]["case_count"], outbreak["decisions"][0]["id"]]),
+        json!([4, "case-4"])
+    );
 }

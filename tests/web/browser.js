@@ -46,3 +46,14 @@ export async function search(page, text) {
   await page.getByLabel("Search for").fill(text);
   await page.keyboard.press("Enter");
 }
+
+export const SIGN_IN = [
+  "http.proxy.addresses=127.0.0.1",
+  "http.roles.investigator=tracers",
+  "http.roles.viewer=press",
+  "audit.file=audit.jsonl",
+];
+export const as = (user, group) => ({
+  extraHTTPHeaders: { "X-Forwarded-User": user, "X-Forwarded-Groups": group },
+});
+export const tab = (page, name) => page.getByRole("button", { name });

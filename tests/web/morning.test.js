@@ -5,17 +5,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { assertAccessible, open, search, seen } from "./browser.js";
+import { as, assertAccessible, open, SIGN_IN, search, seen, tab } from "./browser.js";
 import { BINARY, startDaemon } from "./daemon.js";
-
-const SIGN_IN = [
-  "http.proxy.addresses=127.0.0.1",
-  "http.roles.investigator=tracers",
-  "http.roles.viewer=press",
-  "audit.file=audit.jsonl",
-];
-const as = (user, group) => ({ extraHTTPHeaders: { "X-Forwarded-User": user, "X-Forwarded-Groups": group } });
-const tab = (page, name) => page.getByRole("button", { name });
 
 function demoEpidemic() {
   const text = execFileSync(
@@ -44,8 +35,8 @@ test("an alert is taken, noted and printed by one user, and found so by another 
   await seen(first, "tracer-1 set it to confirmed");
   await assertAccessible(first);
 
-  const { members } = await (await daemon.get(`/v1/clusters/${urgent.cluster}`)).json();
-  const cases = members.filter((member) => member.is_case).map((member) => member.id);
+  const { people } = await (await daemon.get(`/v1/alerts/${urgent.alert}/cases`)).json();
+  const cases = people.map((person) => person.id);
   const [report] = await Promise.all([
     first.waitForEvent("popup"),
     first.getByRole("link", { name: "Report" }).click(),
@@ -70,6 +61,10 @@ test("an alert is taken, noted and printed by one user, and found so by another 
   const second = await open(t, daemon, "/?alerts=dismissed", as("tracer-2", "tracers"));
   await second.locator(`a[href="/alerts/${noise.alert}"]`).waitFor();
   await search(second, cases[0].toLowerCase());
+  await second
+    .getByRole("link", { name: `Alert ${urgent.alert}`, exact: true })
+    .first()
+    .click();
   await seen(second, "Rang the site; testing at noon");
   await seen(second, "Owner: tracer-1");
 
@@ -90,6 +85,14 @@ test("an alert is taken, noted and printed by one user, and found so by another 
   await tab(nextMorning, `New ${raised}`).click();
   await seen(nextMorning, "new since your last visit");
   await assertAccessible(nextMorning);
+
+  const [daily] = await Promise.all([
+    nextMorning.waitForEvent("popup"),
+    nextMorning.getByText("Report of the day").click(),
+  ]);
+  await seen(daily, "Situation report");
+  await daily.pdf({ path: join(daemon.folder, "daily.pdf"), preferCSSPageSize: true });
+  assert.match(execFileSync("pdfinfo", ["daily.pdf"], { cwd: daemon.folder }).toString(), /Pages: +[123]\n/);
 
   const audit = readFileSync(join(daemon.folder, "audit.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
   const by = (action) =>

@@ -12,13 +12,18 @@ const COOKS = range(7).map((n) => `cook-${n}`);
 test("an alert appears live, leads to its cluster, and the download matches", async (t) => {
   const daemon = await startDaemon(t);
   const page = await open(t, daemon, "/");
+  await seen(page, "outbreakd send --cases");
   await seen(page, "No open alerts");
   await seen(page, "No clusters yet");
   await daemon.post([...plantedCluster(COOKS), { type: "exposure", case: "cook-1", setting: "Canteen" }]);
-  await seen(page, "have job cook, against 10% of all cases.");
+  await seen(page, "have job cook (100% of the 7 for whom it is known, against 10% of all cases)");
   await page.getByRole("link", { name: "Cases with job: cook" }).click();
   await page.getByRole("cell", { name: "Canteen" }).waitFor();
   assert.equal(page.url(), `${daemon.url}/alerts/1`);
+  assert.deepEqual(await firstColumn(page, "Table: Cases"), COOKS);
+  await page.getByRole("link", { name: "1", exact: true }).first().click();
+  await seen(page, "known for 7 of 7 cases");
+  await seen(page, "Members as CSV");
   assert.deepEqual(await firstColumn(page, "Table of members"), COOKS);
   const [download] = await Promise.all([
     page.waitForEvent("download"),
@@ -63,8 +68,8 @@ test("the table sorts and filters, and the keyboard reaches a case", async (t) =
   await seen(page, "No cluster fits");
   await search(page, "nobody");
   await seen(page, "Nothing was found for “nobody”");
-  await page.goto(`${daemon.url}/alerts/1`);
-  await seen(page, "Alert raised");
+  await page.goto(`${daemon.url}/clusters/1`);
+  await seen(page, "Alert 1 raised");
   await page.locator("canvas").press("ArrowRight");
   await seen(page, "cook-0 · 6 links");
 });
@@ -91,7 +96,7 @@ test("with a token set, the page asks for it", async (t) => {
   const page = await open(t, daemon, "/alerts/1");
   for (const [attempt, answer] of [
     ["wrong", "was not accepted"],
-    [token, "7 of 7 cases"],
+    [token, "have job cook"],
   ]) {
     await page.getByLabel("Token", { exact: true }).fill(attempt);
     await page.keyboard.press("Enter");
@@ -118,9 +123,9 @@ for (const [colorScheme, width] of [
   test(`it passes the accessibility rules and fits, ${colorScheme} at ${width} pixels`, async (t) => {
     const daemon = await startDaemon(t);
     await daemon.post(plantedCluster(COOKS));
-    for (const path of ["/", "/clusters/1"]) {
+    for (const path of ["/", "/clusters/1", "/alerts/1"]) {
       const page = await open(t, daemon, path, { colorScheme, viewport: { width, height: 800 } });
-      await seen(page, "7 of 7 cases");
+      await seen(page, "have job cook");
       await assertAccessible(page);
     }
   });
@@ -172,7 +177,7 @@ test("a cluster shows who infected whom, a person's links, and a map", async (t)
     "infected\tBen\tconfirmed\tchoir\t2026-03-02",
     "met\tCy\tcontact\tchoir\t2026-03-03",
   ]);
-  assert.deepEqual(await rows("Secondary attack rates"), ["choir\t2\t1\t50%"]);
+  assert.deepEqual(await rows("Secondary attack rates"), ["choir\t2\t1\t50.0%\t9.5% to 90.5%"]);
   await seen(page, "4.0 days");
   await page.locator(".transmission").getByText("Ben", { exact: true }).click();
   await seen(page, "was infected by");
@@ -182,7 +187,7 @@ test("a cluster shows who infected whom, a person's links, and a map", async (t)
 test("a resolved alert's link says so, with its cluster or without", async (t) => {
   const daemon = await startDaemon(t);
   await daemon.post(plantedCluster(COOKS));
-  await daemon.post([{ type: "forget", id: "cook-0" }]);
+  await daemon.post(COOKS.map((id) => ({ type: "forget", id })));
   await seen(await open(t, daemon, "/alerts/1"), "its cases left the window or were retracted");
   await seen(await open(t, daemon, "/alerts/2"), "No such alert");
 });

@@ -32,7 +32,7 @@ test("events fit the event schema", async (t) => {
   const daemon = await startDaemon(t);
   const isValid = validator().compile(await (await daemon.get("/schemas/event.json")).json());
   await daemon.post(cooks);
-  await daemon.post([{ type: "forget", id: "cook-0" }]);
+  await daemon.post(range(7).map((n) => ({ type: "forget", id: `cook-${n}` })));
   let text = "";
   for await (const piece of (await daemon.get("/v1/events?after=0")).body) {
     text += Buffer.from(piece);
@@ -54,7 +54,7 @@ test("every JSON answer fits the OpenAPI document", async (t) => {
   const routes = Object.entries(paths).filter(
     ([, route]) => route.get?.responses[200]?.content["application/json"],
   );
-  assert.equal(routes.length, 12);
+  assert.equal(routes.length, 17);
   for (const [path, route] of routes) {
     const isValid = validator().compile({
       ...route.get.responses[200].content["application/json"].schema,
@@ -62,7 +62,10 @@ test("every JSON answer fits the OpenAPI document", async (t) => {
     });
     const answer = await (
       await daemon.get(
-        path.replace("{id}", path.includes("cases") ? "cook-1" : "1").replace("search", "search?q=1"),
+        path
+          .replace("{id}", path.includes("v1/cases") ? "cook-1" : "1")
+          .replace("search", "search?q=1")
+          .replace("people", "people?list=no_source"),
       )
     ).json();
     assert.ok(isValid(answer), JSON.stringify([path, isValid.errors]));

@@ -12,6 +12,7 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use super::{alerts, clusters, events, ingest, people, probes, reviews, setting_merges, shard};
 use crate::daemon::Daemon;
 use crate::model::event::{AlertId, Event, Finding, Resolution};
+use crate::model::trend::Trend;
 
 #[derive(OpenApi)]
 #[openapi(
@@ -32,7 +33,7 @@ use crate::model::event::{AlertId, Event, Finding, Resolution};
 struct Api;
 
 #[derive(OpenApi)]
-#[openapi(components(schemas(Event, AlertId, Resolution, Finding)))]
+#[openapi(components(schemas(Event, AlertId, Resolution, Finding, Trend)))]
 struct EventTypes;
 
 pub fn routes() -> Router<Arc<Daemon>> {

@@ -32,7 +32,14 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "cluster.js",
         "network.js",
         "address.js",
-        "alert-cases.js",
+        "by-hand.js",
+        "epidemic-curve.js",
+        "feed.js",
+        "measures.js",
+        "outbreak.js",
+        "people-list.js",
+        "phone.js",
+        "portrait.js",
         "session.js",
         "work-list.js",
         "filter.js",
@@ -47,7 +54,7 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "vendor/d3.min.js",
         "vendor/d3-LICENSE.txt",
     ];
-    let pages = ["/", "/clusters/{id}", "/alerts/{id}", "/network"]
+    let pages = ["/", "/clusters/{id}", "/alerts/{id}", "/people", "/network"]
         .into_iter()
         .map(|path| (path.to_string(), "text/html", INDEX));
     let assets = assets.into_iter().map(|(name, text)| (format!("/assets/{name}"), media_type(name), text));

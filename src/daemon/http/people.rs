@@ -11,6 +11,7 @@ use super::answer::{App, ErrorBody, Problem, Query, absent, find_scope, find_sha
 use super::audit::Visit;
 use super::shard::Which;
 use super::users::Role;
+use crate::model::time::Time;
 use crate::view::{CaseDetail, ListQuery, Matches, PeoplePage};
 
 #[derive(Serialize, ToSchema)]
@@ -24,6 +25,9 @@ pub struct Me {
     disease: Option<String>,
     /// Where records come from. It is empty without Kafka, when they come over HTTP.
     input_topics: Vec<String>,
+    /// When the shard here that has waited longest last took a record, by the real clock.
+    #[schema(value_type = Option<String>)]
+    last_record: Time,
 }
 
 /// Who the request is taken to be from.
@@ -35,7 +39,17 @@ pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<
     let is_live = daemon.running().iter().all(|(_, shard)| shard.intake.is_some());
     let (disease, kafka) = (daemon.settings.input.disease.clone(), &daemon.settings.kafka);
     let input_topics = if kafka.is_on() { kafka.input_topic.0.clone() } else { Vec::new() };
-    Json(Me { name: visit.user.name.into(), roles: visit.user.roles, is_live, disease, input_topics })
+    let last_records =
+        daemon.running().into_iter().filter_map(|(_, shard)| shard.view.state().meta.last_record);
+    let last_record = last_records.min().map_or(Time::UNKNOWN, Time);
+    Json(Me {
+        name: visit.user.name.into(),
+        roles: visit.user.roles,
+        is_live,
+        disease,
+        input_topics,
+        last_record,
+    })
 }
 
 /// Whom to phone: contacts under follow-up, or recent cases that tracing has not explained.

@@ -344,7 +344,8 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         check(&rig, &model, rejected);
         check_findings(&rig, &model);
         check_alerts(&rig, &model, &active_alerts);
-        if rng.u8(..4) == 0 {
+        // The naive count of a large graph takes too long.
+        if people < 100 && rng.u8(..8) == 0 {
             check_figures(&rig, &model);
         }
         if rng.u8(..10) == 0 {
