@@ -41,17 +41,18 @@ impl ReportQuery {
     }
 }
 
-fn alert_table(title: &str, page: &AlertPage) -> Markup {
+fn alert_list(title: &str, page: &AlertPage) -> Markup {
     html! {
         h2 { (title) }
-        @if page.alerts.is_empty() { p { "None." } } @else { table {
-            thead { tr { th { "Alert" } th { "Raised" } th { "What was found" } th { "Status" } } }
-            tbody { @for entry in &page.alerts { tr {
-                td { (entry.alert) }
-                td.date { (date(entry.raised)) }
-                td { @if let Some(name) = &entry.review.name { strong { (name) ". " } } (entry.evidence.explanation) }
-                td { (entry.review.status.in_words()) @if let Some(owner) = &entry.review.owner { ", " (owner) } }
-            } } }
+        @if page.alerts.is_empty() { p { "None." } }
+        @for entry in &page.alerts { p.listed {
+            strong { @if let Some(name) = &entry.review.name { (name) ", alert " } @else { "Alert " } (entry.alert) }
+            span.muted {
+                " Raised on " (date(entry.raised)) "; " (entry.review.status.in_words())
+                @if let Some(owner) = &entry.review.owner { ", with " (owner) } "."
+            }
+            br;
+            (entry.evidence.explanation)
         } }
         @if page.total > page.alerts.len() { p { "And " (page.total - page.alerts.len()) " more." } }
     }
@@ -117,13 +118,13 @@ impl View {
             } }
             (figures::tiles(&tiles))
             (charts::curve(&curve.days, &curve.notes, frame.time))
-            (alert_table("Open alerts, the most urgent first", &open))
+            (alert_list("Open alerts, the most urgent first", &open))
             p { "Unreviewed alerts: " (open.counts.unreviewed) ". Reviewed, and with no recent case: " (open.counts.dormant) "." }
             (cluster_table(frame, lines, audience))
             (figures::tracing(&report.tracing_of(&filter), frame.recent_days()))
             @if is_full {
-                (alert_table("Dormant alerts", &alerts(AlertState::Dormant, usize::MAX)))
-                (alert_table("Latest resolved alerts", &alerts(AlertState::Resolved, MOST_URGENT)))
+                (alert_list("Dormant alerts", &alerts(AlertState::Dormant, usize::MAX)))
+                (alert_list("Latest resolved alerts", &alerts(AlertState::Resolved, MOST_URGENT)))
             }
             @for detail in in_full.filter_map(|entry| self.outbreak(entry.alert, &PortraitQuery::WHOLE, audience)) {
                 section.outbreak { h2.title { (group::title(&detail.entry)) } (group::outbreak(&detail)) }
