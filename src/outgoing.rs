@@ -4,7 +4,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use ureq::Agent;
+
+/// The value of an `Authorization` header.
+pub fn basic(user: &str, password: &str) -> String {
+    format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{password}")))
+}
 
 /// It follows no redirect and uses no proxy that the environment names, since case data and
 /// credentials must go only where the settings say.

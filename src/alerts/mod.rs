@@ -15,9 +15,11 @@ mod kinds;
 mod leads;
 mod score;
 mod sentence;
+mod telling;
 
 pub use book::{Alerts, Announcement, Opening};
 pub use evidence::{Changes, Clustering};
 pub use leads::Leads;
 pub use score::score;
 pub use sentence::{describe, explain};
+pub use telling::Telling;

@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use super::args::{CheckArgs, SettingsArgs};
 use super::feed::Feed;
 use super::output::{self, print};
+use crate::daemon::Alertmanager;
 use crate::input::{Options, encode};
 use crate::settings::Settings;
 use crate::store::embedded;
@@ -31,7 +32,15 @@ pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
             "!   http.listen is not loopback and http.token is not set, so only metrics and health will be served",
         )?;
     }
-    if settings.kafka.is_on() { super::kafka::check(&settings) } else { store(&settings) }
+    if settings.kafka.is_on() { super::kafka::check(&settings) } else { store(&settings) }?;
+    for (number, alertmanager) in (1..).zip(Alertmanager::all(&settings)?) {
+        // The daemon would run all the same, and keep trying.
+        print(match alertmanager.post(&[]) {
+            Ok(_) => format!("ok  Alertmanager {number} takes posts"),
+            Err(error) => format!("!   Alertmanager {number} takes no posts: {error:#}"),
+        })?;
+    }
+    Ok(())
 }
 
 fn store(settings: &Settings) -> Result<()> {

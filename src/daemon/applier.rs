@@ -60,6 +60,8 @@ impl Applier {
             Order::MergeSettings { setting, into, author } => {
                 self.engine.merge_settings([&setting, &into], author, wall)?
             }
+            Order::Tell(Some(telling)) => self.engine.tell(telling),
+            Order::Tell(None) => {}
             Order::SetClock(time) => self.engine.set_clock(time),
         }
         Ok(None)

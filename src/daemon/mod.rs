@@ -11,7 +11,7 @@ mod http;
 #[cfg(feature = "kafka")]
 mod kafka;
 mod metrics;
-mod notifier;
+mod notify;
 mod pipeline;
 mod registry;
 mod remarks;
@@ -25,7 +25,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 #[cfg(feature = "kafka")]
 pub use kafka::run as run_on_kafka;
-use notifier::Notifier;
+pub use notify::Alertmanager;
 use pipeline::Pipeline;
 pub use registry::Daemon;
 use shared::Shared;
@@ -54,9 +54,9 @@ pub fn serve(
     work: impl FnOnce(&Arc<Daemon>) -> Result<()> + Send + 'static,
 ) -> Result<()> {
     let daemon = Arc::new(Daemon::new(settings));
-    for notifier in Notifier::all(&daemon.settings)? {
+    for alertmanager in Alertmanager::all(&daemon.settings)? {
         let daemon = daemon.clone();
-        std::thread::spawn(move || notifier.run(&daemon));
+        std::thread::spawn(move || notify::run(&alertmanager, &daemon));
     }
     let indexed = daemon.clone();
     std::thread::spawn(move || {

@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, SendTimeoutError, Sender, bounded};
 use super::applier::{Applier, Pending};
 use super::committer::{self, Committer};
 use super::metrics::ShardMetrics;
+use super::notify;
 use super::registry::Daemon;
 use super::shared::Shared;
 use super::stop::Stop;
@@ -38,7 +39,7 @@ pub struct Pipeline {
     pub shared: Arc<Shared>,
     settings: Arc<Settings>,
     metrics: ShardMetrics,
-    applier: Applier,
+    pub applier: Applier,
     batches: Receiver<Batch>,
     has_checked_names: bool,
     pass: Pass,
@@ -50,12 +51,13 @@ impl Pipeline {
     pub fn restore(
         daemon: &Daemon,
         shard: Shard,
-        state: State,
+        mut state: State,
         events: KeptEvents,
         started: Instant,
         pulse: Pulse,
     ) -> Pipeline {
         let (settings, metrics) = (daemon.settings.clone(), daemon.metrics.of_shard(shard.index));
+        notify::give_identity(&mut state, &settings, shard, fastrand::u32(..));
         let view =
             View::new(settings.clone(), EventLog::new(events, state.meta.seq, settings.store.events_kept));
         let (engine, changes) = Engine::restore(&settings, shard, state);

@@ -8,7 +8,7 @@ use crossbeam_channel::Sender;
 use parking_lot::Mutex;
 
 use crate::model::event::{AlertId, Event, EventType};
-use crate::store::{Batch, Pulse, Wait};
+use crate::store::{Batch, Order, Outcome, Pulse, Wait};
 use crate::view::View;
 
 /// A call that takes longer than this is said to be stalled.
@@ -32,6 +32,16 @@ impl Shared {
     pub fn new(view: View, intake: Option<Intake>, pulse: Pulse) -> Shared {
         let (is_caught_up, has_committed, ended) = Default::default();
         Shared { view, intake, pulse, is_caught_up, has_committed, ended }
+    }
+
+    /// Waits until the order's outcome is durable. `None` if the shard stalled or stopped first, or is a replay.
+    pub fn submit(&self, order: Order, patience: Duration) -> Option<Outcome> {
+        let (reply, outcome) = crossbeam_channel::bounded(1);
+        self.intake
+            .as_ref()?
+            .send_timeout(Batch { order: Some((order, reply)), ..Batch::default() }, patience)
+            .ok()?;
+        outcome.recv_timeout(patience).ok()
     }
 
     pub fn set_caught_up(&self, is_caught_up: bool) {

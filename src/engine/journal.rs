@@ -3,19 +3,22 @@
 use super::clusters::Cluster;
 use crate::graph::{Calendar, Slab};
 use crate::model::event::{ClusterId, Event, EventType, Shard};
+use crate::model::limits;
 use crate::model::time::{Span, Time};
-use crate::state::{Happening, HistoryRow, SettingMergeRow};
+use crate::state::{Happening, HistoryRow, Identity, SettingMergeRow};
 
 pub struct Journal {
     pub shard: Shard,
     /// Of the commit at hand.
     pub time: Time,
     pub seq: u64,
+    pub ids_per_event: usize,
     pub clusters_born: u64,
     /// Records, in all.
     pub rejected: u64,
     /// When one was last taken, by the real clock.
     pub last_record: Option<Time>,
+    pub identity: Option<Identity>,
     pub history: Slab<HistoryRow>,
     pub setting_merges: Slab<SettingMergeRow>,
     history_by_time: Calendar,
@@ -29,9 +32,11 @@ impl Journal {
             shard,
             time: Time::UNKNOWN,
             seq: 0,
+            ids_per_event: limits::IDS_PER_EVENT,
             clusters_born: 0,
             rejected: 0,
             last_record: None,
+            identity: None,
             history: Slab::default(),
             setting_merges: Slab::default(),
             history_by_time: Calendar::new(retention),

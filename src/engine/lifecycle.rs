@@ -13,7 +13,6 @@ use crate::alerts::Announcement;
 use crate::detect::{Label, Partition};
 use crate::graph::{Graph, NodeId};
 use crate::model::event::{ClusterId, EventType};
-use crate::model::limits::IDS_PER_EVENT;
 use crate::model::time::Time;
 use crate::model::{Map, Name};
 use crate::state::Happening;
@@ -110,8 +109,9 @@ impl Teller<'_> {
             self.held_back.insert(slot, last);
             lost.to_mut().retain(|&person| person != last);
         }
-        let mut heirs = self.kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
-        for people in lost.chunks(IDS_PER_EVENT) {
+        let mut heirs =
+            self.kin.into.get(&slot).map_or(&[][..], Vec::as_slice).chunks(self.journal.ids_per_event);
+        for people in lost.chunks(self.journal.ids_per_event) {
             size -= people.len() as u32;
             cases -= cases_among(self.graph, people);
             let into = if cluster.size > 0 || size == 0 { heirs.next() } else { None };
@@ -131,8 +131,9 @@ impl Teller<'_> {
         let held_back = self.held_back.get(&slot);
         let mut size = cluster.size + u32::from(held_back.is_some()) - gained.len() as u32;
         let mut cases = cluster.cases - cases_among(self.graph, gained);
-        let mut sources = self.kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(IDS_PER_EVENT);
-        for people in gained.chunks(IDS_PER_EVENT) {
+        let mut sources =
+            self.kin.from.get(&slot).map_or(&[][..], Vec::as_slice).chunks(self.journal.ids_per_event);
+        for people in gained.chunks(self.journal.ids_per_event) {
             let from = sources.next();
             let kind = match (size, from) {
                 (0, _) => EventType::Born,
@@ -155,7 +156,8 @@ impl Teller<'_> {
 pub fn announce_alerts(announcements: Vec<Announcement>, clusters: &Clusters, journal: &mut Journal) {
     let by_id =
         LazyCell::new(|| Map::from_iter(clusters.slab.iter().map(|(slot, cluster)| (cluster.id, slot))));
-    for Announcement { cluster: id, cluster_number, cases, news } in announcements {
+    for Announcement { cluster: id, cluster_number, cases, mut news } in announcements {
+        news.case_ids.truncate(journal.ids_per_event);
         let (kind, what) = match news.reason {
             None => (EventType::Alert, Happening::Alert),
             Some(_) => (EventType::Resolved, Happening::Resolved),

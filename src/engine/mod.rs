@@ -32,7 +32,7 @@ use network::Network;
 pub use persist::{Changes, ClusterSummary};
 use window::Window;
 
-use crate::alerts::Alerts;
+use crate::alerts::{Alerts, Telling};
 use crate::detect::{Branch, Job, Proposal};
 use crate::graph::{Graph, prefetch};
 use crate::measure::{Census, ClusterCounts, Summary};
@@ -149,6 +149,21 @@ impl Engine {
     pub fn idle(&mut self, elapsed: Span, wall: Time) {
         self.clock.idle(elapsed, wall);
         self.alerts.set_wall(wall);
+    }
+
+    /// Puts so few ids in an event that it has at most this many bytes, however long they are.
+    #[cfg(feature = "kafka")]
+    pub fn limit_events(&mut self, bytes: usize) {
+        use crate::model::limits::{EVENT_BYTES_BESIDE_IDS, IDS_PER_EVENT, TEXT_BYTES};
+        // Every letter of an id may be escaped, and each may come with the id of a cluster.
+        let bytes_per_id = 2 * TEXT_BYTES + 32;
+        self.journal.ids_per_event =
+            (bytes.saturating_sub(EVENT_BYTES_BESIDE_IDS) / bytes_per_id).clamp(1, IDS_PER_EVENT);
+    }
+
+    /// Stores which alerts are to fire.
+    pub fn tell(&mut self, telling: Telling) {
+        self.alerts.tell(telling);
     }
 
     pub fn set_clock(&mut self, time: Time) {

@@ -193,6 +193,7 @@ impl Engine {
             method: self.settings.detect.method.name(),
             needs_pass: self.network.needs_pass(),
             link_factors: factors.collect(),
+            identity: self.journal.identity.clone(),
             last_record: self.journal.last_record.map(|time| time.0),
         }
     }
@@ -200,6 +201,7 @@ impl Engine {
     fn restore_meta(&mut self, meta: &Meta) {
         (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
         self.journal.clusters_born = meta.clusters_born;
+        self.journal.identity = meta.identity.clone();
         self.journal.last_record = meta.last_record.map(Time);
         self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);
         self.network.begin_restore(meta, &self.settings);

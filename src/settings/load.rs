@@ -144,7 +144,9 @@ impl Settings {
     }
 
     fn check(&self) -> Result<()> {
-        let Settings { alert, ablp, gravity, attributes, kafka, .. } = self;
+        let Settings { alert, ablp, gravity, attributes, kafka, alertmanager, .. } = self;
+        let is_url =
+            |url: &String| (url.starts_with("http://") || url.starts_with("https://")) && !url.contains(' ');
         let is_share = |share: f64| share > 0.0 && share <= 1.0;
         let is_weight = |weight: &f64| (0.0..1e9).contains(weight);
         for (key, holds, rule) in [
@@ -162,12 +164,18 @@ impl Settings {
             ),
             (
                 "alertmanager.urls",
-                self.alertmanager
-                    .urls
-                    .0
-                    .iter()
-                    .all(|url| url.starts_with("http://") || url.starts_with("https://")),
+                alertmanager.urls.0.iter().all(is_url),
                 "a list of http:// or https:// addresses",
+            ),
+            (
+                "alertmanager.page_url",
+                alertmanager.urls.0.is_empty() || alertmanager.page_url.as_ref().is_none_or(is_url),
+                "an http:// or https:// address",
+            ),
+            (
+                "alertmanager.username",
+                alertmanager.username.is_none() || alertmanager.token_file.is_none(),
+                "left out if alertmanager.token_file is set",
             ),
             ("watchdog.give_up_after", self.watchdog.give_up_after.0 >= 1000, "at least 1s"),
             ("alert.reopen_after", alert.reopen_after >= 1, "at least 1"),

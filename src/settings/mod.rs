@@ -209,6 +209,8 @@ section!(Alertmanager {
     urls: List = List::default(),
     page_url: Option<String> = None,
     token_file: Option<PathBuf> = None,
+    username: Option<String> = None,
+    password_file: Option<PathBuf> = None,
     ca_file: Option<PathBuf> = None,
 });
 

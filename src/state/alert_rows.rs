@@ -39,6 +39,16 @@ pub struct AlertRow {
     pub follows_setting: bool,
     /// The alerts that people have parted it from.
     pub apart_from: Vec<u64>,
+    /// `None` if Alertmanager has not been told of it.
+    #[serde(with = "framed")]
+    pub told: Option<ToldRow>,
+}
+
+/// When it began to fire, and when it ceased to, by the real clock. Each is stored before it is posted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ToldRow {
+    pub since: i64,
+    pub until: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{
     AlertRow, ClockRow, ClusterRow, DetailsRow, EndingRow, FindingRow, MeetingRow, NodeKind, NodeRow,
-    ReviewRow, TopicRow,
+    ReviewRow, ToldRow, TopicRow,
 };
 use crate::model::Name;
 use crate::model::event::{FindingKind, Resolution};
@@ -168,6 +168,8 @@ impl Alert {
             cases: self.alike,
             households: findings.iter().map(|finding| finding.households).fold(0, u32::max),
             findings,
+            // Nothing says whether it was, and it must be ended if so.
+            told: Some(ToldRow::default()),
             ..AlertRow::default()
         }
     }
@@ -184,7 +186,9 @@ pub struct Ended {
 
 impl From<Ended> for AlertRow {
     fn from(Ended { alert, cluster, time, reason, into }: Ended) -> AlertRow {
+        let told = Some(ToldRow { since: 0, until: into.is_none().then_some(0) });
         AlertRow {
+            told,
             ending: Some(EndingRow { time, reason, into, by_hand: false }),
             ..alert.in_cluster(cluster)
         }

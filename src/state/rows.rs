@@ -33,6 +33,31 @@ pub struct Meta {
     /// When a record was last taken, by the real clock.
     #[serde(default)]
     pub last_record: Option<i64>,
+    /// `None` until a daemon has opened the state.
+    #[serde(default, with = "framed")]
+    pub identity: Option<Identity>,
+}
+
+/// What tells this shard's alerts from those of any other. It goes wherever the data goes, and never changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Identity {
+    /// `kafka.group` and `input.disease` as they first were.
+    pub deployment: Name,
+    pub disease: Option<Name>,
+    /// Random.
+    pub data: Name,
+    /// Alerts before this one were told by an earlier release, under `deployment` alone.
+    pub first_alert: u64,
+}
+
+impl Meta {
+    /// The label `data` of an alert. It is empty for one that was told without.
+    pub fn data_label(&self, alert: u64) -> &str {
+        self.identity
+            .as_ref()
+            .filter(|identity| alert >= identity.first_alert)
+            .map_or("", |identity| &identity.data)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -11,6 +11,7 @@ use anyhow::Result;
 use crossbeam_channel::Sender;
 pub use pulse::{Pulse, Wait};
 
+use crate::alerts::Telling;
 use crate::input::{Decoder, Notes};
 use crate::model::Name;
 use crate::model::event::{AlertId, Event, Shard};
@@ -52,11 +53,17 @@ pub struct Batch {
     pub order: Option<(Order, Sender<Outcome>)>,
 }
 
-/// What a user asks of a shard directly, and not through a record.
+/// What is asked of a shard directly, and not through a record.
 pub enum Order {
     Review(Subject, ReviewChange),
-    MergeSettings { setting: Name, into: Name, author: Name },
+    MergeSettings {
+        setting: Name,
+        into: Name,
+        author: Name,
+    },
     SetClock(Time),
+    /// With `None`, it only shows that this process can still commit.
+    Tell(Option<Telling>),
 }
 
 /// With the alert that a review named or opened.

@@ -24,6 +24,7 @@ use timetable::Timetable;
 
 use super::evidence::{Changes, Clustering, Scene, Town};
 use super::findings::Findings;
+use super::telling::Telling;
 use crate::graph::{Graph, NodeId};
 use crate::model::Map;
 use crate::model::event::Shard;
@@ -136,6 +137,14 @@ impl Alerts {
     fn alerting_clusters(&self, clusters: &dyn Clustering) -> Map<u32, ()> {
         let active = self.roll.alerts.iter().filter(|(_, row)| row.ending.is_none());
         active.filter_map(|(alert, _)| Some((clusters.of(self.roll.cases(alert).next()?.0)?, ()))).collect()
+    }
+
+    pub fn tell(&mut self, telling: Telling) {
+        let roll = &self.roll;
+        let change = |(slot, row)| Some((slot, telling.change(row, roll.is_active(roll.successor(slot)))?));
+        for (slot, told) in Vec::from_iter(roll.alerts.iter().filter_map(change)) {
+            self.roll.edit(slot).told = Some(told);
+        }
     }
 
     /// Has the next commit bring the alerts up to date, since a user is waiting.

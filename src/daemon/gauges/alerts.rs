@@ -47,6 +47,7 @@ impl Scrape {
             let (id, cluster) = (alert.id.to_string(), progress.clusters[0].to_string());
             let labels = [
                 ("alert", id.as_str()),
+                ("data", report.frame.state.meta.data_label(alert.id)),
                 ("cluster", &cluster),
                 ("attribute", &alert.attribute),
                 ("value", value),
@@ -65,6 +66,7 @@ impl Scrape {
         for alert in state.alerts.rows().map(|(_, row)| row).filter(lingers).take(settings.max_alerts) {
             let labels = [
                 ("alert", &*alert.id.to_string()),
+                ("data", state.meta.data_label(alert.id)),
                 ("attribute", &alert.attribute),
                 ("value", shown_value(alert, settings)),
             ];

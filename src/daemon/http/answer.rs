@@ -14,7 +14,7 @@ use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
 use crate::model::event::Shard;
 use crate::model::review::ReviewRefusal;
-use crate::store::{Batch, Order, Outcome};
+use crate::store::{Order, Outcome};
 use crate::view::{ListFormat, People, PeopleQuery};
 
 /// How long a request waits for a shard to take what it brings, and again for that to be durable.
@@ -128,17 +128,15 @@ pub fn printable(html: String) -> Response {
 }
 
 /// Answers once the order's outcome is durable.
-pub async fn submit(shard: &Shared, order: Order) -> Result<Outcome, Problem> {
-    let intake = shard.intake.clone().ok_or_else(|| {
-        Problem(StatusCode::CONFLICT, "this is a finished replay, which cannot be changed".into())
-    })?;
-    let carry_out = move || {
-        let (reply, outcome) = crossbeam_channel::bounded(1);
-        intake
-            .send_timeout(Batch { order: Some((order, reply)), ..Batch::default() }, COMMIT_PATIENCE)
-            .ok()?;
-        outcome.recv_timeout(COMMIT_PATIENCE).ok()
-    };
+pub async fn submit(shard: &Arc<Shared>, order: Order) -> Result<Outcome, Problem> {
+    if shard.intake.is_none() {
+        return Err(Problem(
+            StatusCode::CONFLICT,
+            "this is a finished replay, which cannot be changed".into(),
+        ));
+    }
+    let shard = shard.clone();
+    let carry_out = move || shard.submit(order, COMMIT_PATIENCE);
     let unsure = || {
         Problem(
             StatusCode::SERVICE_UNAVAILABLE,

@@ -135,7 +135,7 @@ pub async fn set_clock(State(daemon): App, Query(order): Query<ClockOrder>) -> R
     let time = time.ok_or_else(|| {
         Problem(StatusCode::BAD_REQUEST, "time must be a date that is not in the future".into())
     })?;
-    submit(&*find_shard(&daemon, order.shard)?, Order::SetClock(time)).await.map(|_| StatusCode::NO_CONTENT)
+    submit(&find_shard(&daemon, order.shard)?, Order::SetClock(time)).await.map(|_| StatusCode::NO_CONTENT)
 }
 
 /// Every clustered person, as `id,cluster`.
