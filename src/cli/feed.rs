@@ -33,6 +33,10 @@ impl Skips {
         Ok(())
     }
 
+    pub fn any(&self) -> bool {
+        !self.counts.is_empty()
+    }
+
     /// Hands an item to the engine, or reports why not.
     #[inline]
     pub fn apply(&mut self, engine: &mut Engine, item: &Item) -> Result<()> {

@@ -9,8 +9,8 @@ use super::feed::{Feed, Skips};
 use super::local::LocalDaemon;
 use super::output::{print, remark};
 use super::{kafka, retract};
-use crate::input::{Item, Origin, encode};
-
+use crate::input::{Item, Origin, encode, encode_for};
+use crate::model::Name;
 use crate::model::record::Record;
 use crate::model::reject::Reason;
 
@@ -51,14 +51,29 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
         let name = daemon.url.clone();
         (Box::new(ToDaemon { daemon, body: Vec::new(), origins: Vec::new(), accepted: 0 }), name)
     };
+    let followed = settings.input.disease.as_deref();
     for record in &retractions {
-        let item = Item { origin: Origin { file: 0, line: 0 }, record: Ok(record.clone()), route: None };
-        destination.send(&item, record, &mut feed.skips)?;
+        let item = Item {
+            origin: Origin { file: 0, line: 0 },
+            record: Ok(record.clone()),
+            route: None,
+            disease: None,
+        };
+        destination.send(&item, record, followed, &mut feed.skips)?;
     }
     let read = feed.read(|items, skips| {
         for item in items {
             match &item.record {
-                Ok(record) => destination.send(item, record, skips)?,
+                Ok(record) => {
+                    // An erasure that names no disease is for every daemon on the topic.
+                    let implied = followed.filter(|_| !matches!(record, Record::Forget { .. }));
+                    destination.send(
+                        item,
+                        record,
+                        item.disease.as_deref().map(Name::as_str).or(implied),
+                        skips,
+                    )?
+                }
                 Err(reject) => skips.report(item.origin, reject)?,
             }
         }
@@ -68,7 +83,9 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
     // Whatever came before a fault is delivered all the same.
     let sent = destination.flush(&mut feed.skips);
     let sent = read.and(sent)?;
+    let is_all_rejected = sent == 0 && feed.skips.any();
     feed.close(None, &settings)?;
+    ensure!(!is_all_rejected, "nothing was sent, since every record was rejected");
     if let cut @ 1.. = destination.cut_links() {
         remark(format!(
             "{cut} links join cases of different shards. Clusters cannot span shards, so theirs are cut there."
@@ -104,8 +121,8 @@ struct Rejection {
 }
 
 impl Destination for ToDaemon {
-    fn send(&mut self, item: &Item, record: &Record, skips: &mut Skips) -> Result<()> {
-        self.body.extend(encode(record));
+    fn send(&mut self, item: &Item, record: &Record, disease: Option<&str>, skips: &mut Skips) -> Result<()> {
+        self.body.extend(encode_for(record, disease));
         self.body.push(b'\n');
         self.origins.push(item.origin);
         if self.origins.len() >= RECORDS_PER_REQUEST || self.body.len() >= BYTES_PER_REQUEST {

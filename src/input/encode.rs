@@ -8,10 +8,15 @@ use crate::model::time::Time;
 
 /// One line, without its newline.
 pub fn encode(record: &Record) -> Vec<u8> {
-    serde_json::to_vec(&Encoded(record)).expect("a record is plain data")
+    encode_for(record, None)
 }
 
-struct Encoded<'a>(&'a Record);
+/// The same, for the daemons that follow this disease.
+pub fn encode_for(record: &Record, disease: Option<&str>) -> Vec<u8> {
+    serde_json::to_vec(&Encoded(record, disease)).expect("a record is plain data")
+}
+
+struct Encoded<'a>(&'a Record, Option<&'a str>);
 struct Attributes<'a>(&'a [Attribute]);
 
 impl Serialize for Attributes<'_> {
@@ -56,6 +61,7 @@ impl Serialize for Encoded<'_> {
         let mut map = out.serialize_map(None)?;
         map.serialize_entry("type", kind)?;
         ids.iter().try_for_each(|(field, id)| map.serialize_entry(field, id))?;
+        self.1.iter().try_for_each(|disease| map.serialize_entry("disease", disease))?;
         time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
         self.0.updated().iter().try_for_each(|updated| map.serialize_entry("updated", updated))?;
         if let Record::Link { meeting, .. } | Record::Exposure { meeting, .. } = self.0 {

@@ -9,10 +9,10 @@ use indicatif::ProgressBar;
 use serde_json::Value;
 
 use super::table::{Columns, Tables};
-use super::{Account, Decoder, Messages, Text};
+use super::{Account, Decoder, Messages, Notes, Text};
 use crate::model::Name;
 use crate::model::record::Record;
-use crate::model::reject::Reject;
+use crate::model::reject::{Reason, Reject};
 use crate::settings::Settings;
 
 /// Looking for unknown fields takes a second parse, and a producer's mistake shows early.
@@ -51,10 +51,12 @@ pub struct Item {
     /// The value of the shard column, if one was asked for.
     #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has shards"))]
     pub route: Option<Box<Name>>,
+    /// The one that its message named, if it is for sending and `input.disease` is not set.
+    pub disease: Option<Box<Name>>,
 }
 
 enum Source {
-    Messages { text: Text, decoder: Box<Decoder>, route_field: Option<String> },
+    Messages { text: Text, decoder: Box<Decoder>, route_field: Option<String>, is_for_sending: bool },
     Tables(Box<Tables>),
 }
 
@@ -82,7 +84,12 @@ impl Files {
         Ok(Files {
             names,
             notes: Vec::new(),
-            source: Source::Messages { text, decoder: Box::new(decoder), route_field },
+            source: Source::Messages {
+                text,
+                decoder: Box::new(decoder),
+                route_field,
+                is_for_sending: options.is_for_sending,
+            },
         })
     }
 
@@ -109,7 +116,7 @@ impl Files {
         let mut account = Account::default();
         match self.source {
             Source::Tables(tables) => tables.read(progress, &mut account, |item| sink(Some(item)))?,
-            Source::Messages { text, mut decoder, route_field } => {
+            Source::Messages { text, mut decoder, route_field, is_for_sending } => {
                 let mut input = text.read(progress)?;
                 refuse_tables(&text.name, input.fill_buf()?)?;
                 let (mut messages, mut records, is_pipe) =
@@ -123,14 +130,25 @@ impl Files {
                     }
                     let origin = Origin { file: 0, line };
                     let route = route_field.as_ref().and_then(|field| route_of(message, field));
-                    if let Err(reject) =
-                        decoder.decode(Some(message), None, &mut account.notes, |record| records.push(record))
-                    {
-                        sink(Some(Item { origin, record: Err(reject), route: None }))?;
+                    let outcome = if is_for_sending {
+                        decode_with_disease(&decoder, message, &mut account.notes, &mut records)
+                    } else {
+                        decoder
+                            .decode(Some(message), None, &mut account.notes, |record| records.push(record))
+                            .map(|()| None)
+                    };
+                    let disease = outcome.as_ref().ok().cloned().flatten();
+                    if let Err(reject) = outcome {
+                        sink(Some(Item { origin, record: Err(reject), route: None, disease: None }))?;
                     }
                     for record in records.drain(..) {
                         account.count(&record);
-                        sink(Some(Item { origin, record: Ok(record), route: route.clone() }))?;
+                        sink(Some(Item {
+                            origin,
+                            record: Ok(record),
+                            route: route.clone(),
+                            disease: disease.clone(),
+                        }))?;
                     }
                     if is_pipe && messages.input().buffer().is_empty() {
                         sink(None)?;
@@ -141,6 +159,26 @@ impl Files {
         }
         Ok(account)
     }
+}
+
+/// Diseases may be mixed in what is sent, since each record keeps its own.
+fn decode_with_disease(
+    decoder: &Decoder,
+    message: &[u8],
+    notes: &mut Notes,
+    records: &mut Vec<Record>,
+) -> Result<Option<Box<Name>>, Reject> {
+    let mut own = Notes::default();
+    let outcome = decoder.decode(Some(message), None, &mut own, |record| records.push(record));
+    let mut diseases = std::mem::take(&mut own.diseases);
+    notes.absorb(&own);
+    if diseases.len() > 1 {
+        records.clear();
+        return Err(
+            Reason::InvalidField.because("it names several diseases; send each in a message of its own")
+        );
+    }
+    outcome.map(|()| diseases.pop().map(Box::new))
 }
 
 fn refuse_tables(name: &str, start: &[u8]) -> Result<()> {

@@ -20,11 +20,11 @@ mod wire;
 
 pub use account::Account;
 pub use decoder::Decoder;
-pub use encode::encode;
+pub use encode::{encode, encode_for};
 pub use file::{Files, Item, Options, Origin};
 pub use lines::Messages;
 pub use notes::{LENIENT_FIELDS, Notes};
 #[cfg(feature = "kafka")]
-pub use registry::Registry;
+pub use registry::{Framed, Registry};
 pub use table::{Columns, DateOrder, Reading, read_labels, read_place_pairs};
 pub use text::Text;

@@ -17,7 +17,7 @@ pub struct Notes {
     /// Records that were skipped for naming another disease than `input.disease`.
     pub other_disease: u64,
     /// Without that setting, the first two diseases that were named.
-    diseases: Vec<Name>,
+    pub(super) diseases: Vec<Name>,
 }
 
 impl Notes {

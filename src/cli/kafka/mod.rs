@@ -36,6 +36,9 @@ pub fn check(settings: &Settings) -> Result<()> {
             }
             Some(count) => format!("ok  the topic {topic} exists (partitions: {count})"),
         })?;
+        if !missing.contains(topic) {
+            topics.cautions(topic)?.iter().try_for_each(|caution| print(format!("!   {caution}")))?;
+        }
     }
     let readable: Vec<String> = kafka
         .input_topic
@@ -63,14 +66,19 @@ pub fn check(settings: &Settings) -> Result<()> {
     }
     warnings.extend(clients.recent_trouble());
     warnings.iter().try_for_each(|warning| print(format!("!   {warning}")))?;
-    Registry::new(settings)?
-        .map_or(Ok(()), |registry| registry.check().and_then(|()| print("ok  Schema Registry answers")))
+    match Registry::new(settings)?.map(|registry| registry.check()).transpose()? {
+        None => Ok(()),
+        Some(true) => print("ok  Schema Registry answers"),
+        Some(false) => {
+            print("!   Schema Registry answers, but shows no subject; it is empty, or its user may not read")
+        }
+    }
 }
 
 pub fn export(settings: &Settings, shard: Shard) -> Result<State> {
     let clients = Clients::new(settings)?;
     Topics::connect(&clients)?.existing_partitions(&settings.kafka.state_topic())?;
-    Ok(read_state(&clients, shard, &Pulse::default())?.1)
+    Ok(read_state(&clients, shard, &Pulse::default())?.2)
 }
 
 pub fn import(settings: &Settings, shard: Shard, state: &mut State) -> Result<()> {
@@ -82,7 +90,7 @@ pub fn import(settings: &Settings, shard: Shard, state: &mut State) -> Result<()
         shard.index, settings.kafka.group
     );
     // Looking first spares a running daemon from being fenced for nothing.
-    ensure!(read_state(&clients, shard, &pulse)?.1.is_unused(), refusal);
+    ensure!(read_state(&clients, shard, &pulse)?.2.is_unused(), refusal);
     let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, &pulse)?;
     ensure!(stored.is_unused(), refusal);
     writer.advance(&state.inputs);

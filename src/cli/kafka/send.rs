@@ -8,7 +8,7 @@ use crate::cli::args::SendArgs;
 use crate::cli::destination::Destination;
 use crate::cli::feed::Skips;
 use crate::cli::output::remark;
-use crate::input::{Item, encode};
+use crate::input::{Item, encode_for};
 use crate::model::Name;
 use crate::model::record::{Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
@@ -52,19 +52,24 @@ impl ToTopic {
             by_case: HashMap::new(),
             cut_links: 0,
         };
-        Ok(ToTopic { publisher: Publisher::new(&clients, &[])?, topic, router, sent: 0 })
+        Ok(ToTopic {
+            publisher: Publisher::new(&clients, topics.policy(&topic)?.batch_bytes(), None)?,
+            topic,
+            router,
+            sent: 0,
+        })
     }
 }
 
 impl Destination for ToTopic {
-    fn send(&mut self, item: &Item, record: &Record, skips: &mut Skips) -> Result<()> {
+    fn send(&mut self, item: &Item, record: &Record, disease: Option<&str>, skips: &mut Skips) -> Result<()> {
         match self.router.route(record, item.route.as_deref()) {
             Err(reject) => skips.report(item.origin, &reject),
             Ok(shards) => {
                 self.sent += 1;
                 // One partition for each shard keeps the file's order.
                 shards.into_iter().try_for_each(|shard| {
-                    self.publisher.send_value(&self.topic, shard as i32, &encode(record))
+                    self.publisher.send_value(&self.topic, shard as i32, &encode_for(record, disease))
                 })
             }
         }

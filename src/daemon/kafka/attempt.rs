@@ -13,7 +13,7 @@ use crate::daemon::shared::Shared;
 use crate::daemon::stop::Stop;
 use crate::model::event::Shard;
 use crate::model::time::Time;
-use crate::store::kafka::{Clients, Reader, Watcher, Writer};
+use crate::store::kafka::{Backlog, Clients, Reader, Watcher, Writer};
 use crate::store::{Batch, Pulse};
 use crate::view::KeptEvents;
 
@@ -59,11 +59,13 @@ pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Contr
     pulse.doing("finding where to read from");
     state.inputs = watcher.starts(&state.inputs)?;
     writer.advance(&state.inputs);
+    let backlog = Backlog::of(clients, &state.inputs)?;
     let reached = state.meta.clock.now.filter(|_| state.meta.clock.confirmed).map_or(Time::UNKNOWN, Time);
     let reader =
         Reader::open(clients, &daemon.settings, state.inputs.clone(), reached, controls.reading.clone())?;
     pulse.rest();
-    let pipeline = Pipeline::restore(daemon, shard, state, KeptEvents::new(), started, pulse);
+    let mut pipeline = Pipeline::restore(daemon, shard, state, KeptEvents::new(), started, pulse);
+    pipeline.applier.engine.limit_events(writer.message_bytes());
     let (shared, intake) =
         (Arc::downgrade(&pipeline.shared), pipeline.shared.intake.clone().expect("a pipeline has an intake"));
     controls.shared.set(pipeline.shared.clone()).ok();
@@ -90,23 +92,28 @@ pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Contr
         Ok(())
     }));
     let lag = daemon.metrics.of_shard(shard.index).lag;
-    beside(Box::new(move |stop| watch(&watcher, &shared, &lag, stop)));
+    beside(Box::new(move |stop| watch(&watcher, &backlog, &shared, &lag, stop)));
     let outcome = pipeline.run(writer, &stop);
     stop.set();
     reading.abandon();
     failed.try_recv().map_or(outcome, Err)
 }
 
-fn watch(watcher: &Watcher, shared: &Weak<Shared>, gauge: &prometheus::IntGauge, stop: &Stop) -> Result<()> {
+fn watch(
+    watcher: &Watcher,
+    backlog: &Backlog,
+    shared: &Weak<Shared>,
+    gauge: &prometheus::IntGauge,
+    stop: &Stop,
+) -> Result<()> {
     let (mut shown, mut mismatches) = (Vec::new(), 0);
     while !stop.wait(WATCH_EVERY) {
         let Some(committed) = shared.upgrade().map(|shared| shared.view.state().inputs.clone()) else {
             break;
         };
         let lag = watcher.lag(&committed);
-        shared.upgrade().inspect(|shared| {
-            shared.set_caught_up(matches!(lag, Ok(Some(lag)) if lag < Batch::MESSAGES.into()))
-        });
+        let is_close = matches!(lag, Ok(Some(lag)) if lag < Batch::MESSAGES.into());
+        shared.upgrade().inspect(|shared| shared.set_caught_up(is_close && backlog.is_read(&committed)));
         // A broker that has only just started may not know of a topic yet, so once proves nothing.
         mismatches = if matches!(lag, Ok(None)) { mismatches + 1 } else { 0 };
         if mismatches == 3 {

@@ -3,138 +3,49 @@
 //! Each message is read with the schema that it was written with, so schemas may evolve freely.
 
 mod avro;
+mod client;
+mod framing;
 mod protobuf;
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
-use base64::prelude::{BASE64_STANDARD, Engine};
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
-use ureq::Agent;
+use anyhow::{Result, bail};
+use client::{Client, Import, Missing, Registered};
+pub use framing::Framed;
+use framing::SchemaId;
 
-use crate::model::limits;
 use crate::model::reject::{Reason, Reject};
-use crate::outgoing;
 use crate::settings::Settings;
 
-const PATIENCE: Duration = Duration::from_secs(5);
-/// A schema that is unknown may yet be registered.
-const UNKNOWN_FOR: Duration = Duration::from_secs(30);
+/// A follower, or a cache, may not have a new schema yet. So "not found" is doubted for this long.
+const DOUBT: Duration = Duration::from_secs(10);
+/// And for this long where the registry shows no schema at all, as it does to a user without rights.
+const DOUBT_OF_RIGHTS: Duration = Duration::from_secs(600);
+/// After a doubt that came to nothing, it is believed for so many times as long. So junk cannot hold the input up for long.
+const TRUST_AFTER_DOUBT: u32 = 5;
+const MISSING_FOR: Duration = Duration::from_secs(1);
 const MOST_SCHEMAS: usize = 10_000;
-const MOST_REFERENCES: usize = 200;
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Registered {
-    schema: String,
-    schema_type: Option<String>,
-    references: Option<Vec<Reference>>,
-}
-
-#[derive(Deserialize)]
-struct Reference {
-    name: String,
-    subject: String,
-    version: i64,
-}
-
-/// The name that another schema knows it by, and its text.
-type Import = (String, String);
 
 enum Schema {
     Avro(Box<avro::Reader>),
     Protobuf(protobuf::Reader),
     Json,
+    /// With why.
+    Unusable(String),
+    Missing(String, Instant),
 }
 
 pub struct Registry {
-    agent: Agent,
-    url: String,
-    authorization: Option<String>,
-    /// Each schema, or why it cannot be used and since when.
-    schemas: HashMap<u32, Result<Schema, (String, Instant)>>,
+    client: Client,
+    /// By subject, since the same id means another schema in another context.
+    schemas: HashMap<String, HashMap<SchemaId, Schema>>,
+    doubted_since: Option<Instant>,
+    trusted_until: Instant,
 }
 
-impl Registry {
-    /// `None` if the settings name none.
-    pub fn new(settings: &Settings) -> Result<Option<Registry>> {
-        let own = &settings.kafka.schema_registry;
-        let Some(url) = &own.url else { return Ok(None) };
-        let password = own.password.as_ref().map_or("", |password| &password.0);
-        let authorization = own
-            .username
-            .as_ref()
-            .map(|user| format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{password}"))));
-        let agent =
-            outgoing::agent(PATIENCE, own.ca_file.as_deref()).context("kafka.schema_registry.ca_file")?;
-        Ok(Some(Registry {
-            agent,
-            url: url.trim_end_matches('/').into(),
-            authorization,
-            schemas: HashMap::new(),
-        }))
-    }
-
-    pub fn check(&self) -> Result<()> {
-        self.get::<serde_json::Value>("/schemas/ids/1").map(drop)
-    }
-
-    /// The outer error means that the registry gave no answer, and says nothing about the message.
-    /// Bytes without the framing come back as they are.
-    pub fn transcode<'a>(&mut self, bytes: &'a [u8]) -> Result<Result<Cow<'a, [u8]>, Reject>> {
-        let ([0, a, b, c, d, body @ ..], ..=limits::RECORD_BYTES) = (bytes, bytes.len()) else {
-            return Ok(Ok(bytes.into()));
-        };
-        let id = u32::from_be_bytes([*a, *b, *c, *d]);
-        if self
-            .schemas
-            .get(&id)
-            .is_none_or(|known| known.as_ref().is_err_and(|(_, since)| since.elapsed() > UNKNOWN_FOR))
-        {
-            let schema = self.fetch(id)?.map_err(|cause| (cause, Instant::now()));
-            if self.schemas.len() >= MOST_SCHEMAS {
-                self.schemas.clear();
-            }
-            self.schemas.insert(id, schema);
-        }
-        let value = match &self.schemas[&id] {
-            Err((cause, _)) => return Ok(Err(Reason::UnsupportedFormat.because(cause.clone()))),
-            Ok(Schema::Json) => return Ok(Ok(body.into())),
-            Ok(Schema::Avro(reader)) => reader.read(body),
-            Ok(Schema::Protobuf(reader)) => reader.read(body),
-        };
-        let misfit = |cause: anyhow::Error| {
-            Reason::Malformed
-                .because(format!("the message does not fit its schema {id}: {:.200}", cause.to_string()))
-        };
-        Ok(value.map(|value| value.to_string().into_bytes().into()).map_err(misfit))
-    }
-
-    fn fetch(&self, id: u32) -> Result<Result<Schema, String>> {
-        let Some(root) = self.get::<Registered>(&format!("/schemas/ids/{id}"))? else {
-            return Ok(Err(format!("Schema Registry has no schema with the id {id}")));
-        };
-        let (mut wanted, mut imports) = (root.references.unwrap_or_default(), Vec::<Import>::new());
-        while let Some(Reference { name, subject, version }) =
-            wanted.pop().filter(|_| imports.len() < MOST_REFERENCES)
-        {
-            if imports.iter().any(|(known, _)| *known == name) {
-                continue;
-            }
-            let escaped: String = subject.bytes().map(|byte| format!("%{byte:02X}")).collect();
-            let Some(referred) =
-                self.get::<Registered>(&format!("/subjects/{escaped}/versions/{version}?deleted=true"))?
-            else {
-                return Ok(Err(format!(
-                    "the schema {id} refers to {subject}, which Schema Registry does not have"
-                )));
-            };
-            wanted.extend(referred.references.unwrap_or_default());
-            imports.push((name, referred.schema));
-        }
+impl Schema {
+    fn of(id: SchemaId, root: Registered, imports: Vec<Import>) -> Schema {
         let schema = match root.schema_type.as_deref() {
             None | Some("AVRO") => {
                 avro::Reader::new(&root.schema, &imports).map(|reader| Schema::Avro(Box::new(reader)))
@@ -142,33 +53,85 @@ impl Registry {
             Some("PROTOBUF") => protobuf::Reader::new(root.schema, imports).map(Schema::Protobuf),
             Some(_) => Ok(Schema::Json),
         };
-        Ok(schema.map_err(|cause| format!("the schema {id} cannot be used: {:.200}", cause.to_string())))
+        schema.unwrap_or_else(|cause| {
+            Schema::Unusable(format!("the schema {id} cannot be used: {:.200}", cause.to_string()))
+        })
+    }
+}
+
+impl Registry {
+    /// `None` if the settings name none.
+    pub fn new(settings: &Settings) -> Result<Option<Registry>> {
+        let own = &settings.kafka.schema_registry;
+        let Some(url) = &own.url else { return Ok(None) };
+        let client = Client::new(url, own)?;
+        Ok(Some(Registry {
+            client,
+            schemas: HashMap::new(),
+            doubted_since: None,
+            trusted_until: Instant::now(),
+        }))
     }
 
-    /// `None` only if the registry itself says that there is no such thing.
-    fn get<T: DeserializeOwned>(&self, path: &str) -> Result<Option<T>> {
-        let ask = || {
-            let request = self.agent.get(format!("{}{path}", self.url));
-            let mut response = self
-                .authorization
-                .iter()
-                .fold(request, |request, value| request.header("authorization", value))
-                .call()?;
-            let (status, body) = (response.status(), response.body_mut().read_to_vec()?);
-            if status == 404 {
-                // A proxy, or a wrong address, gives a bare 404, and that must reject nothing.
-                let code =
-                    serde_json::from_slice::<serde_json::Value>(&body).unwrap_or_default()["error_code"]
-                        .as_u64();
-                return if code.is_some_and(|code| code / 100 == 404) {
-                    Ok(None)
-                } else {
-                    bail!("it answered {status}")
-                };
+    /// Returns whether it shows this user any schema.
+    pub fn check(&self) -> Result<bool> {
+        self.client.check().map(|()| !self.client.shows_no_subject())
+    }
+
+    /// The outer error means that it is to be asked again, and says nothing about the message.
+    /// Unless the message `is_needed`, a missing schema is believed at once.
+    pub fn transcode(
+        &mut self,
+        framed: &Framed,
+        subject: &str,
+        is_needed: bool,
+    ) -> Result<Result<Vec<u8>, Reject>> {
+        let Framed { id, rest_of_header, body } = *framed;
+        let known = self.schemas.get(subject).and_then(|schemas| schemas.get(&id));
+        if known
+            .is_none_or(|known| matches!(known, Schema::Missing(_, since) if since.elapsed() > MISSING_FOR))
+        {
+            let schema = self.fetch(id, subject, is_needed)?;
+            let schemas = self.schemas.entry(subject.into()).or_default();
+            if schemas.len() >= MOST_SCHEMAS {
+                schemas.clear();
             }
-            ensure!(status.is_success(), "it answered {status}");
-            serde_json::from_slice(&body).context("its answer is not a schema")
+            schemas.insert(id, schema);
+        }
+        let value = match &self.schemas[subject][&id] {
+            Schema::Unusable(cause) | Schema::Missing(cause, _) => {
+                return Ok(Err(Reason::UnsupportedFormat.because(cause)));
+            }
+            Schema::Json => return Ok(Ok(body.into())),
+            Schema::Avro(reader) => reader.read(body),
+            Schema::Protobuf(reader) => reader.read(&[rest_of_header, body].concat()),
         };
-        ask().with_context(|| format!("cannot use Schema Registry at {}", self.url))
+        let misfit = |cause: anyhow::Error| {
+            Reason::Malformed
+                .because(format!("the message does not fit its schema {id}: {:.200}", cause.to_string()))
+        };
+        Ok(value.map(|value| value.to_string().into_bytes()).map_err(misfit))
+    }
+
+    fn fetch(&mut self, id: SchemaId, subject: &str, is_needed: bool) -> Result<Schema> {
+        let cause = match self.client.fetch(id, subject)? {
+            Ok((root, imports)) => {
+                self.doubted_since = None;
+                return Ok(Schema::of(id, root, imports));
+            }
+            Err(Missing(cause)) => cause,
+        };
+        if is_needed && Instant::now() >= self.trusted_until {
+            let doubted_for = self.doubted_since.get_or_insert_with(Instant::now).elapsed();
+            if doubted_for < DOUBT {
+                bail!("{cause}, or not yet");
+            }
+            if doubted_for < DOUBT_OF_RIGHTS && self.client.shows_no_subject() {
+                bail!("{cause}, and shows no subject at all; check that its user may read them");
+            }
+            self.doubted_since = None;
+            self.trusted_until = Instant::now() + TRUST_AFTER_DOUBT * doubted_for.min(DOUBT_OF_RIGHTS);
+        }
+        Ok(Schema::Missing(cause, Instant::now()))
     }
 }

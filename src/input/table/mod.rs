@@ -116,6 +116,7 @@ impl Tables {
                     origin: Origin { file: file as u8, line: row.line },
                     record,
                     route: row.route.clone(),
+                    disease: None,
                 })?;
             }
         }

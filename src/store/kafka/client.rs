@@ -119,6 +119,11 @@ impl Clients {
         }
     }
 
+    /// Has the log and `/readyz` say this, as they do a broker's errors.
+    pub(super) fn note_trouble(&self, trouble: &str) {
+        self.context.note(None, trouble);
+    }
+
     /// The last error that any client had from a broker, if it is recent.
     pub fn recent_trouble(&self) -> Option<String> {
         let troubles = self.context.troubles.lock();
@@ -168,22 +173,27 @@ pub struct Context {
     pub undelivered: Arc<Mutex<Option<String>>>,
 }
 
+impl Context {
+    fn note(&self, kind: Option<i32>, trouble: &str) {
+        let mut troubles = self.troubles.lock();
+        troubles.last = Some((Instant::now(), trouble.into()));
+        if troubles.logged.get(&kind).is_none_or(|when| when.elapsed() > TROUBLE_LASTS) {
+            troubles.logged.insert(kind, Instant::now());
+            tracing::warn!("Kafka: {trouble}");
+        }
+    }
+}
+
 impl ClientContext for Context {
     fn log(&self, _: RDKafkaLogLevel, facility: &str, message: &str) {
         tracing::debug!(facility, "{message}");
     }
 
     fn error(&self, error: KafkaError, reason: &str) {
-        let (code, mut troubles) = (error.rdkafka_error_code(), self.troubles.lock());
+        let code = error.rdkafka_error_code();
         // The first is no error, and the second only sums up others that say more.
-        if matches!(code, Some(RDKafkaErrorCode::PartitionEOF | RDKafkaErrorCode::AllBrokersDown)) {
-            return;
-        }
-        troubles.last = Some((Instant::now(), reason.into()));
-        let kind = code.map(|code| code as i32);
-        if troubles.logged.get(&kind).is_none_or(|when| when.elapsed() > TROUBLE_LASTS) {
-            troubles.logged.insert(kind, Instant::now());
-            tracing::warn!("Kafka: {reason}");
+        if !matches!(code, Some(RDKafkaErrorCode::PartitionEOF | RDKafkaErrorCode::AllBrokersDown)) {
+            self.note(code.map(|code| code as i32), reason);
         }
     }
 }

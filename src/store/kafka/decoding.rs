@@ -1,15 +1,13 @@
 //! Turns the messages of any of a shard's partitions into records.
 
-use std::borrow::Cow;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use rdkafka::Message;
-use rdkafka::message::BorrowedMessage;
 
-use crate::input::{Decoder, Notes, Registry};
+use super::original::Parts;
+use crate::input::{Decoder, Framed, Notes, Registry};
 use crate::model::record::Record;
-use crate::model::reject::Reject;
+use crate::model::reject::{Reason, Reject};
 use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::InputPosition;
@@ -18,8 +16,8 @@ use crate::store::{Pulse, Refusal};
 const ASK_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
 pub struct Decoding {
-    /// For each partition, its topic's.
-    decoders: Vec<Decoder>,
+    /// For each partition, its topic's, and the subjects that Schema Registry has that topic's keys and values under.
+    decoders: Vec<(Decoder, [String; 2])>,
     registry: Option<Registry>,
     pub notes: Notes,
     pulse: Pulse,
@@ -27,14 +25,16 @@ pub struct Decoding {
 
 impl Decoding {
     pub fn new(settings: &Settings, positions: &[InputPosition], pulse: Pulse) -> Result<Decoding> {
-        let decoders =
-            positions.iter().map(|position| Decoder::new(settings, Some(&position.topic))).collect();
+        let decoder = |InputPosition { topic, .. }: &InputPosition| {
+            (Decoder::new(settings, Some(topic)), ["key", "value"].map(|part| format!("{topic}-{part}")))
+        };
+        let decoders = positions.iter().map(decoder).collect();
         let registry = Registry::new(settings).map_err(|error| Refusal(format!("{error:#}")))?;
         Ok(Decoding { decoders, registry, notes: Notes::default(), pulse })
     }
 
     pub fn set_now(&mut self, now: Time) {
-        self.decoders.iter_mut().for_each(|decoder| decoder.set_now(now));
+        self.decoders.iter_mut().for_each(|(decoder, _)| decoder.set_now(now));
     }
 
     /// It fails only if the shard is given up while Schema Registry is down.
@@ -42,41 +42,63 @@ impl Decoding {
     pub fn decode(
         &mut self,
         lane: usize,
-        message: &BorrowedMessage,
+        Parts { key, value, schemas }: Parts,
         each: impl FnMut(Record),
     ) -> Result<Result<(), Reject>> {
-        let value = self.transcode(message.payload())?;
-        // Plain JSON never waits for the registry.
-        let may_be_framed = value.as_ref().is_ok_and(|value| !matches!(value, Some(Cow::Borrowed(_))));
-        let key =
-            if may_be_framed { self.transcode(message.key())? } else { Ok(message.key().map(Cow::Borrowed)) };
-        // A key may only look framed, as a number does that starts with a zero byte.
-        let key = key.unwrap_or_else(|_| message.key().map(Cow::Borrowed));
-        Ok(value.and_then(|value| {
-            self.decoders[lane].decode(value.as_deref(), key.as_deref(), &mut self.notes, each)
-        }))
-    }
-
-    /// Waits for as long as the registry is down, and says so, since rejecting would lose records.
-    #[inline]
-    fn transcode<'a>(&mut self, bytes: Option<&'a [u8]>) -> Result<Result<Option<Cow<'a, [u8]>>, Reject>> {
-        let Some((registry, bytes)) = self.registry.as_mut().zip(bytes) else {
-            return Ok(Ok(bytes.map(Cow::Borrowed)));
+        let (decoder, subjects) = &self.decoders[lane];
+        let Some(registry) = &mut self.registry else {
+            let outcome = decoder.decode(value, key, &mut self.notes, each);
+            let lacks_registry = || {
+                Reason::UnsupportedFormat.because("a header names its schema; set kafka.schema_registry.url")
+            };
+            return Ok(outcome.map_err(|reject| if schemas[1].is_some() { lacks_registry() } else { reject }));
         };
-        loop {
-            let outcome = registry.transcode(bytes);
-            self.pulse.doing("reading the input");
-            let obstacle = outcome.as_ref().err().map(|error| format!("the input waits: {error:#}"));
-            match (self.pulse.set_obstacle(obstacle.clone()), obstacle) {
-                (None, Some(obstacle)) => tracing::warn!("{obstacle}"),
-                (Some(_), None) => tracing::info!("Schema Registry is back"),
-                _ => {}
-            }
-            if let Ok(transcoded) = outcome {
-                return Ok(transcoded.map(Some));
-            }
-            ensure!(!self.pulse.is_abandoned(), "the shard was given up");
-            std::thread::sleep(ASK_AGAIN_AFTER);
+        let framed_value = value.and_then(|value| Framed::of(value, schemas[1]));
+        let json_value = match framed_value
+            .map(|framed| transcode(registry, &framed, &subjects[1], true, &self.pulse))
+            .transpose()?
+        {
+            Some(Err(reject)) => return Ok(Err(reject)),
+            other => other.and_then(Result::ok),
+        };
+        // Plain JSON never waits for the registry. And a key may only look framed, as a number does that
+        // starts with a zero byte, so an unknown schema is waited for only if the key is all that there is.
+        let framed_key = key
+            .filter(|_| json_value.is_some() || value.is_none())
+            .and_then(|key| Framed::of(key, schemas[0]));
+        let json_key =
+            framed_key.map(|framed| transcode(registry, &framed, &subjects[0], value.is_none(), &self.pulse));
+        let json_key = json_key.transpose()?.and_then(Result::ok);
+        Ok(decoder.decode(
+            json_value.as_deref().or(value),
+            json_key.as_deref().or(key),
+            &mut self.notes,
+            each,
+        ))
+    }
+}
+
+/// Waits for as long as the registry is down, and says so, since rejecting would lose records.
+fn transcode(
+    registry: &mut Registry,
+    framed: &Framed,
+    subject: &str,
+    is_needed: bool,
+    pulse: &Pulse,
+) -> Result<Result<Vec<u8>, Reject>> {
+    loop {
+        let outcome = registry.transcode(framed, subject, is_needed);
+        pulse.doing("reading the input");
+        let obstacle = outcome.as_ref().err().map(|error| format!("the input waits: {error:#}"));
+        match (pulse.set_obstacle(obstacle.clone()), obstacle) {
+            (None, Some(obstacle)) => tracing::warn!("{obstacle}"),
+            (Some(_), None) => tracing::info!("the input no longer waits for Schema Registry"),
+            _ => {}
         }
+        if outcome.is_ok() {
+            return outcome;
+        }
+        ensure!(!pulse.is_abandoned(), "the shard was given up");
+        std::thread::sleep(ASK_AGAIN_AFTER);
     }
 }

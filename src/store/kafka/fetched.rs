@@ -1,46 +1,26 @@
 //! What is kept of messages once they are decoded.
 
-use std::ops::Range;
-
+use super::original::{Parts, Places};
 use crate::state::InputPosition;
 
 /// A batch's messages as they came, for the rejects topic, and where reading stands after them.
 #[derive(Default)]
 pub struct Fetched {
-    pub(super) positions: Vec<InputPosition>,
+    pub positions: Vec<InputPosition>,
     bytes: Vec<u8>,
-    messages: Vec<Stored>,
-}
-
-struct Stored {
-    /// An index into `positions`.
-    input: usize,
-    offset: i64,
-    key: Option<Range<usize>>,
-    value: Option<Range<usize>>,
-}
-
-pub(super) struct Original<'a> {
-    pub input: &'a InputPosition,
-    pub offset: i64,
-    pub key: Option<&'a [u8]>,
-    pub value: Option<&'a [u8]>,
+    /// Each with an index into `positions`, and its offset.
+    messages: Vec<(usize, i64, Places)>,
 }
 
 impl Fetched {
-    pub(super) fn original(&self, index: u32) -> Original<'_> {
-        let Stored { input, offset, key, value } = &self.messages[index as usize];
-        let bytes = |range: &Option<Range<usize>>| range.clone().map(|range| &self.bytes[range]);
-        Original { input: &self.positions[*input], offset: *offset, key: bytes(key), value: bytes(value) }
+    /// With its partition and its offset.
+    pub(super) fn original(&self, index: u32) -> (&InputPosition, i64, Parts<'_>) {
+        let (input, offset, places) = &self.messages[index as usize];
+        (&self.positions[*input], *offset, places.parts(&self.bytes))
     }
 
-    pub(super) fn keep(&mut self, input: usize, offset: i64, key: Option<&[u8]>, value: Option<&[u8]>) {
-        let mut copy = |bytes: &[u8]| {
-            self.bytes.extend_from_slice(bytes);
-            self.bytes.len() - bytes.len()..self.bytes.len()
-        };
-        let (key, value) = (key.map(&mut copy), value.map(&mut copy));
-        self.messages.push(Stored { input, offset, key, value });
+    pub(super) fn keep(&mut self, input: usize, offset: i64, parts: Parts) {
+        self.messages.push((input, offset, Places::copy(parts, &mut self.bytes)));
     }
 
     pub(super) fn size(&self) -> usize {

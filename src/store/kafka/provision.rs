@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
-use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, ResourceSpecifier, TopicReplication};
+use rdkafka::admin::{AdminOptions, NewTopic, ResourceSpecifier, TopicReplication};
 use rdkafka::error::RDKafkaErrorCode as Code;
 
-use super::client::{Context, PATIENCE};
-use super::topics::Topics;
+use super::client::PATIENCE;
+use super::topics::{Topics, wait};
 use crate::model::time::Span;
 use crate::store::Refusal;
 
@@ -24,11 +24,6 @@ struct Wanted {
     config: Vec<(&'static str, String)>,
 }
 
-/// The admin client answers through futures, and is called from plain threads.
-fn wait<T>(answer: impl Future<Output = T>) -> Result<T> {
-    Ok(tokio::runtime::Builder::new_current_thread().build()?.block_on(answer))
-}
-
 impl Topics {
     /// Checks the topics that exist, and returns the names of those that the daemon would create.
     pub fn inspect(&self) -> Result<Vec<String>> {
@@ -39,6 +34,11 @@ impl Topics {
         }
         if let Some(partitions) = found[&settings.state_topic()] {
             self.check_state_topic(partitions)?;
+        }
+        for topic in [&settings.events_topic, &settings.rejects_topic, &settings.state_topic()] {
+            if found[topic].is_some() {
+                self.check_writable(topic)?;
+            }
         }
         let missing: Vec<String> =
             found.into_iter().filter(|(_, partitions)| partitions.is_none()).map(|(name, _)| name).collect();
@@ -176,11 +176,7 @@ impl Topics {
                  from the input, so first make sure that the input reaches back as far as window.retention"
             )));
         }
-        let options = AdminOptions::new().request_timeout(Some(PATIENCE));
-        let described = wait(self.admin()?.describe_configs(&[ResourceSpecifier::Topic(&topic)], &options))??;
-        let policy =
-            described.into_iter().flatten().find_map(|config| config.get("cleanup.policy")?.value.clone());
-        match policy.as_deref() {
+        match self.policy(&topic)?.cleanup.as_deref() {
             Some("compact") => {}
             None => tracing::warn!(
                 topic,
@@ -193,9 +189,5 @@ impl Topics {
             ))),
         }
         Ok(())
-    }
-
-    fn admin(&self) -> Result<AdminClient<Context>> {
-        self.clients.producer(&[])
     }
 }

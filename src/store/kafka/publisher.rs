@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, ensure};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::message::{Header, OwnedHeaders};
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 
 use super::client::{Clients, Context};
@@ -17,9 +18,10 @@ pub struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(clients: &Clients, own: &[(&str, &str)]) -> Result<Publisher> {
-        let timeout = if own.is_empty() { &[("message.timeout.ms", DELIVERY_MS)] } else { own };
-        Ok(Publisher { producer: clients.producer(timeout)? })
+    /// The client fills a batch up to `batch_bytes`, and does not split one that the broker refuses.
+    pub fn new(clients: &Clients, batch_bytes: usize, transactional_id: Option<&str>) -> Result<Publisher> {
+        let own = transactional_id.map_or(("message.timeout.ms", DELIVERY_MS), |id| ("transactional.id", id));
+        Ok(Publisher { producer: clients.producer(&[own, ("message.max.bytes", &batch_bytes.to_string())])? })
     }
 
     pub fn send_value(&self, topic: &str, partition: i32, value: &[u8]) -> Result<()> {
@@ -65,4 +67,10 @@ impl Publisher {
     fn check(&self) -> Result<()> {
         self.producer.context().undelivered.lock().clone().map_or(Ok(()), |cause| Err(anyhow!(cause)))
     }
+}
+
+pub(super) fn headers<'a>(fields: impl IntoIterator<Item = (&'a str, Option<&'a [u8]>)>) -> OwnedHeaders {
+    fields.into_iter().fold(OwnedHeaders::new_with_capacity(7), |headers, (key, value)| {
+        headers.insert(Header { key, value })
+    })
 }

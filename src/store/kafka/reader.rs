@@ -15,6 +15,8 @@ use smallvec::SmallVec;
 use super::client::{Clients, Context, is_passing};
 use super::decoding::Decoding;
 use super::fetched::Fetched;
+use super::open_transactions::OpenTransactions;
+use super::original::{Original, parts_of};
 use super::topics::{Topics, offsets_of};
 
 use crate::model::record::Record;
@@ -38,8 +40,8 @@ const DELIVERY_PATIENCE: Duration = Duration::from_secs(20);
 
 struct Decoded {
     records: Result<SmallVec<[Record; 1]>, Reject>,
-    key: Option<Vec<u8>>,
-    value: Option<Vec<u8>>,
+    /// The engine may yet reject it.
+    original: Original,
 }
 
 pub struct Reader {
@@ -48,6 +50,7 @@ pub struct Reader {
     consumer: Arc<BaseConsumer<Context>>,
     /// A connection of its own, since the consumer's is taken up by its fetches.
     surveyor: Topics,
+    open_transactions: OpenTransactions,
     arrivals: Receiver<()>,
     positions: Vec<InputPosition>,
     decoding: Decoding,
@@ -87,6 +90,7 @@ impl Reader {
             queues,
             consumer,
             surveyor: Topics::connect(clients)?,
+            open_transactions: OpenTransactions::new(clients)?,
             arrivals,
             decoding: Decoding::new(settings, &positions, pulse.clone())?,
             interleaver: Interleaver::new(
@@ -113,6 +117,10 @@ impl Reader {
         }
         if batch.receipt.messages == 0 {
             self.skip_markers()?;
+            // The other partitions wait for it too, and the broker ends it in time.
+            if self.open_transactions.look(&self.surveyor, &self.positions) {
+                self.held_up_since = None;
+            }
         }
         self.pulse.rest();
         let mut has_moved = false;
@@ -134,9 +142,10 @@ impl Reader {
             let wait = if batch.receipt.messages == 0 { IDLE_WAIT } else { Duration::ZERO };
             let Some(message) = delivered(self.consumer.poll(wait))? else { break };
             let (index, before) = (batch.receipt.messages, batch.records.len());
-            let outcome = self.decoding.decode(0, &message, |record| batch.records.push((index, record)))?;
+            let outcome =
+                self.decoding.decode(0, parts_of(&message), |record| batch.records.push((index, record)))?;
             batch.count_message(outcome, before);
-            fetched.keep(0, message.offset(), message.key(), message.payload());
+            fetched.keep(0, message.offset(), parts_of(&message));
             self.interleaver.fetched_to(0, message.offset() + 1);
         }
         Ok(())
@@ -150,13 +159,13 @@ impl Reader {
         (0..self.queues.len()).try_for_each(|lane| self.look_ahead(lane))?;
         while has_room(batch, fetched) {
             match self.interleaver.step() {
-                Step::Take { lane, offset, message: Decoded { records, key, value } } => {
+                Step::Take { lane, offset, message: Decoded { records, original } } => {
                     let (index, before) = (batch.receipt.messages, batch.records.len());
                     let outcome = records.map(|records| {
                         batch.records.extend(records.into_iter().map(|record| (index, record)))
                     });
                     batch.count_message(outcome, before);
-                    fetched.keep(lane, offset, key.as_deref(), value.as_deref());
+                    fetched.keep(lane, offset, original.parts());
                     self.held_up_since = None;
                     self.look_ahead(lane)?;
                 }
@@ -174,13 +183,9 @@ impl Reader {
             let Some(message) = delivered(self.queues[lane].poll(Duration::ZERO))? else { break };
             (messages, bytes) = (messages + 1, bytes + message.payload_len());
             let mut records = SmallVec::new();
-            let outcome = self.decoding.decode(lane, &message, |record| records.push(record))?;
-            let (key, value) = outcome.as_ref().map_or((message.key(), message.payload()), |()| (None, None));
-            let decoded = Decoded {
-                records: outcome.map(|()| records),
-                key: key.map(Vec::from),
-                value: value.map(Vec::from),
-            };
+            let parts = parts_of(&message);
+            let outcome = self.decoding.decode(lane, parts, |record| records.push(record))?;
+            let decoded = Decoded { records: outcome.map(|()| records), original: Original::of(parts) };
             let produced = message.timestamp().to_millis().unwrap_or(0);
             self.interleaver.offer(
                 lane,

@@ -9,12 +9,13 @@ use rdkafka::error::KafkaError;
 use rdkafka::{Message, Offset, TopicPartitionList};
 
 use super::client::{Clients, Context, PATIENCE, is_passing};
+use super::pieces::{Pieces, parse_key};
 use crate::model::event::Shard;
-use crate::state::{Ledger, PageKey, State};
+use crate::state::{Ledger, State};
 use crate::store::{Pulse, Refusal, check_shard};
 
 /// An owner calls this only after fencing the one before it, or the state could be out of date.
-pub fn read_state(clients: &Clients, shard: Shard, pulse: &Pulse) -> Result<(Ledger, State)> {
+pub fn read_state(clients: &Clients, shard: Shard, pulse: &Pulse) -> Result<(Ledger, Pieces, State)> {
     let topic = clients.settings.state_topic();
     pulse.doing("reading the state");
     let own = [
@@ -33,9 +34,7 @@ pub fn read_state(clients: &Clients, shard: Shard, pulse: &Pulse) -> Result<(Led
     loop {
         match consumer.poll(Duration::from_millis(100)) {
             Some(Ok(message)) => {
-                let key: Option<PageKey> =
-                    message.key().and_then(|key| str::from_utf8(key).ok()?.parse().ok());
-                let key = key.ok_or_else(|| {
+                let key = message.key().and_then(parse_key).ok_or_else(|| {
                     unusable(format!("offset {} was not written by outbreakd", message.offset()))
                 })?;
                 match message.payload() {
@@ -58,7 +57,8 @@ pub fn read_state(clients: &Clients, shard: Shard, pulse: &Pulse) -> Result<(Led
     }
     drop(consumer);
     pulse.rest();
+    let (pieces, pages) = Pieces::join(pages);
     let (ledger, state) = Ledger::decode(pages).map_err(|cause| unusable(format!("{cause:#}")))?;
     check_shard(&state, shard)?;
-    Ok((ledger, state))
+    Ok((ledger, pieces, state))
 }

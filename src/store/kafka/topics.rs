@@ -1,8 +1,10 @@
 //! Asks the brokers about topics and offsets.
 
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, anyhow, bail};
+use rdkafka::admin::AdminClient;
 use rdkafka::consumer::{BaseConsumer, CommitMode, Consumer};
 use rdkafka::error::RDKafkaErrorCode as Code;
 use rdkafka::{Offset, TopicPartitionList};
@@ -20,19 +22,32 @@ pub(super) fn offsets_of(
     Ok(list)
 }
 
+/// The admin client answers through futures, and is called from plain threads.
+pub(super) fn wait<T>(answer: impl Future<Output = T>) -> Result<T> {
+    Ok(tokio::runtime::Builder::new_current_thread().build()?.block_on(answer))
+}
+
 pub struct Topics {
     pub(super) clients: Clients,
     probe: BaseConsumer<Context>,
+    admin: OnceLock<AdminClient<Context>>,
 }
 
 impl Topics {
+    /// Its end offsets count all that has been produced, also behind a transaction that is still open.
     pub fn connect(clients: &Clients) -> Result<Topics> {
-        let probe = clients.consumer(
-            &clients.settings.group,
-            &[("allow.auto.create.topics", "false")],
-            |context| context,
-        )?;
-        Ok(Topics { clients: clients.clone(), probe })
+        Topics::seeing(clients, "read_uncommitted")
+    }
+
+    /// Its end offsets stop at the first open transaction, as reading does.
+    pub fn connect_as_reader(clients: &Clients) -> Result<Topics> {
+        Topics::seeing(clients, "read_committed")
+    }
+
+    fn seeing(clients: &Clients, isolation: &str) -> Result<Topics> {
+        let own = [("allow.auto.create.topics", "false"), ("isolation.level", isolation)];
+        let probe = clients.consumer(&clients.settings.group, &own, |context| context)?;
+        Ok(Topics { clients: clients.clone(), probe, admin: OnceLock::new() })
     }
 
     /// `None` if the topic does not exist.
@@ -64,14 +79,14 @@ impl Topics {
             .with_context(|| format!("cannot get the id of the topic {topic}"))
     }
 
-    /// The first offset, and the one after the last that is committed.
+    /// The first offset, and the one after the last.
     pub fn offsets(&self, topic: &str, partition: i32) -> Result<(i64, i64)> {
         self.probe
             .fetch_watermarks(topic, partition, PATIENCE)
             .with_context(|| format!("cannot get the offsets of {topic}/{partition}"))
     }
 
-    /// The offset after the last committed one, for each of these partitions.
+    /// The offset after the last, for each of these partitions.
     pub fn ends(&self, positions: &[InputPosition]) -> Result<Vec<i64>> {
         if positions.is_empty() {
             return Ok(Vec::new());
@@ -104,6 +119,14 @@ impl Topics {
             .flat_map(|topic| topic.partitions())
             .map(|partition| partition.replicas().len());
         Ok((metadata.brokers().iter().map(|broker| broker.id()).collect(), copies.min()))
+    }
+
+    pub(super) fn admin(&self) -> Result<&AdminClient<Context>> {
+        if let Some(admin) = self.admin.get() {
+            return Ok(admin);
+        }
+        let admin = self.clients.producer(&[])?;
+        Ok(self.admin.get_or_init(|| admin))
     }
 
     /// As `partitions`, but brokers that are only just starting get half a minute.

@@ -116,3 +116,23 @@ pub fn expired_start(topic: &str, partition: i32, first: i64) -> Option<String> 
          If any are within window.retention, send them again, or clusters will lack those people"
     ))
 }
+
+/// Where each partition's readable messages ended at some moment.
+pub struct Backlog(Vec<InputPosition>);
+
+impl Backlog {
+    pub fn of(clients: &Clients, partitions: &[InputPosition]) -> Result<Backlog> {
+        let ends = Topics::connect_as_reader(clients)?.ends(partitions)?;
+        let unread = partitions.iter().zip(ends).filter(|(start, end)| start.next_offset < *end);
+        Ok(Backlog(
+            unread.map(|(start, next_offset)| InputPosition { next_offset, ..start.clone() }).collect(),
+        ))
+    }
+
+    pub fn is_read(&self, reached: &[InputPosition]) -> bool {
+        let is_past = |at: &InputPosition, end: &InputPosition| {
+            (&at.topic, at.partition) == (&end.topic, end.partition) && at.next_offset >= end.next_offset
+        };
+        self.0.iter().all(|end| reached.iter().any(|at| is_past(at, end)))
+    }
+}

@@ -5,12 +5,14 @@ use std::time::Duration;
 use anyhow::{Context as _, Result};
 
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
-use rdkafka::message::{Header, OwnedHeaders};
 use rdkafka::producer::{BaseRecord, Producer};
 
 use super::client::{Clients, PATIENCE};
-use super::fetched::{Fetched, Original};
-use super::publisher::Publisher;
+use super::fetched::Fetched;
+use super::pieces::Pieces;
+use super::policy::Policy;
+use super::publisher::{Publisher, headers};
+use super::rejected::{self, Place};
 use super::restore::read_state;
 use super::topic_id::topic_id;
 use super::topics::Topics;
@@ -19,9 +21,8 @@ use crate::model::reject::Reject;
 use crate::state::{InputPosition, Ledger, State};
 use crate::store::{Pulse, Refusal, Store, Transaction};
 
-/// A rejected message is cut to these sizes, so that it fits any topic with the default limit.
-const REJECT_VALUE_BYTES: usize = 900_000;
-const REJECT_KEY_BYTES: usize = 50_000;
+/// Room in a message for its key and its headers.
+const LABEL_BYTES: usize = 1000;
 /// Tries of a call whose outcome is unknown, each of [`PATIENCE`].
 const TRIES: usize = 4;
 
@@ -36,6 +37,7 @@ pub fn is_fenced(error: &anyhow::Error) -> bool {
 struct Target {
     topic: String,
     partition: i32,
+    policy: Policy,
 }
 
 impl Target {
@@ -46,7 +48,10 @@ impl Target {
 
 pub struct Writer {
     publisher: Publisher,
+    /// The least that any of the three topics takes.
+    batch_bytes: usize,
     ledger: Ledger,
+    pieces: Pieces,
     state: Target,
     events: Target,
     rejects: Target,
@@ -70,6 +75,7 @@ impl Writer {
             Ok(Target {
                 topic: topic.into(),
                 partition: shard.index as i32 % topics.existing_partitions(topic)?,
+                policy: topics.policy(topic)?,
             })
         };
         let (state, events, rejects) = (
@@ -77,8 +83,13 @@ impl Writer {
             target(&settings.events_topic)?,
             target(&settings.rejects_topic)?,
         );
+        for target in [&state, &events, &rejects] {
+            topics.check_writable(&target.topic)?;
+        }
+        let batch_bytes =
+            state.policy.batch_bytes().min(events.policy.batch_bytes()).min(rejects.policy.batch_bytes());
         let id = format!("{}-shard-{}", settings.group, shard.index);
-        let publisher = Publisher::new(clients, &[("transactional.id", &id)])?;
+        let publisher = Publisher::new(clients, batch_bytes, Some(&id))?;
         anyhow::ensure!(!pulse.is_abandoned(), "the takeover was cancelled");
         pulse.doing("fencing the former owner");
         match publisher.producer.init_transactions(2 * PATIENCE) {
@@ -87,12 +98,14 @@ impl Writer {
             }
             outcome => outcome.context("cannot start transactions")?,
         }
-        let (ledger, stored) = read_state(clients, shard, pulse)?;
+        let (ledger, pieces, stored) = read_state(clients, shard, pulse)?;
         let source = format!("/outbreakd/{}/{}", settings.group, shard.index);
         Ok((
             Writer {
                 publisher,
+                batch_bytes,
                 ledger,
+                pieces,
                 state,
                 events,
                 rejects,
@@ -123,8 +136,11 @@ impl Writer {
         reached.into_iter().for_each(|positions| self.advance(positions));
         transaction.state.inputs.clone_from(&self.positions);
         self.publisher.producer.begin_transaction()?;
-        for (key, bytes) in self.ledger.encode(transaction.state) {
-            self.publisher.send(self.state.record(Some(key.to_string().as_bytes()), bytes.as_deref()))?;
+        let most = self.message_bytes();
+        for (page, bytes) in self.ledger.encode(transaction.state) {
+            for (key, piece) in self.pieces.split(page, bytes.as_deref(), most) {
+                self.publisher.send(self.state.record(Some(key.as_bytes()), piece))?;
+            }
         }
         let lines =
             transaction.log.into_iter().flat_map(|log| log.new.values()).flat_map(|chunk| chunk.lines());
@@ -163,28 +179,23 @@ impl Writer {
             ("ce_subject", cluster),
             ("content-type", "application/json"),
         ];
-        let headers = headers(fields.into_iter().chain(time.as_deref().map(|time| ("ce_time", time))));
+        let fields = fields.into_iter().chain(time.as_deref().map(|time| ("ce_time", time)));
+        let headers = headers(fields.map(|(name, text)| (name, Some(text.as_bytes()))));
         self.publisher
             .send(self.events.record(Some(cluster.as_bytes()), Some(line.as_bytes())).headers(headers))
     }
 
     fn send_reject(&self, fetched: &Fetched, index: u32, reject: &Reject) -> Result<()> {
-        let Original { input, offset, key, value } = fetched.original(index);
-        let (partition, offset) = (input.partition.to_string(), offset.to_string());
-        let fields = [
-            ("outbreakd_reason", reject.reason.label()),
-            ("outbreakd_cause", &reject.cause),
-            ("outbreakd_topic", &input.topic),
-            ("outbreakd_partition", &partition),
-            ("outbreakd_offset", &offset),
-        ];
-        let (cut_key, cut_value) = (
-            key.and_then(|key| key.get(..REJECT_KEY_BYTES)),
-            value.and_then(|value| value.get(..REJECT_VALUE_BYTES)),
-        );
-        let headers =
-            headers(fields.into_iter().chain(cut_key.or(cut_value).map(|_| ("outbreakd_truncated", "true"))));
-        self.publisher.send(self.rejects.record(cut_key.or(key), cut_value.or(value)).headers(headers))
+        let (input, offset, original) = fetched.original(index);
+        let place = Place { topic: input.topic.clone(), partition: input.partition, offset };
+        let (key, value, headers) =
+            rejected::encode(&place, original, reject, &self.rejects.policy, self.batch_bytes);
+        self.publisher.send(self.rejects.record(key.as_deref(), value).headers(headers))
+    }
+
+    /// The most that a page or an event may have in one message.
+    pub fn message_bytes(&self) -> usize {
+        self.batch_bytes - LABEL_BYTES
     }
 }
 
@@ -207,12 +218,6 @@ impl Store for Writer {
             }
         })
     }
-}
-
-fn headers<'a>(fields: impl Iterator<Item = (&'a str, &'a str)>) -> OwnedHeaders {
-    fields.fold(OwnedHeaders::new_with_capacity(7), |headers, (key, value)| {
-        headers.insert(Header { key, value: Some(value) })
-    })
 }
 
 /// A call that timed out may have gone through, and only making it again tells.
