@@ -13,11 +13,15 @@ use crate::state::{AlertRow, Identity, Meta, State};
 
 pub type Labels = BTreeMap<String, String>;
 
-/// Alertmanager dates its start itself.
+/// When an alert starts and ends, by Alertmanager's clock. It keeps the earliest start that it is given.
+pub type Period = [Time; 2];
+
 #[derive(Serialize)]
 pub struct Notice {
     pub labels: Labels,
     annotations: BTreeMap<&'static str, String>,
+    #[serde(rename = "startsAt")]
+    pub starts_at: Time,
     #[serde(rename = "endsAt")]
     pub ends_at: Time,
     #[serde(rename = "generatorURL", skip_serializing_if = "Option::is_none")]
@@ -63,7 +67,7 @@ impl Notice {
         meta: &Meta,
         alert: &AlertRow,
         name: Option<&str>,
-        ends_at: Time,
+        [starts_at, ends_at]: Period,
     ) -> Notice {
         let page = settings
             .alertmanager
@@ -83,12 +87,12 @@ impl Notice {
         let is_break = |letter: char| letter.is_control() || ['\u{2028}', '\u{2029}'].contains(&letter);
         let summary = String::from_iter(heading.chain([sentence])).replace(is_break, " ");
         let annotations = BTreeMap::from([("summary", summary), ("page", page.clone())]);
-        Notice { labels: labels_of(meta, alert), annotations, ends_at, page: Some(page) }
+        Notice { labels: labels_of(meta, alert), annotations, starts_at, ends_at, page: Some(page) }
     }
 
     /// Of an alert that this state knows nothing of.
-    pub fn ending(labels: Labels, ends_at: Time) -> Notice {
+    pub fn ending(labels: Labels, [starts_at, ends_at]: Period) -> Notice {
         let summary = "This alert is from after the backup that outbreakd has gone back to".into();
-        Notice { labels, annotations: BTreeMap::from([("summary", summary)]), ends_at, page: None }
+        Notice { labels, annotations: BTreeMap::from([("summary", summary)]), starts_at, ends_at, page: None }
     }
 }

@@ -40,6 +40,8 @@ pub struct Notifier {
     last_success: Time,
     /// The alerts that were last posted as firing.
     posted: BTreeSet<u64>,
+    /// The alerts that were firing when it took the shard.
+    inherited: BTreeSet<u64>,
     /// How far Alertmanager's clock is ahead of ours.
     skew: Span,
     /// Whether it has ended what a lost version of this state left firing.
@@ -65,6 +67,7 @@ impl Notifier {
             last_attempt: None,
             last_success: Time::UNKNOWN,
             posted: BTreeSet::new(),
+            inherited: firing(state),
             skew: Span(0),
             has_cleared_up: false,
         }
@@ -125,21 +128,27 @@ impl Notifier {
         firing_there: Vec<Labels>,
         now: Time,
     ) -> Vec<Notice> {
-        let (their_now, verdicts) = (now + self.skew, state.verdicts());
+        let (their_now, verdicts, ongoing) = (now + self.skew, state.verdicts(), state.ongoing_alerts());
+        let is_over = |row: &AlertRow| !ongoing.contains_key(&row.id);
+        let (firing, over) = ([their_now, their_now + OUTLASTS], [their_now - SURELY_PAST; 2]);
         let notice = |row: &AlertRow| {
-            let ends_at = match row.told? {
-                ToldRow { until: None, .. } => their_now + OUTLASTS,
+            let period = match row.told? {
+                // Its ending may have been told already, by a state that a backup has replaced.
+                ToldRow { until: None, .. } if self.inherited.contains(&row.id) && is_over(row) => {
+                    return None;
+                }
+                ToldRow { until: None, .. } => firing,
                 // An ending waits for the first answer, which gives their clock.
                 _ if self.last_success == Time::UNKNOWN => return None,
                 ToldRow { until: Some(until), .. } => {
                     let is_due = !self.has_cleared_up
                         || self.posted.contains(&row.id)
                         || Time(until) + ENDINGS_REPEATED_FOR > self.last_success;
-                    is_due.then_some(their_now - SURELY_PAST)?
+                    is_due.then_some(over)?
                 }
             };
             let name = verdicts.get(&row.id).and_then(|verdict| verdict.name.as_deref());
-            Some(Notice::of(settings, &state.meta, row, name, ends_at))
+            Some(Notice::of(settings, &state.meta, row, name, period))
         };
         let mut notices: Vec<Notice> = state.alerts.rows().filter_map(|(_, row)| notice(row)).collect();
         if !firing_there.is_empty() {
@@ -147,12 +156,8 @@ impl Notifier {
             let known: BTreeMap<String, Labels> =
                 known.map(|(_, row)| (row.id.to_string(), labels_of(&state.meta, row))).collect();
             let is_stray = |labels: &Labels| labels.get("alert").and_then(|id| known.get(id)) != Some(labels);
-            notices.extend(
-                firing_there
-                    .into_iter()
-                    .filter(is_stray)
-                    .map(|labels| Notice::ending(labels, their_now - SURELY_PAST)),
-            );
+            notices
+                .extend(firing_there.into_iter().filter(is_stray).map(|labels| Notice::ending(labels, over)));
         }
         notices
     }

@@ -3,22 +3,35 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::alertmanager::Alertmanager;
 use crate::model::event::Event;
 use crate::model::record::Record;
 use crate::state::State;
 
 const SESSION: Duration = Duration::from_secs(6);
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flaw {
+    DoesNotFence,
+    /// A survey sees only what can be read.
+    HidesOpenTransactions,
+    /// Alertmanager's answers have no date.
+    HidesItsClock,
+}
+
 #[derive(Default)]
 pub struct Broker {
-    /// Each message with the time when it was produced.
-    pub partitions: Vec<Vec<(i64, Record)>>,
+    /// Each message with the time when it was produced. `None` is an aborted one.
+    pub partitions: Vec<Vec<Option<(i64, Record)>>>,
+    /// By partition, the first offset of a producer's transaction and when that ends.
+    pub open_transactions: BTreeMap<usize, (usize, Duration)>,
+    pub alertmanager: Alertmanager,
     pub state: State,
     pub events: Vec<Event>,
     pub down_until: Duration,
     pub last_commit: Duration,
     /// Only for showing that the checks can fail.
-    pub does_not_fence: bool,
+    pub flaw: Option<Flaw>,
     epoch: u64,
     /// Each member's last heartbeat.
     members: BTreeMap<usize, Duration>,
@@ -30,6 +43,16 @@ impl Broker {
         now >= self.down_until
     }
 
+    pub fn readable_end(&self, lane: usize, now: Duration) -> usize {
+        let open = self.open_transactions.get(&lane).filter(|(_, until)| now < *until);
+        open.map_or(self.partitions[lane].len(), |&(first, _)| first)
+    }
+
+    pub fn surveyed_end(&self, lane: usize, now: Duration) -> i64 {
+        let is_hidden = self.flaw == Some(Flaw::HidesOpenTransactions);
+        (if is_hidden { self.readable_end(lane, now) } else { self.partitions[lane].len() }) as i64
+    }
+
     /// From now on, commits under an earlier epoch fail.
     pub fn fence(&mut self) -> u64 {
         self.epoch += 1;
@@ -37,7 +60,7 @@ impl Broker {
     }
 
     pub fn commit(&mut self, epoch: u64, changes: State, events: Vec<Event>, now: Duration) -> bool {
-        let is_taken = epoch == self.epoch || self.does_not_fence;
+        let is_taken = epoch == self.epoch || self.flaw == Some(Flaw::DoesNotFence);
         if is_taken {
             self.state.apply(changes);
             self.events.extend(events);

@@ -1,8 +1,9 @@
-//! Ownership, ordering and commits under faults, in virtual time. A seed decides everything.
+//! Ownership, ordering, commits and notifications under faults, in virtual time. A seed decides everything.
 //!
-//! The supervisor, the interleaver, the applier and the engine are the real ones. The broker and the
-//! threads between them are stand-ins. To replay one failure: `SEED=17 cargo test --lib simulation`.
+//! The supervisor, the interleaver, the applier, the engine and the notifier are the real ones. The broker,
+//! Alertmanager and the threads between them are stand-ins. To replay one failure: `SEED=17 cargo test --lib simulation`.
 
+mod alertmanager;
 mod broker;
 mod worker;
 
@@ -11,9 +12,9 @@ use std::ops::Range;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use broker::Broker;
+use broker::{Broker, Flaw};
 use fastrand::Rng;
-use worker::{Fate, WALL, Worker};
+use worker::{Fate, WALL, Worker, wall};
 
 use super::supervisor::{Action, Attempt, Supervisor};
 use crate::daemon::applier::Applier;
@@ -27,11 +28,14 @@ use crate::state::State;
 use crate::store::Batch;
 
 const TICK: Duration = Duration::from_millis(250);
-const FAULTS_END: Duration = Duration::from_secs(120);
-const END: Duration = Duration::from_secs(300);
+const FAULTS_END: Duration = Duration::from_secs(240);
+const END: Duration = Duration::from_secs(480);
 /// After the last fault, a commit must come within this time.
 const RECOVERY: Duration = Duration::from_secs(60);
 const RECORDS: usize = 200;
+const OUTBREAKS: usize = 6;
+/// The ticks from one day of news to the next.
+const NEWS_EVERY: usize = 100;
 
 /// Half a year of meetings, so twice the window, among people of whom some are erased.
 fn feed(rng: &mut Rng) -> Vec<Record> {
@@ -47,6 +51,20 @@ fn feed(rng: &mut Rng) -> Vec<Record> {
     (0..RECORDS).map(record).collect()
 }
 
+/// Then an outbreak on each of some days, at a setting of its own. Every other one is taken back a day later.
+fn news(day: usize) -> Vec<Record> {
+    let person = |day: usize, n: usize| Name::from(format!("case{day}-{n}"));
+    let meeting = MeetingDetails::at(Some(Time(0) + Span::days(180 + day as i64)));
+    let visit = |n| Record::Exposure {
+        person: person(day, n),
+        setting: format!("Hall {day}").into(),
+        meeting: meeting.clone(),
+    };
+    let forget =
+        |n| Record::Forget { id: person(day - 1, n), grace: None, unless_other_id: None, updated: None };
+    (0..5).map(visit).chain((0..5).filter(|_| day % 2 == 1).map(forget)).collect()
+}
+
 struct Process {
     supervisor: Supervisor,
     is_member: bool,
@@ -55,6 +73,8 @@ struct Process {
     still_until: Duration,
     /// No call of its own ever returns, although it keeps its place in the group.
     is_cut_off: bool,
+    /// How far its clock is ahead.
+    skew: Span,
 }
 
 struct World<'a> {
@@ -67,12 +87,15 @@ struct World<'a> {
     /// Attempts that were given up, and whose calls may yet land.
     strays: Vec<Worker>,
     lags_until: Vec<Duration>,
+    /// A state, and how many events led to it.
+    backup: Option<(State, usize)>,
 }
 
 impl Process {
-    fn new(settings: &Settings, still_until: Duration) -> Process {
+    fn new(settings: &Settings, still_until: Duration, rng: &mut Rng) -> Process {
+        let skew = Span([0, 3000, -3000, 3_600_000, -3_600_000][rng.usize(..5)]);
         let supervisor = Supervisor::new(&settings.watchdog);
-        Process { supervisor, is_member: false, attempt: None, still_until, is_cut_off: false }
+        Process { supervisor, is_member: false, attempt: None, still_until, is_cut_off: false, skew }
     }
 
     fn abandon(&mut self) -> Option<Worker> {
@@ -88,19 +111,40 @@ impl World<'_> {
         let is_anyone_cut_off = self.processes.iter().any(|process| process.is_cut_off);
         let has_standby = self.processes.len() > 1;
         let process = &mut self.processes[victim];
-        match self.rng.u8(..9) {
+        match self.rng.u8(..13) {
             0 => self.broker.down_until = until,
             1 | 2 => process.still_until = until,
-            3 | 4 => {
-                self.strays.extend(std::mem::replace(process, Process::new(self.settings, until)).abandon())
-            }
+            3 | 4 => self.strays.extend(
+                std::mem::replace(process, Process::new(self.settings, until, &mut self.rng)).abandon(),
+            ),
             5 if has_standby && !is_anyone_cut_off => process.is_cut_off = true,
+            6 | 7 => {
+                let lane = self.rng.usize(..self.lags_until.len());
+                let first = self.broker.readable_end(lane, self.now);
+                self.broker.open_transactions.insert(lane, (first, until));
+                self.broker.partitions[lane].push(None);
+            }
+            8 | 9 => self.back_up_or_restore(until),
             _ => {
                 let lane = self.rng.usize(..self.lags_until.len());
                 self.lags_until[lane] = until;
             }
         }
         self.last_fault = self.last_fault.max(until);
+    }
+
+    /// To go back to a backup, all processes are stopped.
+    fn back_up_or_restore(&mut self, until: Duration) {
+        let Some((state, events)) = self.backup.take() else {
+            let backup = (self.broker.state.clone(), self.broker.events.len());
+            self.backup = backup.0.meta.identity.is_some().then_some(backup);
+            return;
+        };
+        self.broker.fence();
+        self.broker.state = state;
+        self.broker.events.truncate(events);
+        self.strays.clear();
+        self.processes.fill_with(|| Process::new(self.settings, until, &mut self.rng));
     }
 
     fn run_process(&mut self, index: usize) {
@@ -135,7 +179,9 @@ impl World<'_> {
         for action in process.supervisor.tick(now, broker.is_up(now), |_| vitals) {
             match action {
                 Action::Join => process.is_member = true,
-                Action::Start(attempt) => process.attempt = Some((attempt, Worker::start(fate(rng), now))),
+                Action::Start(attempt) => {
+                    process.attempt = Some((attempt, Worker::start(fate(rng), now, process.skew)))
+                }
                 Action::Warn(..) => {}
                 Action::Leave(_) => {
                     process.is_member = false;
@@ -159,6 +205,7 @@ impl World<'_> {
                 self.run_process(index);
             }
         }
+        self.broker.alertmanager.notify(wall(self.now));
         let stalled_since = self.broker.last_commit.max(self.last_fault);
         ensure!(self.now < stalled_since + RECOVERY, "nothing has been committed since {stalled_since:?}");
         Ok(())
@@ -198,29 +245,47 @@ fn check_outcome(broker: &Broker, expected: &State) -> Result<()> {
     ensure!(told == broker.state.memberships().collect(), "the events do not add up to the clusters");
     ensure!(broker.state.meta.rejected == expected.meta.rejected, "other records were rejected");
     ensure!(meetings(&broker.state) == meetings(expected), "other meetings are stored");
+    for (labels, heard) in &broker.alertmanager.heard {
+        ensure!(heard.len() <= 2, "alert {} was told {heard:?}", labels["alert"]);
+    }
+    let firing: BTreeSet<u64> =
+        broker.alertmanager.firing(wall(END)).filter_map(|labels| labels["alert"].parse().ok()).collect();
+    let ongoing = broker.state.ongoing_alerts();
+    ensure!(
+        ongoing.len() == OUTBREAKS / 2 && firing.iter().eq(ongoing.keys()),
+        "{firing:?} fire, and not {:?}",
+        ongoing.keys()
+    );
     Ok(())
 }
 
-fn simulate(seed: u64, settings: &Settings, does_not_fence: bool) -> Result<()> {
+fn simulate(seed: u64, settings: &Settings, flaw: Option<Flaw>) -> Result<()> {
     let mut rng = Rng::with_seed(seed);
-    let (records, partitions, processes) = (feed(&mut rng), rng.usize(1..=12), rng.usize(1..=3));
+    let (mut records, partitions, processes) = (feed(&mut rng), rng.usize(1..=12), rng.usize(1..=3));
     let mut broker = Broker::default();
-    (broker.partitions, broker.does_not_fence) = (vec![Vec::new(); partitions], does_not_fence);
+    (broker.partitions, broker.flaw) = (vec![Vec::new(); partitions], flaw);
     let mut world = World {
         settings,
         now: Duration::ZERO,
         last_fault: Duration::ZERO,
         broker,
-        processes: (0..processes).map(|_| Process::new(settings, Duration::ZERO)).collect(),
+        processes: (0..processes).map(|_| Process::new(settings, Duration::ZERO, &mut rng)).collect(),
         strays: Vec::new(),
         lags_until: vec![Duration::ZERO; partitions],
+        backup: None,
         rng,
     };
     // Some of the feed is a backlog, and the rest trickles in.
-    let (mut unsent, mut due) = ((0..).zip(records.iter().cloned()), world.rng.usize(..RECORDS));
+    let (mut sent, mut due) = (0, world.rng.usize(..RECORDS));
+    let (mut ticks_of_quiet, mut days) = (0, 0..OUTBREAKS);
     while world.now < END {
-        for message in unsent.by_ref().take(due) {
-            world.broker.partitions[world.rng.usize(..partitions)].push(message);
+        ticks_of_quiet = if sent == records.len() { ticks_of_quiet + 1 } else { 0 };
+        if ticks_of_quiet == NEWS_EVERY {
+            records.extend(days.next().into_iter().flat_map(news));
+        }
+        for record in records[sent..].iter().take(due) {
+            world.broker.partitions[world.rng.usize(..partitions)].push(Some((sent as i64, record.clone())));
+            sent += 1;
         }
         due = world.rng.usize(..2);
         world.tick()?;
@@ -231,7 +296,7 @@ fn simulate(seed: u64, settings: &Settings, does_not_fence: bool) -> Result<()> 
 fn check_seeds(seeds: Range<u64>) {
     let only = std::env::var("SEED").ok().map(|seed| seed.parse().expect("SEED is a number"));
     for seed in only.map_or(seeds, |seed| seed..seed + 1) {
-        if let Err(fault) = simulate(seed, &Settings::default(), false) {
+        if let Err(fault) = simulate(seed, &Settings::default(), None) {
             panic!("SEED={seed}: {fault}");
         }
     }
@@ -239,24 +304,33 @@ fn check_seeds(seeds: Range<u64>) {
 
 #[test]
 fn faults_change_nothing_and_stall_nothing_for_long() {
-    check_seeds(0..300);
+    check_seeds(0..200);
 }
 
 #[test]
 #[ignore = "slow"]
 fn nor_do_they_over_many_more_seeds() {
-    check_seeds(300..10_000);
+    check_seeds(200..10_000);
 }
 
 #[test]
 fn the_simulation_notices_a_missing_watchdog_and_missing_fencing() {
     let mut patient = Settings::default();
     patient.watchdog.give_up_after = Span::DAY;
-    let stall = (0..100).find_map(|seed| simulate(seed, &patient, false).err());
+    let stall = (0..100).find_map(|seed| simulate(seed, &patient, None).err());
     assert!(stall.unwrap().to_string().contains("nothing has been committed"));
     // Two writers can leave a state that does not even restore.
     let holds = |seed| {
-        std::panic::catch_unwind(|| simulate(seed, &Settings::default(), true).is_ok()).unwrap_or(false)
+        std::panic::catch_unwind(|| simulate(seed, &Settings::default(), Some(Flaw::DoesNotFence)).is_ok())
+            .unwrap_or(false)
     };
     assert!(!(0..100).all(holds));
+}
+
+#[test]
+fn it_notices_an_open_transaction_that_is_overtaken_and_an_ending_by_the_wrong_clock() {
+    for (flaw, fault) in [(Flaw::HidesOpenTransactions, "other"), (Flaw::HidesItsClock, "fire, and not")] {
+        let mut found = (0..200).filter_map(|seed| simulate(seed, &Settings::default(), Some(flaw)).err());
+        assert!(found.any(|error| error.to_string().contains(fault)), "{fault}");
+    }
 }
