@@ -46,9 +46,8 @@ impl Findings {
         &self.all[id]
     }
 
-    #[cfg(test)]
-    pub fn all(&self) -> impl Iterator<Item = &Finding> {
-        self.all.iter().map(|(_, finding)| finding)
+    pub fn all(&self) -> impl Iterator<Item = (FindingId, &Finding)> {
+        self.all.iter()
     }
 
     /// The findings that have any of these cases, each with how many.

@@ -51,6 +51,12 @@ pub enum Command {
     Export(ExportArgs),
     /// Load an export into an empty store, keeping its cluster ids
     Import(ImportArgs),
+    /// List the rejects topic by cause, and send again what today's settings can read
+    Rejects(RejectsArgs),
+    /// Make the state anew from the input topic, after a wrong mapping; alerts keep their ids and reviews
+    ///
+    /// Stop every daemon of the deployment first. The state is replaced in one transaction, or not at all.
+    Rebuild(RebuildArgs),
     /// Set a running daemon's event time, after misdated records have carried it off
     ///
     /// Choose the date that the good records had reached. Then send again what was rejected as too old, and
@@ -112,6 +118,29 @@ pub struct SendArgs {
     pub dry_run: bool,
     #[command(flatten)]
     pub input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct RejectsArgs {
+    /// Only those with this reason, such as malformed or too_old
+    #[arg(long, value_name = "REASON")]
+    pub reason: Option<String>,
+    /// Send those that are mended to the input again, each only once
+    #[arg(long)]
+    pub send_again: bool,
+    /// Print those that are still wrong, one to a line, for mending by hand and `outbreakd send`
+    #[arg(long, conflicts_with = "send_again")]
+    pub print: bool,
+}
+
+#[derive(Args)]
+pub struct RebuildArgs {
+    /// The shard, if there are several
+    #[arg(long, value_name = "N")]
+    pub shard: Option<u32>,
+    /// Say what would change, and change nothing; the daemons may run meanwhile
+    #[arg(long)]
+    pub dry_run: bool,
 }
 
 #[derive(Args)]

@@ -1,7 +1,6 @@
 //! The commands.
 
 mod args;
-mod backup;
 mod batch;
 mod check;
 mod compare;
@@ -16,6 +15,7 @@ mod kafka;
 mod local;
 mod manual;
 mod output;
+mod recovery;
 mod replay;
 mod retract;
 mod send;
@@ -43,8 +43,10 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),
         Command::Check(args) => check::run(&settings, &args),
-        Command::Export(args) => backup::export(&settings, &args),
-        Command::Import(args) => backup::import(&settings, &args),
+        Command::Export(args) => recovery::export(&settings, &args),
+        Command::Import(args) => recovery::import(&settings, &args),
+        Command::Rejects(args) => recovery::rejects(&settings, &args),
+        Command::Rebuild(args) => recovery::rebuild(&settings, &args),
         Command::SetClock(args) => daemon::set_clock(&settings, &args),
         Command::Simulate(args) => simulate::run(&args),
     };

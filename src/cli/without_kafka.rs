@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
-use super::args::SendArgs;
+use super::args::{RebuildArgs, RejectsArgs, SendArgs};
 use super::destination::Destination;
 use crate::daemon::Daemon;
 use crate::model::event::Shard;
@@ -32,5 +32,13 @@ pub fn export(_: &Settings, _: Shard) -> Result<State> {
 }
 
 pub fn import(_: &Settings, _: Shard, _: &mut State) -> Result<()> {
+    refuse()
+}
+
+pub fn rebuild(_: &Settings, _: Shard, _: &RebuildArgs) -> Result<()> {
+    refuse()
+}
+
+pub fn rejects(_: &Settings, _: &RejectsArgs) -> Result<()> {
     refuse()
 }

@@ -47,9 +47,7 @@ impl Applier {
                 .rejects
                 .extend(self.engine.apply(record, Some(wall)).err().map(|reject| (*index, reject)));
         }
-        // A mapping can make several records of a message, which is still rejected only once.
-        receipt.rejects.sort_by_key(|(index, _)| *index);
-        receipt.rejects.dedup_by_key(|(index, _)| *index);
+        receipt.tidy_rejects();
         receipt.outcome = order.map(|(order, reply)| (self.carry_out(order, wall), reply));
         self.receipts.push(receipt);
     }

@@ -14,6 +14,8 @@ mod journal;
 mod lifecycle;
 mod network;
 mod persist;
+#[cfg(feature = "kafka")]
+mod rebuild;
 mod succession;
 #[cfg(test)]
 mod tests;

@@ -118,6 +118,20 @@ impl Window {
         removed
     }
 
+    /// Takes back all that any record has said. Whoever is named again before the commit is still the same node.
+    #[cfg(feature = "kafka")]
+    pub fn empty_all(&mut self, network: &mut Network, clock: &Clock) {
+        for (id, kind) in Vec::from_iter(network.graph.nodes.iter().map(|(id, node)| (id, node.kind))) {
+            self.empty(network, clock, id);
+            if kind.is_of_setting() {
+                network.graph.nodes.edit(id).kind = Kind::Setting;
+            }
+            self.orphans.push(id);
+        }
+        self.aliases.clear();
+        self.traces.expire(Time::LATEST);
+    }
+
     /// Makes `old`, and the ids that were merged into it, lead to `kept`.
     pub fn redirect(&mut self, graph: &mut Graph, old: NodeId, kept: NodeId) {
         self.gone.push((old, Some(kept)));

@@ -84,6 +84,14 @@ pub struct Receipt {
     pub reply: Option<Sender<Vec<(u32, Reject)>>>,
 }
 
+impl Receipt {
+    /// A mapping can make several records of a message, which is still rejected only once.
+    pub fn tidy_rejects(&mut self) {
+        self.rejects.sort_by_key(|(index, _)| *index);
+        self.rejects.dedup_by_key(|(index, _)| *index);
+    }
+}
+
 impl Batch {
     /// Enough to spread the cost of a hand-over, and few enough to stay in the cache.
     pub const MESSAGES: u32 = 1024;

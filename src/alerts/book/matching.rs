@@ -13,6 +13,7 @@ use crate::alerts::findings::{FindingId, Findings};
 use crate::alerts::kinds::{Finder, Finding, Topic};
 use crate::graph::NodeId;
 use crate::model::event::{FindingKind, Resolution};
+use crate::model::time::{Span, Time};
 use crate::state::{FindingRow, Part, TopicRow};
 
 /// An alert takes in a finding only if its own core is at most this many times their overlap. A
@@ -97,6 +98,22 @@ impl Matcher<'_> {
         let findings = self.findings.among(core.iter().copied()).into_iter().map(|(id, _)| id);
         let findings = findings.filter(|&id| self.findings.get(id).topic == topic).collect();
         (!core.is_empty()).then(|| Standing { topic, cases: core.clone(), core, findings })
+    }
+
+    /// For an alert whose cases are all gone: the one free finding on its topic that began when it did.
+    pub fn standing_by_topic(&self, alert: Slot) -> Option<Standing> {
+        let ((_, topic), since) = (self.origin(alert)?, self.roll.alerts[alert].since);
+        let is_it = |&(id, finding): &(FindingId, &Finding)| {
+            let began =
+                || finding.cases.iter().filter_map(|&case| self.scene.graph.nodes[case].date.known()).min();
+            let is_close =
+                |(own, theirs): (i64, Time)| Span((own - theirs.0).abs()) <= self.scene.settings.alert.recent;
+            finding.topic == topic
+                && since.zip(began()).is_none_or(is_close)
+                && self.other_follower(id, Some(alert)).is_none()
+        };
+        let [(id, _)] = Vec::from_iter(self.findings.all().filter(is_it))[..] else { return None };
+        Some(self.with_further_findings(Some(alert), self.only(id)))
     }
 
     /// That of an alert that this finding would raise.

@@ -48,6 +48,8 @@ pub struct Alerts {
     unsettled: Vec<Slot>,
     /// Those that people have changed since the last round, and whether each was active then.
     changed_by_hand: BTreeMap<Slot, bool>,
+    /// The data has been made anew since the last round.
+    is_rebuilt: bool,
 }
 
 impl Alerts {
@@ -65,6 +67,7 @@ impl Alerts {
             backlog: Backlog::new(Time::UNKNOWN),
             unsettled: Vec::new(),
             changed_by_hand: BTreeMap::new(),
+            is_rebuilt: false,
         }
     }
 
@@ -80,6 +83,12 @@ impl Alerts {
         for &alert in &self.unsettled {
             self.timetable.file(&self.roll, alert);
         }
+    }
+
+    #[cfg(feature = "kafka")]
+    pub fn begin_rebuild(&mut self) {
+        self.is_rebuilt = true;
+        self.backlog.hurry();
     }
 
     /// Leaves them empty.
@@ -118,6 +127,7 @@ impl Alerts {
             timetable: &mut self.timetable,
             decisions: &self.decisions,
             changed_by_hand: std::mem::take(&mut self.changed_by_hand),
+            is_rebuilt: std::mem::take(&mut self.is_rebuilt),
             shard: self.shard,
             alerts_raised: &mut self.raised,
             now,
@@ -184,6 +194,6 @@ impl Alerts {
 
     #[cfg(test)]
     pub fn findings(&self) -> impl Iterator<Item = (&crate::state::FindingRow, &[NodeId])> {
-        self.findings.all().map(|finding| (&finding.row, finding.cases.as_slice()))
+        self.findings.all().map(|(_, finding)| (&finding.row, finding.cases.as_slice()))
     }
 }

@@ -38,6 +38,8 @@ pub struct Round<'a> {
     pub decisions: &'a Decisions,
     /// The alerts that people have changed since the last round, and whether each was active then.
     pub changed_by_hand: BTreeMap<Slot, bool>,
+    /// The data has been made anew, and its people may have other ids.
+    pub is_rebuilt: bool,
     pub shard: Shard,
     pub alerts_raised: &'a mut u64,
     /// Event time.
@@ -185,7 +187,9 @@ impl Round<'_> {
 
     /// Returns the cases that it has let go of.
     fn update(&mut self, alert: Slot) -> Vec<NodeId> {
-        match self.outbreak(alert) {
+        let under_new_ids = || self.is_rebuilt.then(|| self.matcher().standing_by_topic(alert)).flatten();
+        match self.outbreak(alert).or_else(|reason| under_new_ids().map(Outbreak::of_findings).ok_or(reason))
+        {
             Ok(outbreak) => self.store(alert, outbreak),
             Err(reason) => {
                 self.end(alert, reason, None);

@@ -1,8 +1,12 @@
 //! What the commands do on Kafka.
 
+mod rebuild;
+mod rejects;
 mod send;
 
 use anyhow::{Result, ensure};
+pub use rebuild::run as rebuild;
+pub use rejects::run as rejects;
 pub use send::destination;
 
 use super::output::print;

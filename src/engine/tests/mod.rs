@@ -8,6 +8,8 @@ mod figures;
 mod model;
 mod oracle;
 mod random;
+#[cfg(feature = "kafka")]
+mod rebuild;
 mod records;
 mod scripts;
 

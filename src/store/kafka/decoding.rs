@@ -10,7 +10,6 @@ use crate::model::record::Record;
 use crate::model::reject::{Reason, Reject};
 use crate::model::time::Time;
 use crate::settings::Settings;
-use crate::state::InputPosition;
 use crate::store::{Pulse, Refusal};
 
 const ASK_AGAIN_AFTER: Duration = Duration::from_secs(1);
@@ -24,11 +23,15 @@ pub struct Decoding {
 }
 
 impl Decoding {
-    pub fn new(settings: &Settings, positions: &[InputPosition], pulse: Pulse) -> Result<Decoding> {
-        let decoder = |InputPosition { topic, .. }: &InputPosition| {
+    pub fn new<'a>(
+        settings: &Settings,
+        topics: impl Iterator<Item = &'a str>,
+        pulse: Pulse,
+    ) -> Result<Decoding> {
+        let decoder = |topic: &str| {
             (Decoder::new(settings, Some(topic)), ["key", "value"].map(|part| format!("{topic}-{part}")))
         };
-        let decoders = positions.iter().map(decoder).collect();
+        let decoders = topics.map(decoder).collect();
         let registry = Registry::new(settings).map_err(|error| Refusal(format!("{error:#}")))?;
         Ok(Decoding { decoders, registry, notes: Notes::default(), pulse })
     }

@@ -6,13 +6,17 @@ use crate::state::InputPosition;
 /// A batch's messages as they came, for the rejects topic, and where reading stands after them.
 #[derive(Default)]
 pub struct Fetched {
-    pub positions: Vec<InputPosition>,
+    pub(super) positions: Vec<InputPosition>,
     bytes: Vec<u8>,
     /// Each with an index into `positions`, and its offset.
     messages: Vec<(usize, i64, Places)>,
 }
 
 impl Fetched {
+    pub(super) fn at(positions: Vec<InputPosition>) -> Fetched {
+        Fetched { positions, ..Fetched::default() }
+    }
+
     /// With its partition and its offset.
     pub(super) fn original(&self, index: u32) -> (&InputPosition, i64, Parts<'_>) {
         let (input, offset, places) = &self.messages[index as usize];

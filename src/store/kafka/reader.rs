@@ -92,7 +92,7 @@ impl Reader {
             surveyor: Topics::connect(clients)?,
             open_transactions: OpenTransactions::new(clients)?,
             arrivals,
-            decoding: Decoding::new(settings, &positions, pulse.clone())?,
+            decoding: Decoding::new(settings, positions.iter().map(|at| at.topic.as_str()), pulse.clone())?,
             interleaver: Interleaver::new(
                 positions.iter().map(|at| at.next_offset),
                 reached,
@@ -103,6 +103,16 @@ impl Reader {
             held_up_since: None,
             pulse,
         })
+    }
+
+    /// Where it would go on.
+    pub fn positions(&self) -> &[InputPosition] {
+        &self.positions
+    }
+
+    /// The same, as a batch without messages has it.
+    pub fn reached(&self) -> Fetched {
+        Fetched::at(self.positions.clone())
     }
 
     /// Waits a moment for a first message, then takes whatever else is there.

@@ -1,10 +1,13 @@
 //! A shard's input partitions, seen from outside the reader so that asking never delays it.
 
 use anyhow::{Result, bail};
+use rdkafka::Message;
 
 use super::client::Clients;
+use super::scan::scan;
 use super::topics::Topics;
 use crate::model::event::Shard;
+use crate::model::time::Time;
 use crate::state::InputPosition;
 use crate::store::Refusal;
 
@@ -59,6 +62,25 @@ impl Watcher {
             starts.push(position);
         }
         Ok(starts)
+    }
+
+    /// Why the input may lack records that are still in the window, if it may.
+    pub fn gap(&self, starts: &[InputPosition], now: Time) -> Result<Option<String>> {
+        for InputPosition { topic, partition, next_offset, .. } in
+            starts.iter().filter(|start| start.next_offset > 0)
+        {
+            let mut first = None;
+            scan(&self.topics.clients, topic, *partition, |message| {
+                first = message.timestamp().to_millis().map(Time);
+                Ok(false)
+            })?;
+            if first.zip(self.topics.clients.retention).is_none_or(|(first, window)| first > now - window) {
+                return Ok(Some(format!(
+                    "the first {next_offset} messages of {topic}/{partition} are gone, and may be within the window"
+                )));
+            }
+        }
+        Ok(None)
     }
 
     /// The messages not yet committed, or `None` if the partitions are no longer those being read.

@@ -1,24 +1,45 @@
-//! `export` and `import`.
+//! Getting back what was lost or wrong: `export`, `import`, `rejects` and `rebuild`.
 
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
-use super::args::{ExportArgs, ImportArgs, SettingsArgs};
+use super::args::{ExportArgs, ImportArgs, RebuildArgs, RejectsArgs, SettingsArgs};
 use super::kafka;
 use super::local::LocalDaemon;
 use super::output::{self, remark};
 use crate::input::Text;
 use crate::model::event::Shard;
+use crate::settings::Settings;
 use crate::state;
-
 use crate::store::{Store, Transaction, check_shard, embedded};
+
+fn chosen_shard(settings: &Settings, asked: Option<u32>) -> Result<Shard> {
+    let count = settings.kafka.shards;
+    let index = asked.or((count == 1).then_some(0)).filter(|&index| index < count);
+    Ok(Shard { index: index.with_context(|| format!("choose a --shard from 0 to {}", count - 1))?, count })
+}
+
+pub fn rejects(settings: &SettingsArgs, args: &RejectsArgs) -> Result<()> {
+    let settings = settings.load()?;
+    ensure!(
+        settings.kafka.is_on(),
+        "kafka.brokers is not set, and without Kafka rejects go back to their sender"
+    );
+    kafka::rejects(&settings, args)
+}
+
+pub fn rebuild(settings: &SettingsArgs, args: &RebuildArgs) -> Result<()> {
+    let settings = settings.load()?;
+    ensure!(
+        settings.kafka.is_on(),
+        "kafka.brokers is not set, and without Kafka no input is kept to rebuild from"
+    );
+    kafka::rebuild(&settings, chosen_shard(&settings, args.shard)?, args)
+}
 
 pub fn export(settings: &SettingsArgs, args: &ExportArgs) -> Result<()> {
     let settings = settings.load()?;
-    let count = settings.kafka.shards;
-    let index = args.shard.or((count == 1).then_some(0)).filter(|&index| index < count);
-    let shard =
-        Shard { index: index.with_context(|| format!("choose a --shard from 0 to {}", count - 1))?, count };
+    let shard = chosen_shard(&settings, args.shard)?;
     let state = if settings.kafka.is_on() {
         kafka::export(&settings, shard)?
     } else {
