@@ -30,8 +30,9 @@ use crate::store::Batch;
 const TICK: Duration = Duration::from_millis(250);
 const FAULTS_END: Duration = Duration::from_secs(240);
 const END: Duration = Duration::from_secs(480);
-/// After the last fault, a commit must come within this time.
-const RECOVERY: Duration = Duration::from_secs(60);
+/// After the last fault, a commit must come within this time. At worst the owner hangs, and then a standby that
+/// is cut off, and each takes 25 seconds to give up and 6 to lose the shard.
+const RECOVERY: Duration = Duration::from_secs(70);
 const RECORDS: usize = 200;
 const OUTBREAKS: usize = 6;
 /// The ticks from one day of news to the next.
