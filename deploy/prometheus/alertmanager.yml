@@ -1,11 +1,11 @@
 route:
   receiver: ops
-  group_by: [alertname]
+  group_by: [alertname, deployment]
   routes:
     # Each outbreak is a notification of its own, and is not repeated while it is being worked on.
     - receiver: investigators
       matchers: ['team = "investigators"']
-      group_by: [alertname, alert, cluster]
+      group_by: [alertname, deployment, data, shard, alert, cluster]
       group_wait: 10s
       group_interval: 5m
       repeat_interval: 4d

@@ -15,6 +15,9 @@ scrape_configs:
   - job_name: outbreakd
     static_configs:
       - targets: ["outbreakd:9464"]
+      # With several deployments, such as one for each disease, label each one's processes.
+      # - { targets: ["measles:9464"], labels: { deployment: measles } }
+      # - { targets: ["cholera:9464"], labels: { deployment: cholera } }
     # On Kubernetes, use this instead. It finds every pod behind the headless service.
     # dns_sd_configs:
     #   - { names: [outbreakd.default.svc.cluster.local], type: A, port: 9464 }

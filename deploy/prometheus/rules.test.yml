@@ -74,6 +74,75 @@ tests:
           - exp_labels: { job: outbreakd, shard: "0", cluster: "1", severity: warning, team: investigators }
             exp_annotations: { summary: "Cluster 1 has at least doubled, with 20 or more recent cases", page: "http://127.0.0.1:9464/clusters/1" }
 
+  - name: the first alerts of two deployments are two, though nothing labels their targets
+    interval: 1m
+    input_series:
+      - series: 'outbreakd_alert_active{job="outbreakd",instance="a",data="aa",shard="0",alert="1",cluster="3",attribute="job",value="cook"}'
+        values: "1+0x11"
+      - series: 'outbreakd_alert_active{job="outbreakd",instance="b",data="bb",shard="0",alert="1",cluster="3",attribute="job",value="cook"}'
+        values: "_ _ 1+0x9"
+      - { series: 'outbreakd_shard_owned{job="outbreakd",instance="a",shard="0"}', values: "1+0x11" }
+      - { series: 'outbreakd_shard_owned{job="outbreakd",instance="b",shard="0"}', values: "1+0x11" }
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: HomogeneousCluster
+        exp_alerts:
+          - exp_labels: { job: outbreakd, data: aa, shard: "0", alert: "1", attribute: job, value: cook, severity: warning, team: investigators }
+            exp_annotations: &first { summary: "A cluster's cases share job cook", page: "http://127.0.0.1:9464/alerts/1" }
+          - exp_labels: { job: outbreakd, data: bb, shard: "0", alert: "1", attribute: job, value: cook, severity: warning, team: investigators }
+            exp_annotations: *first
+      - { eval_time: 5m, alertname: OutbreakdDeploymentsMixed }
+      - eval_time: 11m
+        alertname: OutbreakdDeploymentsMixed
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: warning, team: ops }
+            exp_annotations: { summary: "2 processes each run a shard 0, and no label tells their deployments apart" }
+
+  - name: a deployment that runs does not hide one that does not
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_shards{job="outbreakd",deployment="measles"}', values: "1+0x11" }
+      - { series: 'outbreakd_shards{job="outbreakd",deployment="cholera"}', values: "1+0x11" }
+      - { series: 'outbreakd_shard_owned{job="outbreakd",deployment="measles",shard="0"}', values: "1+0x11" }
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: OutbreakdShardNotRunning
+        exp_alerts:
+          - exp_labels: { job: outbreakd, deployment: cholera, severity: critical, team: ops }
+            exp_annotations: { summary: "1 shards are running in no process" }
+
+  - name: two surges stay two where the targets have a label named cluster
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_cluster_surge_cases{job="outbreakd",deployment="measles",shard="0",cluster="prod",exported_cluster="1"}', values: "25" }
+      - { series: 'outbreakd_cluster_surge_cases{job="outbreakd",deployment="measles",shard="0",cluster="prod",exported_cluster="2"}', values: "25" }
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: FastClusterGrowth
+        exp_alerts:
+          - exp_labels: { job: outbreakd, deployment: measles, shard: "0", cluster: "1", severity: warning, team: investigators }
+            exp_annotations: { summary: "measles: Cluster 1 has at least doubled, with 20 or more recent cases", page: "http://127.0.0.1:9464/clusters/1" }
+          - exp_labels: { job: outbreakd, deployment: measles, shard: "0", cluster: "2", severity: warning, team: investigators }
+            exp_annotations: { summary: "measles: Cluster 2 has at least doubled, with 20 or more recent cases", page: "http://127.0.0.1:9464/clusters/2" }
+
+  - name: a feed that stops, one that never began, and one that goes on
+    interval: 4m
+    input_series:
+      - { series: 'outbreakd_last_record_timestamp_seconds{job="outbreakd",instance="a",shard="0"}', values: "0+0x1100" }
+      - { series: 'outbreakd_last_record_timestamp_seconds{job="outbreakd",instance="a",shard="2"}', values: "0+240x1100" }
+      - { series: 'outbreakd_shard_owned{job="outbreakd",instance="a",shard="1"}', values: "1+0x1100" }
+      - { series: 'outbreakd_shard_owned{job="outbreakd",instance="a",shard="2"}', values: "1+0x1100" }
+      - { series: 'outbreakd_process_start_time_seconds{job="outbreakd",instance="a"}', values: "0+0x1100" }
+    alert_rule_test:
+      - { eval_time: 71h, alertname: OutbreakdFeedSilent }
+      - eval_time: 73h
+        alertname: OutbreakdFeedSilent
+        exp_alerts:
+          - exp_labels: { job: outbreakd, shard: "0", severity: critical, team: ops }
+            exp_annotations: { summary: "Shard 0 has had no record for three days" }
+          - exp_labels: { job: outbreakd, shard: "1", severity: critical, team: ops }
+            exp_annotations: { summary: "Shard 1 has had no record for three days" }
+
   - name: a waiting alert counts once reviews are in use
     interval: 1m
     input_series:

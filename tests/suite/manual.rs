@@ -12,7 +12,7 @@ use crate::support::*;
 const INSTALLING: [&str; 5] =
     ["cargo install", "pip install", "scripts/package", "scripts/test", "sudo apt-get install"];
 /// Kafka takes the first two.
-const PORTS: [&str; 7] = ["9092", "9093", "9464", "9465", "9090", "9095", "9096"];
+const PORTS: [&str; 8] = ["9092", "9093", "9464", "9465", "9466", "9090", "9095", "9096"];
 
 /// Each fenced block's language and text, on ports that are free.
 fn blocks(page: &str, first_port: u16) -> Vec<(String, String)> {

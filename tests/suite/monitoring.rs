@@ -78,9 +78,9 @@ fn the_metrics_pass_promtool_are_documented_and_go_with_their_cluster() {
     let metrics = daemon.get("/metrics").body;
     folder.write("metrics", &metrics);
     folder.run("promtool check metrics < metrics");
-    assert!(metrics.contains(
-        r#"outbreakd_alert_active{alert="1",attribute="job",cluster="1",shard="0",value="co\"ok\n{}\\"} 1"#
-    ));
+    let active = metrics.lines().find(|line| line.starts_with("outbreakd_alert_active")).unwrap();
+    assert!(active.contains(r#"{alert="1",attribute="job",cluster="1",data=""#), "{active}");
+    assert!(active.ends_with(r#",shard="0",value="co\"ok\n{}\\"} 1"#), "{active}");
     let manual = std::fs::read_to_string(in_repository("docs/metrics.md")).unwrap();
     for name in metrics.lines().filter_map(|line| line.strip_prefix("# TYPE outbreakd_")?.split(' ').next()) {
         assert!(
@@ -164,6 +164,64 @@ fn posted_straight_to_alertmanager_an_alert_is_told_once_through_a_death_and_a_b
 }
 
 #[test]
+fn two_diseases_are_each_told_and_going_back_to_a_backup_ends_only_what_it_never_had() {
+    let (folder, port) = (Folder::new(), free_ports());
+    let (_alertmanager, notices) = start_alertmanager(&folder, port);
+    let start = |disease: &str, store: &str| {
+        let settings =
+            format!("--set input.disease={disease} --set store.dir={store} --set metrics.linger=1s");
+        Daemon::start(&folder, &format!("{settings} --set alertmanager.urls=http://127.0.0.1:{}", port + 1))
+    };
+    let told = |count: usize| {
+        wait_until("it is told", || notices().len() >= count);
+        let brief = |notice: &Value| {
+            json!([notice["labels"]["disease"], notice["labels"]["alert"], notice["status"]])
+        };
+        Value::from_iter(notices()[count - 1..].iter().map(brief))
+    };
+    let (measles, cholera) = (start("measles", "m"), start("cholera", "c"));
+    measles.post(&planted_cluster());
+    assert_eq!(told(1), json!([["measles", "1", "firing"]]));
+    cholera.post(&planted_cluster());
+    assert_eq!(told(2), json!([["cholera", "1", "firing"]]));
+
+    folder.write("backup.jsonl", cholera.get("/v1/export").body);
+    let visit = |n| json!({"type": "exposure", "case": format!("guest{n}"), "setting": "Hall"}).to_string();
+    cholera.post(&Vec::from_iter((0..8).map(visit)));
+    assert_eq!(told(3), json!([["cholera", "2", "firing"]]));
+    drop(cholera);
+    folder.run("outbreakd import backup.jsonl --set store.dir=restored");
+    let _cholera = start("cholera", "restored");
+    assert_eq!(told(4), json!([["cholera", "2", "resolved"]]));
+}
+
+#[test]
+fn alertmanager_is_signed_in_to_with_a_password_that_may_change_and_gets_one_line_with_a_whole_address() {
+    let (folder, port) = (Folder::with("password", "first\n"), free_ports());
+    let posts = Arc::new(Mutex::new(Vec::new()));
+    let sink = posts.clone();
+    let take = async move |headers: axum::http::HeaderMap, axum::Json(alerts): axum::Json<Value>| {
+        sink.lock().unwrap().push((headers["authorization"].to_str().unwrap().to_string(), alerts))
+    };
+    serve(port, axum::Router::new().route("/api/v2/alerts", axum::routing::post(take)));
+    let settings = format!(
+        "--set alertmanager.urls=http://127.0.0.1:{port} --set alertmanager.username=me --set alertmanager.password_file=password"
+    );
+    folder.refuses(
+        &format!("outbreakd check {settings} --set alertmanager.page_url=outbreaks.example"),
+        "page_url",
+    );
+    let daemon = Daemon::start(&folder, &settings);
+    assert_eq!(eventually("it posts", || posts.lock().unwrap().pop()).0, "Basic bWU6Zmlyc3Q=");
+    folder.write("password", "second");
+    daemon.post(&Vec::from_iter(planted_cluster().iter().map(|line| line.replace("cook", r"co\nok"))));
+    let (signature, alerts) =
+        eventually("it tells", || posts.lock().unwrap().pop().filter(|post| post.1 != json!([])));
+    assert_eq!(signature, "Basic bWU6c2Vjb25k");
+    assert!(alerts[0]["annotations"]["summary"].as_str().unwrap().contains("job co ok"), "{alerts}");
+}
+
+#[test]
 fn a_planted_cluster_reaches_a_webhook_once_through_a_merge_and_an_outage_and_later_resolves() {
     let (folder, port) = (Folder::new(), free_ports());
     let settings = format!("--set http.listen=127.0.0.1:{} --set metrics.linger=3s", port + 3);
@@ -205,8 +263,12 @@ fn every_panel_of_the_dashboard_has_data_while_the_demo_runs() {
     let targets: Vec<&Value> = panels.flat_map(|panel| panel["targets"].as_array().unwrap()).collect();
     assert!(targets.len() > 20);
     for target in targets {
-        let expression =
-            target["expr"].as_str().unwrap().replace("$shard", ".*").replace("$__rate_interval", "1m");
+        let expression = target["expr"]
+            .as_str()
+            .unwrap()
+            .replace("$deployment", "")
+            .replace("$shard", ".*")
+            .replace("$__rate_interval", "1m");
         wait_until(&expression, || query(port, &expression).iter().any(|series| series["value"][1] != "NaN"));
     }
 }
