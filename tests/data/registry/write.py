@@ -1,18 +1,19 @@
 """Writes messages.json with Confluent's own serializers, which share no code with outbreakd.
 
-Needs: pip install 'confluent-kafka[avro,protobuf,schemaregistry]' grpcio-tools
+Needs: pip install 'confluent-kafka[avro,protobuf,schemaregistry]' grpcio-tools googleapis-common-protos
 """
 
 import importlib
 import json
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from pathlib import Path
 
-from confluent_kafka.schema_registry import SchemaRegistryClient
+from confluent_kafka.schema_registry import SchemaRegistryClient, header_schema_id_serializer
 from confluent_kafka.schema_registry.avro import AvroSerializer
 from confluent_kafka.schema_registry.protobuf import ProtobufSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
@@ -41,6 +42,18 @@ message Link {
 }
 """
 
+DATED_PROTO = """syntax = "proto3";
+import "google/type/date.proto";
+enum Status { CONTACT = 0; CONFIRMED = 1; }
+message Meeting {
+  string source = 1;
+  string target = 2;
+  google.type.Date time = 3;
+  Status target_status = 4;
+  map<string, string> source_attributes = 5;
+}
+"""
+
 registry = SchemaRegistryClient.new_client({"url": "mock://"})
 context = SerializationContext("contacts", MessageField.VALUE)
 schemas, messages = {}, []
@@ -64,16 +77,21 @@ for fields, record in [
 
 with tempfile.TemporaryDirectory() as folder:
     Path(folder, "link.proto").write_text(PROTO)
-    subprocess.run(
-        [sys.executable, "-m", "grpc_tools.protoc", "-I.", "--python_out=.", "link.proto"],
-        cwd=folder,
-        check=True,
-    )
+    Path(folder, "dated.proto").write_text(DATED_PROTO)
+    protoc = [sys.executable, "-m", "grpc_tools.protoc", "-I.", "-I" + sysconfig.get_path("purelib")]
+    subprocess.run([*protoc, "--python_out=.", "link.proto", "dated.proto"], cwd=folder, check=True)
     sys.path.append(folder)
     Link = importlib.import_module("link_pb2").Link
+    Meeting = importlib.import_module("dated_pb2").Meeting
 link = Link(source="A", target=3, time=datetime(2026, 3, 3, tzinfo=UTC), target_status="contact")
 keep(ProtobufSerializer(Link, registry)(link, context), {"schemaType": "PROTOBUF", "schema": PROTO})
 
+meeting = Meeting(source="G", target="g", time={"year": 2026, "month": 3, "day": 4}, source_attributes={"job": "cook"})
+in_header = SerializationContext("contacts", MessageField.VALUE, headers=[])
+body = ProtobufSerializer(Meeting, registry, {"schema.id.serializer": header_schema_id_serializer})(meeting, in_header)
+[(name, header)] = in_header.headers
+by_guid = {"schema": DATED_PROTO, "name": name, "header": list(header), "body": list(body)}
+
 Path(__file__).with_name("messages.json").write_text(
-    json.dumps({"schemas": schemas, "messages": messages}) + "\n"
+    json.dumps({"schemas": schemas, "messages": messages, "by_guid": by_guid}) + "\n"
 )
