@@ -18,6 +18,8 @@ mod manual;
 mod misreads;
 mod monitoring;
 mod ordering;
+mod other_kafkas;
+mod recovery;
 mod reviews;
 mod schema_registry;
 mod support;
