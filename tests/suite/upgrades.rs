@@ -65,3 +65,21 @@ fn alerts_keep_their_ids_cases_and_reviews_and_none_is_announced_again() {
         assert_eq!(daemon.get("/v1/alerts/4/cases?format=csv").body.lines().count(), 11);
     });
 }
+
+/// The sample of format 3 is that of format 2, after some decisions by hand and an erasure with `updated`.
+#[test]
+fn decisions_by_hand_and_traces_are_kept() {
+    through_kills(&unpacked("format-3"), |daemon| {
+        let entry = |id: u32| daemon.json(&format!("/v1/alerts?alert={id}"))["alerts"][0].take();
+        let has_g0 =
+            |id: u32| daemon.get(&format!("/v1/alerts/{id}/cases?format=csv")).body.contains("\ng0,");
+        assert_eq!(
+            json!([entry(3)["review"]["name"], has_g0(3), has_g0(4)]),
+            json!(["Kiln outbreak", false, true])
+        );
+        assert_eq!(entry(7)["resolved"]["reason"], "merged");
+        assert_eq!(daemon.json("/v1/settings/merges")["made"][0]["setting"], "Gym");
+        daemon.post(&[json!({"type": "case", "id": "gone", "updated": "2026-04-08T09:00:00Z"}).to_string()]);
+        assert_eq!(daemon.get("/v1/cases/gone").status, 404);
+    });
+}
