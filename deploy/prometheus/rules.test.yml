@@ -36,7 +36,7 @@ tests:
     input_series:
       - { series: *active, values: "1 1 stale" }
       - { series: *omitted, values: "0 0 1+0x30" }
-      - series: &lingering 'outbreakd_alert_lingering{job="outbreakd",shard="0",alert="7",attribute="job",value="cook"}'
+      - series: &lingering 'outbreakd_alert_lingering{job="outbreakd",shard="0",alert="7",attribute="job",value="cook",brief="true"}'
         values: "_x20 1 stale"
     alert_rule_test:
       - { eval_time: 19m, alertname: HomogeneousCluster, exp_alerts: *cooks }
@@ -50,6 +50,29 @@ tests:
     alert_rule_test:
       - { eval_time: 1m, alertname: HomogeneousCluster, exp_alerts: *cooks }
       - { eval_time: 5m, alertname: HomogeneousCluster }
+
+  - name: history is not announced, whether it was scraped while active or only once it was over
+    interval: 1m
+    input_series:
+      - { series: *active, values: "_ 1+0x9" }
+      - series: 'outbreakd_alert_active{job="outbreakd",shard="0",alert="5",cluster="3",attribute="job",value="cook"}'
+        values: "_ 1 stale"
+      - series: 'outbreakd_alert_lingering{job="outbreakd",shard="0",alert="6",attribute="job",value="cook",brief="false"}'
+        values: "_ _ 1 1 1 1 stale"
+      - { series: &lag 'outbreakd_input_lag_records{job="outbreakd",shard="0"}', values: "900000 500000 0+0x8" }
+      - { series: *omitted, values: "0+0x10" }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: HomogeneousCluster }
+      - { eval_time: 4m, alertname: HomogeneousCluster, exp_alerts: *cooks }
+
+  - name: a shard that stays behind tells what it has
+    interval: 1m
+    input_series:
+      - { series: *active, values: "1+0x16" }
+      - { series: *lag, values: "50000+0x16" }
+    alert_rule_test:
+      - { eval_time: 14m, alertname: HomogeneousCluster }
+      - { eval_time: 16m, alertname: HomogeneousCluster, exp_alerts: *cooks }
 
   - name: falling below the privacy floor changes no label
     interval: 1m

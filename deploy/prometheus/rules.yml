@@ -11,7 +11,8 @@ groups:
       #   1. An alert that has fired keeps its labels, though its value may pass the privacy floor.
       #   2. It is held while its shard reports nothing.
       #   3. It is held while it may be among those that `metrics.max_alerts` leaves out.
-      #   4. A new alert fires.
+      #   4. A new alert fires, if it is active or was only brief. So that history is not announced, this
+      #      waits while a backlog is read, for at most 15 minutes.
       - alert: HomogeneousCluster
         expr: |
           max by (job, deployment, data, shard, alert, attribute, value) (
@@ -26,8 +27,14 @@ groups:
               ALERTS{alertname="HomogeneousCluster"} and on (job, deployment, shard) outbreakd_alerts_omitted > 0
               unless on (job, deployment, data, shard, alert) max_over_time(outbreakd_alert_lingering[1h])
             )
-            or on (job, deployment, data, shard, alert) topk by (job, deployment, data, shard, alert) (
-              1, max_over_time({__name__=~"outbreakd_alert_(active|lingering)"}[2m])
+            or on (job, deployment, data, shard, alert) (
+              topk by (job, deployment, data, shard, alert) (
+                1, max_over_time({__name__=~"outbreakd_alert_(active|lingering)", brief!="false"}[2m])
+              )
+              unless on (job, deployment, shard) (
+                max_over_time(outbreakd_input_lag_records[2m]) > 10000
+                unless max_over_time(outbreakd_input_lag_records[2m] offset 15m) > 10000
+              )
             )
           )
         labels:

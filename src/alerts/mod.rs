@@ -22,4 +22,4 @@ pub use evidence::{Changes, Clustering};
 pub use leads::Leads;
 pub use score::score;
 pub use sentence::{describe, explain};
-pub use telling::Telling;
+pub use telling::{Telling, was_brief};

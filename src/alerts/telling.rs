@@ -18,17 +18,21 @@ pub struct Telling {
     pub linger: Span,
 }
 
+/// A correction ended it within a day. Of the alerts that are over before anyone was told, only these are still news.
+pub fn was_brief(alert: &AlertRow) -> bool {
+    alert.ending.is_some_and(|ending| {
+        let was_corrected = matches!(ending.reason, Resolution::Died | Resolution::NotAlike);
+        was_corrected && Span(ending.time.saturating_sub(alert.announced)) < Span::DAY
+    })
+}
+
 impl Telling {
     /// What is to be stored of an alert, if that is a change. It is *ongoing* if it or its heir is active.
     pub fn change(&self, alert: &AlertRow, is_ongoing: bool) -> Option<ToldRow> {
         let start = Some(ToldRow { since: self.now.0, until: None });
         match (alert.told, alert.ending) {
             (None | Some(ToldRow { until: Some(_), .. }), None) => start,
-            (None, Some(ending)) => {
-                let was_corrected = matches!(ending.reason, Resolution::Died | Resolution::NotAlike);
-                let was_brief = Span(ending.time.saturating_sub(alert.announced)) < Span::DAY;
-                start.filter(|_| was_corrected && was_brief && alert.grew >= Some(self.live_since.0))
-            }
+            (None, Some(_)) => start.filter(|_| was_brief(alert) && alert.grew >= Some(self.live_since.0)),
             (Some(ToldRow { since, until: None }), Some(_)) => {
                 // The process that stored `since` may have had a clock that was far ahead.
                 let has_lingered = Span((self.now.0 - since).abs()) >= self.linger;

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::scrape::Scrape;
+use crate::alerts::was_brief;
 use crate::model::event::{AlertId, FindingKind};
 use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
@@ -69,6 +70,7 @@ impl Scrape {
                 ("data", state.meta.data_label(alert.id)),
                 ("attribute", &alert.attribute),
                 ("value", shown_value(alert, settings)),
+                ("brief", if was_brief(alert) { "true" } else { "false" }),
             ];
             self.set(
                 "alert_lingering",
