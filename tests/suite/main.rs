@@ -17,6 +17,7 @@ mod layout;
 mod manual;
 mod misreads;
 mod monitoring;
+mod notifications;
 mod ordering;
 mod other_kafkas;
 mod recovery;

@@ -3,6 +3,7 @@
 mod broker;
 mod daemon;
 mod deployment;
+mod monitors;
 mod server;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 pub use broker::Broker;
 pub use daemon::{Daemon, Reply, request};
 pub use deployment::Deployment;
+pub use monitors::{query, shipped, start_alertmanager, start_prometheus};
 use serde_json::Value;
 pub use server::serve;
 use tempfile::TempDir;
