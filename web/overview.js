@@ -44,7 +44,11 @@ function drawBirths(births, { days, time }) {
   const [splitOff, today] = [d3.sum(days, (entry) => entry.split_off), time?.slice(0, 10) ?? null];
   update(births, [days, today], () => [
     curve(counts, "cluster", births.clientWidth, today, today),
-    days.length > 0 && remark("Those that still exist. Some of the latest will yet merge.", splitOff > 0 && ` Not counted: ${counted(splitOff, "cluster")} that split off an older one.`),
+    days.length > 0 &&
+      remark(
+        "Those that still exist. Some of the latest will yet merge.",
+        splitOff > 0 && ` Not counted: ${counted(splitOff, "cluster")} that split off an older one.`,
+      ),
   ]);
 }
 

@@ -21,6 +21,7 @@ pub const REQUEST_BYTES: usize = 32 * 1024 * 1024;
 /// Ids in one list of an event, which keeps any event under Kafka's limit of 1 MB.
 pub const IDS_PER_EVENT: usize = 1000;
 /// Bytes of an event besides its lists. An alert's findings take most of them.
+#[cfg(feature = "kafka")]
 pub const EVENT_BYTES_BESIDE_IDS: usize = 32 * 1024;
 /// Items of a list that a mapping makes a record of each.
 pub const RECORDS_PER_LIST: usize = 1000;

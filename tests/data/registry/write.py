@@ -86,9 +86,13 @@ with tempfile.TemporaryDirectory() as folder:
 link = Link(source="A", target=3, time=datetime(2026, 3, 3, tzinfo=UTC), target_status="contact")
 keep(ProtobufSerializer(Link, registry)(link, context), {"schemaType": "PROTOBUF", "schema": PROTO})
 
-meeting = Meeting(source="G", target="g", time={"year": 2026, "month": 3, "day": 4}, source_attributes={"job": "cook"})
+meeting = Meeting(
+    source="G", target="g", time={"year": 2026, "month": 3, "day": 4}, source_attributes={"job": "cook"}
+)
 in_header = SerializationContext("contacts", MessageField.VALUE, headers=[])
-body = ProtobufSerializer(Meeting, registry, {"schema.id.serializer": header_schema_id_serializer})(meeting, in_header)
+body = ProtobufSerializer(Meeting, registry, {"schema.id.serializer": header_schema_id_serializer})(
+    meeting, in_header
+)
 [(name, header)] = in_header.headers
 by_guid = {"schema": DATED_PROTO, "name": name, "header": list(header), "body": list(body)}
 
