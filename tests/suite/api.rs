@@ -60,7 +60,8 @@ fn a_cluster_has_its_members_links_evidence_and_history() {
     let explanation = cluster["alert"]["explanation"].as_str().unwrap();
     assert!(
         explanation.starts_with("6 cases since")
-            && explanation.contains("have job cook (100% here, against 13% of all cases).")
+            && explanation
+                .contains("have job cook (100% of the 6 for whom it is known, against 13% of all cases).")
     );
     let lengths = ["members", "links", "curve"].map(|list| cluster[list].as_array().unwrap().len());
     assert_eq!(
@@ -154,7 +155,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         daemon.address
     ));
     let document = daemon.json("/openapi.json");
-    assert_eq!(document["paths"].as_object().unwrap().len(), 28);
+    assert_eq!(document["paths"].as_object().unwrap().len(), 33);
     for (route, methods) in document["paths"].as_object().unwrap() {
         let (path, body) = (route.replace("{id}", "1"), methods.get("post").map(|_| &b""[..]));
         let path = if path == "/v1/events" { format!("{path}?after=9") } else { path };
@@ -168,6 +169,11 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
             ("/v1/alerts/{id}", 404),
             ("/v1/alerts/{id}/cases", 404),
             ("/v1/alerts/{id}/review", 400),
+            ("/v1/alerts/{id}/outbreak", 404),
+            ("/v1/alerts/{id}/report", 404),
+            ("/v1/alerts", 400),
+            ("/v1/settings/merges", 400),
+            ("/v1/people", 400),
             ("/v1/search", 400),
             ("/v1/clock", 400),
         ]
@@ -197,8 +203,7 @@ fn history_sent_at_once_keeps_its_days() {
     let pair = |day| json!({"source": format!("a{day}"), "target": format!("b{day}"), "time": format!("2020-03-0{day}")});
     let undated = json!({"type": "case", "id": "undated"});
     daemon.post(&(1..=5).map(pair).chain([undated]).map(|record| record.to_string()).collect::<Vec<_>>());
-    let day =
-        |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1, "split_off": 0});
+    let day = |day| json!({"day": format!("2020-03-0{day}T00:00:00Z"), "cases": 2, "clusters": 1, "split_off": 0, "is_incomplete": day == 5});
     assert_eq!(daemon.json("/v1/timeline")["days"], (1..=5).map(day).collect::<Value>());
 }
 
@@ -235,10 +240,11 @@ fn the_tracing_figures_are_those_that_a_tracer_would_count() {
     ];
     daemon.post(&records.map(|record| record.to_string()));
     let tracing = daemon.json("/v1/tracing");
-    assert_eq!(tracing["known_contacts"], json!({"count": 1, "of": 4, "share": 0.25}));
+    let counted = |share: &Value| json!([share["context"], share["count"], share["of"], share["share"]]);
+    assert_eq!(counted(&tracing["known_contacts"]), json!([null, 1, 4, 0.25]));
     assert_eq!(
-        tracing["attack_rates"],
-        json!([{"context": "work", "count": 2, "of": 4, "share": 0.5}, {"context": "home", "count": 1, "of": 2, "share": 0.5}])
+        Value::from_iter(tracing["attack_rates"].as_array().unwrap().iter().map(counted)),
+        json!([["work", 2, 4, 0.5], ["home", 1, 2, 0.5]])
     );
     assert_eq!(tracing["generations"], json!([1, 2, 1]));
     assert_eq!(

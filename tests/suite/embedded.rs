@@ -84,8 +84,11 @@ fn send_reaches_the_daemon_and_reports_its_rejects_by_line() {
     assert!(send("--cases list.csv").contains("Sent 5 records"));
     assert_eq!(daemon.json("/v1/cases/2")["attributes"], json!({"age": ["35-39"]}));
     folder.write("old.jsonl", "\n{\"source\":7,\"target\":8,\"time\":\"2020-01-01\"}");
-    assert!(send("old.jsonl").contains("old.jsonl:2: 2020-01-01T00:00:00Z is before the window"));
     let address = daemon.address.clone();
+    folder.refuses(
+        &format!("outbreakd send old.jsonl --set http.listen={address}"),
+        "old.jsonl:2: 2020-01-01T00:00:00Z is before the window",
+    );
     daemon.stop();
     folder.refuses(
         &format!("outbreakd send old.jsonl --set http.listen={address}"),

@@ -290,14 +290,17 @@ fn the_man_page_and_the_completions_know_every_command() {
 #[test]
 fn detect_and_replay_say_the_same_of_the_same_cases() {
     let folder = simulated("--profile backward --cases 1200 --days 60");
-    let digest = folder.run("script -qec 'stty cols 1000; outbreakd detect records.jsonl' /dev/null").stdout;
-    folder.run("outbreakd replay records.jsonl --set window.close_after=off --report report.html >/dev/null");
-    let report = folder.read("report.html");
-    let sentences = digest
-        .lines()
-        .filter_map(|line| line.split_once(": ")?.1.split_once(". N"))
-        .map(|(sentence, _)| sentence);
     // Who is in a homogeneous cluster depends on the partition, which the two find in different ways.
-    let compared: Vec<&str> = sentences.filter(|sentence| !sentence.contains("have ")).collect();
-    assert!(compared.len() >= 3 && compared.iter().all(|sentence| report.contains(sentence)), "{digest}");
+    let input = "records.jsonl --set window.close_after=off --set alert.by_attribute.enabled=false";
+    let digest =
+        folder.run(&format!("script -qec 'stty cols 1000; outbreakd detect {input}' /dev/null")).stdout;
+    folder.run(&format!("outbreakd replay {input} --report report.html --full-report >/dev/null"));
+    let report = folder.read("report.html");
+    let sentences = digest.lines().filter_map(|line| Some(line.split_once(": ")?.1.split_once(". N")?.0));
+    let (same, other): (Vec<&str>, Vec<&str>) = sentences.partition(|sentence| report.contains(sentence));
+    // A live alert keeps the cases that it has had, so a long outbreak can hold a few more. Its lead is the same.
+    let has_same_lead = |sentence: &&str| {
+        report.contains(sentence.split_once("known, ").unwrap().1.split(". Also").next().unwrap())
+    };
+    assert!(same.len() >= 7 && other.iter().all(has_same_lead), "{other:?}");
 }

@@ -49,7 +49,7 @@ fn a_rare_value_alerts_and_explains_itself_but_a_common_one_does_not() {
     assert_eq!(
         evidence.explanation,
         "5 cases since 3 January 2020, from 5 households as far as is known, have job cook \
-         (100% here, against 12% of all cases). New in the last 7 days: 5."
+         (100% of the 5 for whom it is known, against 12% of all cases). New in the last 7 days: 5."
     );
     assert_eq!(news(with_background(&[]).send(&(cases("abcde", "clerk") + &links(STAR, 2)))), []);
 }

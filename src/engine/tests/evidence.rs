@@ -235,6 +235,7 @@ fn the_sentence_says_how_many_since_when_from_how_many_homes_and_what_they_share
     assert_eq!(
         town.alerts()[0]["explanation"],
         "Of 7 cases since 31 March 2020, from 6 households, 4 were at Plant. Also, 7 are linked through work; \
-         6 have job butcher (100% of the 6 for whom it is known, against 5% of all cases). New in the last 7 days: 4."
+         6 have job butcher (100% of the 6 for whom it is known, against 5% of all cases). \
+         New in the last 7 days: 4, after 3 in the 7 days before."
     );
 }
