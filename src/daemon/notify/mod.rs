@@ -46,8 +46,8 @@ fn tell(alertmanager: &Alertmanager, daemon: &Daemon, shared: &Shared, notifier:
     let state = shared.view.state();
     let identity = state.meta.identity.as_ref().filter(|_| notifier.wants_what_is_firing());
     // A proxy may let only posts through.
-    let firing_there =
-        identity.and_then(|identity| alertmanager.firing(&identity.data).ok()).unwrap_or_default();
+    let firing_there = identity.and_then(|identity| alertmanager.firing(&identity.data).ok());
+    let (has_looked, firing_there) = (firing_there.is_some(), firing_there.unwrap_or_default());
     let answer = alertmanager.post(&notifier.notices(&daemon.settings, &state, firing_there, Time::now()));
     if let Err(error) = &answer {
         daemon.metrics.failed_posts.inc();
@@ -58,5 +58,5 @@ fn tell(alertmanager: &Alertmanager, daemon: &Daemon, shared: &Shared, notifier:
             );
         }
     }
-    notifier.posted(&state, answer.ok(), Time::now());
+    notifier.posted(&state, answer.ok(), has_looked, Time::now());
 }

@@ -44,6 +44,8 @@ pub struct Notifier {
     inherited: BTreeSet<u64>,
     /// How far Alertmanager's clock is ahead of ours.
     skew: Span,
+    /// Whether it has sent every stored ending once.
+    has_repeated_endings: bool,
     /// Whether it has ended what a lost version of this state left firing.
     has_cleared_up: bool,
 }
@@ -69,6 +71,7 @@ impl Notifier {
             posted: BTreeSet::new(),
             inherited: firing(state),
             skew: Span(0),
+            has_repeated_endings: false,
             has_cleared_up: false,
         }
     }
@@ -141,7 +144,7 @@ impl Notifier {
                 // An ending waits for the first answer, which gives their clock.
                 _ if self.last_success == Time::UNKNOWN => return None,
                 ToldRow { until: Some(until), .. } => {
-                    let is_due = !self.has_cleared_up
+                    let is_due = !self.has_repeated_endings
                         || self.posted.contains(&row.id)
                         || Time(until) + ENDINGS_REPEATED_FOR > self.last_success;
                     is_due.then_some(over)?
@@ -163,10 +166,12 @@ impl Notifier {
     }
 
     /// `answer` is `None` if the post failed, and otherwise has Alertmanager's own time, if it gave that.
-    pub fn posted(&mut self, state: &State, answer: Option<Time>, now: Time) {
+    /// `has_looked` says whether the post was made knowing what fires there.
+    pub fn posted(&mut self, state: &State, answer: Option<Time>, has_looked: bool, now: Time) {
         let is_first_answer = answer.is_some() && self.last_success == Time::UNKNOWN;
         if let Some(their_now) = answer {
-            self.has_cleared_up |= self.wants_what_is_firing();
+            self.has_repeated_endings |= !is_first_answer;
+            self.has_cleared_up |= has_looked;
             self.skew = their_now.known().map_or(Span(0), |theirs| Span(theirs.0 - now.0));
             (self.last_success, self.posted) = (now, firing(state));
         }

@@ -179,16 +179,12 @@ impl Restored {
     }
 
     fn post(&mut self, broker: &mut Broker, settings: &Settings, now: Time, skew: Span) {
-        let firing = broker
-            .alertmanager
-            .firing(now)
-            .filter(|_| self.notifier.wants_what_is_firing())
-            .cloned()
-            .collect();
+        let has_looked = self.notifier.wants_what_is_firing();
+        let firing = broker.alertmanager.firing(now).filter(|_| has_looked).cloned().collect();
         let notices = self.notifier.notices(settings, &self.committed, firing, now + skew);
         let date =
             Some(broker.alertmanager.post(notices, now)).filter(|_| broker.flaw != Some(Flaw::HidesItsClock));
-        self.notifier.posted(&self.committed, date.or(Some(Time::UNKNOWN)), now + skew);
+        self.notifier.posted(&self.committed, date.or(Some(Time::UNKNOWN)), has_looked, now + skew);
     }
 
     fn read(&mut self, broker: &Broker, lags: &[bool], rng: &mut Rng, now: Duration, own_time: Time) {
