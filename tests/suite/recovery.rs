@@ -16,7 +16,7 @@ fn write_mapping(kafka: &Deployment, target: &str) {
          [[mapping.own.records]]
          type = 'link'
          unless = ['place']
-         fields = {{ source = 'from', target = '{target}' }}"
+         fields = {{ id = 'to', source = 'from', target = '{target}' }}"
     );
     kafka.folder.write("mapping.toml", rules);
 }
@@ -35,7 +35,11 @@ fn rejects_are_listed_by_cause_and_those_that_are_mended_are_sent_once_unless_er
     let kafka = Deployment::new();
     let daemon = start_mapped(&kafka, "too");
     let rows = (0..5).map(|n| json!({"from": "hub", "to": format!("p{n}")}).to_string());
-    let others = ["not JSON".into(), json!({"type": "forget", "id": "p4"}).to_string()];
+    let others = [
+        "not JSON".into(),
+        json!({"type": "merge", "id": "p4", "into": "new id"}).to_string(),
+        json!({"type": "forget", "id": "new id"}).to_string(),
+    ];
     kafka.produce(0, &Vec::from_iter(rows.chain(others)));
     wait_until("they are rejected", || kafka.read("rejects", 0).len() == 6);
     let listed = rejects(&kafka, "").stdout;
@@ -43,16 +47,20 @@ fn rejects_are_listed_by_cause_and_those_that_are_mended_are_sent_once_unless_er
         listed.starts_with("6 still wrong:") && listed.contains(" 5  ") && listed.lines().count() == 3,
         "{listed}"
     );
+    // Sent too soon, they are rejected once more.
+    write_mapping(&kafka, "to");
+    assert!(rejects(&kafka, "--send-again").stderr.contains("Sent 4 of 6"));
+    wait_until("the copies are rejected", || kafka.read("rejects", 0).len() == 10);
     daemon.stop();
 
-    let daemon = start_mapped(&kafka, "to");
+    let daemon = kafka.start(MAPPED);
     let listed = rejects(&kafka, "").stdout;
     assert!(listed.starts_with("4 can be sent again:") && listed.contains("1 held back"), "{listed}");
     assert_eq!(rejects(&kafka, "--print").stdout, "not JSON\n");
-    assert!(rejects(&kafka, "--send-again").stderr.contains("Sent 4 of 6"));
+    assert!(rejects(&kafka, "--send-again").stderr.contains("Sent 4 of 10"));
     kafka.check_exactly_once(&daemon, 4);
     assert!(!daemon.partition().contains_key("p4"));
-    assert!(rejects(&kafka, "--send-again").stderr.contains("Sent 0 of 6"));
+    assert!(rejects(&kafka, "--send-again").stderr.contains("Sent 0 of 10"));
 }
 
 #[test]

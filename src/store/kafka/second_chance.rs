@@ -87,6 +87,42 @@ fn matters(record: &Record) -> [Vec<Matter>; 2] {
     [says, undone_by]
 }
 
+/// When a message was produced, and its offset. One that has expired from the input has none, and is older than all.
+type When = (i64, i64);
+
+/// A `forget` also erases the ids that were merged with the one that it names.
+#[derive(Default)]
+struct Erasures {
+    forgotten: Vec<(When, Name)>,
+    merged_with: HashMap<Name, Vec<Name>>,
+}
+
+impl Erasures {
+    fn note(&mut self, record: &Record, when: When) {
+        match record {
+            Record::Forget { id, .. } => self.forgotten.push((when, id.clone())),
+            Record::Merge { id, into, .. } => {
+                for (one, other) in [(id, into), (into, id)] {
+                    self.merged_with.entry(one.clone()).or_default().push(other.clone());
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn by_every_id(mut self) -> Vec<(Name, When)> {
+        let mut erased = Vec::new();
+        // The latest is taken first, and passes to all ids of its person.
+        self.forgotten.sort_unstable();
+        while let Some((when, id)) = self.forgotten.pop() {
+            let others = self.merged_with.remove(&id).unwrap_or_default();
+            self.forgotten.extend(others.into_iter().map(|other| (when, other)));
+            erased.push((id, when));
+        }
+        erased
+    }
+}
+
 pub struct SecondChance<'a> {
     clients: &'a Clients,
     topics: Topics,
@@ -144,25 +180,28 @@ impl<'a> SecondChance<'a> {
     fn compare_with_input(&mut self, mended: &[(usize, Vec<Matter>)]) -> Result<()> {
         let by_place: HashMap<String, usize> =
             mended.iter().map(|&(at, _)| (self.rejects[at].0.place.to_string(), at)).collect();
-        // When each was produced, and its offset. One that has expired from the input is older than all that is there.
-        let mut last_words: HashMap<&Matter, Option<(i64, i64)>> =
+        let mut last_words: HashMap<&Matter, Option<When>> =
             mended.iter().flat_map(|it| &it.1).map(|matter| (matter, None)).collect();
-        let mut produced: HashMap<usize, (i64, i64)> = HashMap::new();
+        let (mut produced, mut erasures) = (HashMap::<usize, When>::new(), Erasures::default());
         for (lane, topic) in
             self.clients.settings.input_topic.0.iter().enumerate().filter(|_| !mended.is_empty())
         {
             for partition in 0..self.topics.existing_partitions(topic)? {
                 scan(self.clients, topic, partition, |message| {
                     let when = (message.timestamp().to_millis().unwrap_or(0), message.offset());
+                    let place = Place { topic: topic.clone(), partition, offset: message.offset() };
+                    let own = by_place.get(&place.to_string()).copied();
                     if let Some(first) = header(message, AGAIN).flatten() {
                         if let Some(&at) = by_place.get(&*String::from_utf8_lossy(first)) {
                             self.rejects[at].1 = Prospect::SentAgain;
+                            // A copy that was rejected in its turn is as old as the first.
+                            produced.extend(own.zip(produced.get(&at).copied()));
                         }
                         return Ok(true);
                     }
-                    let place = Place { topic: topic.clone(), partition, offset: message.offset() };
-                    produced.extend(by_place.get(&place.to_string()).map(|&at| (at, when)));
+                    produced.extend(own.map(|at| (at, when)));
                     let note = |record: Record| {
+                        erasures.note(&record, when);
                         for matter in &matters(&record)[0] {
                             if let Some(last) = last_words.get_mut(matter) {
                                 *last = (*last).max(Some(when));
@@ -171,6 +210,11 @@ impl<'a> SecondChance<'a> {
                     };
                     self.decoding.decode(lane, parts_of(message), note).map(|_| true)
                 })?;
+            }
+        }
+        for (id, when) in erasures.by_every_id() {
+            if let Some(last) = last_words.get_mut(&Matter::Erasure(id)) {
+                *last = (*last).max(Some(when));
             }
         }
         for (at, undone_by) in mended {
