@@ -32,6 +32,8 @@ use edit::Editor;
 use journal::Journal;
 use network::Network;
 pub use persist::{Changes, ClusterSummary};
+#[cfg(feature = "kafka")]
+pub use rebuild::Rebuild;
 use window::Window;
 
 use crate::alerts::{Alerts, Telling};

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::cli::args::RebuildArgs;
 use crate::cli::output::{print, spinner};
-use crate::engine::{Commit, Engine};
+use crate::engine::{Commit, Engine, Rebuild};
 use crate::model::event::{EventType, Shard};
 use crate::model::time::Time;
 use crate::settings::Settings;
@@ -40,12 +40,12 @@ pub fn run(settings: &Settings, shard: Shard, args: &RebuildArgs) -> Result<()> 
     let backlog = Backlog::of(&clients, &starts)?;
     let mut reader = Reader::open(&clients, settings, starts, Time::UNKNOWN, pulse)?;
     let mut with_rejects = Vec::new();
-    engine.begin_rebuild();
+    let mut rebuild = Rebuild::begin(&mut engine, Time::now());
     while !backlog.is_read(reader.positions()) {
-        let receipt = reader.next_batch()?.map(|batch| apply(&mut engine, batch));
+        let receipt = reader.next_batch()?.map(|batch| apply(&mut rebuild, batch));
         with_rejects.extend(receipt.filter(|receipt| !receipt.rejects.is_empty()));
     }
-    let Commit { events, changes, forgotten, .. } = engine.finish_rebuild();
+    let Commit { events, changes, forgotten, .. } = rebuild.finish();
     drop(reading);
 
     let after = size(&engine);
@@ -92,11 +92,11 @@ fn size(engine: &Engine) -> (usize, usize) {
     )
 }
 
-fn apply(engine: &mut Engine, Batch { records, mut receipt, .. }: Batch) -> Receipt {
-    let wall = Time::now();
-    engine.count_rejected(receipt.rejects.len() as u64);
+fn apply(rebuild: &mut Rebuild, Batch { records, mut receipt, .. }: Batch) -> Receipt {
+    rebuild.count_rejected(receipt.rejects.len() as u64);
     for (index, record) in &records {
-        receipt.rejects.extend(engine.apply(record, Some(wall)).err().map(|reject| (*index, reject)));
+        let produced = receipt.fetched.as_ref().map_or(Time::UNKNOWN, |fetched| fetched.produced(*index));
+        receipt.rejects.extend(rebuild.apply(record, produced).err().map(|reject| (*index, reject)));
     }
     receipt.tidy_rejects();
     receipt

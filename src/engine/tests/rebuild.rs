@@ -1,13 +1,26 @@
 //! A rebuild changes what was wrong, and nothing else.
 
 use super::*;
+use crate::engine::Rebuild;
 use crate::simulate::{Profile, epidemic};
 
 fn rebuild(rig: &mut Rig, records: &[Record]) -> Vec<Event> {
+    rebuild_as_produced(rig, records.iter().map(|record| (record, Time::UNKNOWN)), on_day(1000))
+}
+
+fn on_day(day: u32) -> Time {
+    Time(i64::from(time(day)) * 1000)
+}
+
+fn rebuild_as_produced<'a>(
+    rig: &mut Rig,
+    input: impl Iterator<Item = (&'a Record, Time)>,
+    wall: Time,
+) -> Vec<Event> {
     rig.restart();
-    rig.engine.begin_rebuild();
-    records.iter().for_each(|record| drop(rig.engine.apply(record, None)));
-    let commit = rig.engine.finish_rebuild();
+    let mut rebuild = Rebuild::begin(&mut rig.engine, wall);
+    input.for_each(|(record, produced)| drop(rebuild.apply(record, produced)));
+    let commit = rebuild.finish();
     let events = rig.take(commit);
     rig.restart();
     events
@@ -64,4 +77,23 @@ fn an_alert_keeps_its_id_and_review_even_if_its_people_get_other_ids_and_a_false
     let first = json!(rig.view.alert(AlertId(1), Audience::Investigator));
     assert_eq!(json!([first["review"]["status"], first["resolved"]]), json!(["confirmed", null]));
     assert_eq!((rig.cases_of(1).first().unwrap().as_str(), rig.cases_of(3).len()), ("right-0", 5));
+}
+
+#[test]
+fn a_grace_runs_out_and_undated_records_keep_their_dates_as_when_they_first_came() {
+    let forget = |id: &str| json!({"type": "forget", "id": id, "unless_merged_within": "10m"});
+    let input = [
+        (1, json!({"source": "erased", "target": "friend"})),
+        (1, json!({"source": "waiting", "target": "old"})),
+        (2, forget("erased")),
+        (9, json!({"type": "case", "id": "erased"})),
+        (9, forget("waiting")),
+    ];
+    let mut rig = Rig::new(&[]);
+    let records = rig.records(&String::from_iter(input.iter().map(|(_, record)| format!("{record}\n"))));
+    rebuild_as_produced(&mut rig, records.iter().zip(input.map(|(day, _)| on_day(day))), on_day(9));
+    let state = rig.view.state();
+    let dates = state.nodes.rows().map(|(_, row)| (row.id.to_string(), Time(row.date)));
+    let expected = [("erased", 9), ("old", 1), ("waiting", 1)].map(|(id, day)| (id.to_string(), on_day(day)));
+    assert_eq!((BTreeMap::from_iter(dates), state.meetings.rows().count()), (expected.into(), 1));
 }

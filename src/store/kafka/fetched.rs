@@ -1,6 +1,7 @@
 //! What is kept of messages once they are decoded.
 
 use super::original::{Parts, Places};
+use crate::model::time::Time;
 use crate::state::InputPosition;
 
 /// A batch's messages as they came, for the rejects topic, and where reading stands after them.
@@ -8,8 +9,15 @@ use crate::state::InputPosition;
 pub struct Fetched {
     pub(super) positions: Vec<InputPosition>,
     bytes: Vec<u8>,
-    /// Each with an index into `positions`, and its offset.
-    messages: Vec<(usize, i64, Places)>,
+    messages: Vec<Kept>,
+}
+
+struct Kept {
+    /// An index into `positions`.
+    input: usize,
+    offset: i64,
+    produced: Time,
+    places: Places,
 }
 
 impl Fetched {
@@ -19,12 +27,17 @@ impl Fetched {
 
     /// With its partition and its offset.
     pub(super) fn original(&self, index: u32) -> (&InputPosition, i64, Parts<'_>) {
-        let (input, offset, places) = &self.messages[index as usize];
+        let Kept { input, offset, places, .. } = &self.messages[index as usize];
         (&self.positions[*input], *offset, places.parts(&self.bytes))
     }
 
-    pub(super) fn keep(&mut self, input: usize, offset: i64, parts: Parts) {
-        self.messages.push((input, offset, Places::copy(parts, &mut self.bytes)));
+    /// The message's Kafka timestamp.
+    pub fn produced(&self, index: u32) -> Time {
+        self.messages[index as usize].produced
+    }
+
+    pub(super) fn keep(&mut self, input: usize, offset: i64, produced: Time, parts: Parts) {
+        self.messages.push(Kept { input, offset, produced, places: Places::copy(parts, &mut self.bytes) });
     }
 
     pub(super) fn size(&self) -> usize {

@@ -42,6 +42,7 @@ struct Decoded {
     records: Result<SmallVec<[Record; 1]>, Reject>,
     /// The engine may yet reject it.
     original: Original,
+    produced: Time,
 }
 
 pub struct Reader {
@@ -155,7 +156,7 @@ impl Reader {
             let outcome =
                 self.decoding.decode(0, parts_of(&message), |record| batch.records.push((index, record)))?;
             batch.count_message(outcome, before);
-            fetched.keep(0, message.offset(), parts_of(&message));
+            fetched.keep(0, message.offset(), timestamp(&message), parts_of(&message));
             self.interleaver.fetched_to(0, message.offset() + 1);
         }
         Ok(())
@@ -169,13 +170,13 @@ impl Reader {
         (0..self.queues.len()).try_for_each(|lane| self.look_ahead(lane))?;
         while has_room(batch, fetched) {
             match self.interleaver.step() {
-                Step::Take { lane, offset, message: Decoded { records, original } } => {
+                Step::Take { lane, offset, message: Decoded { records, original, produced } } => {
                     let (index, before) = (batch.receipt.messages, batch.records.len());
                     let outcome = records.map(|records| {
                         batch.records.extend(records.into_iter().map(|record| (index, record)))
                     });
                     batch.count_message(outcome, before);
-                    fetched.keep(lane, offset, original.parts());
+                    fetched.keep(lane, offset, produced, original.parts());
                     self.held_up_since = None;
                     self.look_ahead(lane)?;
                 }
@@ -195,11 +196,12 @@ impl Reader {
             let mut records = SmallVec::new();
             let parts = parts_of(&message);
             let outcome = self.decoding.decode(lane, parts, |record| records.push(record))?;
-            let decoded = Decoded { records: outcome.map(|()| records), original: Original::of(parts) };
-            let produced = message.timestamp().to_millis().unwrap_or(0);
+            let produced = timestamp(&message);
+            let decoded =
+                Decoded { records: outcome.map(|()| records), original: Original::of(parts), produced };
             self.interleaver.offer(
                 lane,
-                Arrival::new(message.offset(), produced, decoded, |it| {
+                Arrival::new(message.offset(), produced.0.max(0), decoded, |it| {
                     it.records.as_deref().unwrap_or_default()
                 }),
             );
@@ -247,6 +249,10 @@ impl Reader {
         }
         Ok(())
     }
+}
+
+fn timestamp(message: &BorrowedMessage) -> Time {
+    message.timestamp().to_millis().filter(|&millis| millis > 0).map_or(Time::UNKNOWN, Time)
 }
 
 fn has_room(batch: &Batch, fetched: &Fetched) -> bool {
