@@ -222,9 +222,16 @@ impl Window {
                 }
             }
         }
-        // An id that came back within the commit names a new person, whom its events must show.
-        self.forgotten.ids.retain(|id| network.graph.nodes.find(Key::person(id)).is_none());
-        std::mem::take(&mut self.forgotten)
+        let (Forgotten { ids, mut values, .. }, graph) =
+            (std::mem::take(&mut self.forgotten), &network.graph);
+        let (reused_ids, ids) = ids.into_iter().partition(|id| graph.nodes.find(Key::person(id)).is_some());
+        // Others may have come to have the value since.
+        values.retain(|(name, text)| {
+            let value =
+                graph.dictionary.find_attribute(name).and_then(|it| graph.dictionary.find_value(it, text));
+            value.is_none_or(|value| graph.dictionary.value(value).people == 0)
+        });
+        Forgotten { ids, reused_ids, values }
     }
 
     fn is_spent(&self, id: NodeId, node: &Node, cutoff: Time) -> bool {

@@ -5,6 +5,8 @@ use super::Name;
 #[derive(Default)]
 pub struct Forgotten {
     pub ids: Vec<Name>,
+    /// Those that name a new person already. Events must show them, but what was noted is about the old one.
+    pub reused_ids: Vec<Name>,
     /// Each attribute with a value that nobody else has.
     pub values: Vec<(Name, Name)>,
 }

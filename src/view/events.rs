@@ -115,7 +115,7 @@ struct Redactor<'a> {
 }
 
 impl<'a> Redactor<'a> {
-    fn new(Forgotten { ids, values }: &'a Forgotten) -> Redactor<'a> {
+    fn new(Forgotten { ids, values, .. }: &'a Forgotten) -> Redactor<'a> {
         let spelling =
             |id: &Name| Value::from(id.as_str()).to_string().split('"').nth(1).unwrap_or_default().into();
         Redactor {

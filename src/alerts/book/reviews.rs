@@ -79,10 +79,11 @@ impl Reviews {
     }
 
     pub fn forget(&mut self, forgotten: &Forgotten) {
-        for slot in self.changes_of.values().flatten().copied().filter(|_| !forgotten.ids.is_empty()) {
+        let ids = Vec::from_iter(forgotten.ids.iter().chain(&forgotten.reused_ids));
+        for slot in self.changes_of.values().flatten().copied().filter(|_| !ids.is_empty()) {
             let ReviewRow { note, name, .. } = &self.rows[slot];
             let redacted = |text: &str| {
-                forgotten.ids.iter().fold(None, |so_far: Option<String>, id| {
+                ids.iter().fold(None, |so_far: Option<String>, id| {
                     without(so_far.as_deref().unwrap_or(text), id).or(so_far)
                 })
             };
