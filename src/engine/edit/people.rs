@@ -150,9 +150,12 @@ impl Editor<'_> {
             return;
         }
         let node = self.network.graph.nodes.edit(person);
+        // A contact may test negative before they test positive.
+        node.was_contact |= !node.is_case
+            && status != Status::Contact
+            && !node.edges.is_empty()
+            && self.definition.status(node.status) == Status::Contact;
         if !node.is_case && self.definition.is_case(Some(status)) {
-            node.was_contact |=
-                !node.edges.is_empty() && self.definition.status(node.status) == Status::Contact;
             node.date = time.known().unwrap_or(node.date);
         }
         node.status = Some(status);
@@ -197,7 +200,7 @@ impl Editor<'_> {
     }
 
     /// Keeps a person in the window from this time on, with or without meetings.
-    fn renew(&mut self, person: NodeId, time: Time) {
+    pub(in crate::engine) fn renew(&mut self, person: NodeId, time: Time) {
         let before = self.network.graph.nodes[person].reported;
         if before < Some(time) {
             self.network.graph.nodes.edit(person).reported = Some(time);
@@ -227,7 +230,8 @@ impl Editor<'_> {
         self.network.graph.nodes.edit(kept).learned = learned;
         self.network.note_described(kept);
         self.window.erasures.cancel(kept);
-        self.renew(kept, time);
+        // A merge has no date of its own, and in old data the present may be months ahead.
+        self.renew(kept, self.clock.stamp().known().map_or(time, |now| now.min(time)));
         self.hand_over(old, kept);
         Ok(())
     }

@@ -25,7 +25,7 @@ pub struct Person {
     /// When they became a case, or else when they were first seen.
     pub date: Option<Time>,
     pub onset: Option<Time>,
-    /// They were being traced when they became a case.
+    /// They were traced as a contact before they became a case.
     pub was_contact: bool,
     has_own_date: bool,
     is_status_assumed: bool,
@@ -41,8 +41,10 @@ impl Person {
     }
 
     fn take_status(&mut self, status: Option<Status>, was_case: bool, has_met: bool, time: Time) {
-        if !was_case && status.is_some_and(|status| status <= Status::Suspected) {
+        if !was_case && status.is_some_and(|status| status != Status::Contact) {
             self.was_contact |= has_met && self.status == Some(Status::Contact) && !self.is_status_assumed;
+        }
+        if !was_case && status.is_some_and(|status| status <= Status::Suspected) {
             self.date = Some(time);
         }
         self.is_status_assumed &= status.is_none();
