@@ -21,6 +21,18 @@ impl Engine {
         self.alerts.set_wall(wall);
         // An id that was merged or erased in this commit must already mean whom it means now.
         self.window.gone.drain(..).for_each(|(person, heir)| self.alerts.replace_person(person, heir));
+        let ids = change.include.iter().chain(&change.exclude);
+        let people = Vec::from_iter(ids.filter_map(|id| self.network.graph.nodes.find(Key::person(id))));
+        let alert = self.carry_out(subject, change)?;
+        // Otherwise retracting their only meeting, even to correct it, would take the decision with them.
+        for person in people {
+            let date = self.network.graph.nodes[person].date;
+            self.editor().renew(person, date);
+        }
+        Ok(alert)
+    }
+
+    fn carry_out(&mut self, subject: Subject, change: ReviewChange) -> Result<AlertId, ReviewRefusal> {
         let (graph, now) = (&self.network.graph, self.clock.stamp());
         let opening = match subject {
             Subject::Alert(id) => return self.alerts.review(graph, id, change, now).map(|()| id),

@@ -97,6 +97,8 @@ pub enum ReviewRefusal {
     Owned(Name),
     #[error("the alert is over, and its cases stay as they last stood")]
     Over,
+    #[error("alert {0} is about that setting already")]
+    Open(AlertId),
     #[error("both alerts are over")]
     BothOver,
     #[error("an alert cannot be merged into itself, or into one that was merged into it")]

@@ -2,7 +2,7 @@
 
 use super::ReviewRow;
 use crate::model::Name;
-use crate::model::review::ReviewStatus;
+use crate::model::review::{Joining, ReviewStatus};
 
 #[derive(Default)]
 pub struct Verdict {
@@ -18,7 +18,8 @@ impl Verdict {
     /// What nobody has ever set on the alert itself is taken from those, but never a dismissal.
     pub fn of(alert: u64, changes: &[&ReviewRow]) -> Verdict {
         let (own, merged) = changes.split_at(changes.partition_point(|change| change.alert == alert));
-        let merged = || merged.chunk_by(|a, b| a.alert == b.alert).map(Verdict::of_one_alert);
+        let by_alert = || merged.chunk_by(|a, b| a.alert == b.alert);
+        let merged = || by_alert().map(Verdict::of_one_alert);
         let mut verdict = Verdict::of_one_alert(own);
         if own.iter().all(|change| change.owner.is_none()) {
             verdict.owner = merged().find_map(|theirs| theirs.owner);
@@ -29,6 +30,16 @@ impl Verdict {
         if own.iter().all(|change| change.status.is_none()) {
             let statuses = merged().map(|theirs| theirs.status).chain([ReviewStatus::New]);
             verdict.status = statuses.max_by_key(|status| status.commitment()).unwrap_or_default();
+        }
+        // Joining a confirmed outbreak to another does not undo that, though a later review may.
+        let last_judged = own.iter().filter(|change| change.status.is_some()).map(|change| change.time).max();
+        let brings_confirmation = |theirs: &[&ReviewRow]| {
+            let joined = theirs.iter().rfind(|change| matches!(change.joining, Some(Joining::Into(_))));
+            Verdict::of_one_alert(theirs).status == ReviewStatus::Confirmed
+                && joined.is_some_and(|joined| Some(joined.time) >= last_judged)
+        };
+        if by_alert().any(brings_confirmation) {
+            verdict.status = ReviewStatus::Confirmed;
         }
         verdict
     }

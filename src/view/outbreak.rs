@@ -48,6 +48,13 @@ impl State {
     pub(super) fn alert(&self, id: AlertId) -> Option<(u32, &AlertRow)> {
         self.alerts.rows().find(|(_, row)| row.id == id.0)
     }
+
+    /// The slot of the alert that this one was merged into, or else its own.
+    pub(super) fn carrying_on(&self, id: AlertId) -> Option<u32> {
+        let heir =
+            self.merged_alerts().into_iter().find(|(row, _)| row.id == id.0).map(|(_, heir)| AlertId(heir));
+        Some(self.alert(heir.unwrap_or(id))?.0)
+    }
 }
 
 impl Frame {

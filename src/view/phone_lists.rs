@@ -150,7 +150,9 @@ impl View {
         let (reading, ()) = self.read(|_| ());
         let frame = reading.frame.clone();
         let own_cases: Option<Vec<u32>> = match query.alert {
-            Some(alert) => Some(reading.index.cases_of_alert(frame.state.alert(AlertId(alert))?.0).collect()),
+            Some(alert) => {
+                Some(reading.index.cases_of_alert(frame.state.carrying_on(AlertId(alert))?).collect())
+            }
             None => None,
         };
         drop(reading);

@@ -49,7 +49,8 @@ impl Alerts {
         if !self.reviews.has_room(AlertId(self.roll.alerts[alert].id)) {
             return Err(ReviewRefusal::TooManyChanges);
         }
-        if !people.is_empty() && !self.roll.is_active(self.roll.successor(alert)) {
+        let is_parting = change.joining == Some(Joining::Apart) && self.roll.successor(alert) != alert;
+        if (is_parting || !people.is_empty()) && !self.roll.is_active(self.roll.successor(alert)) {
             return Err(ReviewRefusal::Over);
         }
         if change.take {
@@ -88,6 +89,9 @@ impl Alerts {
             Opening::People => row.value = "chosen cases".into(),
             Opening::Cluster(id, own) => (row.value, members) = (format!("cluster {id}").into(), own),
             Opening::Setting(setting) => {
+                if let Some(open) = self.active_alert_on(graph, setting) {
+                    return Err(ReviewRefusal::Open(open));
+                }
                 let topic = TopicRow::of(FindingKind::Setting, graph.nodes[setting].name.clone());
                 (row.attribute, row.value) = (topic.attribute.clone(), topic.value.clone());
                 row.follows_setting = self.findings.finder(topic.kind).is_some();
@@ -109,6 +113,15 @@ impl Alerts {
         change.status = change.status.or(Some(ReviewStatus::Investigating));
         self.record(alert, change, &people, true);
         Ok(id)
+    }
+
+    fn active_alert_on(&self, graph: &Graph, setting: NodeId) -> Option<AlertId> {
+        let is_it = |origin: &TopicRow| {
+            origin.kind == FindingKind::Setting
+                && graph.nodes.find(Key::setting(&origin.value)) == Some(setting)
+        };
+        let mut active = self.roll.alerts.iter().map(|(_, row)| row).filter(|row| row.ending.is_none());
+        active.find(|row| row.origin.as_ref().is_some_and(is_it)).map(|row| AlertId(row.id))
     }
 
     fn take(&self, alert: Slot, change: &mut ReviewChange) -> Result<(), ReviewRefusal> {

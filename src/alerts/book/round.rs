@@ -59,7 +59,7 @@ impl Round<'_> {
         disturbed.dedup();
         alerts.extend(self.roll.among(disturbed.iter().copied()).into_iter().map(|(slot, _)| slot));
         let following = self.roll.following_settings.iter().map(|&alert| self.roll.successor(alert));
-        alerts.extend(following.filter(|&alert| self.roll.is_active(alert)));
+        alerts.extend(following.filter(|&alert| self.roll.is_active(alert) || self.awaits_its_cases(alert)));
         self.put_in_order(&mut alerts);
         let mut released = Vec::new();
         for &alert in &alerts {
@@ -247,13 +247,14 @@ impl Round<'_> {
     /// An alert that ended through a mistake comes back, with its id and its review, when that is corrected.
     fn bring_back(&mut self, alert: Slot) {
         let Some(ending) = self.roll.alerts[alert].ending.filter(|ending| !ending.by_hand) else { return };
-        if self.has_ended_before_an_upgrade(alert) {
+        let needs_a_finding = ending.reason != Resolution::Merged && !self.awaits_its_cases(alert);
+        if self.has_ended_before_an_upgrade(alert) && !self.awaits_its_cases(alert) {
             return;
         }
         let mut family = self.roll.merged_into(alert);
         family.retain(|&merged| self.roll.alerts[merged].ending.is_some_and(|ending| ending.by_hand));
         let main = [alert].into_iter().chain(family).find_map(|alert| self.matcher().main(alert));
-        if main.is_none() && ending.reason != Resolution::Merged {
+        if main.is_none() && needs_a_finding {
             return;
         }
         if main.is_some_and(|main| self.is_followed(main)) {
@@ -278,6 +279,16 @@ impl Round<'_> {
             self.store(alert, outbreak);
             self.announce(alert);
         }
+    }
+
+    /// It was opened by hand on a setting, whose cases have lately been taken back.
+    fn awaits_its_cases(&self, alert: Slot) -> bool {
+        let row = &self.roll.alerts[alert];
+        let is_taken_back = |ending: EndingRow| {
+            matches!(ending.reason, Resolution::Died | Resolution::NotAlike)
+                && !self.timetable.is_quiet(Time(ending.time), self.now)
+        };
+        row.follows_setting && row.ending.is_some_and(is_taken_back)
     }
 
     fn has_ended_before_an_upgrade(&self, alert: Slot) -> bool {

@@ -145,3 +145,60 @@ fn the_register_keeps_every_case_of_an_outbreak_that_outlasts_the_window_and_no_
     days_pass(&mut rig, 380..395);
     assert_eq!(entry(&rig, 1), Value::Null);
 }
+
+#[test]
+fn a_decision_outlasts_the_retraction_and_return_of_all_that_it_is_about() {
+    let mut rig = two_alerts();
+    let unlink = |id: &str, setting: &str| json!({"type": "unlink", "case": id, "setting": setting});
+    let visits = |day| [visit("q", "Canteen", day), visit("g0", "Gym", day), visit("g1", "Gym", day)];
+    rig.post(&visits(1));
+    rig.decide(1, ReviewChange { exclude: ids("q"), ..by_a_tracer() }).unwrap();
+    let mut open =
+        |setting: &str| rig.engine.review(Subject::Setting(setting.into()), by_a_tracer(), Time(0));
+    assert_eq!([open("canteen"), open("Gym")], [Err(ReviewRefusal::Open(AlertId(1))), Ok(AlertId(3))]);
+    assert_eq!(news(&mut rig, &[]), ["alert 3"]);
+    assert_eq!(
+        news(&mut rig, &[unlink("q", "Canteen"), unlink("g0", "Gym"), unlink("g1", "Gym")]),
+        ["resolved 3"]
+    );
+    assert_eq!(news(&mut rig, &visits(2)), ["alert 3"]);
+    assert_eq!((rig.cases_of(1).len(), rig.cases_of(3).len()), (8, 2));
+}
+
+#[test]
+fn joining_keeps_a_confirmation_until_a_later_review_and_what_has_ended_is_not_parted() {
+    let mut rig = two_alerts();
+    rig.review(1, ReviewStatus::Confirmed);
+    rig.review(2, ReviewStatus::Investigating);
+    rig.decide(1, joining(Joining::Into(2))).unwrap();
+    days_pass(&mut rig, 2..40);
+    assert_eq!(
+        json!([entry(&rig, 2)["review"]["status"], entry(&rig, 2)["resolved"]["reason"]]),
+        json!(["confirmed", "closed"])
+    );
+    assert_eq!(rig.decide(1, joining(Joining::Apart)), Err(ReviewRefusal::Over));
+    let dismissal = ReviewChange { status: Some(ReviewStatus::Dismissed), ..by_a_tracer() };
+    rig.engine.review(Subject::Alert(AlertId(2)), dismissal, Time::now()).unwrap();
+    rig.commit();
+    assert_eq!(entry(&rig, 2)["review"]["status"], "dismissed");
+}
+
+#[test]
+fn an_erasure_reaches_the_notes_though_its_id_comes_back_at_once_and_spares_a_value_that_others_then_have() {
+    let mut rig = two_alerts();
+    rig.decide(1, ReviewChange { note: Some("a0 is very ill".into()), ..by_a_tracer() }).unwrap();
+    let with_job = |id: String, job: &str| json!({"type": "case", "id": id, "time": time(1), "attributes": {"job": job}});
+    let mut records = Vec::from_iter((0..100).map(|n| with_job(format!("clerk{n}"), "clerk")));
+    records.extend([
+        with_job("a0".into(), "miner"),
+        json!({"type": "forget", "id": "a0"}),
+        visit("a0", "Canteen", 1),
+    ]);
+    records.extend((0..7).map(|n| with_job(format!("m{n}"), "miner")));
+    records.extend((1..7).map(|n| json!({"source": "m0", "target": format!("m{n}"), "time": time(1)})));
+    assert_eq!(news(&mut rig, &records), ["alert 3"]);
+    assert_eq!(
+        json!([entry(&rig, 1)["review"]["note"], entry(&rig, 3)["value"]]),
+        json!(["(forgotten) is very ill", "miner"])
+    );
+}
