@@ -13,11 +13,15 @@ use crate::model::time::{Day, Span, Time};
 const PAID_BY_AN_IDLE_COMMIT: usize = 5000;
 /// A commit that changes this many people has half as much to spare.
 const BUSY_PEOPLE: usize = 8;
+/// A commit that changes more people than this is working off a backlog.
+const BACKLOG_PEOPLE: usize = 50;
+/// In a backlog or a flood, records come first, and pay so many times less.
+const THRIFT: usize = 8;
 /// A day that changes more people than this, and ends before the last round is paid for, is a flood.
 const FLOOD_PEOPLE: usize = 3000;
 /// In a flood, what is added to a cluster that has an alert already waits for up to so many days.
 /// It must still be recent then, since a restart forgets what was waiting.
-const DAYS_OF_WAITING: i32 = 5;
+const DAYS_OF_WAITING: i32 = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
@@ -64,8 +68,10 @@ impl Backlog {
     pub fn due(&mut self, now: Time, recent: Span) -> Option<Scope> {
         let people = self.changes.people.len();
         let new = people - std::mem::replace(&mut self.have_paid, people);
-        self.owed =
-            self.owed.saturating_sub(new + PAID_BY_AN_IDLE_COMMIT * BUSY_PEOPLE / (BUSY_PEOPLE + new));
+        let by_people = if people + self.waiting.people.len() > FLOOD_PEOPLE { new / THRIFT } else { new };
+        let to_spare = PAID_BY_AN_IDLE_COMMIT * BUSY_PEOPLE / (BUSY_PEOPLE + new);
+        let by_the_commit = if new > BACKLOG_PEOPLE { to_spare / THRIFT } else { to_spare };
+        self.owed = self.owed.saturating_sub(by_people + by_the_commit);
         let days_waited = Day::of(now).0.saturating_sub(Day::of(self.last_whole_round).0);
         if self.owed == 0 {
             Some(Scope::Everything)
