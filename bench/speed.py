@@ -143,14 +143,15 @@ def one_setting(cases: int) -> Iterator[dict[str, Any]]:
 
 
 def many_contexts(cases: int) -> Iterator[dict[str, Any]]:
-    """One cluster around a hub, in which every five cases have a context of their own."""
+    """Around one hub, every five cases have a context of their own, and so an alert."""
     for case in range(cases):
         time = START + case * 60 * DAY // cases
-        yield {"source": "hub", "target": case, "context": f"ward {case // 5}", "time": time}
+        for source in ["hub", case - 1] if case % 5 else ["hub"]:
+            yield {"source": source, "target": case, "context": f"ward {case // 5}", "time": time}
 
 
 def growth(bench: Bench) -> None:
-    """ten times the cases in one setting, and ten times the contexts in one cluster"""
+    """ten times the cases in one setting, and ten times the contexts around one hub"""
 
     def row(name: str, feed: Callable[[int], Iterator[dict[str, Any]]], cases: int) -> tuple[object, ...]:
         tenth, whole = (
@@ -160,7 +161,7 @@ def growth(bench: Bench) -> None:
 
     rows = (
         row("One setting", one_setting, bench.cases // 2),
-        row("One cluster with a context for every five cases", many_contexts, bench.cases // 10),
+        row("Around one hub, with a context for every five cases", many_contexts, bench.cases // 20),
     )
     print_table("Time as one outbreak grows", ("", "Cases", "Seconds", "Over a tenth of the cases"), rows)
 

@@ -23,6 +23,8 @@ use crate::state::{FindingRow, TopicRow};
 
 /// Two cases are tied if they have this many contacts in common, or one in this many of either's.
 const SHARED_CONTACTS: usize = 3;
+/// Someone with links in more contexts is in no circle. Each of their circles would have to be held against all the others.
+const MOST_CONTEXTS_OF_A_CASE: usize = 50;
 /// The share of `alert.significance` that one look gets, since a circle is looked at on every day with a case.
 const SHARE_OF_SIGNIFICANCE: f64 = 0.35;
 /// The stretches that are tested, in ninths of the span. The test allows for the time taken, so a slow
@@ -95,7 +97,20 @@ impl<'a> Acquaintances<'a> {
         *self.may_alert.entry(context).or_insert_with(judge)
     }
 
+    fn is_everywhere(&self, case: NodeId) -> bool {
+        let (graph, mut seen) = (self.scene.graph, Map::<ContextId, ()>::default());
+        let edges = graph.edges(case);
+        let mut contexts = edges.iter().flat_map(|edge| graph.meetings.contexts(edge.meetings));
+        edges.len() > MOST_CONTEXTS_OF_A_CASE
+            && graph.contexts.slab.len() > MOST_CONTEXTS_OF_A_CASE
+            && contexts
+                .any(|context| seen.insert(context, ()).is_none() && seen.len() > MOST_CONTEXTS_OF_A_CASE)
+    }
+
     fn contexts(&mut self, case: NodeId) -> Vec<ContextId> {
+        if self.is_everywhere(case) {
+            return Vec::new();
+        }
         let links = self.of(case);
         links
             .chunk_by(|a, b| a.0 == b.0)
@@ -135,12 +150,16 @@ impl<'a> Acquaintances<'a> {
                 tied.push(shared[0]);
             }
         }
+        tied.retain(|&other| !self.is_everywhere(other));
         tied
     }
 
     /// Sorted.
     fn circle(&mut self, first: NodeId, context: ContextId) -> Vec<NodeId> {
         let (mut cases, mut seen, mut next) = (vec![first], Map::from_iter([(first, ())]), 0);
+        if self.is_everywhere(first) {
+            return cases;
+        }
         while let Some(&case) = cases.get(next) {
             let tied = self.ties(case, context, &seen);
             cases.extend(tied.into_iter().filter(|&other| seen.insert(other, ()).is_none()));

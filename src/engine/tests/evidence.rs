@@ -239,3 +239,18 @@ fn the_sentence_says_how_many_since_when_from_how_many_homes_and_what_they_share
          New in the last 7 days: 4, after 3 in the 7 days before."
     );
 }
+
+#[test]
+fn someone_with_links_in_very_many_contexts_ties_nobody_together() {
+    for (contexts, expected) in [(49, "ward"), (50, "")] {
+        let mut town = Town::new(&[]);
+        town.cases("hub a b c d", TODAY, &[]);
+        for case in ["a", "b", "c", "d"] {
+            town.meet(case, "hub", Some("ward"));
+        }
+        for number in 0..contexts {
+            town.meet("hub", &format!("visitor{number}"), Some(&format!("room {number}")));
+        }
+        assert_eq!(town.values(), expected);
+    }
+}
