@@ -181,3 +181,22 @@ fn a_planted_cluster_reaches_a_webhook_once_through_a_merge_and_an_outage_and_la
     wait_until("it resolves", || notices().last().unwrap()["status"] == "resolved");
     assert_eq!(notices().len(), 2);
 }
+
+#[test]
+fn an_alertmanager_that_asks_for_a_password_is_told_once_the_right_one_is_in_the_file() {
+    let (folder, port) = (Folder::with("password", "wrong"), free_ports());
+    // The bcrypt hash of "right".
+    folder.write(
+        "sign-in.yml",
+        "basic_auth_users: { me: '$2b$04$epomHkoaa1fApmUlsTUR.eZ5Nsxop5cNSdJpPXfMa/TV3.P2xBqCO' }",
+    );
+    let (_alertmanager, notices) = start_alertmanager(&folder, port);
+    wait_until("it listens", || request(&format!("http://127.0.0.1:{}/", port + 1), &[], None).is_ok());
+    let sign_in = "--set alertmanager.username=me --set alertmanager.password_file=password";
+    let daemon =
+        Daemon::start(&folder, &format!("--set alertmanager.urls=http://127.0.0.1:{} {sign_in}", port + 1));
+    daemon.post(&planted_cluster());
+    wait_until("it is refused", || daemon.log().contains("it answered 401"));
+    folder.write("password", "right");
+    assert_eq!(eventually("it fires", || notices().pop())["status"], "firing");
+}

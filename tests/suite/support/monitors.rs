@@ -50,7 +50,7 @@ fn start_webhook(port: u16) -> Arc<Mutex<Vec<Value>>> {
 }
 
 /// The shipped configuration on `port + 1`, with its investigators' webhook on `port + 2`.
-/// The function gives the notices about outbreaks so far.
+/// It asks for a password if the folder has a `sign-in.yml`. The function gives the notices about outbreaks so far.
 pub fn start_alertmanager(folder: &Folder, port: u16) -> (Service, impl Fn() -> Vec<Value> + use<>) {
     let received = start_webhook(port + 2);
     let config = shipped("prometheus/alertmanager.yml")
@@ -63,7 +63,8 @@ pub fn start_alertmanager(folder: &Folder, port: u16) -> (Service, impl Fn() -> 
         "--config.file=alertmanager.yml --storage.path=am --web.listen-address=127.0.0.1:{} --cluster.listen-address=",
         port + 1
     );
+    let sign_in = if folder.path("sign-in.yml").exists() { "--web.config.file=sign-in.yml" } else { "" };
     let is_outbreak = |alert: &&Value| alert["labels"]["alertname"] == "HomogeneousCluster";
     let notices = move || received.lock().unwrap().iter().filter(is_outbreak).cloned().collect();
-    (Service::start(folder, &format!("prometheus-alertmanager {flags}")), notices)
+    (Service::start(folder, &format!("prometheus-alertmanager {flags} {sign_in}")), notices)
 }
