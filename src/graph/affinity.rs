@@ -39,7 +39,8 @@ impl Affinity {
 
     /// Links keep their weights until each is weighed again.
     pub fn set_factor(&mut self, attribute: AttributeId, factor: f32) {
-        self.factors[attribute.index()] = factor;
+        // Earlier releases could store a factor that is no number.
+        self.factors[attribute.index()] = if factor.is_nan() { 1.0 } else { factor };
     }
 
     /// Counts a link in (1), out (-1) or not at all (0), and returns the product of its factors.
@@ -59,7 +60,8 @@ impl Affinity {
     pub fn estimate(&self, attribute: AttributeId, dictionary: &Dictionary, power: f64) -> f32 {
         let (entry, agreement) = (dictionary.attribute(attribute), self.agreement[attribute.index()]);
         let (people, links) = (f64::from(entry.people), agreement.known as f64);
-        let expected = (entry.alike_pairs as f64 + 1.0) / (people * (people - 1.0) + 2.0);
+        // People with several values can be alike in more than one.
+        let expected = ((entry.alike_pairs as f64 + 1.0) / (people * (people - 1.0) + 2.0)).min(1.0);
         // Two standard errors of margin, so that chance agreement among few links counts for nothing.
         let margin = 2.0 * (links * expected * (1.0 - expected)).sqrt() + 1.0;
         let observed = (agreement.agreeing as f64 - margin) / links;
