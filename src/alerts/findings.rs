@@ -6,6 +6,7 @@ use super::kinds::{Finder, Finding, finders};
 use crate::graph::{NodeId, Slab};
 use crate::model::Map;
 use crate::model::event::FindingKind;
+use crate::model::memory::Bytes;
 use crate::settings::Settings;
 
 /// It lasts only until the next update.
@@ -62,6 +63,13 @@ impl Findings {
 
     pub fn finders(&self) -> impl Iterator<Item = &dyn Finder> {
         self.finders.iter().map(Box::as_ref)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.all.bytes(|finding| finding.cases.bytes())
+            + self.by_subject.bytes()
+            + self.by_case.bytes()
+            + self.finders().map(Finder::bytes).sum::<usize>()
     }
 
     fn replace(&mut self, subject: (FindingKind, u64), findings: Vec<Finding>, disturbed: &mut Vec<NodeId>) {

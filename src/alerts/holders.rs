@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::graph::NodeId;
 use crate::model::Map;
+use crate::model::memory::Bytes;
 
 const NONE: u32 = u32::MAX;
 const SEVERAL: u32 = u32::MAX - 1;
@@ -30,6 +31,10 @@ impl Holders {
         let mut holders: Vec<u32> = cases.into_iter().flat_map(|case| self.of(case)).copied().collect();
         holders.sort_unstable();
         holders.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.only.bytes() + self.several.bytes()
     }
 
     pub fn add(&mut self, case: NodeId, holder: u32) {

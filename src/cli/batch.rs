@@ -42,14 +42,14 @@ pub fn summarise(engine: &Engine, truth: &Truth) -> Summary {
         Accuracy::of(
             engine
                 .memberships()
-                .filter_map(|(case, cluster)| Some((cluster.0, u64::from(*truth.get(case)?)))),
+                .filter_map(|(case, cluster)| Some((cluster.0, u64::from(*truth.get(&case)?)))),
         )
     });
     Summary { accuracy, ..engine.summary() }
 }
 
 pub fn warn_of_bare_gravity(graph: &Graph, method: Method) {
-    let has_dates = || graph.meetings.slab.iter().any(|(_, meeting)| meeting.dated);
+    let has_dates = || graph.meetings.rows.iter().any(|(_, meeting)| meeting.dated);
     if method == Method::Gravity
         && !has_dates()
         && graph.nodes.iter().all(|(_, node)| node.details().location.is_none())
@@ -90,8 +90,11 @@ pub fn engine_with(records: &[Record], settings: &Settings) -> Engine {
 
 pub fn run_method(engine: &mut Engine, method: Method) -> Vec<Event> {
     if method == Method::ExtendedLouvain {
-        let values =
-            engine.graph().nodes.iter().filter(|(_, node)| !node.edges.is_empty() && !node.values.is_empty());
+        let values = engine
+            .graph()
+            .nodes
+            .iter()
+            .filter(|(id, node)| !engine.graph().edges(*id).is_empty() && !node.values.is_empty());
         let classes = values.map(|(_, node)| &node.values).collect::<HashSet<_>>().len();
         if classes > MOST_CLASSES {
             remark(format!(
@@ -138,7 +141,7 @@ pub fn detect(settings: &SettingsArgs, args: &DetectArgs) -> Result<()> {
 fn write_gravity(engine: &Engine, args: &DetectArgs, settings: &Settings) -> Result<()> {
     let graph = engine.graph();
     if let Some(path) = &args.forest {
-        let name = |node| graph.nodes[node].name.to_string();
+        let name = |node| graph.nodes[node].id.to_string();
         let rows = engine
             .forest()
             .into_iter()
@@ -164,7 +167,7 @@ fn write_gravity(engine: &Engine, args: &DetectArgs, settings: &Settings) -> Res
             gravity::weights(graph, &settings.gravity),
             graph.nodes.iter().filter(|(_, node)| node.is_person()),
         );
-        let rows = people.map(|(id, node)| [node.name.to_string(), weights[id.index()].to_string()]);
+        let rows = people.map(|(id, node)| [node.id.to_string(), weights[id.index()].to_string()]);
         output::to_file(path, |out| spreadsheet::write(out, &["id", "weight"], rows))?;
     }
     Ok(())

@@ -138,10 +138,10 @@ fn print(results: &[Value], has_truth: bool, format: Format) -> Result<()> {
 struct StableGroups(BTreeMap<Name, usize>);
 
 impl StableGroups {
-    fn refine<'a>(&mut self, memberships: impl Iterator<Item = (&'a Name, ClusterId)>) {
+    fn refine(&mut self, memberships: impl Iterator<Item = (Name, ClusterId)>) {
         let mut numbers: BTreeMap<(usize, ClusterId), usize> = BTreeMap::new();
         for (person, cluster) in memberships {
-            let (group, next) = (self.0.entry(person.clone()).or_default(), numbers.len());
+            let (group, next) = (self.0.entry(person).or_default(), numbers.len());
             *group = *numbers.entry((*group, cluster)).or_insert(next);
         }
     }

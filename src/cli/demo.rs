@@ -65,7 +65,7 @@ fn feed(daemon: &Daemon) -> Option<()> {
         epidemic(Profile::Programme, start, CASES_PER_DAY, daemon.settings.detect.seed).peekable();
     let (mut now, mut alerts_told) = (start, 0);
     while !daemon.stop.wait(if now < start + PRELUDE { Duration::from_millis(1) } else { STEP_TAKES }) {
-        let Some(intake) = daemon.shard(0).ok().and_then(|shard| shard.intake.clone()) else { continue };
+        let Some(intake) = daemon.shard(0).ok().and_then(|shard| shard.intake().cloned()) else { continue };
         let before = now;
         now = (now + if now < start + PRELUDE { Span::DAY } else { STEP }).min(Time::now());
         let (mut batch, decoder, (reply, durable)) =
@@ -79,6 +79,7 @@ fn feed(daemon: &Daemon) -> Option<()> {
         let view = &daemon.shard(0).ok()?.view;
         let day = &now.to_string()[..10];
         let mut alerts = view
+            .frame()
             .alerts(&AlertQuery { limit: Some(usize::MAX), ..AlertQuery::default() }, Audience::Viewer)
             .alerts;
         alerts.sort_by_key(|entry| entry.alert);

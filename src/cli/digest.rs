@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::output;
 use crate::engine::{ClusterSummary, Engine};
 use crate::graph::Graph;
-use crate::measure::AttributeCounts;
+use crate::measure::{AttributeCounts, Tally};
 use crate::model::event::Event;
 
 const CLUSTERS: usize = 5;
@@ -46,7 +46,7 @@ impl Digest {
             engine
                 .largest(CLUSTERS)
                 .iter()
-                .map(|cluster| format!("  {}", legible(&describe(engine.graph(), cluster)))),
+                .map(|(cluster, tally)| format!("  {}", legible(&describe(engine.graph(), cluster, tally)))),
         );
         lines.push(match self.raised {
             0 => "\nNo alerts: no cases have more in common than chance or living together explains.".into(),
@@ -72,14 +72,14 @@ fn legible(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-fn describe(graph: &Graph, cluster: &ClusterSummary) -> String {
+fn describe(graph: &Graph, cluster: &ClusterSummary, tally: &Tally) -> String {
     let mut words = format!("Cluster {}: {} cases", cluster.id, cluster.cases);
     if cluster.size > cluster.cases {
         words += &format!(" and {} other people", cluster.size - cluster.cases);
     }
     words.extend(cluster.active.in_words().map(|date| format!(", last active on {date}")));
     // The value that most cases have, and that is rarest elsewhere.
-    let majorities = AttributeCounts::each(&cluster.tally).flat_map(|counts| {
+    let majorities = AttributeCounts::each(tally.sorted()).flat_map(|counts| {
         counts.values.iter().filter(move |(_, cases)| 2 * cases > counts.known && *cases > 2)
     });
     let rarest = majorities.min_by_key(|(value, _)| graph.dictionary.value(*value).cases);

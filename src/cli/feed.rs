@@ -120,8 +120,9 @@ impl Feed {
         let account = &mut self.account;
         account.skipped = self.skips.counts;
         if let Some(graph) = engine.map(Engine::graph) {
-            let without_row =
-                || graph.nodes.iter().filter(|(_, node)| node.is_person() && node.reported.is_none()).count();
+            let without_row = || {
+                graph.nodes.iter().filter(|(_, node)| node.is_person() && node.reported().is_none()).count()
+            };
             account.ids_without_row.get_or_insert_with(without_row);
             let exists =
                 |name: &str| account.has_attribute(name) || graph.dictionary.find_attribute(name).is_some();

@@ -27,8 +27,23 @@ use std::process::ExitCode;
 use args::{Cli, Command};
 use clap::Parser;
 
+/// A broken invariant stops the whole process, and the store has its last good state. Only a slip in
+/// answering a request does not: that request fails, and ingest goes on.
+fn abort_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() == Some(crate::daemon::READER_THREAD) {
+            tracing::error!("a request failed, which is a fault in outbreakd: {panic}");
+        } else {
+            report(panic);
+            std::process::abort();
+        }
+    }));
+}
+
 /// Runs the program with this process's arguments.
 pub fn main() -> ExitCode {
+    abort_on_panic();
     let Cli { command, settings } = Cli::parse();
     let outcome = match command {
         Command::Demo => demo::run(&settings),

@@ -136,11 +136,14 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
     feed.close(Some(&engine), &settings)?;
     super::batch::warn_of_bare_gravity(engine.graph(), settings.detect.method);
     report(&engine, args)?;
-    leads.warning().into_iter().for_each(remark);
+    if let Some(warning) = leads.warning() {
+        remark(warning);
+    }
     if let Some((path, view)) = args.report.as_ref().zip(view.as_ref()) {
         output::to_file(path, |out| {
             out.write_all(
-                view.day_report(&ReportQuery::of_everyone(args.full_report), Audience::Investigator)
+                view.report()
+                    .day_report(&ReportQuery::of_everyone(args.full_report), Audience::Investigator)
                     .as_bytes(),
             )
         })?;

@@ -60,7 +60,7 @@ impl Applier {
             }
             Order::Tell(Some(telling)) => self.engine.tell(telling),
             Order::Tell(None) => {}
-            Order::SetClock(time) => self.engine.set_clock(time),
+            Order::SetClock(time) => self.engine.set_clock(Time(time)),
         }
         Ok(None)
     }

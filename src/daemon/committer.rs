@@ -11,11 +11,14 @@ use super::metrics::ShardMetrics;
 use super::remarks::Remarks;
 use super::shared::Shared;
 use crate::engine::Commit;
+use crate::model::memory::release_unused;
 use crate::settings::Settings;
-use crate::store::{Pulse, Receipt, Store, Transaction};
+use crate::store::{Asker, Pulse, Receipt, Store, Transaction};
 
 /// Commits that queue up behind a slow transaction share the next one.
 pub const COMMITS_PER_TRANSACTION: usize = 6;
+
+const RELEASE_EVERY: Duration = Duration::from_secs(2);
 
 pub struct Committer {
     /// Weak, so that a call that never returns does not keep the shard in memory.
@@ -33,10 +36,15 @@ impl Committer {
     }
 
     pub fn run(mut self, mut store: impl Store, queue: Receiver<Pending>, finish: &Sender<Result<()>>) {
+        let mut released = Instant::now();
         let outcome = queue.iter().try_for_each(|mut pending| {
             for later in queue.try_iter().take(COMMITS_PER_TRANSACTION) {
                 pending.commit.absorb(later.commit);
                 pending.receipts.extend(later.receipts);
+            }
+            if released.elapsed() >= RELEASE_EVERY {
+                released = Instant::now();
+                release_unused();
             }
             self.commit(&mut store, pending)
         });
@@ -68,7 +76,9 @@ impl Committer {
         for Receipt { reply, rejects, outcome, .. } in receipts {
             // The sender may have hung up.
             reply.map(|reply| reply.send(rejects));
-            outcome.map(|(outcome, reply)| reply.send(outcome));
+            if let Some((outcome, Asker::Here(reply))) = outcome {
+                reply.send(outcome).ok();
+            }
         }
         Ok(())
     }

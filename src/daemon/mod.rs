@@ -6,6 +6,7 @@
 
 mod applier;
 mod committer;
+mod feeding;
 mod gauges;
 mod http;
 #[cfg(feature = "kafka")]
@@ -17,6 +18,7 @@ mod registry;
 mod remarks;
 mod shared;
 mod stop;
+mod upkeep;
 
 use std::net::TcpListener;
 use std::sync::Arc;
@@ -28,7 +30,7 @@ pub use kafka::run as run_on_kafka;
 pub use notify::Alertmanager;
 use pipeline::Pipeline;
 pub use registry::Daemon;
-use shared::Shared;
+use shared::{Access, Shared};
 
 use crate::model::event::Shard;
 use crate::settings::Settings;
@@ -38,7 +40,9 @@ use crate::view::View;
 
 /// How long shutdown waits for the last commit. Whatever is cut off was never acknowledged.
 const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(8);
-const INDEX_EVERY: Duration = Duration::from_secs(5);
+
+/// The name of the threads that only read a shard, or hand it whole batches. A fault on one leaves the shard sound.
+pub const READER_THREAD: &str = "reader";
 
 pub fn listen(settings: &Settings) -> Result<TcpListener> {
     let address = &settings.http.listen;
@@ -58,17 +62,13 @@ pub fn serve(
         let daemon = daemon.clone();
         std::thread::spawn(move || notify::run(&alertmanager, &daemon));
     }
-    let indexed = daemon.clone();
-    std::thread::spawn(move || {
-        while !indexed.stop.wait(INDEX_EVERY) {
-            indexed
-                .running()
-                .iter()
-                .filter(|(_, shared)| shared.is_caught_up())
-                .for_each(|(_, shared)| shared.view.refresh_index());
-        }
-    });
-    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+    let kept_up = daemon.clone();
+    std::thread::Builder::new().name(READER_THREAD.into()).spawn(move || upkeep::run(&kept_up))?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .thread_name(READER_THREAD)
+        .enable_all()
+        .build()?;
     let outcome = runtime.block_on(async {
         let signalled = signalled()?;
         let server = http::serve(daemon.clone(), listener)?;
@@ -125,7 +125,7 @@ fn watch_disk(daemon: &Daemon, shared: &Shared) {
 
 /// The work of showing a finished replay.
 pub fn show(daemon: &Arc<Daemon>, view: View) -> Result<()> {
-    daemon.set_only_shard(Ok(Arc::new(Shared::new(view, None, Pulse::default()))));
+    daemon.set_only_shard(Ok(Arc::new(Shared::new(Arc::new(view), Access::Replay, Pulse::default()))));
     while !daemon.stop.wait(Duration::from_secs(60)) {}
     Ok(())
 }

@@ -11,11 +11,12 @@ use super::committer::{self, Committer};
 use super::metrics::ShardMetrics;
 use super::notify;
 use super::registry::Daemon;
-use super::shared::Shared;
+use super::shared::{Access, Shared};
 use super::stop::Stop;
 use crate::detect::Proposal;
 use crate::engine::Engine;
 use crate::model::event::Shard;
+use crate::model::memory::release_unused;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 use crate::state::State;
@@ -24,9 +25,12 @@ use crate::view::{EventLog, KeptEvents, View};
 
 /// A backlog is committed in steps of this many messages, so that clusters are seen to grow.
 const MESSAGES_PER_COMMIT: u32 = 8 * Batch::MESSAGES;
+/// While batches are waiting, commits are so many times rarer. Each rewrites much the same pages.
+const INTERVALS_IN_A_BACKLOG: u32 = 8;
 /// An idle shard commits this often. That saves its clock, and shows that it still can.
 const HEARTBEAT: Duration = Duration::from_secs(10);
 const IDLE_TICK: Duration = Duration::from_millis(100);
+const RECKON_EVERY: Duration = Duration::from_secs(2);
 const QUEUED_BATCHES: usize = 16;
 const CASES_TO_CHECK_NAMES: usize = 100;
 
@@ -42,6 +46,8 @@ pub struct Pipeline {
     pub applier: Applier,
     batches: Receiver<Batch>,
     has_checked_names: bool,
+    /// When the engine last reckoned its memory.
+    reckoned: Option<Instant>,
     pass: Pass,
     /// Idle time not yet handed to the engine.
     idle: Duration,
@@ -73,8 +79,10 @@ impl Pipeline {
         );
         metrics.restore_seconds.set(seconds);
         let (intake, batches) = bounded(QUEUED_BATCHES);
-        let (shared, pass) =
-            (Arc::new(Shared::new(view, Some(intake), pulse)), Pass::Resting { since: Instant::now() });
+        let (shared, pass) = (
+            Arc::new(Shared::new(Arc::new(view), Access::Owner(intake), pulse)),
+            Pass::Resting { since: Instant::now() },
+        );
         Pipeline {
             shared,
             settings,
@@ -82,6 +90,7 @@ impl Pipeline {
             applier: Applier::new(engine),
             batches,
             has_checked_names: false,
+            reckoned: None,
             pass,
             idle: Duration::ZERO,
         }
@@ -99,7 +108,9 @@ impl Pipeline {
         while !stop.is_set() && finished.is_empty() {
             let between = if self.applier.has_work() { interval } else { HEARTBEAT };
             let until_due = last_commit.map_or(Duration::ZERO, |last| between.saturating_sub(last.elapsed()));
-            if until_due.is_zero() || self.applier.messages() >= MESSAGES_PER_COMMIT {
+            let is_overdue = last_commit.is_none_or(|last| last.elapsed() >= interval * INTERVALS_IN_A_BACKLOG);
+            let is_due = until_due.is_zero() && (self.batches.is_empty() || is_overdue);
+            if is_due || self.applier.messages() >= MESSAGES_PER_COMMIT {
                 last_commit = Some(Instant::now());
                 self.commit(&commits);
             }
@@ -125,13 +136,15 @@ impl Pipeline {
         let (wall, elapsed) = (Time::now(), Span(self.idle.as_millis() as i64));
         self.idle -= elapsed.duration();
         self.applier.engine.idle(elapsed, wall);
-        batch.into_iter().for_each(|batch| self.applier.apply(batch, wall));
+        if let Ok(batch) = batch {
+            self.applier.apply(batch, wall);
+        }
     }
 
     /// Once, when there are cases enough for an attribute's absence to mean something.
     fn check_attribute_names(&mut self) {
         let graph = self.applier.engine.graph();
-        if graph.nodes.slab.len() >= CASES_TO_CHECK_NAMES
+        if graph.nodes.rows.len() >= CASES_TO_CHECK_NAMES
             && !std::mem::replace(&mut self.has_checked_names, true)
         {
             for warning in
@@ -144,6 +157,11 @@ impl Pipeline {
 
     fn commit(&mut self, commits: &Sender<Pending>) {
         self.check_attribute_names();
+        if self.reckoned.is_none_or(|last| last.elapsed() >= RECKON_EVERY) {
+            self.reckoned = Some(Instant::now());
+            *self.shared.usage.lock() = self.applier.engine.usage();
+            release_unused();
+        }
         let mut pending = self.applier.commit();
         // If the committer is gone, its own error says why.
         while let Err(SendTimeoutError::Timeout(unsent)) = commits.send_timeout(pending, IDLE_TICK) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::RwLock;
 
@@ -28,6 +29,8 @@ pub struct Daemon {
     pub stop: Stop,
     pub(super) metrics: Metrics,
     pub(super) shards: RwLock<Standings>,
+    /// With `http.answer_as_standby`, what it shows of the shards that are not running here.
+    pub(super) copies: RwLock<BTreeMap<u32, Arc<Shared>>>,
     pub(super) condition: RwLock<Condition>,
 }
 
@@ -40,6 +43,7 @@ impl Daemon {
             stop: Stop::default(),
             metrics,
             shards: RwLock::default(),
+            copies: RwLock::default(),
             condition,
         }
     }
@@ -50,8 +54,30 @@ impl Daemon {
         self.condition.write().obstacle = None;
     }
 
-    /// A running shard, or why it cannot be asked here.
+    /// A shard to answer from, or why it cannot be asked here.
     pub fn shard(&self, index: u32) -> Result<Arc<Shared>, String> {
+        self.own_shard(index).or_else(|reason| self.copies.read().get(&index).cloned().ok_or(reason))
+    }
+
+    /// All that can be asked here.
+    pub(super) fn shown(&self) -> Vec<(u32, Arc<Shared>)> {
+        (0..self.settings.kafka.shards).filter_map(|index| Some((index, self.shard(index).ok()?))).collect()
+    }
+
+    /// That of the oldest shard that it shows. `None` for a replay, which does not age.
+    pub(super) fn age(&self) -> Option<Duration> {
+        self.shown().iter().filter(|(_, shard)| !shard.is_replay()).map(|(_, shard)| shard.age()).max()
+    }
+
+    /// Whether users can be sent here, or why not.
+    pub(super) fn readiness_for_users(&self) -> Result<(), String> {
+        if self.stop.is_set() {
+            return Err("stopping".into());
+        }
+        (0..self.settings.kafka.shards).try_for_each(|index| self.shard(index).map(drop))
+    }
+
+    pub(super) fn own_shard(&self, index: u32) -> Result<Arc<Shared>, String> {
         let standing = self
             .shards
             .read()
@@ -76,7 +102,7 @@ impl Daemon {
         }
         self.condition.read().obstacle.clone().map_or(Ok(()), Err)?;
         let indices: Vec<u32> = self.shards.read().keys().copied().collect();
-        indices.into_iter().try_for_each(|index| match self.shard(index)?.stall() {
+        indices.into_iter().try_for_each(|index| match self.own_shard(index)?.stall() {
             Some(wait) => {
                 Err(format!("shard {index} is not ready: a commit is stalled while {}", wait.doing))
             }

@@ -1,6 +1,7 @@
-//! What other threads see of a running shard.
+//! What other threads see of a shard.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,8 @@ use crossbeam_channel::Sender;
 use parking_lot::Mutex;
 
 use crate::model::event::{AlertId, Event, EventType};
-use crate::store::{Batch, Order, Outcome, Pulse, Wait};
+use crate::model::memory::Usage;
+use crate::store::{Asker, Batch, Order, Outcome, Pulse, Wait};
 use crate::view::View;
 
 /// A call that takes longer than this is said to be stalled.
@@ -16,32 +18,91 @@ pub const STALLED_AFTER: Duration = Duration::from_secs(10);
 
 pub type Intake = Sender<Batch>;
 
+/// How a shard can be changed from this process.
+pub enum Access {
+    Owner(Intake),
+    /// Through its owner. With `None`, it is only the last that this process saw of the shard.
+    #[cfg(feature = "kafka")]
+    Standby(Option<Arc<crate::store::kafka::Relay>>),
+    /// Not at all.
+    Replay,
+}
+
 pub struct Shared {
-    pub view: View,
-    /// `None` for a finished replay.
-    pub intake: Option<Intake>,
+    pub view: Arc<View>,
+    pub access: Access,
     /// That of the thread that commits.
     pub(super) pulse: Pulse,
+    /// What the engine holds, as it last reckoned.
+    pub(super) usage: Mutex<Usage>,
     is_caught_up: AtomicBool,
+    /// When the view last took a commit, or was made.
+    shown_since: Mutex<Instant>,
     has_committed: AtomicBool,
     /// The alerts that ended in the last `metrics.linger`.
     ended: Mutex<VecDeque<(Instant, AlertId)>>,
 }
 
 impl Shared {
-    pub fn new(view: View, intake: Option<Intake>, pulse: Pulse) -> Shared {
-        let (is_caught_up, has_committed, ended) = Default::default();
-        Shared { view, intake, pulse, is_caught_up, has_committed, ended }
+    pub fn new(view: Arc<View>, access: Access, pulse: Pulse) -> Shared {
+        Shared {
+            view,
+            access,
+            pulse,
+            usage: Mutex::default(),
+            is_caught_up: AtomicBool::new(false),
+            shown_since: Mutex::new(Instant::now()),
+            has_committed: AtomicBool::new(false),
+            ended: Mutex::default(),
+        }
+    }
+
+    /// The same view, without the means to change it.
+    #[cfg(feature = "kafka")]
+    pub fn last_seen(&self) -> Shared {
+        let shown_since = Mutex::new(*self.shown_since.lock());
+        Shared { shown_since, ..Shared::new(self.view.clone(), Access::Standby(None), Pulse::default()) }
+    }
+
+    pub fn intake(&self) -> Option<&Intake> {
+        if let Access::Owner(intake) = &self.access { Some(intake) } else { None }
+    }
+
+    pub fn is_replay(&self) -> bool {
+        matches!(self.access, Access::Replay)
+    }
+
+    /// Whether orders go on to another process.
+    pub fn is_relayed(&self) -> bool {
+        match self.access {
+            #[cfg(feature = "kafka")]
+            Access::Standby(ref relay) => relay.is_some(),
+            Access::Owner(_) | Access::Replay => false,
+        }
+    }
+
+    /// How long ago the last commit came. An owner commits every ten seconds even when it is idle.
+    pub fn age(&self) -> Duration {
+        self.shown_since.lock().elapsed()
     }
 
     /// Waits until the order's outcome is durable. `None` if the shard stalled or stopped first, or is a replay.
     pub fn submit(&self, order: Order, patience: Duration) -> Option<Outcome> {
-        let (reply, outcome) = crossbeam_channel::bounded(1);
-        self.intake
-            .as_ref()?
-            .send_timeout(Batch { order: Some((order, reply)), ..Batch::default() }, patience)
-            .ok()?;
-        outcome.recv_timeout(patience).ok()
+        match &self.access {
+            Access::Owner(intake) => {
+                let (reply, outcome) = crossbeam_channel::bounded(1);
+                intake
+                    .send_timeout(
+                        Batch { order: Some((order, Asker::Here(reply))), ..Batch::default() },
+                        patience,
+                    )
+                    .ok()?;
+                outcome.recv_timeout(patience).ok()
+            }
+            #[cfg(feature = "kafka")]
+            Access::Standby(relay) => relay.as_ref()?.submit(order, patience.min(STALLED_AFTER)),
+            Access::Replay => None,
+        }
     }
 
     pub fn set_caught_up(&self, is_caught_up: bool) {
@@ -63,6 +124,7 @@ impl Shared {
 
     pub(super) fn committed(&self, events: &[Event], linger: Duration) {
         self.has_committed.store(true, Ordering::Relaxed);
+        *self.shown_since.lock() = Instant::now();
         let mut ended = self.ended.lock();
         while ended.pop_front_if(|(when, _)| when.elapsed() > linger).is_some() {}
         let resolved = events.iter().filter(|event| event.kind == EventType::Resolved);

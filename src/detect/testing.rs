@@ -106,7 +106,7 @@ impl Example {
 }
 
 fn spell(engine: &Engine) -> String {
-    let mut clusters: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    let mut clusters: BTreeMap<_, Vec<crate::model::Name>> = BTreeMap::new();
     engine.memberships().for_each(|(case, cluster)| clusters.entry(cluster).or_default().push(case));
     clusters.values_mut().for_each(|cases| cases.sort_unstable());
     let mut words: Vec<String> = clusters.values().map(|cases| cases.concat()).collect();

@@ -16,7 +16,7 @@ impl Workspace<'_> {
     pub(super) fn prefetch_around(&self, nodes: &[NodeId]) {
         let nodes = &nodes[..nodes.len().min(256)];
         for &node in nodes {
-            self.graph.nodes.slab.prefetch(node.0);
+            self.graph.prefetch_edges(node);
             self.partition.prefetch_node(node);
         }
         nodes.iter().for_each(|&node| prefetch(self.graph.edges(node)));

@@ -62,7 +62,7 @@ impl Engine {
         if self.journal.setting_merges.len() >= limits::SETTING_MERGES {
             return Err(ReviewRefusal::TooManyMerges);
         }
-        let [setting, into] = nodes.map(|node| self.network.graph.nodes[node].name.clone());
+        let [setting, into] = nodes.map(|node| self.network.graph.nodes[node].id.to_name());
         let (record, now) =
             (Record::MergeSettings { setting: setting.clone(), into: into.clone() }, self.clock.stamp());
         self.editor().apply(&record, now).expect("two known settings need no room");

@@ -4,7 +4,7 @@
 //! far ahead. The busier the feed, the more witnesses it takes.
 
 use crate::model::time::{Span, Time};
-use crate::state::{ClockRow, Footing};
+use crate::state::{ClockRow, Grounds};
 
 /// A time at most this far ahead moves the clock at once, if the last such step was borne out.
 const FREE_STEP: Span = Span::days(2);
@@ -26,7 +26,7 @@ pub struct Clock {
     /// The witnesses so far.
     ahead: Vec<Time>,
     waited: Time,
-    footing: Footing,
+    grounds: Grounds,
     retention: Option<Span>,
     jumps: Vec<Jump>,
 }
@@ -45,7 +45,7 @@ impl Clock {
             confirmed: row.confirmed,
             ahead: row.ahead.iter().copied().map(Time).collect(),
             waited: Time(row.waited),
-            footing: row.footing,
+            grounds: row.grounds,
             retention,
             jumps: Vec::new(),
         }
@@ -57,7 +57,7 @@ impl Clock {
             confirmed: self.confirmed,
             ahead: self.ahead.iter().map(|time| time.0).collect(),
             waited: self.waited.0,
-            footing: self.footing,
+            grounds: self.grounds,
         }
     }
 
@@ -117,7 +117,7 @@ impl Clock {
         self.now = (self.now + elapsed).min(wall.max(self.now));
         self.waited = self.waited + elapsed;
         if self.different_times() >= DIFFERENT_TIMES
-            && self.waited >= Time(self.footing.ahead_since) + UNCONTRADICTED_FOR
+            && self.waited >= Time(self.grounds.ahead_since) + UNCONTRADICTED_FOR
         {
             self.believe_witnesses(wall);
         }
@@ -128,7 +128,7 @@ impl Clock {
         self.jumps.push(Jump { from: self.now, to: time });
         (self.now, self.confirmed) = (time, true);
         self.ahead.clear();
-        (self.footing.probation, self.footing.too_old) = (0, 0);
+        (self.grounds.records_to_confirm, self.grounds.too_old) = (0, 0);
     }
 
     pub fn take_jumps(&mut self) -> Vec<Jump> {
@@ -142,7 +142,7 @@ impl Clock {
 
     /// About a day's records.
     fn witnesses_needed(&self) -> usize {
-        ((self.footing.recent_records / 5.0) as usize).clamp(DIFFERENT_TIMES, MOST_WITNESSES)
+        ((self.grounds.recent_records / 5.0) as usize).clamp(DIFFERENT_TIMES, MOST_WITNESSES)
     }
 
     fn different_times(&self) -> usize {
@@ -155,47 +155,49 @@ impl Clock {
         if !self.ahead.is_empty() {
             let outvoted = if self.witnesses_needed() == DIFFERENT_TIMES { self.ahead.len() } else { 1 };
             self.ahead.drain(..outvoted);
-            self.footing.ahead_since = self.waited.0;
+            self.grounds.ahead_since = self.waited.0;
         }
         if own >= self.now - Span::DAY {
-            self.footing.recent_records += 1.0;
-            self.footing.overdraft = (self.footing.overdraft - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+            self.grounds.recent_records += 1.0;
+            self.grounds.unsupported_ms =
+                (self.grounds.unsupported_ms - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
         }
-        if self.footing.probation > 0 {
-            self.serve_probation(own);
+        if self.grounds.records_to_confirm > 0 {
+            self.serve_records_to_confirm(own);
         }
     }
 
     /// If a few records started the clock, and all that follows is too old, those few were wrong.
-    fn serve_probation(&mut self, own: Time) {
-        let footing = &mut self.footing;
+    fn serve_records_to_confirm(&mut self, own: Time) {
+        let grounds = &mut self.grounds;
         if self.retention.is_none_or(|retention| own >= self.now - retention) {
-            (footing.probation, footing.too_old) = (footing.probation - 1, 0);
+            (grounds.records_to_confirm, grounds.too_old) = (grounds.records_to_confirm - 1, 0);
             return;
         }
-        footing.too_old += 1;
-        if footing.too_old as usize > MOST_WITNESSES {
+        grounds.too_old += 1;
+        if grounds.too_old as usize > MOST_WITNESSES {
             self.set(own);
         }
     }
 
     fn follow(&mut self, own: Time, wall: Time) {
         let (time, needed) = (own.min(wall), self.witnesses_needed());
-        let overdraft = Span(if needed == MOST_WITNESSES { self.footing.overdraft } else { 0 });
-        if self.confirmed && time <= self.now + FREE_STEP - overdraft {
-            self.footing.overdraft = overdraft.0 + (time.0 - self.now.0).max(0);
+        let unsupported_ms = Span(if needed == MOST_WITNESSES { self.grounds.unsupported_ms } else { 0 });
+        if self.confirmed && time <= self.now + FREE_STEP - unsupported_ms {
+            self.grounds.unsupported_ms = unsupported_ms.0 + (time.0 - self.now.0).max(0);
             self.advance(time);
             return self.note_ordinary(time);
         }
         if self.confirmed && time <= self.now + Span::DAY {
             // The next day has come, and its own records will soon pay for the step.
-            self.footing.overdraft = (self.footing.overdraft - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+            self.grounds.unsupported_ms =
+                (self.grounds.unsupported_ms - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
         }
         if self.ahead.iter().filter(|&&witness| witness == own).count() >= needed.div_ceil(DIFFERENT_TIMES) {
             return;
         }
         if self.ahead.is_empty() {
-            self.footing.ahead_since = self.waited.0;
+            self.grounds.ahead_since = self.waited.0;
         }
         self.ahead.push(own);
         if !self.confirmed {
@@ -211,7 +213,7 @@ impl Clock {
         let hours = |time: Time| time.0.div_euclid(Span::HOUR.0);
         if self.now.known().is_some_and(|now| hours(time) > hours(now)) {
             let elapsed = (hours(time) - hours(self.now)) * Span::HOUR.0;
-            self.footing.recent_records *= libm::exp2f(-elapsed.min(HALF_LIFE.0) as f32 / HALF_LIFE.0 as f32);
+            self.grounds.recent_records *= libm::exp2f(-elapsed.min(HALF_LIFE.0) as f32 / HALF_LIFE.0 as f32);
         }
         self.now = self.now.max(time);
     }
@@ -223,17 +225,17 @@ impl Clock {
         let is_jump = self.confirmed && times[0] > self.now + PLAUSIBLE_STEP;
         self.jumps.extend(is_jump.then_some(Jump { from: self.now, to: times[0] }));
         if is_jump || !self.confirmed {
-            (self.footing.probation, self.footing.too_old) = (MOST_WITNESSES as u32, 0);
+            (self.grounds.records_to_confirm, self.grounds.too_old) = (MOST_WITNESSES as u32, 0);
         }
         self.advance(times[0]);
-        (self.confirmed, self.footing.overdraft) = (true, 0);
+        (self.confirmed, self.grounds.unsupported_ms) = (true, 0);
         for time in times {
             if !self.is_far_ahead(time) {
                 self.advance(time);
             }
         }
         self.ahead.retain(|&time| time.min(wall) > self.now);
-        self.footing.ahead_since = self.waited.0;
+        self.grounds.ahead_since = self.waited.0;
     }
 }
 

@@ -6,6 +6,7 @@ use crate::detect::{Label, Partition};
 use crate::graph::{Calendar, ChangedPages, NodeId, Slab};
 use crate::measure::Tally;
 use crate::model::event::ClusterId;
+use crate::model::memory::Bytes;
 use crate::model::time::{Span, Time};
 
 /// Where a cluster is kept. Unlike its id, a slot is reused.
@@ -79,15 +80,21 @@ pub struct Clusters {
 
 impl Clusters {
     pub fn new(close_after: Option<Span>) -> Clusters {
-        let (slab, memberships, changed_memberships, owners, changed) = Default::default();
         Clusters {
-            slab,
-            memberships,
-            changed_memberships,
-            owners,
+            slab: Slab::default(),
+            memberships: Slots::default(),
+            changed_memberships: ChangedPages::default(),
+            owners: Slots::default(),
             by_activity: Calendar::new(close_after),
-            changed,
+            changed: Vec::new(),
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.slab.bytes(|cluster| cluster.tally.bytes())
+            + self.memberships.0.bytes()
+            + self.owners.0.bytes()
+            + self.by_activity.bytes()
     }
 
     pub fn of(&self, node: NodeId) -> Option<&Cluster> {

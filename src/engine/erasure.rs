@@ -5,28 +5,31 @@
 
 use std::collections::BTreeSet;
 
-use crate::graph::NodeId;
-use crate::model::Map;
+use crate::graph::{NodeId, Nodes};
 use crate::model::time::Time;
 
+/// The people who have an `erase_at`, in its order.
 #[derive(Default)]
 pub struct Erasures {
-    deadlines: Map<NodeId, Time>,
     queue: BTreeSet<(Time, NodeId)>,
 }
 
 impl Erasures {
-    pub fn deadline(&self, person: NodeId) -> Option<Time> {
-        self.deadlines.get(&person).copied()
+    pub fn of(nodes: &Nodes) -> Erasures {
+        Erasures { queue: nodes.iter().filter_map(|(id, node)| Some((node.erase_at.known()?, id))).collect() }
     }
 
     /// An earlier request stands.
-    pub fn schedule(&mut self, person: NodeId, deadline: Time) {
-        self.queue.insert((*self.deadlines.entry(person).or_insert(deadline), person));
+    pub fn schedule(&mut self, nodes: &mut Nodes, person: NodeId, deadline: Time) {
+        if nodes[person].erase_at == Time::UNKNOWN {
+            nodes.edit(person).erase_at = deadline;
+            self.queue.insert((deadline, person));
+        }
     }
 
-    pub fn cancel(&mut self, person: NodeId) {
-        if let Some(deadline) = self.deadlines.remove(&person) {
+    pub fn cancel(&mut self, nodes: &mut Nodes, person: NodeId) {
+        if let Some(deadline) = nodes[person].erase_at.known() {
+            nodes.edit(person).erase_at = Time::UNKNOWN;
             self.queue.remove(&(deadline, person));
         }
     }

@@ -1,11 +1,11 @@
 //! Numbers the events of a commit, issues ids, and keeps the history of merges, splits and alerts.
 
 use super::clusters::Cluster;
-use crate::graph::{Calendar, Slab};
+use crate::graph::{Calendar, Rows};
 use crate::model::event::{ClusterId, Event, EventType, Shard};
 use crate::model::limits;
 use crate::model::time::{Span, Time};
-use crate::state::{Happening, HistoryRow, Identity, SettingMergeRow};
+use crate::state::{Happening, HistoryRow, Identity, SettingMergeRow, State};
 
 pub struct Journal {
     pub shard: Shard,
@@ -19,8 +19,8 @@ pub struct Journal {
     /// When one was last taken, by the real clock.
     pub last_record: Option<Time>,
     pub identity: Option<Identity>,
-    pub history: Slab<HistoryRow>,
-    pub setting_merges: Slab<SettingMergeRow>,
+    pub history: Rows<HistoryRow>,
+    pub setting_merges: Rows<SettingMergeRow>,
     history_by_time: Calendar,
     keeps_history: bool,
     events: Vec<Event>,
@@ -37,8 +37,8 @@ impl Journal {
             rejected: 0,
             last_record: None,
             identity: None,
-            history: Slab::default(),
-            setting_merges: Slab::default(),
+            history: Rows::default(),
+            setting_merges: Rows::default(),
             history_by_time: Calendar::new(retention),
             keeps_history,
             events: Vec::new(),
@@ -54,7 +54,6 @@ impl Journal {
     pub fn emit(&mut self, kind: EventType, cluster: &Cluster) -> &mut Event {
         self.seq += 1;
         let (seq, time, shard) = (self.seq, self.time, self.shard.index);
-        let (removed, added, from, into) = Default::default();
         self.events.push_mut(Event {
             seq,
             time,
@@ -63,10 +62,10 @@ impl Journal {
             size: cluster.size,
             cases: cluster.cases,
             shard,
-            removed,
-            added,
-            from,
-            into,
+            removed: Vec::new(),
+            added: Vec::new(),
+            from: Vec::new(),
+            into: Vec::new(),
             alert: None,
         })
     }
@@ -84,9 +83,15 @@ impl Journal {
         }
     }
 
-    pub fn restore(&mut self, slot: u32, row: &HistoryRow) {
-        self.history.restore(slot, row.clone());
-        self.history_by_time.file(slot, Time(row.time));
+    pub fn restore(&mut self, state: &State) {
+        (self.history, self.setting_merges) = (Rows::of(&state.history), Rows::of(&state.setting_merges));
+        for (slot, row) in state.history.rows() {
+            self.history_by_time.file(slot, Time(row.time));
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.history.bytes(|_| 0) + self.history_by_time.bytes()
     }
 
     pub fn expire(&mut self, cutoff: Time) {

@@ -60,7 +60,7 @@ fn moves_of(moves: &[Move], slot: Slot) -> &[Move] {
 }
 
 fn names(graph: &Graph, people: &[Move]) -> Vec<Name> {
-    people.iter().map(|person| graph.nodes[person.1].name.clone()).collect()
+    people.iter().map(|person| graph.nodes[person.1].id.to_name()).collect()
 }
 
 fn cases_among(graph: &Graph, people: &[Move]) -> u32 {
@@ -180,15 +180,17 @@ pub fn wake(
     now: Time,
 ) {
     let cutoff = clusters.by_activity.cutoff(now);
-    let stirred = partition
+    let changed = partition
         .changed()
         .iter()
         .map(|&label| (clusters.owners.get(label.index()), partition.group(label).active));
-    let joined = regrouping.transfers.iter().map(|moved| (moved.to, graph.nodes[moved.person].active));
+    let joined = regrouping.transfers.iter().map(|moved| (moved.to, graph.active(moved.person)));
     let activity: Vec<(Slot, Time)> =
-        stirred.chain(joined).filter_map(|(slot, time)| Some((slot?, time))).collect();
+        changed.chain(joined).filter_map(|(slot, time)| Some((slot?, time))).collect();
     for (at, &(slot, time)) in activity.iter().enumerate() {
-        activity.get(at + 16).into_iter().for_each(|later| clusters.slab.prefetch(later.0));
+        if let Some(later) = activity.get(at + 16) {
+            clusters.slab.prefetch(later.0);
+        }
         let cluster = &mut clusters.slab[slot];
         let was_unfiled = cluster.active == Time::UNKNOWN;
         let is_later = time > cluster.active;
@@ -213,15 +215,13 @@ pub fn take_back_activity(
 ) {
     let mut slots = BTreeSet::new();
     for node in BTreeSet::from_iter(ends) {
-        let meetings = graph.edges(node).iter().flat_map(|edge| graph.meetings.all(edge.meetings));
-        graph.nodes[node].active =
-            meetings.map(|id| graph.meetings.get(id).time).fold(Time::UNKNOWN, Time::max);
+        graph.reset_active(node);
         slots.extend(clusters.memberships.get(node.index()));
     }
     for slot in slots {
         let cluster = clusters.edit_stored(slot);
         let members = partition.group(cluster.label).members.iter();
-        cluster.active = members.map(|&member| graph.nodes[member].active).fold(Time::UNKNOWN, Time::max);
+        cluster.active = members.map(|&member| graph.active(member)).fold(Time::UNKNOWN, Time::max);
         clusters.file(slot);
     }
 }

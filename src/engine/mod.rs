@@ -24,7 +24,6 @@ mod weighing;
 mod window;
 
 use std::cmp::Reverse;
-use std::sync::Arc;
 
 pub use clock::{Clock, Jump};
 use clusters::{Clusters, Membership};
@@ -39,11 +38,12 @@ use window::Window;
 use crate::alerts::{Alerts, Telling};
 use crate::detect::{Branch, Job, Proposal};
 use crate::graph::{Graph, prefetch};
-use crate::measure::{Census, ClusterCounts, Summary};
+use crate::measure::{Census, ClusterCounts, Summary, Tally};
 use crate::model::Name;
 use crate::model::event::{ClusterId, Event, Shard};
 use crate::model::forgotten::Forgotten;
-use crate::model::record::Record;
+use crate::model::memory::Usage;
+use crate::model::record::{MeetingDetails, Record};
 use crate::model::reject::Reject;
 use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
@@ -122,9 +122,20 @@ impl Engine {
     /// Asks for the memory that these records will need, so that the waits for it overlap.
     pub fn prefetch<'a>(&self, records: impl Iterator<Item = &'a Record>) {
         let Network { graph, partition, .. } = &self.network;
+        let prefetch_id = |meeting: &MeetingDetails| {
+            if let Some(id) = &meeting.id {
+                graph.meetings.prefetch_named(id);
+            }
+        };
         let names = records.flat_map(|record| match record {
-            Record::Link { source, target, .. } => [Some(source), Some(target)],
-            Record::Exposure { person, .. } => [Some(person), None],
+            Record::Link { source, target, meeting, .. } => {
+                prefetch_id(meeting);
+                [Some(source), Some(target)]
+            }
+            Record::Exposure { person, meeting, .. } => {
+                prefetch_id(meeting);
+                [Some(person), None]
+            }
             Record::Person(person) => {
                 prefetch(person.attributes.as_slice());
                 [Some(&person.id), None]
@@ -132,10 +143,15 @@ impl Engine {
             _ => [None; 2],
         });
         let nodes = graph.nodes.prefetch(names.flatten());
-        nodes.iter().for_each(|&node| partition.prefetch_node(node));
         for &node in &nodes {
-            graph.edges(node).last().into_iter().for_each(prefetch);
-            partition.label(node).into_iter().for_each(|label| partition.prefetch_group(label));
+            graph.prefetch_edges(node);
+            partition.prefetch_node(node);
+        }
+        for &node in &nodes {
+            if let Some((edge, label)) = graph.edges(node).last().zip(partition.label(node)) {
+                prefetch(edge);
+                partition.prefetch_group(label);
+            }
         }
     }
 
@@ -244,9 +260,9 @@ impl Engine {
     }
 
     /// Each clustered person with their cluster.
-    pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
+    pub fn memberships(&self) -> impl Iterator<Item = (Name, ClusterId)> {
         let people = self.network.graph.nodes.iter().filter(|(_, node)| node.is_person());
-        people.filter_map(|(id, node)| Some((&node.name, self.clusters.of(id)?.id)))
+        people.filter_map(|(id, node)| Some((node.id.to_name(), self.clusters.of(id)?.id)))
     }
 
     /// For `gravity`: each node, the one that it keeps its link to, and that link's gravity.
@@ -268,10 +284,14 @@ impl Engine {
     }
 
     /// The clusters with the most cases.
-    pub fn largest(&self, count: usize) -> Vec<Arc<ClusterSummary>> {
+    pub fn largest(&self, count: usize) -> Vec<(ClusterSummary, &Tally)> {
         let mut slots: Vec<u32> = self.clusters.slab.iter().map(|(slot, _)| slot).collect();
         slots.sort_by_key(|&slot| (Reverse(self.clusters.slab[slot].cases), self.clusters.slab[slot].id));
-        slots.into_iter().take(count).map(|slot| self.summarise(slot)).collect()
+        slots
+            .into_iter()
+            .take(count)
+            .map(|slot| (self.summarise(slot), &self.clusters.slab[slot].tally))
+            .collect()
     }
 
     pub fn clusters_and_cases(&self) -> (usize, u64) {
@@ -284,6 +304,15 @@ impl Engine {
     /// Meetings that have fallen out of the window since the engine started.
     pub fn expired(&self) -> u64 {
         self.window.expired
+    }
+
+    pub fn usage(&self) -> Usage {
+        let Engine { network, window, clusters, alerts, journal, .. } = self;
+        let own = vec![
+            ("clusters", network.partition.bytes() + clusters.bytes() + journal.bytes()),
+            ("window", window.meetings.bytes() + window.people.bytes() + window.traces.bytes()),
+        ];
+        [network.graph.usage(), alerts.usage(), own].concat()
     }
 
     pub fn graph(&self) -> &Graph {
@@ -305,7 +334,7 @@ impl Engine {
         Census {
             links: self.network.graph.links,
             exposures: self.network.graph.exposures,
-            meetings: self.network.graph.meetings.slab.len() as u64,
+            meetings: self.network.graph.meetings.rows.len() as u64,
             rejected: self.journal.rejected,
             attributes: self
                 .network
@@ -342,11 +371,11 @@ impl Engine {
             journal,
         );
 
-        let died = clusters.remove_dead(&regrouping);
+        clusters.remove_dead(&regrouping);
         let forgotten = window.end_commit(network, clock);
         window.gone.drain(..).for_each(|(person, heir)| alerts.replace_person(person, heir));
         alerts.forget(&forgotten);
-        let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(died));
+        let changes = (self.mode == Mode::EventsAndState).then(|| self.take_changes(&regrouping.died));
         self.clusters.end_commit();
         self.network.partition.end_commit();
         Commit { events: self.journal.take_events(), changes, forgotten, jumps: self.clock.take_jumps() }

@@ -118,14 +118,14 @@ impl Network {
         self.graph.set_values(person, values);
         self.note_described(person);
         self.reweigh_links_of(person, |_| true);
-        self.partition.stir(person, Time::UNKNOWN);
+        self.partition.note_change(person, Time::UNKNOWN);
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
         true
     }
 
     /// A new case keeps its cluster open from `date` on, as a meeting would.
     pub fn set_is_case(&mut self, person: NodeId, is_case: bool, date: Time) {
-        let node = &mut self.graph.nodes[person];
+        let node = &self.graph.nodes[person];
         if is_case == node.is_case {
             return;
         }
@@ -135,13 +135,13 @@ impl Network {
         self.graph.set_is_case(person, is_case);
         self.changes.withdrawn.extend((!is_case).then_some(person));
         self.note_described(person);
-        self.partition.stir(person, if is_case { date } else { Time::UNKNOWN });
+        self.partition.note_change(person, if is_case { date } else { Time::UNKNOWN });
         self.edits_since_pass += u64::from(self.partition.label(person).is_some());
     }
 
     pub fn set_details(&mut self, person: NodeId, details: Details) {
         let before = self.graph.nodes[person].details();
-        if details == *before {
+        if details == before {
             return;
         }
         let moved_house = details.household != before.household;
@@ -251,7 +251,11 @@ impl Network {
     fn reweigh_links_of(&mut self, node: NodeId, is_wanted: impl Fn(NodeId) -> bool) {
         for at in 0..self.graph.edges(node).len() {
             let edge = self.graph.edges(node)[at];
-            if let Some(change) = is_wanted(edge.to).then(|| self.graph.reweigh(node, edge)).flatten() {
+            if let Some(change) = is_wanted(edge.to)
+                .then(|| self.graph.reweigh(node, edge))
+                .flatten()
+                .filter(|change| change.weight != 0.0)
+            {
                 self.note(&change, Time::UNKNOWN);
             }
         }

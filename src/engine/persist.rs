@@ -1,46 +1,43 @@
 //! Between the engine and the stored rows. Whatever can be derived is rebuilt, not stored.
 
-use std::sync::Arc;
-
 use super::clock::Clock;
 use super::clusters::{Cluster, Slot};
+use super::erasure::Erasures;
 use super::network::Network;
 use super::{Engine, Mode};
 use crate::detect::Label;
-use crate::graph::{
-    AttributeId, Circumstances, ContextId, Details, Kind, Meeting, MeetingId, Node, NodeId, ValueId, Values,
-    prefetch,
-};
+use crate::graph::{AttributeId, MeetingId, NodeId};
 use crate::measure::{Census, LinkCounts};
 use crate::model::Map;
 use crate::model::event::{ClusterId, Shard};
-use crate::model::record::Location;
-use crate::model::time::{Day, Time};
+use crate::model::time::Time;
 use crate::settings::Settings;
-use crate::state::{ClusterRow, DetailsRow, MeetingRow, Meta, NodeKind, NodeRow, State, Table, ValueRow};
+use crate::state::{ClusterRow, Meta, State, Table, ValueRow};
+
+/// How far ahead a restore asks for memory.
+const MEETINGS_AHEAD: u32 = 12;
 
 /// What a commit changed, for the store and for readers.
 pub struct Changes {
     pub state: State,
-    pub clusters: Vec<Arc<ClusterSummary>>,
-    pub died: Vec<ClusterId>,
+    /// In order, each with its slot. `None` for one that died.
+    pub clusters: Vec<(u32, Option<ClusterSummary>)>,
     pub census: Census,
     /// Event time.
     pub time: Time,
 }
 
 impl Changes {
-    /// Folds in those of a later commit. Apply `clusters` in order, and then `died`.
+    /// Folds in those of a later commit.
     pub fn absorb(&mut self, later: Changes) {
-        self.state.absorb(later.state);
+        self.state.apply(&later.state);
         self.clusters.extend(later.clusters);
-        self.died.extend(later.died);
         (self.census, self.time) = (later.census, later.time);
     }
 }
 
 /// What readers know of a cluster without looking at its members.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ClusterSummary {
     pub id: ClusterId,
     /// Its row in [`State::clusters`].
@@ -48,8 +45,6 @@ pub struct ClusterSummary {
     pub size: u32,
     pub cases: u32,
     pub links: LinkCounts,
-    /// Sorted.
-    pub tally: Vec<(ValueId, u32)>,
     pub born: Time,
     pub active: Time,
     pub closed: bool,
@@ -57,18 +52,16 @@ pub struct ClusterSummary {
 
 impl Engine {
     /// The engine that `state` was stored from, and all of it as one change for readers.
-    pub fn restore(settings: &Settings, shard: Shard, state: State) -> (Engine, Changes) {
+    pub fn restore(settings: &Settings, shard: Shard, mut state: State) -> (Engine, Changes) {
         let mut engine = Engine::new(settings, shard, Mode::EventsAndState);
+        state.classify(engine.definition);
         engine.restore_meta(&state.meta);
         engine.restore_nodes(&state);
         engine.restore_clusters(&state);
         engine.restore_meetings(&state);
-        state.traces.rows().for_each(|(slot, &row)| engine.window.traces.restore(slot, row));
-        state.history.rows().for_each(|(slot, row)| engine.journal.restore(slot, row));
-        for (slot, row) in state.setting_merges.rows() {
-            engine.journal.setting_merges.restore(slot, row.clone());
-        }
-        for slot in engine.clusters.slab.iter().map(|(slot, _)| slot).collect::<Vec<_>>() {
+        engine.window.traces.restore(&state.traces);
+        engine.journal.restore(&state);
+        for (slot, _) in state.clusters.rows() {
             let cluster = &mut engine.clusters.slab[slot];
             cluster.active = cluster.active.max(engine.network.partition.group(cluster.label).active);
             if !cluster.closed {
@@ -77,102 +70,65 @@ impl Engine {
         }
         engine.network.finish_restore();
         engine.alerts.restore(&state, engine.clock.stamp());
-        let clusters = engine.clusters.slab.iter().map(|(slot, _)| engine.summarise(slot)).collect();
-        let changes = Changes {
-            state,
-            clusters,
-            died: Vec::new(),
-            census: engine.census(),
-            time: engine.clock.stamp(),
-        };
+        let clusters = state.clusters.rows().map(|(slot, _)| (slot, Some(engine.summarise(slot)))).collect();
+        let changes = Changes { state, clusters, census: engine.census(), time: engine.clock.stamp() };
         engine.editor().merge_namesakes();
         (engine, changes)
     }
 
-    pub(super) fn take_changes(&mut self, died: Vec<ClusterId>) -> Changes {
+    pub(super) fn take_changes(&mut self, died: &[Slot]) -> Changes {
         let meta = self.meta();
-        let Engine { network: Network { graph, .. }, clusters, journal, window, alerts, .. } = self;
-        let value_row = |graph: &crate::graph::Graph, slot| {
-            let value = graph.dictionary.values.get(slot)?;
-            let attribute = graph.dictionary.attribute(value.attribute).name.clone();
-            Some(ValueRow { attribute_number: value.attribute.0, attribute, text: value.text.clone() })
-        };
-        let meeting_row = |meetings: &crate::graph::Meetings, slot| {
-            let &Meeting { ends, time, weight, dated, circumstances, .. } = meetings.slab.get(slot)?;
-            let id = meetings.name(MeetingId(slot)).cloned().map(Box::new);
-            let (context, directed) =
-                (circumstances.context().map(|context| context.0), circumstances.is_directed());
-            Some(MeetingRow {
-                ends: ends.map(|end| end.0),
-                time: time.0,
-                dated,
-                weight,
-                id,
-                context,
-                directed,
-            })
-        };
+        let Engine { network: Network { graph, partition, .. }, clusters, journal, window, alerts, .. } =
+            self;
+        let (meetings, meeting_ids) = graph.meetings.take_changes();
         let mut state = State {
             meta,
-            values: Table::of_pages(graph.dictionary.values.changed.take(), |slot| value_row(graph, slot)),
-            nodes: Table::of_pages(graph.nodes.slab.changed.take(), |slot| {
-                Some(node_row(graph.nodes.slab.get(slot)?, window.erasures.deadline(NodeId(slot))))
+            values: Table::of_pages(graph.dictionary.values.changed.take(), |slot| {
+                let value = graph.dictionary.values.get(slot)?;
+                let attribute = graph.dictionary.attribute(value.attribute).name.clone();
+                Some(ValueRow { attribute_number: value.attribute.0, attribute, text: value.text.clone() })
             }),
+            nodes: graph.nodes.rows.take_changes(),
             members: Table::of_pages(clusters.changed_memberships.take(), |slot| {
                 clusters.memberships.get(slot as usize)
             }),
-            meetings: Table::of_pages(graph.meetings.slab.changed.take(), |slot| {
-                meeting_row(&graph.meetings, slot)
-            }),
+            meetings,
+            meeting_ids,
             clusters: Table::of_pages(clusters.slab.changed.take(), |slot| {
                 clusters.slab.get(slot).map(cluster_row)
             }),
-            traces: Table::of_pages(window.traces.rows.changed.take(), |slot| {
-                window.traces.rows.get(slot).copied()
-            }),
+            traces: window.traces.rows.take_changes(),
             contexts: Table::of_pages(graph.contexts.slab.changed.take(), |slot| {
                 Some(graph.contexts.slab.get(slot)?.text.clone())
             }),
-            history: Table::of_pages(journal.history.changed.take(), |slot| {
-                journal.history.get(slot).cloned()
-            }),
-            setting_merges: Table::of_pages(journal.setting_merges.changed.take(), |slot| {
-                journal.setting_merges.get(slot).cloned()
-            }),
+            history: journal.history.take_changes(),
+            setting_merges: journal.setting_merges.take_changes(),
             ..State::default()
         };
         alerts.take_changes(&mut state);
         // Clusters whose links changed count too, even if their members did not.
-        for slot in self
-            .network
-            .partition
-            .changed()
-            .iter()
-            .filter_map(|label| self.clusters.owners.get(label.index()))
-            .collect::<Vec<_>>()
-        {
-            self.clusters.edit(slot);
+        for label in partition.changed() {
+            if let Some(slot) = clusters.owners.get(label.index()) {
+                clusters.edit(slot);
+            }
         }
-        self.clusters.changed().for_each(|slot| prefetch(self.clusters.slab[slot].tally.sorted()));
-        let clusters = self.clusters.changed().map(|slot| self.summarise(slot)).collect();
-        Changes { state, clusters, died, census: self.census(), time: self.clock.stamp() }
+        let living = self.clusters.changed().map(|slot| (slot, Some(self.summarise(slot))));
+        let clusters = living.chain(died.iter().map(|&slot| (slot, None))).collect();
+        Changes { state, clusters, census: self.census(), time: self.clock.stamp() }
     }
 
-    pub(super) fn summarise(&self, slot: Slot) -> Arc<ClusterSummary> {
-        let cluster = &self.clusters.slab[slot];
-        let &Cluster { id, size, cases, born, active, closed, .. } = cluster;
-        let links = self.network.partition.group(cluster.label).links;
-        Arc::new(ClusterSummary {
+    pub(super) fn summarise(&self, slot: Slot) -> ClusterSummary {
+        let &Cluster { id, label, size, cases, born, active, closed, .. } = &self.clusters.slab[slot];
+        ClusterSummary {
             id,
             slot,
             size,
             cases,
-            links,
-            tally: cluster.tally.sorted().to_vec(),
+            links: self.network.partition.group(label).links,
             born,
             active,
             closed,
-        })
+        }
     }
 
     fn meta(&self) -> Meta {
@@ -212,34 +168,13 @@ impl Engine {
         for (slot, row) in state.values.rows() {
             graph.dictionary.restore(slot, AttributeId(row.attribute_number), &row.attribute, &row.text);
         }
-        for (slot, row) in state.nodes.rows() {
-            let kind = match row.kind {
-                NodeKind::Person => Kind::Person,
-                NodeKind::Setting => Kind::Setting,
-                NodeKind::Vacant => Kind::Vacant,
-                NodeKind::Alias(person) => Kind::Alias(NodeId(person)),
-                NodeKind::SettingAlias(setting) => Kind::SettingAlias(NodeId(setting)),
-            };
-            if let Some(kept) = kind.merged_into() {
+        graph.restore(&state.nodes, &state.meetings, &state.meeting_ids);
+        self.window.erasures = Erasures::of(&graph.nodes);
+        for (slot, node) in state.nodes.rows() {
+            if let Some(kept) = node.kind.merged_into() {
                 self.window.add_alias(NodeId(slot), kept);
             }
-            let mut values: Values = row
-                .values
-                .iter()
-                .map(|&value| ValueId::new(graph.dictionary.values[value].attribute, value))
-                .collect();
-            values.sort_unstable();
-            let reported = row.reported.map(Time);
-            let mut node = Node::new(row.id.clone(), kind, Time(row.date));
-            (node.values, node.reported, node.learned) =
-                (values, reported, row.learned.map_or(Day::NEVER, Day));
-            (node.status, node.was_contact, node.has_own_date) =
-                (row.status, row.was_contact, row.has_own_date);
-            node.is_case = kind == Kind::Person && self.definition.is_case(row.status);
-            node.set_details(details_of(row));
-            graph.restore_node(NodeId(slot), node);
-            row.erase_at.into_iter().for_each(|time| self.window.erasures.schedule(NodeId(slot), Time(time)));
-            self.window.people.file(slot, reported.unwrap_or(Time::UNKNOWN));
+            self.window.people.file(slot, node.reported().unwrap_or(Time::UNKNOWN));
         }
     }
 
@@ -262,77 +197,23 @@ impl Engine {
 
     fn restore_meetings(&mut self, state: &State) {
         let mut meetings_in: Map<u32, u32> = Map::default();
-        for context in state.meetings.rows().filter_map(|(_, row)| row.context) {
+        for context in state.meetings.rows().filter_map(|(_, meeting)| meeting.context()) {
             *meetings_in.entry(context.into()).or_default() += 1;
         }
         for (slot, text) in state.contexts.rows() {
             self.network.graph.contexts.restore(slot, text, meetings_in.get(&slot).copied().unwrap_or(0));
         }
 
-        for (slot, row) in state.meetings.rows() {
-            let &MeetingRow { ends, dated, weight, .. } = row;
-            let (time, circumstances) =
-                (Time(row.time), Circumstances::new(row.context.map(ContextId), row.directed));
-            self.network.graph.meetings.slab.restore(
-                slot,
-                Meeting {
-                    ends: ends.map(NodeId),
-                    time,
-                    weight,
-                    dated,
-                    named: row.id.is_some(),
-                    circumstances,
-                },
-            );
-            let change = self.network.graph.attach(MeetingId(slot), row.id.as_deref().cloned());
-            self.network.partition.apply(&change, time);
-            self.window.meetings.file(slot, time);
+        let Network { graph, partition, .. } = &mut self.network;
+        for (slot, meeting) in state.meetings.rows() {
+            for &end in state.meetings.get(slot + MEETINGS_AHEAD).iter().flat_map(|later| &later.ends) {
+                graph.nodes.rows.prefetch(end.0);
+                graph.prefetch_edges(end);
+                partition.prefetch_node(end);
+            }
+            partition.apply(&graph.attach(MeetingId(slot)), meeting.time);
+            self.window.meetings.file(slot, meeting.time);
         }
-    }
-}
-
-fn details_of(row: &NodeRow) -> Details {
-    let DetailsRow { onset, household, status_date, is_status_assumed, updated } =
-        row.details.as_deref().cloned().unwrap_or_default();
-    let location = row.location.map(|[lat, lon]| Location { lat, lon });
-    Details {
-        location,
-        onset: onset.map(Time),
-        household,
-        status_date: status_date.map(Time),
-        is_status_assumed,
-        updated: updated.map(Time),
-    }
-}
-
-fn node_row(node: &Node, erase_at: Option<Time>) -> NodeRow {
-    let Details { location, onset, household, status_date, is_status_assumed, updated } = node.details();
-    let details = DetailsRow {
-        onset: onset.map(|time| time.0),
-        household: household.clone(),
-        status_date: status_date.map(|time| time.0),
-        is_status_assumed: *is_status_assumed,
-        updated: updated.map(|time| time.0),
-    };
-    NodeRow {
-        id: node.name.clone(),
-        kind: match node.kind {
-            Kind::Person => NodeKind::Person,
-            Kind::Setting => NodeKind::Setting,
-            Kind::Vacant => NodeKind::Vacant,
-            Kind::Alias(person) => NodeKind::Alias(person.0),
-            Kind::SettingAlias(setting) => NodeKind::SettingAlias(setting.0),
-        },
-        values: node.values.iter().map(|value| value.slot()).collect(),
-        date: node.date.0,
-        reported: node.reported.map(|time| time.0),
-        location: location.map(|place| [place.lat, place.lon]),
-        erase_at: erase_at.map(|time| time.0),
-        status: node.status,
-        was_contact: node.was_contact,
-        learned: Some(node.learned.0).filter(|_| node.learned != Day::NEVER),
-        details: (details != DetailsRow::default()).then(|| Box::new(details)),
-        has_own_date: node.has_own_date,
     }
 }
 

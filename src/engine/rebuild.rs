@@ -32,7 +32,9 @@ impl<'a> Rebuild<'a> {
     /// Applies a record as if it had come when it was `produced`. That is the date of an undated one.
     pub fn apply(&mut self, record: &Record, produced: Time) -> Result<(), Reject> {
         let produced = produced.known().map(|produced| produced.min(self.wall));
-        produced.into_iter().for_each(|produced| self.wait_until(produced));
+        if let Some(produced) = produced {
+            self.wait_until(produced);
+        }
         self.engine.apply(record, produced.filter(|_| record.time().is_none()).or(Some(self.wall)))
     }
 

@@ -11,7 +11,6 @@ use super::journal::Journal;
 use crate::detect::{Label, Partition};
 use crate::graph::{Graph, Kind, NodeId, prefetch};
 use crate::model::Map;
-use crate::model::event::ClusterId;
 
 /// A person that changed clusters.
 #[derive(Clone, Copy)]
@@ -55,7 +54,10 @@ impl Clusters {
         let last_old_id = journal.clusters_born.checked_sub(1).map_or(0, |issued| journal.shard.id(issued));
         let mut regrouping = Regrouping { last_old_id, ..Regrouping::default() };
         let is_person = |node: NodeId| !graph.nodes[node].kind.is_of_setting();
-        partition.moved().iter().for_each(|node| graph.nodes.slab.prefetch(node.0));
+        for &node in partition.moved() {
+            graph.nodes.rows.prefetch(node.0);
+            graph.prefetch_edges(node);
+        }
         let reassigned = self.match_overlaps(graph, partition);
         let mut affected = partition.moved().to_vec();
         affected.extend(reassigned.iter().flat_map(|&label| &partition.group(label).members));
@@ -111,9 +113,11 @@ impl Clusters {
         regrouping
     }
 
-    /// Frees the slots of the clusters that died, and returns their ids.
-    pub fn remove_dead(&mut self, regrouping: &Regrouping) -> Vec<ClusterId> {
-        regrouping.died.iter().map(|&slot| self.slab.remove(slot).id).collect()
+    /// Frees the slots of the clusters that died.
+    pub fn remove_dead(&mut self, regrouping: &Regrouping) {
+        for &slot in &regrouping.died {
+            self.slab.remove(slot);
+        }
     }
 
     /// Hands each cluster that lost members, or whose group took in another's, to its heir.

@@ -10,12 +10,13 @@ use std::hash::Hasher;
 use compact_str::format_compact;
 use siphasher::sip::SipHasher13;
 
-use crate::graph::{Key, Slab};
+use crate::graph::{Key, Rows};
 use crate::model::Name;
+use crate::model::memory::Bytes;
 use crate::model::text::setting_key;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
-use crate::state::{Trace, TraceRow};
+use crate::state::{Table, Trace, TraceRow};
 
 /// About two years with the default window. People are named again from one wave to the next.
 const WINDOWS_AFTER_LEAVING: i64 = 8;
@@ -30,9 +31,9 @@ impl Pair {
     pub fn of([a, b]: [Key; 2]) -> Pair {
         if b.is_setting {
             // No id holds a control character.
-            return Pair([a.name.clone(), format_compact!("\0{}", setting_key(b.name))]);
+            return Pair([a.name.into(), format_compact!("\0{}", setting_key(b.name))]);
         }
-        Pair([a.name.min(b.name).clone(), a.name.max(b.name).clone()])
+        Pair([a.name.min(b.name).into(), a.name.max(b.name).into()])
     }
 }
 
@@ -85,7 +86,7 @@ impl Subject<'_> {
 }
 
 pub struct Traces {
-    pub rows: Slab<TraceRow>,
+    pub rows: Rows<TraceRow>,
     slots: HashMap<u64, u32, foldhash::fast::RandomState>,
     by_end: BTreeSet<(i64, u32)>,
     retention: Option<Span>,
@@ -95,7 +96,7 @@ pub struct Traces {
 impl Traces {
     pub fn new(settings: &Settings) -> Traces {
         Traces {
-            rows: Slab::default(),
+            rows: Rows::default(),
             slots: HashMap::default(),
             by_end: BTreeSet::new(),
             retention: settings.window.retention.0,
@@ -103,9 +104,13 @@ impl Traces {
         }
     }
 
-    pub fn restore(&mut self, slot: u32, row: TraceRow) {
-        self.rows.restore(slot, row);
-        self.enter(slot);
+    pub fn restore(&mut self, rows: &Table<TraceRow>) {
+        self.rows = Rows::of(rows);
+        rows.rows().for_each(|(slot, _)| self.enter(slot));
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.rows.bytes(|_| 0) + self.slots.bytes() + self.by_end.bytes()
     }
 
     pub fn leave(&mut self, subject: Subject, trace: Trace, now: Time) {

@@ -51,12 +51,12 @@ impl Weighing {
     pub fn next_share(&mut self, graph: &Graph) -> Vec<NodeId> {
         let (mut nodes, mut work) = (Vec::new(), 0);
         while let Some(slot) = self.next.filter(|_| work < REWEIGHED_PER_COMMIT) {
-            if let Some(node) = graph.nodes.slab.get(slot) {
-                work += node.edges.len();
+            if graph.nodes.rows.get(slot).is_some() {
+                work += graph.edges(NodeId(slot)).len();
                 nodes.push(NodeId(slot));
             }
             work += 1;
-            self.next = Some(slot + 1).filter(|&next| next < graph.nodes.slab.end());
+            self.next = Some(slot + 1).filter(|&next| next < graph.nodes.rows.end());
         }
         nodes
     }

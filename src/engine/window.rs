@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::erasure::Erasures;
 use super::network::Network;
 use super::traces::{Subject, Traces};
-use crate::graph::{Calendar, Details, Graph, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId, Values};
+use crate::graph::{Calendar, Detached, Details, Graph, Key, Kind, Meeting, MeetingId, Node, NodeId, Values};
 use crate::model::forgotten::Forgotten;
 use crate::model::time::{Span, Time};
 use crate::model::{Map, Name};
@@ -82,7 +82,7 @@ impl Window {
         self.traces.expire(clock.now());
         for _ in 0..EXPIRIES_PER_COMMIT {
             if let Some(slot) = self.meetings.pop_due(cutoff) {
-                let meeting = network.graph.meetings.slab.get(slot);
+                let meeting = network.graph.meetings.rows.get(slot);
                 if let Some(&Meeting { ends, .. }) = meeting.filter(|meeting| is_before(meeting.time, cutoff))
                 {
                     self.drop_meeting(network, clock, MeetingId(slot));
@@ -105,16 +105,17 @@ impl Window {
     }
 
     /// Leaves a node nothing but its name, and returns the meetings that it had.
-    pub fn empty(&mut self, network: &mut Network, clock: &Clock, node: NodeId) -> Vec<(Meeting, Labels)> {
+    pub fn empty(&mut self, network: &mut Network, clock: &Clock, node: NodeId) -> Vec<Detached> {
         let meetings = &network.graph.meetings;
         let ids: Vec<MeetingId> =
             network.graph.edges(node).iter().flat_map(|edge| meetings.all(edge.meetings)).collect();
-        let removed = ids.iter().map(|&id| (*meetings.get(id), network.graph.labels(id))).collect();
+        let removed = ids.iter().map(|&id| network.graph.detached(id)).collect();
         ids.into_iter().for_each(|id| self.drop_meeting(network, clock, id));
         uncount(network, node);
-        self.erasures.cancel(node);
+        self.erasures.cancel(&mut network.graph.nodes, node);
+        network.graph.reset_active(node);
         let node = network.graph.nodes.edit(node);
-        *node = Node::new(std::mem::take(&mut node.name), Kind::Vacant, Time::UNKNOWN);
+        *node = Node::new(node.id.clone(), Kind::Vacant, Time::UNKNOWN);
         removed
     }
 
@@ -161,9 +162,9 @@ impl Window {
         };
         let has_other = aliases
             .iter()
-            .map(|&alias| &graph.nodes[alias].name)
-            .any(|name| name != id && name.starts_with(start));
-        let Some(at) = aliases.iter().position(|&alias| has_other && graph.nodes[alias].name == id) else {
+            .map(|&alias| &graph.nodes[alias].id)
+            .any(|other| !other.is(id) && other.text().starts_with(start));
+        let Some(at) = aliases.iter().position(|&alias| has_other && graph.nodes[alias].id.is(id)) else {
             return false;
         };
         let alias = aliases.remove(at);
@@ -178,9 +179,8 @@ impl Window {
             // Events about a person may outlast them.
             (None, _) => self.forgotten.ids.push(id.clone()),
             (Some(person), None) => self.erase(network, clock, person),
-            (Some(person), Some(grace)) if network.graph.nodes[person].name == id => {
-                self.erasures.schedule(person, clock.waited() + grace);
-                network.graph.nodes.edit(person);
+            (Some(person), Some(grace)) if network.graph.nodes[person].id.is(id) => {
+                self.erasures.schedule(&mut network.graph.nodes, person, clock.waited() + grace);
             }
             // The merge came first.
             (Some(_), Some(_)) => {}
@@ -204,21 +204,24 @@ impl Window {
         let aged = std::mem::take(&mut self.aged).into_iter().map(|id| (id, true));
         for (id, has_aged) in aged.chain(std::mem::take(&mut self.orphans).into_iter().map(|id| (id, false)))
         {
-            let Some(node) =
-                network.graph.nodes.slab.get(id.0).filter(|node| self.is_spent(id, node, cutoff))
+            let Some(node) = network
+                .graph
+                .nodes
+                .get(id)
+                .filter(|node| network.graph.edges(id).is_empty() && self.is_spent(id, node, cutoff))
             else {
                 continue;
             };
             let had_status = node.status.is_some() && !node.details().is_status_assumed;
-            let trace = (node.is_person() && (has_aged || node.reported.is_some()))
+            let trace = (node.is_person() && (has_aged || node.reported().is_some()))
                 .then_some(Trace::Departed { had_status });
-            self.erasures.cancel(id);
+            self.erasures.cancel(&mut network.graph.nodes, id);
             uncount(network, id);
             self.gone.push((id, None));
             for slot in self.take_names(id) {
-                let name = network.graph.nodes.remove(slot).name;
+                let id = network.graph.remove_node(slot).id;
                 if let Some(trace) = trace {
-                    self.traces.leave(Subject::Departed(&name), trace, clock.now());
+                    self.traces.leave(Subject::Departed(&id.text()), trace, clock.now());
                 }
             }
         }
@@ -234,13 +237,13 @@ impl Window {
         Forgotten { ids, reused_ids, values }
     }
 
+    /// Of a node without links.
     fn is_spent(&self, id: NodeId, node: &Node, cutoff: Time) -> bool {
         // That two names are one setting stays true however long nobody falls ill there.
         let has_other_names = node.kind == Kind::Setting && self.aliases.contains_key(&id);
-        node.edges.is_empty()
-            && node.kind.merged_into().is_none()
+        node.kind.merged_into().is_none()
             && !has_other_names
-            && node.reported.is_none_or(|reported| is_before(reported, cutoff))
+            && node.reported().is_none_or(|reported| is_before(reported, cutoff))
     }
 
     fn erase(&mut self, network: &mut Network, clock: &Clock, person: NodeId) {
@@ -253,8 +256,8 @@ impl Window {
         self.gone.push((person, None));
         for node in self.take_names(person) {
             self.empty(network, clock, node);
-            self.traces.take(Subject::Departed(&network.graph.nodes[node].name));
-            self.forgotten.ids.push(network.graph.nodes[node].name.clone());
+            self.traces.take(Subject::Departed(&network.graph.nodes[node].id.text()));
+            self.forgotten.ids.push(network.graph.nodes[node].id.to_name());
             self.orphans.push(node);
         }
     }

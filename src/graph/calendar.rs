@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::memory::Bytes;
 use crate::model::time::{Span, Time};
 
 /// Slots, filed under the step of time that they fall in.
@@ -43,6 +44,10 @@ impl Calendar {
         {
             self.file(slot, after);
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.steps.values().map(Bytes::bytes).sum()
     }
 
     pub fn has_due(&self, cutoff: Time) -> bool {

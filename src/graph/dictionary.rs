@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use smallvec::SmallVec;
 
 use super::slab::Slab;
+use crate::model::memory::Bytes;
 use crate::model::text::same_name;
 use crate::model::{Name, limits};
 
@@ -133,6 +134,10 @@ impl Dictionary {
 
     pub fn value(&self, id: ValueId) -> &ValueEntry {
         &self.values[id.slot()]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.values.bytes(|_| 0) + self.attributes.iter().map(|entry| entry.values.bytes()).sum::<usize>()
     }
 
     pub fn find_attribute(&self, name: &str) -> Option<AttributeId> {

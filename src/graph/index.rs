@@ -1,85 +1,108 @@
-//! A hash index from names to nodes, by linear probing.
+//! A hash index from ids to slots, by linear probing.
 //!
 //! The standard tables cannot be asked to prefetch, and take two trips to memory where this takes
 //! one. Keeping the hash lets it grow without reading a single name.
 
-use super::node_id::NodeId;
 use super::prefetch;
 
 #[derive(Clone, Copy)]
 struct Entry {
     hash: u32,
-    node: NodeId,
+    slot: u32,
 }
 
-const VACANT: Entry = Entry { hash: 0, node: NodeId(u32::MAX) };
+const VACANT: Entry = Entry { hash: 0, slot: u32::MAX };
 
 pub struct NameIndex {
-    /// A power of two long, and at most half full.
+    /// At most four fifths full.
     entries: Vec<Entry>,
     used: usize,
 }
 
 impl Default for NameIndex {
     fn default() -> Self {
-        NameIndex { entries: vec![VACANT; 16], used: 0 }
+        NameIndex::with_capacity(0)
     }
 }
 
 impl NameIndex {
     #[inline]
     pub fn prefetch(&self, hash: u32) {
-        prefetch(&self.entries[self.wrap(hash as usize)]);
+        prefetch(&self.entries[self.home(hash)]);
     }
 
-    /// The nodes whose names have this hash.
+    /// The slots whose ids have this hash.
     #[inline]
-    pub fn candidates(&self, hash: u32) -> impl Iterator<Item = NodeId> {
-        self.run(hash as usize)
+    pub fn candidates(&self, hash: u32) -> impl Iterator<Item = u32> {
+        self.run(hash)
             .map(|at| self.entries[at])
             .filter(move |entry| entry.hash == hash)
-            .map(|entry| entry.node)
+            .map(|entry| entry.slot)
     }
 
-    pub fn insert(&mut self, hash: u32, node: NodeId) {
+    /// With room for so many, which spares it from growing.
+    pub fn with_capacity(slots: usize) -> NameIndex {
+        NameIndex { entries: vec![VACANT; slots * 3 / 2 + 16], used: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+    }
+
+    pub fn insert(&mut self, hash: u32, slot: u32) {
         self.used += 1;
-        if 2 * self.used > self.entries.len() {
-            let larger = vec![VACANT; 2 * self.entries.len()];
+        if 5 * self.used > 4 * self.entries.len() {
+            let larger = vec![VACANT; self.entries.len() * 3 / 2];
             let old = std::mem::replace(&mut self.entries, larger);
-            old.into_iter().filter(|entry| entry.node != VACANT.node).for_each(|entry| self.place(entry));
+            old.into_iter().filter(|entry| entry.slot != VACANT.slot).for_each(|entry| self.place(entry));
         }
-        self.place(Entry { hash, node });
+        self.place(Entry { hash, slot });
     }
 
-    pub fn remove(&mut self, hash: u32, node: NodeId) {
-        let at =
-            self.run(hash as usize).find(|&at| self.entries[at].node == node).expect("every node is indexed");
+    /// Each is a hash and a slot.
+    pub fn insert_all(&mut self, entries: &[(u32, u32)]) {
+        for (at, &(hash, slot)) in entries.iter().enumerate() {
+            if let Some(&(later, _)) = entries.get(at + 16) {
+                self.prefetch(later);
+            }
+            self.insert(hash, slot);
+        }
+    }
+
+    pub fn remove(&mut self, hash: u32, slot: u32) {
+        let at = self.run(hash).find(|&at| self.entries[at].slot == slot).expect("every slot is indexed");
         self.entries[at] = VACANT;
         self.used -= 1;
         // The rest of the run is placed anew, since a search stops at the first vacancy.
-        for later in at + 1.. {
-            let later = self.wrap(later);
-            match std::mem::replace(&mut self.entries[later], VACANT) {
-                entry if entry.node == VACANT.node => break,
-                entry => self.place(entry),
-            }
+        let mut later = self.after(at);
+        while self.entries[later].slot != VACANT.slot {
+            let entry = std::mem::replace(&mut self.entries[later], VACANT);
+            self.place(entry);
+            later = self.after(later);
         }
     }
 
     fn place(&mut self, entry: Entry) {
-        let vacancy = self.wrap(entry.hash as usize + self.run(entry.hash as usize).count());
+        let vacancy = self.run(entry.hash).last().map_or(self.home(entry.hash), |at| self.after(at));
         self.entries[vacancy] = entry;
     }
 
-    /// The places from `start` up to the first vacancy.
+    /// The places from a hash's own up to the first vacancy.
     #[inline]
-    fn run(&self, start: usize) -> impl Iterator<Item = usize> {
-        (start..).map(|at| self.wrap(at)).take_while(|&at| self.entries[at].node != VACANT.node)
+    fn run(&self, hash: u32) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(self.home(hash)), |&at| Some(self.after(at)))
+            .take_while(|&at| self.entries[at].slot != VACANT.slot)
+    }
+
+    /// Scaling the hash lets the table have any length, so it need not double.
+    #[inline]
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.entries.len() as u64) >> 32) as usize
     }
 
     #[inline]
-    fn wrap(&self, at: usize) -> usize {
-        at & (self.entries.len() - 1)
+    fn after(&self, at: usize) -> usize {
+        if at + 1 == self.entries.len() { 0 } else { at + 1 }
     }
 }
 
@@ -93,17 +116,17 @@ mod tests {
     fn it_agrees_with_a_set_through_collisions_growth_and_removal() {
         let (mut index, mut model, mut rng) =
             (NameIndex::default(), BTreeSet::new(), fastrand::Rng::with_seed(1));
-        let hash = |node: u32| u32::MAX - node % 37;
+        let hash = |node: u32| u32::MAX - node % 37 * 9_000_000;
         for _ in 0..20_000 {
             let node = rng.u32(..150);
             if model.remove(&node) {
-                index.remove(hash(node), NodeId(node));
+                index.remove(hash(node), node);
             } else {
                 model.insert(node);
-                index.insert(hash(node), NodeId(node));
+                index.insert(hash(node), node);
             }
             let asked = hash(rng.u32(..150));
-            let found: BTreeSet<u32> = index.candidates(asked).map(|node| node.0).collect();
+            let found: BTreeSet<u32> = index.candidates(asked).collect();
             assert_eq!(found, model.iter().copied().filter(|&node| hash(node) == asked).collect());
         }
     }

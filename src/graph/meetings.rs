@@ -1,12 +1,19 @@
 //! The recorded meetings, and how those of one pair add up to a link.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use smallvec::SmallVec;
 
 use super::contexts::ContextId;
+use super::id::Id;
+use super::index::NameIndex;
 use super::node_id::NodeId;
+use super::rows::{Pages, Rows};
 use super::slab::Slab;
+use super::table::Table;
+use crate::model::memory::Bytes;
 use crate::model::time::Time;
-use crate::model::{Map, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MeetingId(pub u32);
@@ -30,6 +37,7 @@ pub struct Circumstances(u16);
 
 impl Circumstances {
     const DIRECTED: u16 = 1 << 15;
+    pub const LAST_CONTEXT: u16 = Circumstances::DIRECTED - 2;
 
     pub fn new(context: Option<ContextId>, directed: bool) -> Circumstances {
         let direction = if directed { Circumstances::DIRECTED } else { 0 };
@@ -47,6 +55,21 @@ impl Circumstances {
 }
 
 impl Meeting {
+    /// The slots of its ends.
+    pub fn slots(&self) -> [u32; 2] {
+        self.ends.map(|end| end.0)
+    }
+
+    /// The slot of its context.
+    pub fn context(&self) -> Option<u16> {
+        self.circumstances.context().map(|context| context.0)
+    }
+
+    /// The first end infected the second.
+    pub fn is_directed(&self) -> bool {
+        self.circumstances.is_directed()
+    }
+
     pub fn own_time(&self) -> Option<Time> {
         self.dated.then_some(self.time)
     }
@@ -76,57 +99,117 @@ impl PairMeetings {
     }
 }
 
-/// Several meetings of one pair, ordered so that one is found quickly among a million.
+/// Several meetings of one pair.
 #[derive(Default)]
 struct Bundle {
     strength: f64,
-    meetings: BTreeMap<(Option<Time>, bool, MeetingId), f32>,
-    /// How many of them have each context.
-    contexts: BTreeMap<ContextId, u32>,
+    meetings: u32,
+    /// How many of them have each context, sorted.
+    contexts: SmallVec<[(ContextId, u32); 2]>,
+}
+
+/// A meeting of a bundle. The order lets one be found quickly among a million.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Bundled {
+    bundle: u32,
+    /// Unknown unless it has one of its own.
+    time: Time,
+    named: bool,
+    meeting: MeetingId,
+}
+
+impl Bundled {
+    fn of(bundle: u32, id: MeetingId, meeting: &Meeting) -> Bundled {
+        Bundled {
+            bundle,
+            time: meeting.own_time().unwrap_or(Time::UNKNOWN),
+            named: meeting.named,
+            meeting: id,
+        }
+    }
 }
 
 impl Bundle {
-    fn insert(&mut self, id: MeetingId, meeting: &Meeting) {
-        self.meetings.insert((meeting.own_time(), meeting.named, id), meeting.weight);
-        self.strength += f64::from(meeting.weight);
-        if let Some(context) = meeting.circumstances.context() {
-            *self.contexts.entry(context).or_default() += 1;
-        }
-    }
-
-    fn remove(&mut self, id: MeetingId, meeting: &Meeting) {
-        self.meetings.remove(&(meeting.own_time(), meeting.named, id));
-        self.strength -= f64::from(meeting.weight);
-        if let Some(context) = meeting.circumstances.context() {
-            self.contexts.entry(context).and_modify(|count| *count -= 1);
-            self.contexts.retain(|_, count| *count > 0);
-        }
-        // Taking away nearly everything leaves mostly rounding error.
-        if self.strength < f64::from(meeting.weight) * 1e-3 {
-            self.strength = self.meetings.values().copied().map(f64::from).sum();
+    /// Counts a meeting in (1) or out (-1).
+    fn count(&mut self, meeting: &Meeting, count: i32) {
+        self.meetings = self.meetings.strict_add_signed(count);
+        self.strength += f64::from(count) * f64::from(meeting.weight);
+        let Some(context) = meeting.circumstances.context() else { return };
+        match self.contexts.binary_search_by_key(&context, |entry| entry.0) {
+            Err(at) => self.contexts.insert(at, (context, 1)),
+            Ok(at) if count < 0 && self.contexts[at].1 == 1 => _ = self.contexts.remove(at),
+            Ok(at) => self.contexts[at].1 = self.contexts[at].1.strict_add_signed(count),
         }
     }
 }
 
 #[derive(Default)]
 pub struct Meetings {
-    pub slab: Slab<Meeting>,
+    pub rows: Rows<Meeting>,
+    /// In their meetings' slots. They are kept apart, so that a feed without ids pays nothing for them.
+    ids: Pages<Id>,
+    by_id: NameIndex,
+    hasher: foldhash::quality::RandomState,
     bundles: Slab<Bundle>,
-    by_name: HashMap<Name, MeetingId, foldhash::fast::RandomState>,
-    names: Map<MeetingId, Name>,
+    /// One tree for all bundles, since most have just two meetings.
+    bundled: BTreeSet<Bundled>,
 }
 
 impl Meetings {
+    /// None of them is part of a link yet.
+    pub(super) fn of(rows: &Table<Meeting>, ids: &Table<Id>) -> Meetings {
+        let hasher = foldhash::quality::RandomState::default();
+        let hashes: Vec<(u32, u32)> =
+            ids.rows().map(|(slot, id)| (hasher.hash_one(id.text().bytes()) as u32, slot)).collect();
+        let mut by_id = NameIndex::with_capacity(hashes.len());
+        by_id.insert_all(&hashes);
+        Meetings {
+            rows: Rows::of(rows),
+            ids: Pages::of(ids),
+            by_id,
+            hasher,
+            bundles: Slab::default(),
+            bundled: BTreeSet::new(),
+        }
+    }
+
+    /// The pages of meetings that have changed since this was last called, and the same pages of their ids.
+    pub fn take_changes(&mut self) -> (Table<Meeting>, Table<Id>) {
+        let rows = self.rows.take_changes();
+        let ids = self.ids.share(rows.pages().map(|(page, _)| page));
+        (rows, ids)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.rows.bytes(|_| 0)
+            + self.ids.bytes(Id::heap_bytes)
+            + self.by_id.bytes()
+            + self.bundles.bytes(|it| it.contexts.bytes())
+            + self.bundled.bytes()
+    }
+
+    #[inline]
+    pub fn prefetch_named(&self, name: &str) {
+        self.by_id.prefetch(self.hash(name.as_bytes()));
+    }
+
+    #[inline]
+    fn hash(&self, id: &[u8]) -> u32 {
+        self.hasher.hash_one(id) as u32
+    }
+
+    #[inline]
     pub fn get(&self, id: MeetingId) -> &Meeting {
-        &self.slab[id.0]
+        &self.rows[id.0]
     }
 
     pub fn named(&self, name: &str) -> Option<MeetingId> {
-        self.by_name.get(name).copied()
+        let is_it = |&slot: &u32| self.ids.get(slot).is_some_and(|id| id.is(name));
+        self.by_id.candidates(self.hash(name.as_bytes())).find(is_it).map(MeetingId)
     }
 
-    pub fn name(&self, id: MeetingId) -> Option<&Name> {
-        self.get(id).named.then(|| &self.names[&id])
+    pub fn name(&self, id: MeetingId) -> Option<&Id> {
+        self.ids.get(id.0)
     }
 
     #[inline]
@@ -136,41 +219,45 @@ impl Meetings {
         } else if meetings.is_bundle() {
             self.bundles[meetings.slot()].strength
         } else {
-            self.slab[meetings.slot()].weight.into()
+            self.rows[meetings.slot()].weight.into()
         }
     }
 
     pub fn all(&self, meetings: PairMeetings) -> impl DoubleEndedIterator<Item = MeetingId> {
-        let bundle = meetings.is_bundle().then(|| &self.bundles[meetings.slot()]);
-        let single = bundle.is_none().then_some(MeetingId(meetings.slot()));
-        single
-            .into_iter()
-            .chain(bundle.into_iter().flat_map(|bundle| bundle.meetings.keys().map(|key| key.2)))
+        let several =
+            meetings.is_bundle().then(|| self.in_bundle(meetings.slot(), [Time::UNKNOWN, Time::LATEST]));
+        let single = several.is_none().then_some(MeetingId(meetings.slot()));
+        single.into_iter().chain(several.into_iter().flatten())
     }
 
     /// Each context that the pair has met in, once.
     pub fn contexts(&self, meetings: PairMeetings) -> impl Iterator<Item = ContextId> {
         let bundle = meetings.is_bundle().then(|| &self.bundles[meetings.slot()]);
-        let single = bundle.is_none().then(|| self.slab[meetings.slot()].circumstances.context());
+        let single = bundle.is_none().then(|| self.rows[meetings.slot()].circumstances.context());
         single
             .flatten()
             .into_iter()
-            .chain(bundle.into_iter().flat_map(|bundle| bundle.contexts.keys().copied()))
+            .chain(bundle.into_iter().flat_map(|bundle| bundle.contexts.iter().map(|entry| entry.0)))
     }
 
     /// The pair's meetings that have this time of their own. One without an id comes first.
     pub fn at(&self, meetings: PairMeetings, time: Option<Time>) -> impl Iterator<Item = MeetingId> {
-        let bundle = meetings.is_bundle().then(|| &self.bundles[meetings.slot()]);
+        let several =
+            meetings.is_bundle().then(|| self.in_bundle(meetings.slot(), [time.unwrap_or(Time::UNKNOWN); 2]));
         let single = Some(MeetingId(meetings.slot()))
-            .filter(|&id| bundle.is_none() && self.get(id).own_time() == time);
-        let range = (time, false, MeetingId(0))..=(time, true, MeetingId(u32::MAX));
-        let several = bundle.map(|bundle| bundle.meetings.range(range).map(|(key, _)| key.2));
+            .filter(|&id| several.is_none() && self.get(id).own_time() == time);
         single.into_iter().chain(several.into_iter().flatten())
     }
 
-    pub(super) fn set_name(&mut self, id: MeetingId, name: Name) {
-        self.by_name.insert(name.clone(), id);
-        self.names.insert(id, name);
+    fn in_bundle(&self, bundle: u32, [first, last]: [Time; 2]) -> impl DoubleEndedIterator<Item = MeetingId> {
+        let start = Bundled { bundle, time: first, named: false, meeting: MeetingId(0) };
+        let end = Bundled { bundle, time: last, named: true, meeting: MeetingId(u32::MAX) };
+        self.bundled.range(start..=end).map(|it| it.meeting)
+    }
+
+    pub(super) fn set_name(&mut self, id: MeetingId, name: &str) {
+        self.by_id.insert(self.hash(name.as_bytes()), id.0);
+        *self.ids.cell_mut(id.0) = Some(Id::new(name));
     }
 
     pub(super) fn first(&self, id: MeetingId, is_exposure: bool) -> PairMeetings {
@@ -180,26 +267,35 @@ impl Meetings {
 
     pub(super) fn join(&mut self, mut meetings: PairMeetings, id: MeetingId) -> PairMeetings {
         if !meetings.is_bundle() {
-            let mut bundle = Bundle::default();
-            bundle.insert(MeetingId(meetings.slot()), &self.slab[meetings.slot()]);
-            meetings = PairMeetings(self.bundles.insert(bundle) | BUNDLE | meetings.0 & EXPOSURE);
+            let first = MeetingId(meetings.slot());
+            meetings = PairMeetings(self.bundles.insert(Bundle::default()) | BUNDLE | meetings.0 & EXPOSURE);
+            self.join(meetings, first);
         }
-        self.bundles[meetings.slot()].insert(id, &self.slab[id.0]);
+        self.bundles[meetings.slot()].count(&self.rows[id.0], 1);
+        self.bundled.insert(Bundled::of(meetings.slot(), id, &self.rows[id.0]));
         meetings
     }
 
     /// Drops a meeting, and returns what is left of its pair's.
     pub(super) fn remove(&mut self, meetings: PairMeetings, id: MeetingId) -> Option<PairMeetings> {
-        let meeting = self.slab.remove(id.0);
+        let meeting = self.rows.remove(id.0);
         if meeting.named {
-            self.by_name.remove(&self.names.remove(&id).expect("a named meeting has a name"));
+            let name = self.ids.cell_mut(id.0).take().expect("a named meeting has a name");
+            self.by_id.remove(self.hash(name.text().bytes()), id.0);
         }
-        let bundle = meetings.is_bundle().then(|| &mut self.bundles[meetings.slot()])?;
-        bundle.remove(id, &meeting);
-        if bundle.meetings.len() > 1 {
-            return Some(meetings);
+        let slot = meetings.is_bundle().then_some(meetings.slot())?;
+        self.bundled.remove(&Bundled::of(slot, id, &meeting));
+        self.bundles[slot].count(&meeting, -1);
+        if self.bundles[slot].meetings == 1 {
+            let last = self.all(meetings).next()?;
+            self.bundled.remove(&Bundled::of(slot, last, &self.rows[last.0]));
+            self.bundles.remove(slot);
+            return Some(self.first(last, meetings.is_exposure()));
         }
-        let ((_, _, last), _) = self.bundles.remove(meetings.slot()).meetings.pop_first()?;
-        Some(self.first(last, meetings.is_exposure()))
+        // Taking away nearly everything leaves mostly rounding error.
+        if self.bundles[slot].strength < f64::from(meeting.weight) * 1e-3 {
+            self.bundles[slot].strength = self.all(meetings).map(|id| f64::from(self.get(id).weight)).sum();
+        }
+        Some(meetings)
     }
 }

@@ -9,7 +9,12 @@ const MOST_BYTES: usize = 512;
 
 #[inline]
 pub fn prefetch<T: ?Sized>(value: &T) {
-    let (start, bytes) = (std::ptr::from_ref(value).cast::<i8>(), size_of_val(value).min(MOST_BYTES));
+    prefetch_start(value, MOST_BYTES);
+}
+
+#[inline]
+pub fn prefetch_start<T: ?Sized>(value: &T, most_bytes: usize) {
+    let (start, bytes) = (std::ptr::from_ref(value).cast::<i8>(), size_of_val(value).min(most_bytes));
     let offset = start.addr() % LINE_BYTES;
     for line in 0..(offset + bytes).div_ceil(LINE_BYTES) {
         prefetch_line(start.wrapping_add(line * LINE_BYTES).wrapping_sub(offset));

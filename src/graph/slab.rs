@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use crate::model::memory::sampled;
+
 /// Slots in one page, the unit in which state is stored. Part of the stored format.
 pub const PAGE_SLOTS: usize = 64;
 
@@ -18,6 +20,7 @@ pub struct ChangedPages {
 }
 
 impl ChangedPages {
+    #[inline]
     pub fn mark(&mut self, slot: u32) {
         let page = slot as usize / PAGE_SLOTS;
         if page >= self.flags.len() {
@@ -54,11 +57,6 @@ impl<T> Default for Slab<T> {
 impl<T> Slab<T> {
     pub fn len(&self) -> usize {
         self.end as usize - self.free.len()
-    }
-
-    /// One past the highest slot ever used.
-    pub fn end(&self) -> u32 {
-        self.end
     }
 
     pub fn insert(&mut self, value: T) -> u32 {
@@ -100,6 +98,12 @@ impl<T> Slab<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
         (0..self.end).filter_map(|slot| Some((slot, self.get(slot)?)))
+    }
+
+    /// `heap` gives what a value points at.
+    pub fn bytes(&self, heap: impl Fn(&T) -> usize) -> usize {
+        self.chunks.len() * CHUNK_SLOTS * size_of::<Option<T>>()
+            + sampled(self.end, |slot| self.get(slot).map_or(0, &heap))
     }
 
     fn extend(&mut self) -> u32 {

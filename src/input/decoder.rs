@@ -148,7 +148,9 @@ impl Decoder {
             return Ok(records);
         }
         for field in ["time", "date", "onset", "updated"] {
-            row.get_mut(field).into_iter().for_each(|time| *time = mapping::epoch_millis(time));
+            if let Some(time) = row.get_mut(field) {
+                *time = mapping::epoch_millis(time);
+            }
         }
         if change == Change::Delete {
             // By default Postgres tells only the key of a deleted row, and then its table must say what it was.

@@ -43,14 +43,14 @@ where
     writer.flush()
 }
 
-pub fn write_partition<'a>(
+pub fn write_partition(
     out: impl std::io::Write,
-    memberships: impl Iterator<Item = (&'a Name, ClusterId)>,
+    memberships: impl Iterator<Item = (Name, ClusterId)>,
 ) -> std::io::Result<()> {
     write(
         out,
         &["id", "cluster"],
-        memberships.map(|(case, cluster)| [case.clone(), itoa::Buffer::new().format(cluster.0).into()]),
+        memberships.map(|(case, cluster)| [case, itoa::Buffer::new().format(cluster.0).into()]),
     )
 }
 

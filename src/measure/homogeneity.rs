@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use super::ratio;
 use crate::graph::{AttributeId, ValueId, by_attribute};
 use crate::model::Map;
+use crate::model::memory::Bytes;
 
 /// How many of a cluster's cases have each value, and for how many each attribute is known.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +35,10 @@ impl Tally {
     /// The form that [`AttributeCounts::each`] reads.
     pub fn sorted(&self) -> &[(ValueId, u32)] {
         &self.0
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 
     #[inline]

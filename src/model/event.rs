@@ -28,6 +28,12 @@ macro_rules! public_id {
                 out.serialize_str(itoa::Buffer::new().format(self.0))
             }
         }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<$name, D::Error> {
+                String::deserialize(from)?.parse().map($name).map_err(serde::de::Error::custom)
+            }
+        }
     };
 }
 

@@ -3,6 +3,7 @@
 pub mod event;
 pub mod forgotten;
 pub mod limits;
+pub mod memory;
 pub mod record;
 pub mod reject;
 pub mod review;

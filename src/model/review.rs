@@ -42,7 +42,7 @@ impl ReviewStatus {
 }
 
 /// What is `None` or empty stays as it was.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ReviewChange {
     pub author: Name,
     pub status: Option<ReviewStatus>,
@@ -70,7 +70,7 @@ pub enum Joining {
 }
 
 /// The alert that a change is for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Subject {
     Alert(AlertId),
     /// A new one, with the cases that this cluster has now.
@@ -105,4 +105,19 @@ pub enum ReviewRefusal {
     Circle,
     #[error("it is merged into alert {0} already; part it from that first")]
     Merged(AlertId),
+    /// One of the others, as the shard's owner told it to a standby.
+    #[cfg(feature = "kafka")]
+    #[error("{words}")]
+    Relayed { is_absent: bool, words: String },
+}
+
+impl ReviewRefusal {
+    /// It names something that is not there. Any other is at odds with how things stand.
+    pub fn is_absent(&self) -> bool {
+        match self {
+            #[cfg(feature = "kafka")]
+            ReviewRefusal::Relayed { is_absent, .. } => *is_absent,
+            other => matches!(other, ReviewRefusal::Absent(_) | ReviewRefusal::Nobody(_)),
+        }
+    }
 }

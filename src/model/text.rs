@@ -15,7 +15,9 @@ pub fn words(name: &str) -> Vec<String> {
             || previous.is_numeric() != letter.is_numeric();
         if letter.is_alphanumeric() {
             words.extend(starts_word.then(String::new));
-            words.last_mut().into_iter().for_each(|word| word.extend(letter.to_lowercase()));
+            if let Some(word) = words.last_mut() {
+                word.extend(letter.to_lowercase());
+            }
         }
         previous = letter;
     }

@@ -37,6 +37,16 @@ impl Week {
         date > self.end - self.length && date <= self.end + self.length
     }
 
+    /// The same as `count`, without going through them all.
+    pub fn count_sorted(self, dates: &[Time]) -> Weeks {
+        let up_to = |time: Time| dates.partition_point(|&date| date <= time) as u32;
+        let start = self.end - self.length;
+        Weeks {
+            recent: up_to(self.end + self.length) - up_to(start),
+            previous: up_to(start) - up_to(start - self.length),
+        }
+    }
+
     pub fn count(self, dates: impl IntoIterator<Item = Time>) -> Weeks {
         let mut weeks = Weeks::default();
         dates.into_iter().for_each(|date| weeks.add(date, self));

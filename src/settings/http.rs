@@ -16,6 +16,7 @@ section!(Http {
     allowed_hosts: List = List::default(),
     max_connections: usize = 512,
     timeout: Span = Span(10_000),
+    answer_as_standby: bool = false,
     proxy: Proxy = Proxy::default(),
     roles: Roles = Roles::default(),
 });

@@ -114,6 +114,10 @@ impl Kafka {
         !self.brokers.0.is_empty()
     }
 
+    pub fn orders_topic(&self) -> String {
+        format!("{}-orders", self.group)
+    }
+
     pub fn state_topic(&self) -> String {
         format!("{}-state", self.group)
     }

@@ -89,17 +89,16 @@ pub struct Outbreaks {
 
 impl Outbreaks {
     pub fn new(profile: Profile, start: Time, cases_per_day: f64, seed: u64) -> Outbreaks {
-        let (outbreaks, seeded, due, recent, cases) = Default::default();
         Outbreaks {
             rng: Rng::with_seed(seed),
             profile,
             cases_per_day,
             next_seeding: start,
-            outbreaks,
-            seeded,
-            due,
-            recent,
-            cases,
+            outbreaks: Slab::default(),
+            seeded: u64::default(),
+            due: BinaryHeap::default(),
+            recent: VecDeque::default(),
+            cases: u64::default(),
         }
     }
 

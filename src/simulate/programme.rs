@@ -103,16 +103,15 @@ fn days(days: f64) -> Span {
 
 impl Programme {
     pub fn new(start: Time, cases_per_day: f64, seed: u64) -> Programme {
-        let (residents, homes, sites, due, suspects) = Default::default();
         Programme {
             rng: Rng::with_seed(seed),
             cases_per_day,
             next_seeding: start,
-            residents,
-            homes,
-            sites,
-            due,
-            suspects,
+            residents: Vec::default(),
+            homes: Vec::default(),
+            sites: Vec::default(),
+            due: BinaryHeap::default(),
+            suspects: VecDeque::default(),
         }
     }
 

@@ -4,7 +4,7 @@
 //! which every commit rewrites, also holds the number of pages and the sum of their checksums. A
 //! page that is lost, stale or damaged is therefore noticed.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -13,15 +13,18 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::framed::Framed;
+use super::shelf::{Shelf, link_values};
 use super::upgrade::OldAlerts;
-use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format, format1, format2};
-use crate::graph::PAGE_SLOTS;
+use super::{FORMAT, InputPosition, Meta, Row, State, Visitor, check_format, format1, format2};
+use crate::graph::{PAGE_SLOTS, page_range};
+use crate::model::Map;
 
 /// A table's number and a page's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PageKey(pub u8, pub u32);
 
-const HEAD: PageKey = PageKey(0, 0);
+/// Each commit rewrites it, last of all.
+pub const HEAD: PageKey = PageKey(0, 0);
 
 impl fmt::Display for PageKey {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -37,13 +40,10 @@ impl FromStr for PageKey {
     }
 }
 
-/// An upsert, or without a value a deletion.
-pub type Entry = (PageKey, Option<Vec<u8>>);
-
 /// The checksum of each stored page.
 #[derive(Default)]
 pub struct Ledger {
-    checksums: HashMap<PageKey, u32>,
+    checksums: Map<PageKey, u32>,
     sum: u64,
     /// Pages that an upgrade made while reading. They are stored with the first commit.
     upgraded: Option<State>,
@@ -52,37 +52,77 @@ pub struct Ledger {
 type Head<M, I = InputPosition> = (M, Vec<I>, (usize, u64));
 
 impl Ledger {
-    /// The entries that store these changes. They must be written together.
-    pub fn encode(&mut self, changes: &mut State) -> Vec<Entry> {
+    /// Hands `write` each page that stores these changes, or `None` for one to delete. They must be made durable together.
+    pub fn encode(
+        &mut self,
+        changes: &mut State,
+        mut write: impl FnMut(PageKey, Option<&[u8]>) -> Result<()>,
+    ) -> Result<()> {
         if let Some(mut upgraded) = self.upgraded.take() {
-            upgraded.absorb(std::mem::take(changes));
+            upgraded.apply(changes);
             *changes = upgraded;
         }
-        let mut encoder = Encoder { ledger: self, entries: Vec::new() };
-        changes.visit(&mut encoder).expect("encoding has no way to fail");
-        let mut entries = encoder.entries;
+        changes.visit(&mut Encoder { ledger: self, write: &mut write, bytes: Vec::new() })?;
         let head: Head<_, _> =
             (Framed(&changes.meta), changes.inputs.iter().map(Framed).collect(), self.totals());
-        entries.push((HEAD, Some(seal(HEAD, &head).0)));
+        let mut bytes = Vec::new();
+        seal(HEAD, &head, &mut bytes);
+        write(HEAD, Some(&bytes))
+    }
+
+    /// The same, as a list.
+    #[cfg(test)]
+    pub fn entries(&mut self, changes: &mut State) -> BTreeMap<PageKey, Option<Vec<u8>>> {
+        let mut entries = BTreeMap::new();
+        let keep = |key, bytes: Option<&[u8]>| {
+            entries.insert(key, bytes.map(<[u8]>::to_vec));
+            Ok(())
+        };
+        self.encode(changes, keep).unwrap();
         entries
     }
 
     /// Reads all that a store holds.
-    pub fn decode(mut stored: BTreeMap<PageKey, Vec<u8>>) -> Result<(Ledger, State)> {
-        let Some(head) = stored.remove(&HEAD) else {
+    pub fn decode(stored: BTreeMap<PageKey, Vec<u8>>) -> Result<(Ledger, State)> {
+        if !stored.contains_key(&HEAD) {
             ensure!(stored.is_empty(), "it is damaged: it has pages but no head");
             return Ok(Default::default());
-        };
+        }
+        let mut ledger = Ledger::default();
+        let (mut state, old_alerts) =
+            ledger.read(stored.into_iter().map(|(key, bytes)| (key, Some(bytes))).collect())?;
+        state.validate().context("it is damaged")?;
+        link_values(&mut state.nodes, &state.values);
+        ledger.upgraded = Some(old_alerts.move_into(&mut state));
+        Ok((ledger, state))
+    }
+
+    /// Reads the entries of whole commits that another process has stored since `earlier`, and returns
+    /// what they changed. After an error, the ledger is of no more use.
+    #[cfg(any(test, feature = "kafka"))]
+    pub fn follow(&mut self, entries: BTreeMap<PageKey, Option<Vec<u8>>>, earlier: &State) -> Result<State> {
+        let is_current = |bytes: &Vec<u8>| bytes.starts_with(&FORMAT.to_le_bytes());
+        ensure!(entries.values().flatten().all(is_current), "its owner is of another release");
+        // That owner has stored its own upgrade.
+        self.upgraded = None;
+        let (mut changes, _) = self.read(entries)?;
+        let mut values = earlier.values.clone();
+        values.overlay(&changes.values);
+        link_values(&mut changes.nodes, &values);
+        Ok(changes)
+    }
+
+    fn read(&mut self, mut entries: BTreeMap<PageKey, Option<Vec<u8>>>) -> Result<(State, OldAlerts)> {
+        let head = entries.remove(&HEAD).flatten().context("it is damaged: it has no head")?;
         let (meta, inputs, totals) = unseal(HEAD, &head)?.head()?;
         let mut state = State { meta, inputs, ..State::default() };
-        let mut decoder = Decoder { ledger: Ledger::default(), stored, old_alerts: OldAlerts::default() };
+        let mut decoder = Decoder { ledger: self, entries, old_alerts: OldAlerts::default() };
         state.visit(&mut decoder)?;
-        let (pages, expected) = (decoder.ledger.checksums.len(), totals.0);
+        let old_alerts = decoder.old_alerts;
+        let (pages, expected) = (self.checksums.len(), totals.0);
         ensure!(pages == expected, "it is damaged: it has {pages} pages and should have {expected}");
-        ensure!(decoder.ledger.totals() == totals, "it is damaged: some pages are not the latest");
-        decoder.ledger.upgraded = Some(decoder.old_alerts.move_into(&mut state));
-        state.validate().context("it is damaged")?;
-        Ok((decoder.ledger, state))
+        ensure!(self.totals() == totals, "it is damaged: some pages are not the latest");
+        Ok((state, old_alerts))
     }
 
     fn totals(&self) -> (usize, u64) {
@@ -104,13 +144,23 @@ fn checksum(key: PageKey, bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-fn seal(key: PageKey, content: &impl Serialize) -> (Vec<u8>, u32) {
-    let mut bytes = Vec::with_capacity(2048);
+/// Replaces `bytes` with the page, and returns its checksum.
+fn seal(key: PageKey, content: &impl Serialize, bytes: &mut Vec<u8>) -> u32 {
+    bytes.clear();
     bytes.extend(FORMAT.to_le_bytes());
-    let mut bytes = postcard::to_extend(content, bytes).expect("rows are plain data");
-    let checksum = checksum(key, &bytes);
+    postcard::to_io(content, &mut *bytes).expect("rows are plain data");
+    let checksum = checksum(key, bytes);
     bytes.extend(checksum.to_le_bytes());
-    (bytes, checksum)
+    checksum
+}
+
+/// A page's rows, each made only as it is written.
+struct Rows<'a, S>(&'a S, u32);
+
+impl<S: Shelf<Row: Row>> Serialize for Rows<'_, S> {
+    fn serialize<O: serde::Serializer>(&self, out: O) -> Result<O::Ok, O::Error> {
+        out.collect_seq(page_range(self.1).map(|slot| Framed(self.0.row(slot))))
+    }
 }
 
 /// A page whose checksum holds.
@@ -170,41 +220,41 @@ impl Unsealed<'_> {
     }
 }
 
-struct Encoder<'a> {
+struct Encoder<'a, W> {
     ledger: &'a mut Ledger,
-    entries: Vec<Entry>,
+    write: W,
+    bytes: Vec<u8>,
 }
 
-impl Visitor for Encoder<'_> {
-    fn visit<T: Row>(&mut self, number: u8, _: &str, table: &mut Table<T>) -> Result<()> {
-        for (&page, rows) in &table.pages {
+impl<W: FnMut(PageKey, Option<&[u8]>) -> Result<()>> Visitor for Encoder<'_, W> {
+    fn visit<S: Shelf<Row: Row>>(&mut self, number: u8, _: &str, shelf: &mut S) -> Result<()> {
+        for (page, has_rows) in shelf.pages() {
             let key = PageKey(number, page);
-            let framed: Vec<Framed<&Option<T>>> = rows.iter().map(Framed).collect();
-            let (bytes, checksum) = (!rows.is_empty()).then(|| seal(key, &framed)).unzip();
-            self.ledger.note(key, checksum);
-            self.entries.push((key, bytes));
+            self.ledger.note(key, has_rows.then(|| seal(key, &Rows(shelf, page), &mut self.bytes)));
+            (self.write)(key, has_rows.then_some(&self.bytes))?;
         }
         Ok(())
     }
 }
 
-struct Decoder {
-    ledger: Ledger,
-    stored: BTreeMap<PageKey, Vec<u8>>,
+struct Decoder<'a> {
+    ledger: &'a mut Ledger,
+    entries: BTreeMap<PageKey, Option<Vec<u8>>>,
     old_alerts: OldAlerts,
 }
 
-impl Visitor for Decoder {
-    fn visit<T: Row>(&mut self, number: u8, _: &str, table: &mut Table<T>) -> Result<()> {
+impl Visitor for Decoder<'_> {
+    fn visit<S: Shelf<Row: Row>>(&mut self, number: u8, _: &str, shelf: &mut S) -> Result<()> {
         for (key, bytes) in
-            self.stored.extract_if(PageKey(number, 0)..=PageKey(number, u32::MAX), |_, _| true)
+            self.entries.extract_if(PageKey(number, 0)..=PageKey(number, u32::MAX), |_, _| true)
         {
-            let page = unseal(key, &bytes)?;
-            let rows = page.rows(&mut self.old_alerts)?;
-            let fits = rows.len() == PAGE_SLOTS && key.1 < super::validate::MOST_SLOTS / PAGE_SLOTS as u32;
+            let page = bytes.as_ref().map(|bytes| unseal(key, bytes)).transpose()?;
+            let rows = page.as_ref().map(|page| page.rows(&mut self.old_alerts)).transpose()?;
+            let fits = rows.as_ref().is_none_or(|rows| rows.len() == PAGE_SLOTS)
+                && key.1 < super::validate::MOST_SLOTS / PAGE_SLOTS as u32;
             ensure!(fits, "it is damaged: page {key} is out of shape");
-            self.ledger.note(key, Some(page.checksum));
-            table.pages.insert(key.1, rows.into());
+            self.ledger.note(key, page.map(|page| page.checksum));
+            shelf.put(key.1, rows.unwrap_or_default());
         }
         Ok(())
     }
@@ -213,7 +263,7 @@ impl Visitor for Decoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::state::ValueRow;
+    use crate::state::{Table, ValueRow};
 
     fn stored(text: &str) -> BTreeMap<PageKey, Vec<u8>> {
         let row = ValueRow { attribute_number: 0, attribute: "job".into(), text: text.into() };
@@ -221,7 +271,7 @@ mod tests {
             values: Table::of_pages([0], |slot| (slot == 3).then(|| row.clone())),
             ..State::default()
         };
-        Ledger::default().encode(&mut state).into_iter().map(|(key, bytes)| (key, bytes.unwrap())).collect()
+        Ledger::default().entries(&mut state).into_iter().map(|(key, bytes)| (key, bytes.unwrap())).collect()
     }
 
     fn refusal(edit: impl FnOnce(&mut BTreeMap<PageKey, Vec<u8>>)) -> String {

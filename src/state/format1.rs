@@ -94,6 +94,6 @@ pub struct Clock {
 
 impl From<Clock> for ClockRow {
     fn from(Clock { now, confirmed, ahead, waited }: Clock) -> ClockRow {
-        ClockRow { now, confirmed, ahead, waited, footing: Default::default() }
+        ClockRow { now, confirmed, ahead, waited, grounds: Default::default() }
     }
 }

@@ -10,6 +10,7 @@ use super::{
     AlertRow, ClockRow, ClusterRow, DetailsRow, EndingRow, FindingRow, MeetingRow, NodeKind, NodeRow,
     ReviewRow, ToldRow, TopicRow,
 };
+use crate::graph::Id;
 use crate::model::Name;
 use crate::model::event::{FindingKind, Resolution};
 use crate::model::review::ReviewStatus;
@@ -46,11 +47,11 @@ impl From<Node> for NodeRow {
     fn from(old: Node) -> NodeRow {
         let details = old.details.map(|Details { onset, household, .. }| DetailsRow {
             onset,
-            household,
+            household: household.as_deref().map(Id::new),
             ..DetailsRow::default()
         });
         NodeRow {
-            id: old.id,
+            id: Id::new(&old.id),
             kind: old.kind,
             values: old.values,
             date: old.date,
@@ -60,7 +61,7 @@ impl From<Node> for NodeRow {
             status: old.status,
             was_contact: old.was_contact,
             learned: old.learned,
-            details: details.filter(|details| *details != DetailsRow::default()).map(Box::new),
+            details: details.filter(|details| *details != DetailsRow::default()),
             has_own_date: false,
         }
     }
@@ -81,7 +82,7 @@ pub struct Meeting {
 
 impl From<Meeting> for MeetingRow {
     fn from(Meeting { ends, time, dated, weight, id, context, directed }: Meeting) -> MeetingRow {
-        MeetingRow { ends, time, dated, weight, id, context, directed }
+        MeetingRow { ends, time, dated, weight, id: id.map(|id| Id::new(&id)), context, directed }
     }
 }
 

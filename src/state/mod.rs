@@ -2,7 +2,7 @@
 //!
 //! A row is known by its slot, and 64 consecutive slots form a page. A commit carries the pages
 //! that changed, and an empty page is a deletion. No key holds a person's id, so rewriting a page
-//! erases a person for good. The same pages, shared and immutable, are what readers see.
+//! erases a person for good. In memory, the engine and its readers share the same pages.
 
 mod alert_rows;
 mod codec;
@@ -11,14 +11,14 @@ mod format2;
 mod framed;
 mod review;
 mod rows;
+mod shelf;
 mod text;
 mod upgrade;
 mod validate;
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 pub use alert_rows::*;
+#[cfg(feature = "kafka")]
+pub use codec::HEAD;
 pub use codec::{Ledger, PageKey};
 pub use review::Verdict;
 pub use rows::*;
@@ -26,90 +26,16 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use text::{export, import};
 
+use shelf::{MeetingShelf, NodeShelf, Shelf};
 use upgrade::OldAlerts;
 
-use crate::graph::{PAGE_SLOTS, page_range};
+pub use crate::graph::Table;
+use crate::graph::{Id, Meeting, Node};
 use crate::model::Name;
+use crate::model::status::CaseDefinition;
 
 /// The version of the rows and of their encoding. docs/storage.md describes it.
 pub const FORMAT: u16 = 3;
-
-pub type Page<T> = Arc<[Option<T>]>;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Table<T> {
-    pages: BTreeMap<u32, Page<T>>,
-}
-
-impl<T> Default for Table<T> {
-    fn default() -> Self {
-        Table { pages: BTreeMap::new() }
-    }
-}
-
-impl<T> Table<T> {
-    /// These pages, with whatever `row` finds in each of their slots.
-    pub fn of_pages(pages: impl IntoIterator<Item = u32>, row: impl Fn(u32) -> Option<T>) -> Table<T> {
-        let fill = |page| {
-            let rows: Page<T> = page_range(page).map(&row).collect();
-            (page, if rows.iter().any(Option::is_some) { rows } else { Page::default() })
-        };
-        Table { pages: pages.into_iter().map(fill).collect() }
-    }
-
-    pub fn get(&self, slot: u32) -> Option<&T> {
-        self.pages.get(&(slot / PAGE_SLOTS as u32))?.get(slot as usize % PAGE_SLOTS)?.as_ref()
-    }
-
-    /// In the order of their slots.
-    pub fn rows(&self) -> impl Iterator<Item = (u32, &T)> {
-        let slots = self.pages.iter().flat_map(|(&page, rows)| page_range(page).zip(rows.iter()));
-        slots.filter_map(|(slot, row)| Some((slot, row.as_ref()?)))
-    }
-
-    /// Each slot whose page is not the very one that `earlier` has, with its row there and here.
-    pub fn since<'a>(
-        &'a self,
-        earlier: &'a Table<T>,
-    ) -> impl Iterator<Item = (u32, Option<&'a T>, Option<&'a T>)> {
-        let (mut old, mut new) = (earlier.pages.iter().peekable(), self.pages.iter().peekable());
-        let pairs = std::iter::from_fn(move || {
-            let page = *[old.peek(), new.peek()].into_iter().flatten().map(|entry| entry.0).min()?;
-            let is_it = |entry: &(&u32, &Page<T>)| *entry.0 == page;
-            Some((page, old.next_if(is_it).map(|entry| entry.1), new.next_if(is_it).map(|entry| entry.1)))
-        });
-        let changed =
-            pairs.filter(|(_, old, new)| !old.zip(*new).is_some_and(|(old, new)| Arc::ptr_eq(old, new)));
-        changed.flat_map(|(page, old, new)| {
-            let row = |rows: Option<&'a Page<T>>, slot: u32| rows?.get(slot as usize % PAGE_SLOTS)?.as_ref();
-            page_range(page).map(move |slot| (slot, row(old, slot), row(new, slot)))
-        })
-    }
-
-    /// One past the last slot of the last page.
-    pub fn end(&self) -> usize {
-        self.pages.last_key_value().map_or(0, |(&page, _)| page_range(page).end as usize)
-    }
-
-    fn only(&self, pages: impl IntoIterator<Item = u32>) -> Table<T> {
-        Table {
-            pages: pages
-                .into_iter()
-                .filter_map(|page| Some((page, self.pages.get(&page)?.clone())))
-                .collect(),
-        }
-    }
-
-    fn overlay(&mut self, changes: Table<T>, keeps_deletions: bool) {
-        for (page, rows) in changes.pages {
-            if rows.is_empty() && !keeps_deletions {
-                self.pages.remove(&page)
-            } else {
-                self.pages.insert(page, rows)
-            };
-        }
-    }
-}
 
 /// A whole shard, or the part of it that a commit changed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -118,10 +44,12 @@ pub struct State {
     /// Where to go on reading Kafka.
     pub inputs: Vec<InputPosition>,
     pub values: Table<ValueRow>,
-    pub nodes: Table<NodeRow>,
+    pub nodes: Table<Node>,
     /// For each node's slot, its cluster's slot. Kept apart so that a move rewrites little.
     pub members: Table<u32>,
-    pub meetings: Table<MeetingRow>,
+    pub meetings: Table<Meeting>,
+    /// In the slots of their meetings, with which they are stored.
+    pub meeting_ids: Table<Id>,
     pub clusters: Table<ClusterRow>,
     pub history: Table<HistoryRow>,
     pub contexts: Table<Name>,
@@ -135,7 +63,7 @@ pub struct State {
 
 /// Something done to each table, whatever its rows are.
 trait Visitor {
-    fn visit<T: Row>(&mut self, number: u8, name: &str, table: &mut Table<T>) -> anyhow::Result<()>;
+    fn visit<S: Shelf<Row: Row>>(&mut self, number: u8, name: &str, shelf: &mut S) -> anyhow::Result<()>;
 }
 
 /// A row, with the shapes that it had in earlier formats.
@@ -190,16 +118,8 @@ rows! {
 }
 
 impl State {
-    pub fn apply(&mut self, changes: State) {
-        self.overlay(changes, false);
-    }
-
-    /// Folds a later commit's changes into these, keeping the deletions.
-    pub fn absorb(&mut self, later: State) {
-        self.overlay(later, true);
-    }
-
-    fn overlay(&mut self, later: State, keeps_deletions: bool) {
+    /// Takes in a later commit's changes.
+    pub fn apply(&mut self, later: &State) {
         let State {
             meta,
             inputs,
@@ -207,6 +127,7 @@ impl State {
             nodes,
             members,
             meetings,
+            meeting_ids,
             clusters,
             history,
             contexts,
@@ -217,32 +138,51 @@ impl State {
             decisions,
             setting_merges,
         } = later;
-        (self.meta, self.inputs) = (meta, inputs);
-        self.values.overlay(values, keeps_deletions);
-        self.nodes.overlay(nodes, keeps_deletions);
-        self.members.overlay(members, keeps_deletions);
-        self.meetings.overlay(meetings, keeps_deletions);
-        self.clusters.overlay(clusters, keeps_deletions);
-        self.history.overlay(history, keeps_deletions);
-        self.contexts.overlay(contexts, keeps_deletions);
-        self.alerts.overlay(alerts, keeps_deletions);
-        self.alert_cases.overlay(alert_cases, keeps_deletions);
-        self.reviews.overlay(reviews, keeps_deletions);
-        self.traces.overlay(traces, keeps_deletions);
-        self.decisions.overlay(decisions, keeps_deletions);
-        self.setting_merges.overlay(setting_merges, keeps_deletions);
+        (self.meta, self.inputs) = (meta.clone(), inputs.clone());
+        self.values.overlay(values);
+        self.nodes.overlay(nodes);
+        self.members.overlay(members);
+        self.meetings.overlay(meetings);
+        self.meeting_ids.overlay(meeting_ids);
+        self.clusters.overlay(clusters);
+        self.history.overlay(history);
+        self.contexts.overlay(contexts);
+        self.alerts.overlay(alerts);
+        self.alert_cases.overlay(alert_cases);
+        self.reviews.overlay(reviews);
+        self.traces.overlay(traces);
+        self.decisions.overlay(decisions);
+        self.setting_merges.overlay(setting_merges);
+    }
+
+    /// Works out who is a case. That is not stored, since the definition is a setting.
+    pub fn classify(&mut self, definition: CaseDefinition) {
+        let is_case = |node: &Node| node.is_person() && definition.is_case(node.status);
+        self.nodes.mend(|node| node.is_case != is_case(node), |node| node.is_case = !node.is_case);
+    }
+
+    /// Of the tables that an engine would share, for a process that has none.
+    #[cfg(feature = "kafka")]
+    pub fn usage(&self) -> crate::model::memory::Usage {
+        vec![
+            ("people", self.nodes.bytes_with(Node::heap_bytes)),
+            ("meetings", self.meetings.bytes() + self.meeting_ids.bytes_with(Id::heap_bytes)),
+            ("clusters", self.history.bytes()),
+            ("window", self.traces.bytes()),
+            ("alerts", self.alerts.bytes() + self.alert_cases.bytes() + self.reviews.bytes()),
+        ]
     }
 
     pub fn is_unused(&self) -> bool {
-        self.meta.seq == 0 && self.nodes.pages.is_empty()
+        self.meta.seq == 0 && self.nodes.end() == 0
     }
 
     /// The numbers and names are part of the format.
     fn visit(&mut self, visitor: &mut impl Visitor) -> anyhow::Result<()> {
         visitor.visit(1, "values", &mut self.values)?;
-        visitor.visit(2, "nodes", &mut self.nodes)?;
+        visitor.visit(2, "nodes", &mut NodeShelf(&mut self.nodes))?;
         visitor.visit(3, "members", &mut self.members)?;
-        visitor.visit(4, "contacts", &mut self.meetings)?;
+        visitor.visit(4, "contacts", &mut MeetingShelf(&mut self.meetings, &mut self.meeting_ids))?;
         visitor.visit(5, "clusters", &mut self.clusters)?;
         visitor.visit(6, "history", &mut self.history)?;
         visitor.visit(7, "contexts", &mut self.contexts)?;

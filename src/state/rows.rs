@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::framed;
+use crate::graph::Id;
 use crate::model::Name;
 use crate::model::status::Status;
 
@@ -69,19 +70,21 @@ pub struct ClockRow {
     pub ahead: Vec<i64>,
     /// Milliseconds spent waiting for records, in all.
     pub waited: i64,
-    #[serde(default)]
-    pub footing: Footing,
+    #[serde(default, rename = "footing")]
+    pub grounds: Grounds,
 }
 
 /// What the clock rests on, and so how much it takes to move it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Footing {
+pub struct Grounds {
     /// Dated records of the last few days of event time, the older counting for less.
     pub recent_records: f32,
     /// Milliseconds that the clock has advanced without records to bear that out.
-    pub overdraft: i64,
+    #[serde(rename = "overdraft")]
+    pub unsupported_ms: i64,
     /// Dated records that have yet to bear out the clock's start or last jump.
-    pub probation: u32,
+    #[serde(rename = "probation")]
+    pub records_to_confirm: u32,
     /// Dated records in a row that were too old for the window.
     pub too_old: u32,
     /// `waited` when the first of the times in `ahead` came.
@@ -120,7 +123,7 @@ pub enum NodeKind {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NodeRow {
-    pub id: Name,
+    pub id: Id,
     pub kind: NodeKind,
     /// Slots of values.
     pub values: SmallVec<[u32; 4]>,
@@ -134,7 +137,7 @@ pub struct NodeRow {
     /// The day on which a record last told something new of the illness, counted from 1970.
     pub learned: Option<i32>,
     #[serde(with = "framed")]
-    pub details: Option<Box<DetailsRow>>,
+    pub details: Option<DetailsRow>,
     /// `date` comes from a record about the person, and not from a meeting.
     pub has_own_date: bool,
 }
@@ -142,7 +145,7 @@ pub struct NodeRow {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct DetailsRow {
     pub onset: Option<i64>,
-    pub household: Option<Name>,
+    pub household: Option<Id>,
     /// The date of a case's latest status, if they have been a case for longer.
     pub status_date: Option<i64>,
     /// Their status is `contact` only because they had left the window.
@@ -158,7 +161,7 @@ pub struct MeetingRow {
     pub time: i64,
     pub dated: bool,
     pub weight: f32,
-    pub id: Option<Box<Name>>,
+    pub id: Option<Id>,
     /// The slot of its context.
     pub context: Option<u16>,
     /// The first end infected the second.

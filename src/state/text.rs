@@ -7,10 +7,11 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::shelf::{Shelf, link_values};
 use super::upgrade::OldAlerts;
 use super::validate::MOST_SLOTS;
-use super::{FORMAT, InputPosition, Meta, Row, State, Table, Visitor, check_format};
-use crate::graph::PAGE_SLOTS;
+use super::{FORMAT, InputPosition, Meta, Row, State, Visitor, check_format};
+use crate::graph::{PAGE_SLOTS, page_range};
 
 #[derive(Serialize, Deserialize)]
 struct Version {
@@ -49,9 +50,14 @@ impl<W: Write> Exporter<W> {
 }
 
 impl<W: Write> Visitor for Exporter<W> {
-    fn visit<T: Row>(&mut self, _: u8, name: &str, table: &mut Table<T>) -> Result<()> {
-        self.rows += table.rows().count();
-        table.rows().try_for_each(|(slot, row)| self.line(&Line { table: name, slot, row }))
+    fn visit<S: Shelf<Row: Row>>(&mut self, _: u8, name: &str, shelf: &mut S) -> Result<()> {
+        for slot in shelf.pages().into_iter().flat_map(|(page, _)| page_range(page)) {
+            if let Some(row) = shelf.row(slot) {
+                self.line(&Line { table: name, slot, row })?;
+                self.rows += 1;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -75,20 +81,22 @@ struct Importer {
 }
 
 impl Visitor for Importer {
-    fn visit<T: Row>(&mut self, _: u8, name: &str, table: &mut Table<T>) -> Result<()> {
+    fn visit<S: Shelf<Row: Row>>(&mut self, _: u8, name: &str, shelf: &mut S) -> Result<()> {
         let parse = |(slot, text): (u32, Box<RawValue>)| {
             let row = match self.format {
-                ..=2 => serde_json::from_str::<T::Format2>(text.get())
-                    .map(|old| T::upgrade(old, slot, &mut self.old_alerts)),
+                ..=2 => serde_json::from_str::<<S::Row as Row>::Format2>(text.get())
+                    .map(|old| S::Row::upgrade(old, slot, &mut self.old_alerts)),
                 _ => serde_json::from_str(text.get()),
             };
             Ok((slot, row.with_context(|| format!("row {slot} of {name} is wrong"))?))
         };
-        let rows: BTreeMap<u32, T> =
+        let mut rows: BTreeMap<u32, S::Row> =
             self.tables.remove(name).into_iter().flatten().map(parse).collect::<Result<_>>()?;
         let mut pages: Vec<u32> = rows.keys().map(|slot| slot / PAGE_SLOTS as u32).collect();
         pages.dedup();
-        *table = Table::of_pages(pages, |slot| rows.get(&slot).cloned());
+        for page in pages {
+            shelf.put(page, page_range(page).map(|slot| rows.remove(&slot)).collect());
+        }
         Ok(())
     }
 }
@@ -124,8 +132,9 @@ pub fn import(input: impl BufRead) -> Result<State> {
         let mut state = State { meta, inputs, ..State::default() };
         state.visit(&mut importer)?;
         ensure!(importer.tables.is_empty(), "it has rows of an unknown table");
-        importer.old_alerts.move_into(&mut state);
         state.validate()?;
+        link_values(&mut state.nodes, &state.values);
+        importer.old_alerts.move_into(&mut state);
         return Ok(state);
     }
     bail!("it is cut short: the last line, which counts the rows, is missing")

@@ -51,7 +51,8 @@ impl OldAlerts {
         let by_value = state.members.rows().filter_map(|(node, cluster)| {
             let id = self.of_clusters.get(cluster).filter(|_| !self.of_nodes.contains_key(&node))?;
             let (_, alert) = by_id.get(id)?;
-            let mut values = state.nodes.get(node)?.values.iter().filter_map(|&slot| state.values.get(slot));
+            let mut values =
+                state.nodes.get(node)?.values.iter().filter_map(|value| state.values.get(value.slot()));
             values
                 .any(|it| same_name(&it.attribute, &alert.attribute) && same_name(&it.text, &alert.value))
                 .then_some((node, *id))
@@ -70,8 +71,8 @@ impl OldAlerts {
             clusters: state.clusters.only(pages_of(self.clusters.iter())),
             ..State::default()
         };
-        state.alerts.overlay(changes.alerts.clone(), false);
-        state.alert_cases.overlay(changes.alert_cases.clone(), false);
+        state.alerts.overlay(&changes.alerts);
+        state.alert_cases.overlay(&changes.alert_cases);
         changes
     }
 }

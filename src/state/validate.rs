@@ -4,14 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
 
-use super::{NodeKind, State};
-use crate::graph::{MOST_MEETINGS, MOST_VALUES};
+use super::State;
+use crate::graph::{Kind, MOST_MEETINGS, MOST_VALUES, ValueId};
 use crate::model::limits;
 
 /// No table has a slot this high.
 pub const MOST_SLOTS: u32 = MOST_MEETINGS as u32;
 
 impl State {
+    /// It comes before `link_values`.
     pub(super) fn validate(&self) -> Result<()> {
         let mut attributes = HashMap::new();
         let mut texts = HashSet::new();
@@ -27,13 +28,14 @@ impl State {
         self.nodes.rows().for_each(|(slot, row)| kinds[slot as usize] = Some(row.kind));
         let kind = |slot: u32| kinds.get(slot as usize).copied().flatten();
         for (slot, row) in self.nodes.rows() {
-            let is_sound =
-                |(at, value)| self.values.get(value).is_some() && !row.values[..at].contains(&value);
+            let is_sound = |(at, value): (usize, ValueId)| {
+                self.values.get(value.to_bits()).is_some() && !row.values[..at].contains(&value)
+            };
             ensure!(row.values.iter().copied().enumerate().all(is_sound), "node {slot} has a missing value");
             let leads_somewhere = match row.kind {
-                NodeKind::Alias(person) => matches!(kind(person), Some(NodeKind::Person | NodeKind::Vacant)),
-                NodeKind::SettingAlias(setting) => kind(setting) == Some(NodeKind::Setting),
-                NodeKind::Person | NodeKind::Setting | NodeKind::Vacant => true,
+                Kind::Alias(person) => matches!(kind(person.0), Some(Kind::Person | Kind::Vacant)),
+                Kind::SettingAlias(setting) => kind(setting.0) == Some(Kind::Setting),
+                Kind::Person | Kind::Setting | Kind::Vacant => true,
             };
             ensure!(leads_somewhere, "node {slot} was merged into a missing person or setting");
         }
@@ -46,16 +48,19 @@ impl State {
         }
 
         let mut linked = vec![false; kinds.len()];
-        let mut names = HashSet::new();
+        let mut names = HashSet::with_hasher(foldhash::fast::RandomState::default());
         for (slot, row) in self.meetings.rows() {
-            let [a, b] = row.ends;
-            let has_ends = kind(a) == Some(NodeKind::Person)
-                && matches!(kind(b), Some(NodeKind::Person | NodeKind::Setting));
+            let [a, b] = row.slots();
+            let has_ends =
+                kind(a) == Some(Kind::Person) && matches!(kind(b), Some(Kind::Person | Kind::Setting));
             ensure!(has_ends && a != b, "meeting {slot} lacks an end");
             ensure!(row.weight > 0.0 && row.weight.is_finite(), "meeting {slot} has no valid weight");
-            ensure!(row.id.as_ref().is_none_or(|id| names.insert(id)), "meeting {slot} repeats an id");
             ensure!(
-                row.context.is_none_or(|context| self.contexts.get(context.into()).is_some()),
+                self.meeting_ids.get(slot).is_none_or(|id| names.insert(id)),
+                "meeting {slot} repeats an id"
+            );
+            ensure!(
+                row.context().is_none_or(|context| self.contexts.get(context.into()).is_some()),
                 "meeting {slot} has a missing context"
             );
             (linked[a as usize], linked[b as usize]) = (true, true);
@@ -67,9 +72,9 @@ impl State {
                 was_linked && self.clusters.get(cluster).is_some(),
                 "the cluster of node {slot} is wrong"
             );
-            has_people[cluster as usize] |= kind(slot) == Some(NodeKind::Person);
+            has_people[cluster as usize] |= kind(slot) == Some(Kind::Person);
         }
-        let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(NodeKind::Person);
+        let is_stray = |slot: usize| linked[slot] && kinds[slot] == Some(Kind::Person);
         ensure!(!(0..kinds.len()).any(is_stray), "a person has a meeting but no cluster");
         self.validate_alerts()?;
         let mut digests = HashSet::new();

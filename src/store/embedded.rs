@@ -17,7 +17,7 @@ const FILE: &str = "state.redb";
 const PAGES: TableDefinition<(u8, u32), &[u8]> = TableDefinition::new("pages");
 const EVENTS: TableDefinition<u64, &str> = TableDefinition::new("events");
 /// Pages are read once, at the start, so the cache only serves writes.
-const CACHE_BYTES: usize = 32 << 20;
+const CACHE_BYTES: usize = 12 << 20;
 
 #[derive(Debug, thiserror::Error)]
 #[error("another outbreakd is using it; stop that one, or set another store.dir")]
@@ -127,19 +127,19 @@ fn read(database: &impl ReadableDatabase) -> Result<(Ledger, State, KeptEvents)>
 
 impl Store for Embedded {
     fn commit(&mut self, transaction: Transaction) -> Result<()> {
-        let entries = self.ledger.encode(transaction.state);
-        let write = || -> Result<()> {
+        let mut write = || -> Result<()> {
             let mut writing = self.database.begin_write()?;
             // Otherwise damage to the last commit would pass for a crash during it, and be rolled back.
             writing.set_two_phase_commit(true);
             {
                 let (mut pages, mut events) = (writing.open_table(PAGES)?, writing.open_table(EVENTS)?);
-                for (PageKey(table, page), bytes) in entries {
+                self.ledger.encode(transaction.state, |PageKey(table, page), bytes| {
                     match bytes {
-                        Some(bytes) => pages.insert((table, page), bytes.as_slice())?,
+                        Some(bytes) => pages.insert((table, page), bytes)?,
                         None => pages.remove((table, page))?,
                     };
-                }
+                    Ok(())
+                })?;
                 if let Some(log) = transaction.log {
                     events.retain_in(..log.keep_from, |_, _| false)?;
                     log.upserts

@@ -7,9 +7,12 @@ pub mod interleave;
 pub mod kafka;
 mod pulse;
 
+use std::any::Any;
+
 use anyhow::Result;
 use crossbeam_channel::Sender;
 pub use pulse::{Pulse, Wait};
+use serde::{Deserialize, Serialize};
 
 use crate::alerts::Telling;
 use crate::input::{Decoder, Notes};
@@ -18,9 +21,14 @@ use crate::model::event::{AlertId, Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
 use crate::model::review::{ReviewChange, ReviewRefusal, Subject};
-use crate::model::time::Time;
 use crate::state::State;
 use crate::view::Update;
+
+/// Where a running shard gets batches from. Each has a thread of its own.
+pub trait Source: Send {
+    /// Hands over batches until `deliver` returns false. While there is none, it hands over `None` every so often.
+    fn feed(&mut self, deliver: &mut dyn FnMut(Option<Batch>) -> bool) -> Result<()>;
+}
 
 pub trait Store: Send {
     /// After an error nothing more may be committed: memory is then ahead of the store.
@@ -49,11 +57,19 @@ impl<'a> Transaction<'a> {
 pub struct Batch {
     pub records: Vec<(u32, Record)>,
     pub receipt: Receipt,
-    /// With where its outcome goes once that is durable.
-    pub order: Option<(Order, Sender<Outcome>)>,
+    pub order: Option<(Order, Asker)>,
+}
+
+/// Who gets an order's outcome, once that is durable.
+pub enum Asker {
+    Here(Sender<Outcome>),
+    /// Another process, which gave the order this number. The store tells it.
+    #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has other processes"))]
+    Elsewhere(u64),
 }
 
 /// What is asked of a shard directly, and not through a record.
+#[derive(Serialize, Deserialize)]
 pub enum Order {
     Review(Subject, ReviewChange),
     MergeSettings {
@@ -61,8 +77,10 @@ pub enum Order {
         into: Name,
         author: Name,
     },
-    SetClock(Time),
+    /// Milliseconds since 1970.
+    SetClock(i64),
     /// With `None`, it only shows that this process can still commit.
+    #[serde(skip)]
     Tell(Option<Telling>),
 }
 
@@ -76,15 +94,20 @@ pub struct Receipt {
     /// Messages that were sound but held no record, such as tombstones.
     pub ignored: u32,
     pub notes: Notes,
-    pub outcome: Option<(Outcome, Sender<Outcome>)>,
+    pub outcome: Option<(Outcome, Asker)>,
     pub rejects: Vec<(u32, Reject)>,
-    #[cfg(feature = "kafka")]
-    pub fetched: Option<kafka::Fetched>,
+    /// What the source has to tell its store, such as where reading stands.
+    pub origin: Option<Box<dyn Any + Send>>,
     /// Gets the rejects once the batch is durable and readers can see it.
     pub reply: Option<Sender<Vec<(u32, Reject)>>>,
 }
 
 impl Receipt {
+    #[cfg(feature = "kafka")]
+    pub fn origin<T: Any>(&self) -> Option<&T> {
+        self.origin.as_ref()?.downcast_ref()
+    }
+
     /// A mapping can make several records of a message, which is still rejected only once.
     pub fn tidy_rejects(&mut self) {
         self.rejects.sort_by_key(|(index, _)| *index);

@@ -1,11 +1,9 @@
-//! The active alerts of one commit, each with what its cases now come to.
+//! The active alerts of one commit, in the order of their urgency.
 
-use std::cmp::Reverse;
+use std::sync::OnceLock;
 
-use super::index::Index;
+use super::holdings::Holdings;
 use crate::alerts::score;
-use crate::model::Map;
-use crate::model::event::ClusterId;
 use crate::model::trend::{Week, Weeks};
 use crate::state::{AlertRow, State};
 
@@ -13,8 +11,6 @@ pub struct Progress {
     /// Its row in [`State::alerts`].
     pub slot: u32,
     pub weeks: Weeks,
-    /// That of most of its cases first. Never empty.
-    pub clusters: Vec<ClusterId>,
     pub score: f64,
 }
 
@@ -22,42 +18,37 @@ pub struct Progress {
 pub struct ActiveAlerts {
     /// The most urgent first.
     pub all: Vec<Progress>,
-    /// Places in `all`, in order.
-    by_cluster: Map<ClusterId, Vec<usize>>,
+    /// Each cluster's slot with a place in `all`, sorted.
+    by_cluster: OnceLock<Vec<(u32, u32)>>,
 }
 
 impl ActiveAlerts {
-    pub fn of(state: &State, index: &Index, week: Week) -> ActiveAlerts {
+    pub fn of(state: &State, holdings: &Holdings, week: Week) -> ActiveAlerts {
         let progress = |(slot, row): (u32, &AlertRow)| {
-            let weeks = week.count(index.cases_of_alert(slot).map(|case| index.date(case)));
-            let mut held_by: Vec<u32> =
-                index.cases_of_alert(slot).filter_map(|case| index.cluster_of(case)).collect();
-            held_by.sort_unstable();
-            let counted = held_by
-                .chunk_by(|a, b| a == b)
-                .filter_map(|run| Some((Reverse(run.len()), ClusterId(state.clusters.get(run[0])?.id))));
-            let mut counted: Vec<_> = counted.collect();
-            counted.sort_unstable();
-            let mut clusters: Vec<ClusterId> = counted.into_iter().map(|(_, id)| id).collect();
-            clusters.extend(clusters.is_empty().then_some(ClusterId(row.cluster)));
-            (
-                row.id,
-                Progress { slot, weeks, clusters, score: score(row, weeks.recent, week.end, week.length) },
-            )
+            let weeks = week.count_sorted(&holdings.of(slot).dates);
+            (row.id, Progress { slot, weeks, score: score(row, weeks.recent, week.end, week.length) })
         };
         let mut all: Vec<(u64, Progress)> =
             state.alerts.rows().filter(|(_, row)| row.ending.is_none()).map(progress).collect();
         all.sort_unstable_by(|a, b| b.1.score.total_cmp(&a.1.score).then(b.0.cmp(&a.0)));
-        let all: Vec<Progress> = all.into_iter().map(|(_, progress)| progress).collect();
-        let mut by_cluster: Map<ClusterId, Vec<usize>> = Map::default();
-        for (place, progress) in all.iter().enumerate() {
-            progress.clusters.iter().for_each(|&cluster| by_cluster.entry(cluster).or_default().push(place));
+        ActiveAlerts {
+            all: all.into_iter().map(|(_, progress)| progress).collect(),
+            by_cluster: OnceLock::new(),
         }
-        ActiveAlerts { all, by_cluster }
     }
 
-    /// Those with a case in the cluster, the most urgent first.
-    pub fn in_cluster(&self, cluster: ClusterId) -> impl Iterator<Item = &Progress> {
-        self.by_cluster.get(&cluster).into_iter().flatten().map(|&place| &self.all[place])
+    /// Those with a case in the cluster of this slot, the most urgent first.
+    pub fn in_cluster(&self, holdings: &Holdings, cluster: u32) -> impl Iterator<Item = &Progress> + use<'_> {
+        let by_cluster = self.by_cluster.get_or_init(|| {
+            let places = self.all.iter().zip(0..);
+            let pairs = places.flat_map(|(it, place)| {
+                holdings.of(it.slot).clusters.iter().map(move |held| (held.0, place))
+            });
+            let mut pairs: Vec<(u32, u32)> = pairs.collect();
+            pairs.sort_unstable_by_key(|&(cluster, place)| u64::from(cluster) << 32 | u64::from(place));
+            pairs
+        });
+        let own = by_cluster[by_cluster.partition_point(|pair| pair.0 < cluster)..].iter();
+        own.take_while(move |pair| pair.0 == cluster).map(|pair| &self.all[pair.1 as usize])
     }
 }

@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::View;
 use super::active::Progress;
 use super::filter::Filter;
 use super::frame::{Audience, Frame};
@@ -157,17 +156,19 @@ impl Candidate<'_> {
         }
     }
 
-    fn entry(&self, view: &View, frame: &Frame, audience: Audience) -> AlertEntry {
+    fn entry(&self, frame: &Frame, audience: Audience) -> AlertEntry {
         let active = frame.active_alert(self.row, self.weeks());
         let ending = |ending: EndingRow| Ending {
             time: Time(ending.time),
             reason: ending.reason,
             into_alert: ending.into.map(AlertId),
         };
-        let clusters =
-            self.progress.map_or(vec![ClusterId(self.row.cluster)], |progress| progress.clusters.clone());
-        let in_cluster =
-            self.progress.and_then(|_| view.clusters.get(&clusters[0])).map(|cluster| cluster.cases);
+        let holding = self.progress.map_or(Vec::new(), |progress| frame.clusters_of_alert(progress.slot));
+        let in_cluster = holding.first().map(|cluster| cluster.cases);
+        let mut clusters: Vec<ClusterId> = holding.iter().map(|cluster| cluster.id).collect();
+        if clusters.is_empty() {
+            clusters.push(ClusterId(self.row.cluster));
+        }
         AlertEntry {
             alert: active.id,
             cluster: clusters[0],
@@ -188,14 +189,14 @@ impl Candidate<'_> {
     }
 }
 
-impl View {
+impl Frame {
     pub fn alerts(&self, query: &AlertQuery, audience: Audience) -> AlertPage {
-        let (reading, ()) = self.read(|_| ());
-        let frame = reading.frame.clone();
+        let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
         let selection = filter.select(&frame.state);
         let is_asked_for = |&(slot, row, _): &(u32, &AlertRow, _)| {
-            let mut cases = reading.index.cases_of_alert(slot).filter_map(|case| frame.state.nodes.get(case));
+            let mut cases =
+                frame.holdings.of(slot).cases.iter().filter_map(|&case| frame.state.nodes.get(case));
             query.alert.is_none_or(|id| id == row.id)
                 && query.after.is_none_or(|id| id < row.id)
                 && (selection.has_finding_of(row) || cases.any(|case| selection.has_person(case)))
@@ -208,7 +209,6 @@ impl View {
             .filter(|(_, row)| row.ending.is_some())
             .map(|(slot, row)| (slot, row, None));
         let asked_for: Vec<_> = active.chain(ended).filter(is_asked_for).collect();
-        drop(reading);
 
         let reviews = frame.state.reviews_by_alert();
         let candidates = asked_for.into_iter().map(|(_, row, progress)| {
@@ -237,7 +237,7 @@ impl View {
             newest,
             last_growth,
             counts,
-            alerts: on_page.map(|candidate| candidate.entry(self, &frame, audience)).collect(),
+            alerts: on_page.map(|candidate| candidate.entry(frame, audience)).collect(),
         }
     }
 

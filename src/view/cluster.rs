@@ -3,15 +3,14 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
-use super::frame::{Audience, Frame, Line};
+use super::frame::{Audience, Frame};
 use super::group::{Group, Portrait, PortraitQuery};
+use super::lines::Line;
 use super::listing::ClusterBrief;
 use crate::input::spreadsheet;
-use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId};
 use crate::model::time::Time;
-use crate::state::{Happening, NodeKind};
+use crate::state::{Happening, HistoryRow};
 
 const MOST_HISTORY: usize = 200;
 
@@ -37,40 +36,31 @@ struct Episode {
 }
 
 /// A cluster with all that is needed to describe it.
-pub struct Opened {
+pub struct Opened<'a> {
     pub(super) line: Line,
-    pub(super) group: Group,
+    pub(super) group: Group<'a>,
 }
 
-impl View {
-    pub fn open(&self, id: ClusterId) -> Option<Opened> {
-        let (mut reading, cluster) = self.read(|_| self.clusters.get(&id).map(|entry| entry.clone()));
-        let line = reading.line(cluster?);
-        reading.index.include_meetings();
-        let frame = reading.frame.clone();
-        let is_person =
-            |&slot: &u32| frame.state.nodes.get(slot).is_some_and(|node| node.kind == NodeKind::Person);
-        let is_case = |&slot: &u32| frame.state.nodes.get(slot).is_some_and(|node| frame.is_case(node));
-        let people: Vec<u32> = reading.index.members(line.cluster.slot).filter(is_person).collect();
-        let (cases, meetings) =
-            (people.iter().copied().filter(is_case).collect(), reading.meetings_of(&people));
-        drop(reading);
-        Some(Opened { line, group: Group::new(frame, people, cases, meetings) })
+impl Frame {
+    pub fn open(&self, id: ClusterId) -> Option<Opened<'_>> {
+        let line = self.lines(&[self.cluster(id)?]).pop()?;
+        let mut people = self.members_of(&[line.cluster.slot]);
+        people.retain(|&slot| self.state.nodes.get(slot).is_some_and(|node| node.is_person()));
+        let cases = people.iter().copied().filter(|&slot| self.case_in(slot).is_some()).collect();
+        let meetings = self.meetings_of(&people);
+        Some(Opened { line, group: Group::new(self, people, cases, meetings) })
     }
 
     /// The living cluster that this id leads to, through any merges.
-    pub fn successor(&self, mut id: ClusterId) -> Option<ClusterId> {
-        let state = self.state();
-        let mut absorbers: Option<Map<u64, u64>> = None;
-        while !self.clusters.contains_key(&id) {
-            let merges = state.history.rows().filter(|(_, row)| row.what == Happening::Merged);
-            id = ClusterId(
-                absorbers
-                    .get_or_insert_with(|| merges.map(|(_, row)| (row.other, row.cluster)).collect())
-                    .remove(&id.0)?,
-            );
-        }
-        Some(id)
+    pub fn successor(&self, id: ClusterId) -> Option<ClusterId> {
+        let absorber = |&ClusterId(id): &ClusterId| {
+            let merges = self.history_of([id], |row| row.what == Happening::Merged && row.other == id);
+            Some(ClusterId(merges.last()?.cluster))
+        };
+        // A cluster is absorbed once, so a longer chain than there are rows would be a circle.
+        std::iter::successors(Some(id), absorber)
+            .take(self.state.history.end() + 1)
+            .find(|&id| self.cluster(id).is_some())
     }
 
     /// The cluster that holds most of the alert's cases, or that held them last.
@@ -79,18 +69,13 @@ impl View {
     }
 }
 
-impl Opened {
+impl Opened<'_> {
     pub fn detail(&self, query: &PortraitQuery, audience: Audience) -> ClusterDetail {
         let frame = &self.group.frame;
-        let history = frame.history(self.line.cluster.id);
-        let parent = history
-            .iter()
-            .find(|episode| episode.what == "split_from")
-            .and_then(|episode| episode.other.parse().ok());
         ClusterDetail {
-            brief: frame.brief(&self.line, parent.map(ClusterId), audience),
+            brief: frame.brief(&self.line, audience),
             portrait: self.group.portrait(query, audience),
-            history,
+            history: frame.history(self.line.cluster.id),
         }
     }
 
@@ -106,7 +91,8 @@ impl Opened {
 
 impl Frame {
     fn history(&self, ClusterId(id): ClusterId) -> Vec<Episode> {
-        let episodes = self.state.history.rows().filter_map(|(_, row)| {
+        let is_named = |row: &HistoryRow| row.cluster == id || row.other == id;
+        let episodes = self.history_of([id], is_named).into_iter().filter_map(|row| {
             let (what, other) = match row.what {
                 Happening::Split if row.other == id => ("split_from", row.cluster),
                 _ if row.cluster != id => return None,

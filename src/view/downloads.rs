@@ -7,11 +7,10 @@ use maud::html;
 use super::cluster::Opened;
 use super::links::text_of;
 use crate::input::spreadsheet;
-use crate::model::time::Time;
 
 const LINK_COLUMNS: [&str; 6] = ["from", "to", "date", "context", "directed", "weight"];
 
-impl Opened {
+impl Opened<'_> {
     /// Each meeting of two members, in the order of `LINK_COLUMNS`.
     fn meetings_within(&self) -> impl Iterator<Item = [String; 6]> {
         let (group, frame) = (&self.group, &self.group.frame);
@@ -21,11 +20,11 @@ impl Opened {
         group.meeting_rows().filter_map(move |row| {
             let context = frame.context(row).unwrap_or_default().to_string();
             Some([
-                member(row.ends[0])?,
-                member(row.ends[1])?,
-                text_of(Time(row.time)),
+                member(row.slots()[0])?,
+                member(row.slots()[1])?,
+                text_of(row.time),
                 context,
-                row.directed.to_string(),
+                row.is_directed().to_string(),
                 row.weight.to_string(),
             ])
         })

@@ -45,6 +45,10 @@ impl EventLog {
         EventLog { kept: Mutex::new(kept), capacity: capacity as u64, live: broadcast::Sender::new(64) }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.kept.lock().bytes
+    }
+
     pub fn prepare(&self, events: &[Event], forgotten: &Forgotten) -> Update {
         let as_lines = |events: &[Event]| {
             let mut text = Vec::with_capacity(events.len() * 128);

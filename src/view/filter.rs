@@ -5,8 +5,9 @@ use utoipa::IntoParams;
 
 use super::frame::Frame;
 use crate::engine::ClusterSummary;
+use crate::graph::{AttributeId, Node, ValueId};
 use crate::model::text::same_name;
-use crate::state::{AlertRow, NodeRow, State};
+use crate::state::{AlertRow, State};
 
 #[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -23,8 +24,8 @@ pub struct Filter {
 /// A filter as it applies to one commit.
 pub(super) struct Selection<'a> {
     filter: &'a Filter,
-    /// The slots of the values that pass, or `None` if everything does.
-    values: Option<Vec<u32>>,
+    /// The values that pass, or `None` if everything does.
+    values: Option<Vec<ValueId>>,
 }
 
 impl Filter {
@@ -43,32 +44,37 @@ impl Filter {
                 .values
                 .rows()
                 .filter(|(_, row)| self.passes(&row.attribute, &row.text))
-                .map(|(slot, _)| slot)
+                .map(|(slot, row)| ValueId::new(AttributeId(row.attribute_number), slot))
         };
         Selection { filter: self, values: self.is_set().then(|| passing().collect()) }
     }
 }
 
 impl Selection<'_> {
-    pub fn has_person(&self, person: &NodeRow) -> bool {
+    pub fn has_person(&self, person: &Node) -> bool {
         self.values.as_ref().is_none_or(|values| person.values.iter().any(|value| values.contains(value)))
     }
 
     /// Little is known of most contacts. One with no value of the filter's attribute goes by the case whom they met.
-    pub fn has_contact(&self, state: &State, contact: &NodeRow, case: &NodeRow) -> bool {
+    pub fn has_contact(&self, contact: &Node, case: &Node) -> bool {
         let Some(values) = &self.values else { return true };
-        let attribute = |value: &u32| state.values.get(*value).map(|row| row.attribute_number);
         let is_known =
-            contact.values.iter().any(|own| values.iter().any(|value| attribute(value) == attribute(own)));
+            contact.values.iter().any(|own| values.iter().any(|value| value.attribute() == own.attribute()));
         self.has_person(if is_known { contact } else { case })
     }
 
-    /// By a value of its cases, or a finding of its alerts.
-    pub fn has_cluster(&self, frame: &Frame, cluster: &ClusterSummary) -> bool {
-        let is_among =
-            |values: &Vec<u32>| cluster.tally.iter().any(|(value, _)| values.contains(&value.slot()));
-        self.values.as_ref().is_none_or(is_among)
-            || frame.alerts_in(cluster.id).any(|(alert, _)| self.has_finding_of(alert))
+    /// Those that pass by a value of their cases, or by a finding of their alerts.
+    pub fn clusters<'a>(&self, frame: &'a Frame) -> Vec<&'a ClusterSummary> {
+        let mut passes = vec![self.values.is_none(); frame.clusters.end()];
+        if self.values.is_some() {
+            let by_value =
+                frame.clustered_cases().filter(|(_, case)| self.has_person(case)).map(|(cluster, _)| cluster);
+            let alerts = frame.active_alerts().filter(|(alert, _)| self.has_finding_of(alert));
+            let by_finding =
+                alerts.flat_map(|(_, it)| &frame.holdings.of(it.slot).clusters).map(|held| held.0);
+            by_value.chain(by_finding).for_each(|cluster| passes[cluster as usize] = true);
+        }
+        frame.clusters.rows().filter(|(slot, _)| passes[*slot as usize]).map(|(_, cluster)| cluster).collect()
     }
 
     pub fn has_finding_of(&self, alert: &AlertRow) -> bool {

@@ -1,19 +1,25 @@
-//! One commit, and what every answer about it needs.
+//! One commit, finished and never changed: all that an answer is made from.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use arc_swap::ArcSwap;
 
 use super::active::{ActiveAlerts, Progress};
-use super::index::Background;
-use crate::engine::ClusterSummary;
+use super::background::Background;
+use super::holdings::Holdings;
+use super::index::{Indexes, key_of_id};
+use crate::engine::{Changes, ClusterSummary};
+use crate::graph::{Id, Kind, Node};
 use crate::measure::Census;
 use crate::model::Name;
 use crate::model::event::ClusterId;
 use crate::model::status::CaseDefinition;
 use crate::model::time::Time;
-use crate::model::trend::{Trend, Week, Weeks};
+use crate::model::trend::Week;
 use crate::settings::Settings;
-use crate::state::{AlertRow, NodeKind, NodeRow, State};
+use crate::state::{AlertRow, State, Table};
 
 /// A count below this could point at someone, and is not shown to those who may not see people.
 const SMALLEST_GROUP: u32 = 5;
@@ -26,39 +32,127 @@ pub enum Audience {
     Investigator,
 }
 
-#[derive(Clone)]
 pub struct Frame {
-    pub version: u64,
     pub state: Arc<State>,
+    /// In the slots of their rows.
+    pub clusters: Table<ClusterSummary>,
     pub census: Census,
     /// Event time.
     pub time: Time,
     pub settings: Arc<Settings>,
-    pub definition: CaseDefinition,
-    pub background: Arc<Background>,
-    pub alerts: Arc<ActiveAlerts>,
-}
-
-pub struct Line {
-    pub cluster: Arc<ClusterSummary>,
-    pub weeks: Weeks,
-}
-
-impl Line {
-    pub fn is_growing(&self) -> bool {
-        self.weeks.trend() == Trend::Growing && !self.cluster.closed
-    }
+    pub(super) definition: CaseDefinition,
+    pub(super) background: Arc<Background>,
+    pub(super) holdings: Holdings,
+    /// Of this commit or an earlier one. A newer one gives the same answers sooner.
+    pub(super) indexes: ArcSwap<Indexes>,
+    alerts: OnceLock<ActiveAlerts>,
 }
 
 impl Frame {
+    pub(super) fn empty(settings: Arc<Settings>) -> Frame {
+        Frame {
+            state: Arc::default(),
+            clusters: Table::default(),
+            census: Census::default(),
+            time: Time::UNKNOWN,
+            definition: settings.input.case_definition(),
+            settings,
+            background: Arc::default(),
+            holdings: Holdings::default(),
+            indexes: ArcSwap::default(),
+            alerts: OnceLock::new(),
+        }
+    }
+
+    /// The next commit. It shares all that did not change.
+    pub(super) fn after(&self, changes: &Changes, indexes: Arc<Indexes>) -> Frame {
+        let mut state = State::clone(&self.state);
+        state.apply(&changes.state);
+        let mut clusters = self.clusters.clone();
+        changes.clusters.iter().for_each(|&(slot, summary)| clusters.set(slot, summary));
+        let (mut background, mut holdings) = (self.background.clone(), self.holdings.clone());
+        let redated = match changes.state.nodes.pages().next() {
+            Some(_) => Arc::make_mut(&mut background).follow(
+                &changes.state.nodes,
+                &self.state.nodes,
+                self.definition,
+            ),
+            None => Vec::new(),
+        };
+        holdings.follow(&changes.state, [&self.state, &state], redated);
+        Frame {
+            state: Arc::new(state),
+            clusters,
+            census: changes.census.clone(),
+            time: changes.time,
+            settings: self.settings.clone(),
+            definition: self.definition,
+            background,
+            holdings,
+            indexes: ArcSwap::new(indexes),
+            alerts: OnceLock::new(),
+        }
+    }
+
     /// The most urgent first.
     pub fn active_alerts(&self) -> impl Iterator<Item = (&AlertRow, &Progress)> {
-        self.alerts.all.iter().map(|progress| (self.alert_row(progress), progress))
+        self.by_urgency().all.iter().map(|progress| (self.alert_row(progress), progress))
     }
 
     /// The active ones with a case in the cluster, the most urgent first.
-    pub fn alerts_in(&self, cluster: ClusterId) -> impl Iterator<Item = (&AlertRow, &Progress)> {
-        self.alerts.in_cluster(cluster).map(|progress| (self.alert_row(progress), progress))
+    pub fn alerts_in(
+        &self,
+        cluster: &ClusterSummary,
+    ) -> impl Iterator<Item = (&AlertRow, &Progress)> + use<'_> {
+        self.by_urgency()
+            .in_cluster(&self.holdings, cluster.slot)
+            .map(|progress| (self.alert_row(progress), progress))
+    }
+
+    /// Those that hold the cases of the alert in this slot, that of most of them first.
+    pub fn clusters_of_alert(&self, alert: u32) -> Vec<&ClusterSummary> {
+        let held = self.holdings.of(alert).clusters.iter();
+        let mut held: Vec<_> =
+            held.filter_map(|&(slot, cases)| Some((cases, self.clusters.get(slot)?))).collect();
+        held.sort_unstable_by_key(|&(cases, cluster)| (Reverse(cases), cluster.id));
+        held.into_iter().map(|(_, cluster)| cluster).collect()
+    }
+
+    pub fn cluster(&self, ClusterId(id): ClusterId) -> Option<&ClusterSummary> {
+        let slots = self.indexes.load().clusters.find(&self.state.clusters, [id], |row| row.id == id);
+        self.clusters.get(*slots.first()?)
+    }
+
+    /// The people and settings of the clusters in these slots, which are sorted.
+    pub(super) fn members_of(&self, clusters: &[u32]) -> Vec<u32> {
+        let keys = clusters.iter().map(|&slot| slot.into());
+        self.indexes
+            .load()
+            .members
+            .find(&self.state.members, keys, |slot| clusters.binary_search(slot).is_ok())
+    }
+
+    /// The meetings of the nodes in these slots, which are sorted.
+    pub(super) fn meetings_of(&self, nodes: &[u32]) -> Vec<u32> {
+        let is_theirs = |end: &u32| nodes.binary_search(end).is_ok();
+        let keys = nodes.iter().map(|&slot| slot.into());
+        self.indexes.load().meetings.find(&self.state.meetings, keys, |it| it.slots().iter().any(is_theirs))
+    }
+
+    /// The people and merged ids whose id is this one in any letter case, and passes `is_it`.
+    pub(super) fn people_named(&self, id: &str, is_it: impl Fn(&Id) -> bool) -> Vec<u32> {
+        let matches = |node: &Node| matches!(node.kind, Kind::Person | Kind::Alias(_)) && is_it(&node.id);
+        self.indexes.load().ids.find(&self.state.nodes, [key_of_id(id)], matches)
+    }
+
+    pub(super) fn all_settings(&self) -> impl Iterator<Item = (u32, &Node)> {
+        let slots =
+            self.indexes.load().settings.find(&self.state.nodes, [0], |node| node.kind == Kind::Setting);
+        slots.into_iter().filter_map(|slot| Some((slot, self.state.nodes.get(slot)?)))
+    }
+
+    fn by_urgency(&self) -> &ActiveAlerts {
+        self.alerts.get_or_init(|| ActiveAlerts::of(&self.state, &self.holdings, self.week()))
     }
 
     fn alert_row(&self, progress: &Progress) -> &AlertRow {
@@ -73,13 +167,9 @@ impl Frame {
         self.settings.alert.recent.in_days()
     }
 
-    pub(super) fn is_case(&self, node: &NodeRow) -> bool {
-        node.kind == NodeKind::Person && self.definition.is_case(node.status)
-    }
-
     /// With their slots, in order.
-    pub(super) fn people(&self) -> impl Iterator<Item = (u32, &NodeRow)> {
-        self.state.nodes.rows().filter(|(_, node)| node.kind == NodeKind::Person)
+    pub(super) fn people(&self) -> impl Iterator<Item = (u32, &Node)> {
+        self.state.nodes.rows().filter(|(_, node)| node.kind == Kind::Person)
     }
 
     /// The fewest cases whose shared value may be shown.
@@ -93,30 +183,23 @@ impl Frame {
 
 impl State {
     /// Each clustered person with their cluster.
-    pub fn memberships(&self) -> impl Iterator<Item = (&Name, ClusterId)> {
+    pub fn memberships(&self) -> impl Iterator<Item = (Name, ClusterId)> {
         let mut ids = vec![ClusterId(0); self.clusters.end()];
         self.clusters.rows().for_each(|(slot, row)| ids[slot as usize] = ClusterId(row.id));
-        self.nodes
-            .rows()
-            .filter(|(_, node)| node.kind == NodeKind::Person)
-            .filter_map(move |(slot, person)| Some((&person.id, ids[*self.members.get(slot)? as usize])))
+        self.nodes.rows().filter(|(_, node)| node.kind == Kind::Person).filter_map(move |(slot, person)| {
+            Some((person.id.to_name(), ids[*self.members.get(slot)? as usize]))
+        })
     }
 
     pub(super) fn cluster_of(&self, node: u32) -> Option<ClusterId> {
         Some(ClusterId(self.clusters.get(*self.members.get(node)?)?.id))
     }
 
-    pub(super) fn attributes_of(&self, node: &NodeRow) -> BTreeMap<String, Vec<String>> {
+    pub(super) fn attributes_of(&self, node: &Node) -> BTreeMap<String, Vec<String>> {
         let mut attributes: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        for value in node.values.iter().filter_map(|&slot| self.values.get(slot)) {
+        for value in node.values.iter().filter_map(|value| self.values.get(value.slot())) {
             attributes.entry(value.attribute.to_string()).or_default().push(value.text.to_string());
         }
         attributes
-    }
-}
-
-impl NodeRow {
-    pub(super) fn onset(&self) -> Option<Time> {
-        self.details.as_ref()?.onset.map(Time)
     }
 }

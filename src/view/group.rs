@@ -10,8 +10,9 @@ use super::figures::{CasesOnDay, Curve, CurveNotes, DatedBy, Share, Tracing};
 use super::frame::{Audience, Frame};
 use super::links::Link;
 use super::person::Member;
+use crate::graph::{Kind, Meeting, Node};
+use crate::model::Name;
 use crate::model::time::Time;
-use crate::state::{MeetingRow, NodeKind, NodeRow};
 
 const MOST_MEMBERS: usize = 10_000;
 const MOST_LINKS: usize = 50_000;
@@ -79,9 +80,8 @@ pub(super) struct Gathering {
     pub last: Time,
 }
 
-/// It holds up neither commits nor other readers.
-pub struct Group {
-    pub frame: Frame,
+pub struct Group<'f> {
+    pub frame: &'f Frame,
     /// Slots, the earliest first.
     pub people: Vec<u32>,
     /// The same, sorted.
@@ -91,9 +91,14 @@ pub struct Group {
     meetings: Vec<u32>,
 }
 
-impl Group {
+impl<'f> Group<'f> {
     /// All are slots. `meetings` have at least all of those of the `cases`.
-    pub fn new(frame: Frame, mut members: Vec<u32>, mut cases: Vec<u32>, meetings: Vec<u32>) -> Group {
+    pub fn new(
+        frame: &'f Frame,
+        mut members: Vec<u32>,
+        mut cases: Vec<u32>,
+        meetings: Vec<u32>,
+    ) -> Group<'f> {
         members.sort_unstable();
         members.dedup();
         cases.sort_unstable();
@@ -103,10 +108,10 @@ impl Group {
     }
 
     pub fn portrait(&self, query: &PortraitQuery, audience: Audience) -> Portrait {
-        let (frame, node) = (&self.frame, |slot: u32| self.frame.state.nodes.get(slot));
-        let cases: Vec<&NodeRow> = self.cases.iter().copied().filter_map(node).collect();
-        let meetings: Vec<&MeetingRow> = self.meeting_rows().collect();
-        let (tracing, generations) = Tracing::of(frame, &cases, &meetings, |slot| self.is_case(slot), node);
+        let (frame, node) = (self.frame, |slot: u32| self.frame.state.nodes.get(slot));
+        let cases: Vec<&Node> = self.cases.iter().copied().filter_map(node).collect();
+        let (tracing, generations) =
+            Tracing::of(frame, &cases, || self.meeting_rows(), |slot| self.is_case(slot), node);
         let curve = Curve::of(frame, query.by.unwrap_or_default(), cases.iter().copied());
 
         let limit =
@@ -121,8 +126,8 @@ impl Group {
         listed.sort_unstable();
         let (links, links_cut) = frame.links(&self.meetings, &listed, MOST_LINKS);
 
-        let setting = |row: &MeetingRow| {
-            node(row.ends[1]).filter(|end| end.kind == NodeKind::Setting).map(|end| end.id.as_str())
+        let setting = |row: &Meeting| {
+            node(row.slots()[1]).filter(|end| end.kind == Kind::Setting).map(|end| end.id.to_name())
         };
         let fewest = if audience == Audience::Viewer { frame.smallest_group(audience) } else { 0 };
         Portrait {
@@ -132,7 +137,7 @@ impl Group {
             curve: curve.days,
             curve_notes: curve.notes,
             settings: self.gatherings(setting, fewest),
-            contexts: self.gatherings(|row| frame.context(row), fewest),
+            contexts: self.gatherings(|row| frame.context(row).map(Name::from), fewest),
             tracing,
             members,
             links,
@@ -140,7 +145,7 @@ impl Group {
         }
     }
 
-    pub fn meeting_rows(&self) -> impl Iterator<Item = &MeetingRow> {
+    pub fn meeting_rows(&self) -> impl Iterator<Item = &Meeting> {
         self.meetings.iter().filter_map(|&slot| self.frame.state.meetings.get(slot))
     }
 
@@ -152,19 +157,15 @@ impl Group {
         self.cases.binary_search(&person).is_ok()
     }
 
-    fn gatherings<'a>(
-        &'a self,
-        name_of: impl Fn(&'a MeetingRow) -> Option<&'a str>,
-        fewest: u32,
-    ) -> Vec<Gathering> {
-        let mut by_name: BTreeMap<&str, Vec<&MeetingRow>> = BTreeMap::new();
+    fn gatherings(&self, name_of: impl Fn(&Meeting) -> Option<Name>, fewest: u32) -> Vec<Gathering> {
+        let mut by_name: BTreeMap<Name, Vec<&Meeting>> = BTreeMap::new();
         for (name, row) in self.meeting_rows().filter_map(|row| Some((name_of(row)?, row))) {
             by_name.entry(name).or_default().push(row);
         }
-        let gathering = |(name, meetings): (&str, Vec<&MeetingRow>)| {
+        let gathering = |(name, meetings): (Name, Vec<&Meeting>)| {
             let people: BTreeSet<u32> =
-                meetings.iter().flat_map(|row| row.ends).filter(|&end| self.has(end)).collect();
-            let times = || meetings.iter().filter_map(|row| Time(row.time).known());
+                meetings.iter().flat_map(|row| row.slots()).filter(|&end| self.has(end)).collect();
+            let times = || meetings.iter().filter_map(|row| row.time.known());
             Gathering {
                 name: name.into(),
                 cases: people.iter().filter(|&&person| self.is_case(person)).count() as u32,

@@ -1,234 +1,147 @@
 //! What lets a reader find a cluster's members or a person without going through everyone.
 //!
-//! Commits do not keep it up, so it costs ingest nothing. Each reader first brings it in line with
-//! the pages that have changed since the last one.
+//! Neither commits nor readers build an index. It is made away from both, from one commit, and serves
+//! every later one: a reader looks the key up, and then goes through the pages that have changed since.
+//! So an answer is exact however old the index is. A reader that had many pages to go through asks for a new one.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::lists::{Lists, cell};
-use crate::model::status::{CaseDefinition, Status};
-use crate::model::time::{Day, Time};
-use crate::model::trend::{Week, Weeks};
-use crate::model::{Map, Name};
-use crate::state::{NodeKind, NodeRow, State, ValueRow};
+use crate::graph::{Kind, Node};
+use crate::model::Name;
+use crate::model::memory::Bytes;
+use crate::state::{State, Table};
 
-const NO_CLUSTER: u32 = u32::MAX;
+/// A reader goes through so many pages in well under a millisecond.
+const MOST_PAGES_BEHIND: usize = 200;
 
-/// Counts over the whole window.
-#[derive(Clone, Default)]
-pub struct Background {
-    /// By a value's slot.
-    pub value_cases: Vec<u32>,
-    /// By an attribute's number, the cases for whom it is known.
-    pub attribute_cases: Vec<u32>,
-    /// How many cases were reported so many days after their onset.
-    pub delays: BTreeMap<i32, u32>,
-    pub people_by_status: [u32; Status::ALL.len()],
-}
-
+/// For each key, the slots of the rows that had it. Keys share buckets.
 #[derive(Default)]
 pub struct Index {
-    state: Arc<State>,
-    pub background: Arc<Background>,
-    /// The nodes of each cluster.
-    members: Lists,
-    /// The rows of each alert's cases.
-    alert_cases: Lists,
-    /// By such a row.
-    alert_case_nodes: Vec<u32>,
-    /// By node.
-    clusters: Vec<u32>,
-    /// By node. Unknown for all but cases.
-    case_dates: Vec<Time>,
-    /// By node, of its id in lower case.
-    id_hashes: Vec<u32>,
-    /// Their names in lower case, by node.
-    settings: Map<u32, Name>,
-    /// It is larger than all the rest, and only those who open a cluster or a person need it.
-    meetings: Option<MeetingIndex>,
-}
-
-#[derive(Default)]
-struct MeetingIndex {
-    state: Arc<State>,
-    /// For each node, twice its meetings' slots plus which end it is.
-    ends: Lists,
-}
-
-fn hash(id: &Name) -> u32 {
-    foldhash::fast::FixedState::default().hash_one(id.to_lowercase().as_str()) as u32
-}
-
-impl Background {
-    fn count(&mut self, state: &State, person: &NodeRow, definition: CaseDefinition, count: i32) {
-        let add = |total: &mut u32| *total = total.strict_add_signed(count);
-        add(&mut self.people_by_status[definition.status(person.status) as usize]);
-        if !definition.is_case(person.status) {
-            return;
-        }
-        let mut counted = None;
-        for (slot, value) in person.values.iter().filter_map(|&slot| Some((slot, state.values.get(slot)?))) {
-            add(cell(&mut self.value_cases, slot, 0));
-            if counted.replace(value.attribute_number) != Some(value.attribute_number) {
-                add(cell(&mut self.attribute_cases, value.attribute_number.into(), 0));
-            }
-        }
-        if let Some((date, onset)) =
-            Time(person.date).known().zip(person.details.as_ref().and_then(|details| details.onset).map(Time))
-        {
-            add(self.delays.entry(Day::of(date).0 - Day::of(onset).0).or_default());
-        }
-    }
+    /// The table's, when this was made.
+    version: u64,
+    /// Where each bucket starts in `slots`, and where the last ends.
+    starts: Vec<u32>,
+    slots: Vec<u32>,
+    is_outdated: AtomicBool,
 }
 
 impl Index {
-    pub fn catch_up(&mut self, state: &Arc<State>, definition: CaseDefinition) {
-        let earlier = std::mem::replace(&mut self.state, state.clone());
-        if Arc::ptr_eq(&earlier, state) {
-            return;
-        }
-        // A value's slot may have passed to another attribute, under a row that looks the same.
-        let number = |value: Option<&ValueRow>| value.map(|value| value.attribute_number);
-        let reused: BTreeSet<u32> = state
-            .values
-            .since(&earlier.values)
-            .filter(|(_, old, new)| old.is_some() && number(*old) != number(*new))
-            .map(|(slot, ..)| slot)
-            .collect();
-        for (slot, old, new) in state.nodes.since(&earlier.nodes) {
-            if old != new || old.is_some_and(|row| row.values.iter().any(|value| reused.contains(value))) {
-                self.replace_node(slot, old.map(|row| (&*earlier, row)), new, definition);
-            }
-        }
-        Arc::make_mut(&mut self.background).delays.retain(|_, cases| *cases > 0);
-        for (node, old, new) in state.members.since(&earlier.members).filter(|(_, old, new)| old != new) {
-            old.into_iter().for_each(|&cluster| self.members.remove(cluster, node));
-            new.into_iter().for_each(|&cluster| self.members.insert(cluster, node));
-            *cell(&mut self.clusters, node, NO_CLUSTER) = new.copied().unwrap_or(NO_CLUSTER);
-        }
-        for (row, old, new) in
-            state.alert_cases.since(&earlier.alert_cases).filter(|(_, old, new)| old != new)
-        {
-            if let Some(old) = old.filter(|old| !old.is_left_out) {
-                self.alert_cases.remove(old.alert, row);
-            }
-            if let Some(new) = new.filter(|new| !new.is_left_out) {
-                self.alert_cases.insert(new.alert, row);
-                *cell(&mut self.alert_case_nodes, row, 0) = new.case;
-            }
-        }
-    }
-
-    /// Keeps the meetings from falling far behind, if anyone has asked for them.
-    pub fn keep_up_meetings(&mut self) {
-        if self.meetings.is_some() {
-            self.include_meetings();
-        }
-    }
-
-    pub fn include_meetings(&mut self) {
-        let index = self.meetings.get_or_insert_default();
-        let earlier = std::mem::replace(&mut index.state, self.state.clone());
-        for (slot, old, new) in self.state.meetings.since(&earlier.meetings) {
-            let (old, new) = (old.map(|row| row.ends), new.map(|row| row.ends));
-            if old != new {
-                old.into_iter()
-                    .flatten()
-                    .zip(2 * slot..)
-                    .for_each(|(node, end)| index.ends.remove(node, end));
-                new.into_iter()
-                    .flatten()
-                    .zip(2 * slot..)
-                    .for_each(|(node, end)| index.ends.insert(node, end));
-            }
-        }
-    }
-
-    fn replace_node(
-        &mut self,
-        slot: u32,
-        old: Option<(&State, &NodeRow)>,
-        new: Option<&NodeRow>,
-        definition: CaseDefinition,
-    ) {
-        let background = Arc::make_mut(&mut self.background);
-        if let Some((earlier, person)) = old.filter(|(_, row)| row.kind == NodeKind::Person) {
-            background.count(earlier, person, definition, -1);
-        }
-        let person = new.filter(|row| row.kind == NodeKind::Person);
-        person.into_iter().for_each(|person| background.count(&self.state, person, definition, 1));
-        let case = person.filter(|person| definition.is_case(person.status));
-        *cell(&mut self.case_dates, slot, Time::UNKNOWN) = case.map_or(Time::UNKNOWN, |case| Time(case.date));
-        *cell(&mut self.id_hashes, slot, 0) = new.map_or(0, |row| hash(&row.id));
-        match new.filter(|row| row.kind == NodeKind::Setting) {
-            Some(setting) => self.settings.insert(slot, setting.id.to_lowercase()),
-            None => self.settings.remove(&slot),
+    fn of<T, K: IntoIterator<Item = u64>>(table: &Table<T>, buckets: usize, keys: impl Fn(&T) -> K) -> Index {
+        let buckets = buckets.max(1);
+        let entries = || {
+            table
+                .rows()
+                .flat_map(|(slot, row)| keys(row).into_iter().map(move |key| (bucket(key, buckets), slot)))
         };
-    }
-
-    /// People and settings.
-    pub fn members(&self, cluster: u32) -> impl Iterator<Item = u32> {
-        self.members.items(cluster)
-    }
-
-    /// Their nodes, by the alert's slot.
-    pub fn cases_of_alert(&self, alert: u32) -> impl Iterator<Item = u32> {
-        self.alert_cases.items(alert).map(|row| self.alert_case_nodes[row as usize])
-    }
-
-    /// Also for someone whom people have made an alert's case, and the data has not.
-    pub fn date(&self, node: u32) -> Time {
-        let of_row = || self.state.nodes.get(node).map_or(Time::UNKNOWN, |row| Time(row.date));
-        self.case_dates[node as usize].known().unwrap_or_else(of_row)
-    }
-
-    /// Its slot.
-    pub fn cluster_of(&self, node: u32) -> Option<u32> {
-        self.clusters.get(node as usize).copied().filter(|&cluster| cluster != NO_CLUSTER)
-    }
-
-    /// None before `include_meetings`.
-    pub fn meetings(&self, node: u32) -> impl Iterator<Item = u32> {
-        self.meetings.iter().flat_map(move |index| index.ends.items(node)).map(|end| end / 2)
-    }
-
-    pub fn weeks_of(&self, cluster: u32, week: Week) -> Weeks {
-        week.count(self.members(cluster).map(|node| self.case_dates[node as usize]))
-    }
-
-    /// The same for every cluster, by its slot.
-    pub fn weeks_of_all(&self, week: Week) -> Vec<Weeks> {
-        let mut weeks = vec![Weeks::default(); self.state.clusters.end()];
-        for (&cluster, &date) in
-            self.clusters.iter().zip(&self.case_dates).filter(|(it, _)| **it != NO_CLUSTER)
-        {
-            weeks[cluster as usize].add(date, week);
+        let mut starts = vec![0u32; buckets + 1];
+        entries().for_each(|(bucket, _)| starts[bucket] += 1);
+        for bucket in 1..=buckets {
+            starts[bucket] += starts[bucket - 1];
         }
-        weeks
+        // Each bucket is filled from its end, which leaves its start behind.
+        let mut slots = vec![0; starts[buckets] as usize];
+        entries().for_each(|(bucket, slot)| {
+            starts[bucket] -= 1;
+            slots[starts[bucket] as usize] = slot;
+        });
+        Index { version: table.version(), starts, slots, is_outdated: AtomicBool::new(false) }
     }
 
-    /// The people and merged ids that have this id, in any letter case.
-    pub fn people_named(&self, id: &Name) -> impl Iterator<Item = (u32, &NodeRow)> {
-        let (wanted, folded) = (hash(id), id.to_lowercase());
-        let slots = (0..).zip(&self.id_hashes).filter(move |(_, hash)| **hash == wanted);
-        let rows = slots.filter_map(|(slot, _)| Some((slot, self.state.nodes.get(slot)?)));
-        rows.filter(move |(_, row)| {
-            matches!(row.kind, NodeKind::Person | NodeKind::Alias(_)) && row.id.to_lowercase() == folded
-        })
+    /// The slots of the rows that match, in order. Every such row must have one of the `keys`.
+    pub fn find<T>(
+        &self,
+        table: &Table<T>,
+        keys: impl IntoIterator<Item = u64>,
+        matches: impl Fn(&T) -> bool,
+    ) -> Vec<u32> {
+        let mut found: Vec<u32> = keys.into_iter().flat_map(|key| self.candidates(key)).copied().collect();
+        found.retain(|&slot| table.get(slot).is_some_and(&matches));
+        table.rows_since(self.version).filter(|(_, row)| matches(row)).for_each(|(slot, _)| found.push(slot));
+        if table.pages_since(self.version).nth(MOST_PAGES_BEHIND).is_some() {
+            self.is_outdated.store(true, Ordering::Relaxed);
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
-    pub fn settings(&self) -> impl Iterator<Item = u32> {
-        self.settings.keys().copied()
+    fn candidates(&self, key: u64) -> &[u32] {
+        let Some(buckets) = self.starts.len().checked_sub(1) else { return &[] };
+        let bucket = bucket(key, buckets);
+        &self.slots[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
+    }
+}
+
+#[inline]
+fn bucket(key: u64, buckets: usize) -> usize {
+    (if key < buckets as u64 { key } else { key % buckets as u64 }) as usize
+}
+
+/// Of an id in any letter case.
+pub fn key_of_id(id: &str) -> u64 {
+    let hasher = foldhash::fast::FixedState::default();
+    let mut room = [0; 64];
+    match room.get_mut(..id.len()).filter(|_| id.is_ascii()) {
+        Some(folded) => {
+            folded.copy_from_slice(id.as_bytes());
+            folded.make_ascii_lowercase();
+            hasher.hash_one(&*folded)
+        }
+        None => hasher.hash_one(Name::from_str_to_lowercase(id).as_bytes()),
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Indexes {
+    /// By a cluster's slot.
+    pub members: Arc<Index>,
+    /// By the slot of either end.
+    pub meetings: Arc<Index>,
+    /// Nodes, by `key_of_id`.
+    pub ids: Arc<Index>,
+    /// Nodes that are settings, all under the key 0.
+    pub settings: Arc<Index>,
+    /// By id.
+    pub clusters: Arc<Index>,
+    /// By either of its numbers.
+    pub history: Arc<Index>,
+}
+
+impl Indexes {
+    /// With new ones in place of those that readers have found outdated, or of all.
+    pub fn renewed(&self, state: &State, all: bool) -> Indexes {
+        let renew = |index: &Arc<Index>, make: &dyn Fn() -> Index| {
+            if all || index.is_outdated.load(Ordering::Relaxed) { Arc::new(make()) } else { index.clone() }
+        };
+        let (nodes, clusters) = (state.nodes.end(), state.clusters.end());
+        let is_setting = |node: &Node| node.kind == Kind::Setting;
+        Indexes {
+            members: renew(&self.members, &|| {
+                Index::of(&state.members, clusters, |&cluster| [cluster.into()])
+            }),
+            meetings: renew(&self.meetings, &|| {
+                Index::of(&state.meetings, nodes, |it| it.slots().map(u64::from))
+            }),
+            ids: renew(&self.ids, &|| {
+                Index::of(&state.nodes, nodes / 8, |node| [key_of_id(&node.id.text())])
+            }),
+            settings: renew(&self.settings, &|| {
+                Index::of(&state.nodes, 1, |node| is_setting(node).then_some(0))
+            }),
+            clusters: renew(&self.clusters, &|| Index::of(&state.clusters, clusters, |row| [row.id])),
+            history: renew(&self.history, &|| {
+                Index::of(&state.history, clusters, |row| [row.cluster, row.other])
+            }),
+        }
     }
 
-    /// The settings whose names hold this text, in any letter case, the shortest first.
-    pub fn settings_with(&self, text: &Name) -> Vec<u32> {
-        let folded = text.to_lowercase();
-        let mut found: Vec<_> =
-            self.settings.iter().filter(|(_, name)| name.contains(folded.as_str())).collect();
-        found.sort_unstable_by_key(|(_, name)| (name.len(), *name));
-        found.into_iter().map(|(&slot, _)| slot).collect()
+    pub fn bytes(&self) -> usize {
+        let Indexes { members, meetings, ids, settings, clusters, history } = self;
+        [members, meetings, ids, settings, clusters, history]
+            .iter()
+            .map(|it| it.starts.bytes() + it.slots.bytes())
+            .sum()
     }
 }

@@ -1,17 +1,15 @@
-//! People's links: as the API lists them.
+//! People's links, as the API lists them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Reading;
-
 use super::frame::Frame;
 
+use crate::graph::{Kind, Meeting};
 use crate::model::event::ClusterId;
 use crate::model::time::Time;
-use crate::state::{MeetingRow, NodeKind};
 
 #[derive(Serialize, ToSchema)]
 pub struct Link {
@@ -30,27 +28,17 @@ pub struct Link {
     pub infector: Option<String>,
 }
 
-impl Reading<'_> {
-    /// The slots of these nodes' meetings, each once.
-    pub(super) fn meetings_of(&self, nodes: &[u32]) -> Vec<u32> {
-        let mut slots: Vec<u32> = nodes.iter().flat_map(|&node| self.index.meetings(node)).collect();
-        slots.sort_unstable();
-        slots.dedup();
-        slots
-    }
-}
-
 impl Frame {
-    pub(super) fn context(&self, meeting: &MeetingRow) -> Option<&str> {
-        self.state.contexts.get(meeting.context?.into()).map(|text| text.as_str())
+    pub(super) fn context(&self, meeting: &Meeting) -> Option<&str> {
+        self.state.contexts.get(meeting.context()?.into()).map(|text| text.as_str())
     }
 
     /// The links that these meetings give the `listed` nodes, which are sorted, and whether there are over `most`.
     pub(super) fn links(&self, meetings: &[u32], listed: &[u32], most: usize) -> (Vec<Link>, bool) {
-        let mut pairs: BTreeMap<[u32; 2], Vec<&MeetingRow>> = BTreeMap::new();
+        let mut pairs: BTreeMap<[u32; 2], Vec<&Meeting>> = BTreeMap::new();
         for meeting in meetings.iter().filter_map(|&slot| self.state.meetings.get(slot)) {
-            let [a, b] = meeting.ends;
-            let pair = match meeting.ends.map(|end| listed.binary_search(&end).is_ok()) {
+            let [a, b] = meeting.slots();
+            let pair = match meeting.slots().map(|end| listed.binary_search(&end).is_ok()) {
                 [false, false] => continue,
                 [true, true] if pairs.contains_key(&[b, a]) => [b, a],
                 [true, _] => [a, b],
@@ -59,14 +47,14 @@ impl Frame {
             pairs.entry(pair).or_default().push(meeting);
         }
         let id = |slot: u32| self.state.nodes.get(slot).map(|node| node.id.to_string());
-        let link = |(&[from, to], meetings): (&[u32; 2], &Vec<&MeetingRow>)| {
+        let link = |(&[from, to], meetings): (&[u32; 2], &Vec<&Meeting>)| {
             Some(Link {
                 source: id(from)?,
                 target: id(to)?,
-                target_is_setting: self.state.nodes.get(to)?.kind == NodeKind::Setting,
+                target_is_setting: self.state.nodes.get(to)?.kind == Kind::Setting,
                 target_cluster: self.state.cluster_of(to),
                 contacts: meetings.len() as u32,
-                time: Time(meetings.iter().map(|meeting| meeting.time).max()?),
+                time: meetings.iter().map(|meeting| meeting.time).max()?,
                 contexts: meetings
                     .iter()
                     .filter_map(|meeting| self.context(meeting))
@@ -74,8 +62,8 @@ impl Frame {
                     .collect(),
                 infector: meetings
                     .iter()
-                    .find(|meeting| meeting.directed)
-                    .and_then(|meeting| id(meeting.ends[0])),
+                    .find(|meeting| meeting.is_directed())
+                    .and_then(|meeting| id(meeting.slots()[0])),
             })
         };
         (pairs.iter().take(most).filter_map(link).collect(), pairs.len() > most)

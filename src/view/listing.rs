@@ -1,21 +1,23 @@
 //! Clusters in brief: filtered, sorted and paged.
 
+use std::cell::LazyCell;
+use std::cmp::Reverse;
+
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::figures::Share;
 use super::filter::Filter;
-use super::frame::{Audience, Frame, Line};
-use super::report::Report;
+use super::frame::{Audience, Frame};
+use super::lines::{Line, first_by, is_growing};
 use crate::alerts::explain;
 use crate::engine::ClusterSummary;
 use crate::measure::AttributeCounts;
-use crate::model::Map;
 use crate::model::event::{AlertId, ClusterId, Evidence};
 use crate::model::text::same_name;
 use crate::model::time::Time;
 use crate::model::trend::{Trend, Weeks};
-use crate::state::{AlertRow, Happening};
+use crate::state::AlertRow;
 
 const MOST_PER_PAGE: usize = 1000;
 const MOST_ALERTS_OF_A_CLUSTER: usize = 20;
@@ -129,9 +131,9 @@ pub struct ActiveAlert {
     pub evidence: Evidence,
 }
 
-impl Report {
+impl Frame {
     pub fn list(&self, query: &ClusterQuery, audience: Audience) -> ClusterPage {
-        let frame = &self.frame;
+        let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
         let selection = filter.select(&frame.state);
         let text = query.value.as_ref().map(|text| text.trim().to_lowercase());
@@ -144,16 +146,17 @@ impl Report {
             }
             wanted
         });
-        let passes = |line: &&Line| {
+        let (weeks, tallies) = (LazyCell::new(|| frame.weeks()), LazyCell::new(|| frame.tallies()));
+        let passes = |cluster: &&ClusterSummary| {
             let has_status = match query.status {
                 None => true,
-                Some(Status::Open) => !line.cluster.closed,
-                Some(Status::Closed) => line.cluster.closed,
-                Some(Status::Growing) => line.is_growing(),
-                Some(Status::Alerting) => frame.alerts_in(line.cluster.id).next().is_some(),
+                Some(Status::Open) => !cluster.closed,
+                Some(Status::Closed) => cluster.closed,
+                Some(Status::Growing) => is_growing(cluster, weeks[cluster.slot as usize]),
+                Some(Status::Alerting) => frame.alerts_in(cluster).next().is_some(),
             };
             let has_value = |wanted: &Vec<bool>| {
-                AttributeCounts::each(&line.cluster.tally).any(|counts| {
+                AttributeCounts::each(tallies[cluster.slot as usize].sorted()).any(|counts| {
                     counts
                         .values
                         .iter()
@@ -161,54 +164,34 @@ impl Report {
                 })
             };
             has_status
-                && selection.has_cluster(frame, &line.cluster)
-                && line.cluster.size >= query.min_size.unwrap_or(0)
+                && cluster.size >= query.min_size.unwrap_or(0)
                 && wanted_values.as_ref().is_none_or(has_value)
         };
-        let mut lines: Vec<&Line> = self.lines.iter().filter(passes).collect();
-        lines.sort_by_cached_key(|Line { cluster, weeks }| match query.sort.unwrap_or(Sort::Size) {
+        let rank = |cluster: &ClusterSummary| match query.sort.unwrap_or(Sort::Size) {
             Sort::Id => 0,
             Sort::Size => cluster.size.into(),
             Sort::Cases => cluster.cases.into(),
-            Sort::Recent => weeks.recent.into(),
+            Sort::Recent => weeks[cluster.slot as usize].recent.into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
-            Sort::Raised => {
-                frame.alerts_in(cluster.id).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN)
-            }
-        });
-        if query.order != Some(Order::Asc) {
-            lines.reverse();
-        }
-        let (offset, limit) = (query.offset.unwrap_or(0), query.limit.unwrap_or(100).min(MOST_PER_PAGE));
-        let parents = frame.parents();
-        let brief = |line: &&Line| frame.brief(line, parents.get(&line.cluster.id).copied(), audience);
-        let clusters = lines.iter().skip(offset).take(limit).map(brief).collect();
-        ClusterPage {
-            total: lines.len(),
-            offset,
-            time: frame.time,
-            recent_days: frame.recent_days(),
-            clusters,
-        }
-    }
-}
-
-impl Frame {
-    /// For each cluster that split off another, that other.
-    pub(super) fn parents(&self) -> Map<ClusterId, ClusterId> {
-        let splits = self.state.history.rows().filter(|(_, row)| row.what == Happening::Split);
-        splits.map(|(_, row)| (ClusterId(row.other), ClusterId(row.cluster))).collect()
+            Sort::Raised => frame.alerts_in(cluster).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN),
+        };
+        let passing = selection.clusters(frame).into_iter().filter(passes);
+        let ranked: Vec<_> = passing.map(|cluster| ((rank(cluster), cluster.id), cluster)).collect();
+        let (total, offset) = (ranked.len(), query.offset.unwrap_or(0));
+        let end = offset.saturating_add(query.limit.unwrap_or(100).min(MOST_PER_PAGE));
+        let ranked = match query.order {
+            Some(Order::Asc) => first_by(ranked, end, |it| it.0),
+            _ => first_by(ranked, end, |it| Reverse(it.0)),
+        };
+        let on_page: Vec<&ClusterSummary> = ranked.iter().skip(offset).map(|it| it.1).collect();
+        let clusters = frame.lines(&on_page).iter().map(|line| frame.brief(line, audience)).collect();
+        ClusterPage { total, offset, time: frame.time, recent_days: frame.recent_days(), clusters }
     }
 
-    pub(super) fn brief(
-        &self,
-        line: &Line,
-        split_from: Option<ClusterId>,
-        audience: Audience,
-    ) -> ClusterBrief {
-        let Line { cluster, weeks } = line;
-        let alerts = self.alerts_in(cluster.id).take(MOST_ALERTS_OF_A_CLUSTER);
+    pub(super) fn brief(&self, line: &Line, audience: Audience) -> ClusterBrief {
+        let Line { cluster, weeks, parent, .. } = line;
+        let alerts = self.alerts_in(cluster).take(MOST_ALERTS_OF_A_CLUSTER);
         let alerts: Vec<ActiveAlert> =
             alerts.map(|(alert, progress)| self.active_alert(alert, progress.weeks)).collect();
         ClusterBrief {
@@ -225,8 +208,8 @@ impl Frame {
             born: cluster.born,
             active: cluster.active,
             closed: cluster.closed,
-            split_from,
-            main_value: self.main_value(cluster, audience),
+            split_from: *parent,
+            main_value: self.main_value(line, audience),
             alert: alerts.first().cloned(),
             alerts,
         }
@@ -243,14 +226,14 @@ impl Frame {
     }
 
     /// The value that the cluster alerts on, or else the one that stands out most.
-    fn main_value(&self, cluster: &ClusterSummary, audience: Audience) -> Option<Share> {
+    fn main_value(&self, Line { cluster, tally, .. }: &Line, audience: Audience) -> Option<Share> {
         let fewest = self.smallest_group(audience).max(2);
-        let shares = AttributeCounts::each(&cluster.tally).flat_map(|counts| {
+        let shares = AttributeCounts::each(tally.sorted()).flat_map(|counts| {
             let shared = counts.values.iter().filter(move |(_, cases)| *cases >= fewest);
             shared.map(move |&(value, cases)| Share::of(self, value.slot(), cases, counts.known))
         });
         let is_alerting = |share: &Share| {
-            self.alerts_in(cluster.id)
+            self.alerts_in(cluster)
                 .any(|(alert, _)| alert.attribute == share.attribute && alert.value == share.value)
         };
         let standing_out =

@@ -1,10 +1,11 @@
 //! What readers see: a shard as of its last durable commit.
 //!
-//! Readers never touch the engine. They take the stored pages, which are shared and immutable, and
-//! the clusters' summaries, and work out the rest on their own threads.
+//! Each commit makes a new [`Frame`], which shares its pages with the engine and with the frame before.
+//! A reader takes the latest and keeps it for as long as it likes. It holds up nobody, and waits for nobody.
 
 mod active;
 mod alerts;
+mod background;
 mod cluster;
 mod downloads;
 mod events;
@@ -12,169 +13,153 @@ mod figures;
 mod filter;
 mod frame;
 mod group;
+mod holdings;
 mod index;
+mod lines;
 mod links;
 mod listing;
-mod lists;
 mod outbreak;
+mod overview;
 mod people;
 mod person;
 mod phone_lists;
 pub mod print;
+#[cfg(any(test, feature = "kafka"))]
+mod recount;
 mod report;
 mod reviews;
 mod search;
 mod setting_merges;
+mod timeline;
 mod values;
 mod whole;
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use active::ActiveAlerts;
 pub use alerts::{AlertEntry, AlertPage, AlertQuery};
+use arc_swap::{ArcSwap, ArcSwapOption};
 pub use cluster::{ClusterDetail, Opened};
-use dashmap::DashMap;
 pub use events::{EventLog, KeptEvents, Update};
 pub use figures::{Totals, Tracing};
 pub use filter::Filter;
-use frame::Frame;
-pub use frame::{Audience, Line};
+pub use frame::{Audience, Frame};
 pub use group::PortraitQuery;
-use index::Index;
+use index::Indexes;
 pub use listing::{ClusterPage, ClusterQuery};
 pub use outbreak::OutbreakDetail;
-use parking_lot::{Mutex, MutexGuard, RwLock};
 pub use people::{ListFormat, People, PeoplePage, PeopleQuery};
 pub use person::CaseDetail;
 pub use phone_lists::ListQuery;
-pub use report::{Report, Timeline, TimelineQuery};
+pub use report::Report;
 pub use search::Matches;
 pub use setting_merges::{SettingMerges, SettingsQuery};
+pub use timeline::{Timeline, TimelineQuery};
 pub use values::ValueList;
 pub use whole::WholeNetwork;
 
-use crate::engine::{Changes, ClusterSummary};
-use crate::measure::Census;
-use crate::model::event::ClusterId;
-use crate::model::time::Time;
-use crate::model::trend::Week;
+use crate::engine::Changes;
+use crate::model::memory::Usage;
 use crate::settings::Settings;
 use crate::state::State;
 
-struct Current {
-    version: u64,
-    state: Arc<State>,
-    census: Census,
-    time: Time,
-}
+/// Reports are made ahead for this long after one was last asked for. That outlasts any scrape interval.
+const INTEREST_LASTS: Duration = Duration::from_secs(600);
 
 pub struct View {
-    settings: Arc<Settings>,
-    clusters: DashMap<ClusterId, Arc<ClusterSummary>, foldhash::fast::FixedState>,
-    /// Its lock also makes a pass over `clusters` see one commit, not parts of two.
-    current: RwLock<Current>,
-    index: Mutex<Index>,
-    /// With the version that they are of.
-    active_alerts: Mutex<(u64, Arc<ActiveAlerts>)>,
-    report: Mutex<Option<Arc<Report>>>,
+    frame: ArcSwap<Frame>,
+    /// The newest, for the frames to come.
+    indexes: ArcSwap<Indexes>,
+    /// The latest that anyone has begun.
+    report: ArcSwapOption<Report>,
+    /// When a scrape or the page last asked for one.
+    interest: ArcSwapOption<Instant>,
     pub events: EventLog,
-}
-
-/// One commit with its index. Other readers wait while it is held, but commits do not.
-struct Reading<'a> {
-    frame: Frame,
-    index: MutexGuard<'a, Index>,
 }
 
 impl View {
     pub fn new(settings: Arc<Settings>, events: EventLog) -> View {
-        let current = RwLock::new(Current {
-            version: 0,
-            state: Arc::default(),
-            census: Census::default(),
-            time: Time::UNKNOWN,
-        });
         View {
-            settings,
-            clusters: DashMap::default(),
-            current,
-            index: Mutex::default(),
-            active_alerts: Mutex::default(),
-            report: Mutex::default(),
+            frame: ArcSwap::from_pointee(Frame::empty(settings)),
+            indexes: ArcSwap::default(),
+            report: ArcSwapOption::empty(),
+            interest: ArcSwapOption::empty(),
             events,
         }
     }
 
+    /// Only one thread may call this.
     pub fn apply(&self, changes: Changes) {
-        let mut current = self.current.write();
-        for summary in changes.clusters {
-            self.clusters.insert(summary.id, summary);
-        }
-        for id in changes.died {
-            self.clusters.remove(&id);
-        }
-        Arc::make_mut(&mut current.state).apply(changes.state);
-        (current.version, current.census, current.time) = (current.version + 1, changes.census, changes.time);
+        self.frame.store(Arc::new(self.frame().after(&changes, self.indexes.load_full())));
+    }
+
+    /// Shows what another process has committed, with no engine here to count its clusters.
+    #[cfg(any(test, feature = "kafka"))]
+    pub fn follow(&self, changes: State) {
+        self.frame.store(Arc::new(recount::next_frame(&self.frame(), changes, self.indexes.load_full())));
+    }
+
+    pub fn frame(&self) -> Arc<Frame> {
+        self.frame.load_full()
     }
 
     pub fn state(&self) -> Arc<State> {
-        self.current.read().state.clone()
+        self.frame.load().state.clone()
     }
 
-    /// Builds the index ahead of the first reader, or keeps it from falling far behind.
-    pub fn refresh_index(&self) {
-        self.read(|_| ()).0.index.keep_up_meetings();
-    }
-
-    /// Made at most once for each commit, however many ask.
+    /// Of the last commit. Each of its figures is worked out once, however many ask.
     pub fn report(&self) -> Arc<Report> {
-        let asked_at = self.current.read().version;
-        let mut cached = self.report.lock();
-        if let Some(report) = cached.as_ref().filter(|report| report.frame.version >= asked_at) {
-            return report.clone();
-        }
-        let (Reading { frame, index }, clusters) =
-            self.read(|_| self.clusters.iter().map(|entry| entry.value().clone()).collect());
-        let weeks = index.weeks_of_all(frame.week());
-        drop(index);
-        cached.insert(Arc::new(Report::new(frame, clusters, &weeks))).clone()
+        let frame = self.frame();
+        self.report.load_full().filter(|report| Arc::ptr_eq(&report.frame, &frame)).unwrap_or_else(|| {
+            let report = Arc::new(Report::new(frame.clone()));
+            // One that is whole is of more use to the next scrape.
+            if !self.report.load().as_ref().is_some_and(|made| made.stands_in_for(&frame)) {
+                self.report.store(Some(report.clone()));
+            }
+            report
+        })
     }
 
-    /// `pick` holds commits up, and sees the same one as the reading.
-    fn read<T>(&self, pick: impl FnOnce(&Current) -> T) -> (Reading<'_>, T) {
-        let mut index = self.index.lock();
-        let current = self.current.read();
-        let picked = pick(&current);
-        let (version, state, census, time) =
-            (current.version, current.state.clone(), current.census.clone(), current.time);
-        drop(current);
-        let definition = self.settings.input.case_definition();
-        index.catch_up(&state, definition);
-        let mut active = self.active_alerts.lock();
-        if active.0 != version {
-            *active = (
-                version,
-                Arc::new(ActiveAlerts::of(
-                    &state,
-                    &index,
-                    Week { end: time, length: self.settings.alert.recent },
-                )),
-            );
-        }
-        let alerts = active.1.clone();
-        let (settings, background) = (self.settings.clone(), index.background.clone());
-        (
-            Reading {
-                frame: Frame { version, state, census, time, settings, definition, background, alerts },
-                index,
-            },
-            picked,
-        )
+    /// For those who ask again and again. Of a large shard, it may be a moment old, and was then made ahead.
+    pub fn recent_report(&self) -> Arc<Report> {
+        self.interest.store(Some(Arc::new(Instant::now())));
+        self.report
+            .load_full()
+            .filter(|made| made.stands_in_for(&self.frame()))
+            .unwrap_or_else(|| self.report())
     }
-}
 
-impl Reading<'_> {
-    fn line(&self, cluster: Arc<ClusterSummary>) -> Line {
-        Line { weeks: self.index.weeks_of(cluster.slot, self.frame.week()), cluster }
+    /// Makes the indexes that readers have asked for. This and the next are for a thread that nobody waits on.
+    pub fn renew_indexes(&self, all: bool) {
+        let indexes = Arc::new(self.indexes.load_full().renewed(&self.state(), all));
+        self.indexes.store(indexes.clone());
+        self.frame.load().indexes.store(indexes);
+    }
+
+    pub fn renew_report(&self) {
+        let frame = self.frame();
+        let is_wanted = self.interest.load().as_ref().is_some_and(|asked| asked.elapsed() < INTEREST_LASTS);
+        match self.report.load_full() {
+            Some(made) if Arc::ptr_eq(&made.frame, &frame) && !is_wanted => {}
+            Some(made) if Arc::ptr_eq(&made.frame, &frame) => made.finish(),
+            Some(made) if is_wanted && made.is_close_to(&frame) => {
+                let report = Arc::new(Report::new(frame));
+                report.finish();
+                self.report.store(Some(report));
+            }
+            // It would only keep old pages in memory.
+            _ => self.report.store(None),
+        }
+    }
+
+    /// What it holds beside the pages that it shares with an engine.
+    pub fn usage(&self) -> Usage {
+        let Frame { state, clusters, holdings, .. } = &*self.frame();
+        let own = clusters.bytes()
+            + holdings.bytes()
+            + state.members.bytes()
+            + state.clusters.bytes()
+            + state.values.bytes();
+        vec![("view", own + self.indexes.load().bytes()), ("events", self.events.bytes())]
     }
 }

@@ -3,15 +3,15 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
 use super::alerts::AlertEntry;
 use super::figures::{Curve, DatedBy};
 use super::frame::{Audience, Frame};
 use super::group::{Group, Portrait, PortraitQuery};
 use super::people::People;
+use crate::graph::Kind;
 use crate::model::event::AlertId;
 use crate::model::time::Time;
-use crate::state::{AlertRow, NodeKind, State};
+use crate::state::{AlertRow, State};
 
 /// Its members are its cases, and those of their contacts who are no cases.
 #[derive(Serialize, ToSchema)]
@@ -48,13 +48,6 @@ impl State {
     pub(super) fn alert(&self, id: AlertId) -> Option<(u32, &AlertRow)> {
         self.alerts.rows().find(|(_, row)| row.id == id.0)
     }
-
-    /// The slot of the alert that this one was merged into, or else its own.
-    pub(super) fn carrying_on(&self, id: AlertId) -> Option<u32> {
-        let heir =
-            self.merged_alerts().into_iter().find(|(row, _)| row.id == id.0).map(|(_, heir)| AlertId(heir));
-        Some(self.alert(heir.unwrap_or(id))?.0)
-    }
 }
 
 impl Frame {
@@ -75,17 +68,19 @@ impl Frame {
         decisions.sort_by(|a, b| b.time.cmp(&a.time).then_with(|| a.id.cmp(&b.id)));
         decisions
     }
-}
 
-impl View {
     /// The earliest first. An alert that is over has those of its last cases who are still in the window.
-    pub fn cases_of_alert(&self, alert: AlertId) -> Option<People> {
-        let (reading, ()) = self.read(|_| ());
-        let state = &reading.frame.state;
-        let (slot, _) = state.alert(alert)?;
-        let mut slots: Vec<u32> = reading.index.cases_of_alert(slot).collect();
-        slots.sort_by_key(|&case| state.nodes.get(case).map(|case| (case.date, &case.id)));
-        Some(People { frame: reading.frame, slots, follow_ups: None })
+    pub fn cases_of_alert(&self, alert: AlertId) -> Option<People<'_>> {
+        let mut slots = self.holdings.of(self.state.alert(alert)?.0).cases.clone();
+        slots.sort_by_key(|&case| self.state.nodes.get(case).map(|case| (case.date, &case.id)));
+        Some(People { frame: self, slots, follow_ups: None })
+    }
+
+    /// The slots of the cases of this alert, or of the one that it was merged into. They are sorted.
+    pub(super) fn cases_carried_on(&self, id: AlertId) -> Option<&[u32]> {
+        let merged = self.state.merged_alerts();
+        let heir = merged.iter().find(|(row, _)| row.id == id.0).map_or(id, |&(_, heir)| AlertId(heir));
+        Some(&self.holdings.of(self.state.alert(heir)?.0).cases)
     }
 
     /// For an alert that was merged, the one that carries on.
@@ -97,7 +92,7 @@ impl View {
     ) -> Option<OutbreakDetail> {
         let entry = self.latest_alert(alert, audience)?;
         let group = self.group_of_alert(entry.alert)?;
-        let (frame, mut portrait) = (&group.frame, group.portrait(query, audience));
+        let (frame, mut portrait) = (self, group.portrait(query, audience));
         let (_, row) = frame.state.alert(entry.alert)?;
         if query.by.unwrap_or_default() == DatedBy::Report && !row.curve.is_empty() {
             // Its own curve also has the cases who have left the window.
@@ -118,20 +113,13 @@ impl View {
         Some(OutbreakDetail { entry, portrait, merged, decisions })
     }
 
-    fn group_of_alert(&self, alert: AlertId) -> Option<Group> {
-        let (mut reading, ()) = self.read(|_| ());
-        reading.index.include_meetings();
-        let frame = reading.frame.clone();
-        let cases: Vec<u32> = reading.index.cases_of_alert(frame.state.alert(alert)?.0).collect();
-        let meetings = reading.meetings_of(&cases);
-        drop(reading);
-        let met = meetings.iter().filter_map(|&slot| frame.state.meetings.get(slot)).flat_map(|row| row.ends);
+    fn group_of_alert(&self, alert: AlertId) -> Option<Group<'_>> {
+        let (frame, cases) = (self, self.holdings.of(self.state.alert(alert)?.0).cases.clone());
+        let meetings = self.meetings_of(&cases);
+        let met =
+            meetings.iter().filter_map(|&slot| frame.state.meetings.get(slot)).flat_map(|row| row.slots());
         let is_contact = |&slot: &u32| {
-            frame
-                .state
-                .nodes
-                .get(slot)
-                .is_some_and(|node| node.kind == NodeKind::Person && !frame.is_case(node))
+            frame.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Person && !node.is_case)
         };
         let members = met.filter(is_contact).chain(cases.iter().copied()).collect();
         Some(Group::new(frame, members, cases, meetings))

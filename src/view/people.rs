@@ -12,9 +12,9 @@ use crate::model::time::Time;
 
 const MOST_PER_PAGE: usize = 10_000;
 
-/// A list of people as of one commit. It holds up neither commits nor other readers.
-pub struct People {
-    pub(super) frame: Frame,
+/// A list of people as of one commit.
+pub struct People<'a> {
+    pub(super) frame: &'a Frame,
     /// Their slots, in the list's order.
     pub(super) slots: Vec<u32>,
     /// By slot, in a list of contacts under follow-up.
@@ -70,7 +70,7 @@ struct ListedPerson {
     follow_up: Option<FollowUp>,
 }
 
-impl People {
+impl People<'_> {
     pub fn page(&self, query: &PeopleQuery) -> PeoplePage {
         let (offset, limit) = (query.offset.unwrap_or(0), query.limit.unwrap_or(100).min(MOST_PER_PAGE));
         let state = &self.frame.state;

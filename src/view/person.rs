@@ -5,13 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
 use super::frame::Frame;
 use super::links::{Link, text_of};
+use crate::graph::{Id, Kind, Node};
 use crate::model::event::ClusterId;
 use crate::model::status::Status;
 use crate::model::time::Time;
-use crate::state::{NodeKind, NodeRow};
 
 #[derive(Serialize, ToSchema)]
 pub struct Member {
@@ -42,19 +41,15 @@ pub struct CaseDetail {
 }
 
 impl Frame {
-    pub(super) fn member(&self, row: &NodeRow) -> Member {
+    pub(super) fn member(&self, row: &Node) -> Member {
         Member {
             id: row.id.to_string(),
-            date: Time(row.date),
+            date: row.date,
             status: self.definition.status(row.status),
-            is_case: self.is_case(row),
+            is_case: row.is_case,
             onset: row.onset(),
-            household: row
-                .details
-                .as_ref()
-                .and_then(|details| details.household.as_ref())
-                .map(ToString::to_string),
-            location: row.location,
+            household: row.household().map(ToString::to_string),
+            location: row.details().location.map(|place| [place.lat, place.lon]),
             attributes: self.state.attributes_of(row),
         }
     }
@@ -92,24 +87,19 @@ impl Frame {
     }
 
     /// The person in this slot, or the one that it was merged into.
-    pub(super) fn person(&self, slot: u32) -> Option<(u32, &NodeRow)> {
-        let slot = if let NodeKind::Alias(person) = self.state.nodes.get(slot)?.kind { person } else { slot };
-        Some((slot, self.state.nodes.get(slot).filter(|node| node.kind == NodeKind::Person)?))
+    pub(super) fn person(&self, slot: u32) -> Option<(u32, &Node)> {
+        let slot = if let Kind::Alias(person) = self.state.nodes.get(slot)?.kind { person.0 } else { slot };
+        Some((slot, self.state.nodes.get(slot).filter(|node| node.kind == Kind::Person)?))
     }
-}
 
-impl View {
     pub fn case(&self, id: &str) -> Option<CaseDetail> {
-        let (mut reading, ()) = self.read(|_| ());
-        reading.index.include_meetings();
-        let frame = &reading.frame;
-        let (slot, _) = reading.index.people_named(&id.into()).find(|(_, row)| row.id == id)?;
-        let (slot, row) = frame.person(slot)?;
-        let links = frame.links(&reading.meetings_of(&[slot]), &[slot], usize::MAX).0;
+        let wanted = Id::new(id);
+        let (slot, row) = self.person(*self.people_named(id, |id| *id == wanted).first()?)?;
+        let links = self.links(&self.meetings_of(&[slot]), &[slot], usize::MAX).0;
         Some(CaseDetail {
-            person: frame.member(row),
-            shard: frame.state.meta.shard,
-            cluster: frame.state.cluster_of(slot),
+            person: self.member(row),
+            shard: self.state.meta.shard,
+            cluster: self.state.cluster_of(slot),
             links,
         })
     }

@@ -5,14 +5,13 @@ use std::cmp::Reverse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::View;
 use super::filter::{Filter, Selection};
 use super::frame::Frame;
 use super::people::{FollowUp, ListFormat, People, PeopleQuery};
+use crate::graph::{Kind, Node};
 use crate::model::Map;
 use crate::model::event::AlertId;
 use crate::model::time::{Day, Span, Time};
-use crate::state::{NodeKind, NodeRow};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -63,37 +62,37 @@ impl ListQuery {
     }
 }
 
-/// One commit, with each node at hand by its slot.
 struct Lister<'a> {
     frame: &'a Frame,
     selection: Selection<'a>,
-    nodes: Vec<Option<&'a NodeRow>>,
     /// Whether each is a case that the list is about.
     is_in_scope: Vec<bool>,
 }
 
 impl Lister<'_> {
-    fn case(&self, slot: u32) -> Option<&NodeRow> {
-        self.nodes[slot as usize].filter(|node| self.frame.is_case(node))
+    fn case(&self, slot: u32) -> Option<&Node> {
+        self.frame.case_in(slot)
     }
 
     fn follow_ups(&self) -> Map<u32, FollowUp> {
         let (length, today) = (self.frame.settings.tracing.follow_up, self.frame.time.floor(Span::DAY));
         // For each contact, when they last met a case, and which.
-        let mut last_met: Map<u32, (Time, &NodeRow)> = Map::default();
+        let mut last_met: Map<u32, (Time, &Node)> = Map::default();
         for (_, meeting) in self.frame.state.meetings.rows() {
-            let Some(time) = Time(meeting.time).known().filter(|&time| time + length >= today) else {
+            let Some(time) = meeting.time.known().filter(|&time| time + length >= today) else {
                 continue;
             };
-            let [a, b] = meeting.ends;
+            let [a, b] = meeting.slots();
             for [case, other] in
                 [[a, b], [b, a]].into_iter().filter(|[case, _]| self.is_in_scope[*case as usize])
             {
-                let Some((case, contact)) = self.nodes[case as usize].zip(self.nodes[other as usize]) else {
+                let Some((case, contact)) =
+                    self.frame.state.nodes.get(case).zip(self.frame.state.nodes.get(other))
+                else {
                     continue;
                 };
-                let is_contact = contact.kind == NodeKind::Person && !self.frame.is_case(contact);
-                if is_contact && self.selection.has_contact(&self.frame.state, contact, case) {
+                let is_contact = contact.kind == Kind::Person && !contact.is_case;
+                if is_contact && self.selection.has_contact(contact, case) {
                     let last = last_met.entry(other).or_insert((time, case));
                     if (time, &case.id) > (last.0, &last.1.id) {
                         *last = (time, case);
@@ -101,7 +100,7 @@ impl Lister<'_> {
                 }
             }
         }
-        let follow_up = |(met_on, case): (Time, &NodeRow)| FollowUp {
+        let follow_up = |(met_on, case): (Time, &Node)| FollowUp {
             met_case: case.id.to_string(),
             met_on,
             follow_up_ends: (met_on + length).floor(Span::DAY),
@@ -111,31 +110,31 @@ impl Lister<'_> {
 
     /// By slot. A case is earlier if it is of an earlier day, or is known to have infected the other.
     fn has_source(&self) -> Vec<bool> {
-        let day = |slot: u32| self.case(slot).and_then(|case| Time(case.date).known()).map(Day::of);
+        let day = |slot: u32| self.case(slot).and_then(|case| case.date.known()).map(Day::of);
         let meetings = || self.frame.state.meetings.rows().map(|(_, row)| row);
         let is_setting =
-            |slot: u32| self.nodes[slot as usize].is_some_and(|node| node.kind == NodeKind::Setting);
+            |slot: u32| self.frame.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Setting);
         // For a case its day, and for a setting that of its first case.
-        let mut first_days: Vec<Option<Day>> = (0..self.nodes.len() as u32).map(day).collect();
-        for [person, setting] in meetings().map(|row| row.ends).filter(|ends| is_setting(ends[1])) {
+        let mut first_days: Vec<Option<Day>> = (0..self.is_in_scope.len() as u32).map(day).collect();
+        for [person, setting] in meetings().map(|row| row.slots()).filter(|ends| is_setting(ends[1])) {
             let days = [first_days[person as usize], first_days[setting as usize]];
             first_days[setting as usize] = days.into_iter().flatten().min();
         }
-        let mut has_source = vec![false; self.nodes.len()];
+        let mut has_source = vec![false; self.is_in_scope.len()];
         for row in meetings() {
-            let [a, b] = row.ends.map(|end| end as usize);
+            let [a, b] = row.slots().map(|end| end as usize);
             let Some((of_a, of_b)) = first_days[a].zip(first_days[b]) else { continue };
             has_source[a] |= of_b < of_a;
-            has_source[b] |= of_a < of_b || row.directed;
+            has_source[b] |= of_a < of_b || row.is_directed();
         }
         has_source
     }
 
-    fn recent_cases(&self, is_wanted: impl Fn(u32, &NodeRow) -> bool) -> Vec<u32> {
-        let mut cases: Vec<(u32, &NodeRow)> = self.frame.people().collect();
+    fn recent_cases(&self, is_wanted: impl Fn(u32, &Node) -> bool) -> Vec<u32> {
+        let mut cases: Vec<(u32, &Node)> = self.frame.people().collect();
         cases.retain(|&(slot, case)| {
             self.is_in_scope[slot as usize]
-                && self.frame.week().has(Time(case.date))
+                && self.frame.week().has(case.date)
                 && self.selection.has_person(case)
                 && is_wanted(slot, case)
         });
@@ -144,34 +143,24 @@ impl Lister<'_> {
     }
 }
 
-impl View {
+impl Frame {
     /// `None` if there is no such alert.
-    pub fn phone_list(&self, query: &ListQuery) -> Option<People> {
-        let (reading, ()) = self.read(|_| ());
-        let frame = reading.frame.clone();
-        let own_cases: Option<Vec<u32>> = match query.alert {
-            Some(alert) => {
-                Some(reading.index.cases_of_alert(frame.state.carrying_on(AlertId(alert))?).collect())
-            }
-            None => None,
-        };
-        drop(reading);
-        let (mut nodes, mut is_in_scope) =
-            (vec![None; frame.state.nodes.end()], vec![false; frame.state.nodes.end()]);
-        for (slot, node) in frame.state.nodes.rows() {
-            nodes[slot as usize] = Some(node);
-            is_in_scope[slot as usize] = own_cases.is_none() && frame.is_case(node);
-        }
-        for case in own_cases.into_iter().flatten() {
-            is_in_scope[case as usize] = true;
+    pub fn phone_list(&self, query: &ListQuery) -> Option<People<'_>> {
+        let (frame, mut is_in_scope) = (self, vec![false; self.state.nodes.end()]);
+        match query.alert {
+            Some(alert) => self
+                .cases_carried_on(AlertId(alert))?
+                .iter()
+                .for_each(|&case| is_in_scope[case as usize] = true),
+            None => self.people().for_each(|(slot, person)| is_in_scope[slot as usize] = person.is_case),
         }
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
-        let lister = Lister { frame: &frame, selection: filter.select(&frame.state), nodes, is_in_scope };
+        let lister = Lister { frame, selection: filter.select(&frame.state), is_in_scope };
         let (slots, follow_ups) = match query.list {
             List::FollowUp => {
                 let follow_ups = lister.follow_ups();
                 let mut slots: Vec<u32> = follow_ups.keys().copied().collect();
-                let id = |slot: u32| lister.nodes[slot as usize].map(|contact| &contact.id);
+                let id = |slot: u32| frame.state.nodes.get(slot).map(|contact| &contact.id);
                 slots.sort_by_cached_key(|&slot| (Reverse(follow_ups[&slot].met_on), id(slot)));
                 (slots, Some(follow_ups))
             }

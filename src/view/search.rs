@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
-use super::frame::Audience;
+use super::frame::{Audience, Frame};
+use super::lines::first_by;
 use crate::model::Name;
 use crate::model::event::{AlertId, ClusterId};
+use crate::model::text::same_name;
 
 const MOST_OF_A_KIND: usize = 20;
 
@@ -40,7 +41,7 @@ fn number_of(text: &str, kind: &str) -> Option<u64> {
     text.strip_prefix(kind).unwrap_or(&text).trim_start_matches([' ', '#']).parse().ok()
 }
 
-impl View {
+impl Frame {
     /// Ids must be whole, and the name of a setting or an outbreak need not be. Viewers find neither people nor settings.
     pub fn search(&self, text: &str, audience: Audience) -> Matches {
         let text = Name::from(text.trim());
@@ -48,20 +49,19 @@ impl View {
         let mut add =
             |kind, id: &dyn ToString, cluster| matches.push(Match { kind, id: id.to_string(), cluster });
         if audience == Audience::Investigator && !text.is_empty() {
-            let (reading, ()) = self.read(|_| ());
-            let (frame, state) = (&reading.frame, &reading.frame.state);
-            let people = reading.index.people_named(&text).filter_map(|(slot, _)| frame.person(slot));
-            people
-                .take(MOST_OF_A_KIND)
-                .for_each(|(slot, row)| add(MatchKind::Person, &row.id, state.cluster_of(slot)));
-            let settings = reading
-                .index
-                .settings_with(&text)
-                .into_iter()
-                .filter_map(|slot| Some((slot, state.nodes.get(slot)?)));
-            settings
-                .take(MOST_OF_A_KIND)
-                .for_each(|(slot, row)| add(MatchKind::Setting, &row.id, state.cluster_of(slot)));
+            let (state, folded) = (&self.state, text.to_lowercase());
+            let people = self.people_named(&text, |id| same_name(&id.text(), &text));
+            for (slot, person) in people.into_iter().filter_map(|slot| self.person(slot)).take(MOST_OF_A_KIND)
+            {
+                add(MatchKind::Person, &person.id, state.cluster_of(slot));
+            }
+            let named = self
+                .all_settings()
+                .map(|(slot, it)| (Name::from_str_to_lowercase(&it.id.text()), slot, &it.id));
+            let found = named.filter(|(name, ..)| name.contains(folded.as_str())).collect();
+            for (_, slot, name) in first_by(found, MOST_OF_A_KIND, |(name, ..)| (name.len(), name.clone())) {
+                add(MatchKind::Setting, name, state.cluster_of(slot));
+            }
         }
         if let Some(id) = number_of(&text, "cluster").and_then(|id| self.successor(ClusterId(id))) {
             add(MatchKind::Cluster, &id, Some(id));
@@ -74,7 +74,7 @@ impl View {
         let is_called_so =
             |name: &Name| !text.is_empty() && name.to_lowercase().contains(text.to_lowercase().as_str());
         let verdicts =
-            self.state().verdicts().into_iter().filter(|(_, it)| it.name.as_ref().is_some_and(is_called_so));
+            self.state.verdicts().into_iter().filter(|(_, it)| it.name.as_ref().is_some_and(is_called_so));
         for alert in
             BTreeSet::from_iter(verdicts.map(|(alert, _)| alert)).into_iter().rev().take(MOST_OF_A_KIND)
         {

@@ -8,7 +8,6 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::View;
 use super::frame::Frame;
 use crate::model::Map;
 use crate::model::event::AlertId;
@@ -108,34 +107,31 @@ impl Frame {
     fn visitors(&self, settings: impl Iterator<Item = u32>) -> Map<u32, BTreeSet<u32>> {
         let mut visitors: Map<u32, BTreeSet<u32>> =
             settings.map(|setting| (setting, BTreeSet::new())).collect();
-        for [person, setting] in self.state.meetings.rows().map(|(_, row)| row.ends) {
+        for [person, setting] in self.state.meetings.rows().map(|(_, row)| row.slots()) {
             if let Some(cases) = visitors.get_mut(&setting) {
-                cases.extend(self.state.nodes.get(person).filter(|node| self.is_case(node)).map(|_| person));
+                cases.extend(self.case_in(person).map(|_| person));
             }
         }
         visitors
     }
-}
 
-impl View {
     /// `None` if there is no such alert.
     pub fn setting_merges(&self, query: &SettingsQuery) -> Option<SettingMerges> {
-        let (reading, ()) = self.read(|_| ());
-        let (frame, settings) = (reading.frame.clone(), Vec::from_iter(reading.index.settings()));
-        let own_cases: Option<BTreeSet<u32>> = match query.alert {
-            Some(alert) => {
-                Some(reading.index.cases_of_alert(frame.state.carrying_on(AlertId(alert))?).collect())
-            }
+        let own_cases = match query.alert {
+            Some(alert) => Some(self.cases_carried_on(AlertId(alert))?),
             None => None,
         };
-        drop(reading);
-        let name = |slot: u32| frame.state.nodes.get(slot).map_or("", |setting| setting.id.as_str());
-        let pairs = near_pairs(settings.into_iter().map(|slot| Spelling::of(slot, name(slot))).collect());
+        let (frame, name) = (self, |slot: u32| {
+            self.state.nodes.get(slot).map(|setting| setting.id.to_name()).unwrap_or_default()
+        });
+        let pairs =
+            near_pairs(self.all_settings().map(|(slot, it)| Spelling::of(slot, &it.id.text())).collect());
         let visitors = frame.visitors(pairs.iter().flatten().copied());
         let is_asked_for = |pair: &[u32; 2]| {
-            own_cases
-                .as_ref()
-                .is_none_or(|own| pair.iter().any(|setting| !visitors[setting].is_disjoint(own)))
+            own_cases.is_none_or(|own| {
+                pair.iter()
+                    .any(|setting| visitors[setting].iter().any(|case| own.binary_search(case).is_ok()))
+            })
         };
         let suggestion = |mut pair: [u32; 2]| {
             pair.sort_by_key(|&setting| (visitors[&setting].len(), Reverse(name(setting))));

@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
-use super::frame::Audience;
+use super::frame::{Audience, Frame};
 
 const MOST_VALUES_PER_ATTRIBUTE: usize = 500;
 
@@ -23,13 +22,12 @@ struct ValueCount {
     cases: u32,
 }
 
-impl View {
+impl Frame {
     pub fn values(&self, audience: Audience) -> ValueList {
-        let frame = self.read(|_| ()).0.frame;
         let mut attributes: BTreeMap<String, Vec<ValueCount>> = BTreeMap::new();
-        for (slot, row) in frame.state.values.rows() {
-            let cases = frame.background.value_cases.get(slot as usize).copied().unwrap_or(0);
-            if cases >= frame.smallest_group(audience) {
+        for (slot, row) in self.state.values.rows() {
+            let cases = self.background.value_cases.get(slot as usize).copied().unwrap_or(0);
+            if cases >= self.smallest_group(audience) {
                 attributes
                     .entry(row.attribute.to_string())
                     .or_default()

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::View;
+use super::frame::Frame;
 use crate::engine::Engine;
+use crate::graph::Kind;
 use crate::model::event::{ClusterId, Shard};
 use crate::settings::Method;
-use crate::state::{NodeKind, State};
+use crate::state::State;
 
 const MOST_NODES: usize = 2000;
 const MOST_MEETINGS: u64 = 100_000;
@@ -33,15 +34,14 @@ struct WholeNode {
     is_setting: bool,
 }
 
-impl View {
+impl Frame {
     pub fn whole_network(&self) -> WholeNetwork {
-        let frame = self.read(|_| ()).0.frame;
-        let state = &*frame.state;
-        if state.members.rows().nth(MOST_NODES).is_some() || frame.census.meetings > MOST_MEETINGS {
+        let state = &*self.state;
+        if state.members.rows().nth(MOST_NODES).is_some() || self.census.meetings > MOST_MEETINGS {
             return WholeNetwork { is_too_large: true, ..WholeNetwork::default() };
         }
         let pairs: BTreeSet<[u32; 2]> =
-            state.meetings.rows().map(|(_, row)| row.ends).map(|[a, b]| [a.min(b), a.max(b)]).collect();
+            state.meetings.rows().map(|(_, row)| row.slots()).map(|[a, b]| [a.min(b), a.max(b)]).collect();
         let slots = Vec::from_iter(pairs.iter().flatten().copied().collect::<BTreeSet<u32>>());
         let places = |pair: [u32; 2]| pair.map(|slot| slots.partition_point(|&other| other < slot));
         let node = |&slot: &u32| {
@@ -49,8 +49,8 @@ impl View {
             Some(WholeNode {
                 id: row.id.to_string(),
                 cluster: state.cluster_of(slot),
-                is_case: frame.is_case(row),
-                is_setting: row.kind == NodeKind::Setting,
+                is_case: row.is_case,
+                is_setting: row.kind == Kind::Setting,
             })
         };
         WholeNetwork {

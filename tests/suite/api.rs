@@ -155,7 +155,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         daemon.address
     ));
     let document = daemon.json("/openapi.json");
-    assert_eq!(document["paths"].as_object().unwrap().len(), 33);
+    assert_eq!(document["paths"].as_object().unwrap().len(), 34);
     for (route, methods) in document["paths"].as_object().unwrap() {
         let (path, body) = (route.replace("{id}", "1"), methods.get("post").map(|_| &b""[..]));
         let path = if path == "/v1/events" { format!("{path}?after=9") } else { path };

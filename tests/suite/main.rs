@@ -23,6 +23,7 @@ mod other_kafkas;
 mod recovery;
 mod reviews;
 mod schema_registry;
+mod standby;
 mod support;
 mod tables;
 mod upgrades;

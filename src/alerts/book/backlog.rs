@@ -19,6 +19,9 @@ const BACKLOG_PEOPLE: usize = 50;
 const THRIFT: usize = 8;
 /// A day that changes more people than this, and ends before the last round is paid for, is a flood.
 const FLOOD_PEOPLE: usize = 3000;
+/// At so many people a day, a flood is a country's history being loaded, and even first alerts wait.
+/// Daily rounds would take longer than all else together. A live feed of that size pays as it goes.
+const DELUGE_PEOPLE: usize = 10_000;
 /// In a flood, what is added to a cluster that has an alert already waits for up to so many days.
 /// It must still be recent then, since a restart forgets what was waiting.
 const DAYS_OF_WAITING: i32 = 6;
@@ -37,6 +40,8 @@ pub struct Backlog {
     /// The event time of the last round, and of the last that left nothing waiting.
     last_round: Time,
     last_whole_round: Time,
+    /// The last day that has had a round, or has been passed over.
+    last_day: Day,
     /// Work that has yet to be paid for.
     owed: usize,
     /// The people in `changes` who have paid their part.
@@ -50,6 +55,7 @@ impl Backlog {
             waiting: Changes::default(),
             last_round: now,
             last_whole_round: now,
+            last_day: Day::of(now),
             owed: 0,
             have_paid: 0,
         }
@@ -64,7 +70,7 @@ impl Backlog {
         self.last_whole_round
     }
 
-    /// At each commit. A new day always gets a round, so that an alert bears the right date.
+    /// At each commit. But in a deluge, a new day always gets a round, so that an alert bears the right date.
     pub fn due(&mut self, now: Time, recent: Span) -> Option<Scope> {
         let people = self.changes.people.len();
         let new = people - std::mem::replace(&mut self.have_paid, people);
@@ -75,12 +81,13 @@ impl Backlog {
         let days_waited = Day::of(now).0.saturating_sub(Day::of(self.last_whole_round).0);
         if self.owed == 0 {
             Some(Scope::Everything)
-        } else if Day::of(now) == Day::of(self.last_round) {
+        } else if std::mem::replace(&mut self.last_day, Day::of(now)) == Day::of(now) {
             None
         } else if people > FLOOD_PEOPLE
             && (0..DAYS_OF_WAITING.min(recent.in_days() as i32)).contains(&days_waited)
         {
-            Some(Scope::News)
+            let days = Day::of(now).0.saturating_sub(Day::of(self.last_round).0).max(1);
+            (people < DELUGE_PEOPLE * days as usize).then_some(Scope::News)
         } else {
             Some(Scope::Everything)
         }
@@ -89,7 +96,7 @@ impl Backlog {
     /// `can_wait` is asked about each person or setting, unless the scope is everything.
     pub fn take(&mut self, scope: Scope, now: Time, can_wait: impl Fn(NodeId) -> bool) -> Changes {
         let mut changes = std::mem::take(&mut self.changes);
-        (self.last_round, self.have_paid) = (now, 0);
+        (self.last_round, self.last_day, self.have_paid) = (now, Day::of(now), 0);
         if scope == Scope::Everything {
             self.last_whole_round = now;
             changes.absorb(&mut self.waiting);

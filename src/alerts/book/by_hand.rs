@@ -92,7 +92,7 @@ impl Alerts {
                 if let Some(open) = self.active_alert_on(graph, setting) {
                     return Err(ReviewRefusal::Open(open));
                 }
-                let topic = TopicRow::of(FindingKind::Setting, graph.nodes[setting].name.clone());
+                let topic = TopicRow::of(FindingKind::Setting, graph.nodes[setting].id.to_name());
                 (row.attribute, row.value) = (topic.attribute.clone(), topic.value.clone());
                 row.follows_setting = self.findings.finder(topic.kind).is_some();
                 row.origin = row.follows_setting.then_some(topic);

@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::roll::Slot;
-use crate::graph::{NodeId, Slab};
+use crate::graph::{NodeId, Rows};
 use crate::state::{DecisionRow, State};
 
 #[derive(Default)]
 pub struct Decisions {
-    pub rows: Slab<DecisionRow>,
+    pub rows: Rows<DecisionRow>,
     by_alert: BTreeMap<(Slot, NodeId), u32>,
     by_person: BTreeMap<(NodeId, Slot), u32>,
 }
 
 impl Decisions {
     pub fn restore(&mut self, state: &State) {
-        for (slot, &row) in state.decisions.rows() {
-            self.rows.restore(slot, row);
+        self.rows = Rows::of(&state.decisions);
+        for (slot, _) in state.decisions.rows() {
             self.index(slot);
         }
     }

@@ -61,7 +61,7 @@ fn add(cases: &mut Vec<NodeId>, more: &[NodeId]) {
 impl Matcher<'_> {
     pub fn main(&self, alert: Slot) -> Option<FindingId> {
         let (_, topic) = self.origin(alert)?;
-        self.roll.cases(alert).for_each(|(case, _)| self.scene.graph.nodes.slab.prefetch(case.0));
+        self.roll.cases(alert).for_each(|(case, _)| self.scene.graph.nodes.rows.prefetch(case.0));
         self.main_of(topic, &self.anchors(alert))
     }
 

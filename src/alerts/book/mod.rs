@@ -29,9 +29,10 @@ use crate::graph::{Graph, NodeId};
 use crate::model::Map;
 use crate::model::event::Shard;
 use crate::model::forgotten::Forgotten;
+use crate::model::memory::Usage;
 use crate::model::time::{Day, Time};
 use crate::settings::Settings;
-use crate::state::{State, Table};
+use crate::state::State;
 
 pub struct Alerts {
     settings: Settings,
@@ -184,12 +185,15 @@ impl Alerts {
 
     /// Puts the pages that have changed into `state`.
     pub fn take_changes(&mut self, state: &mut State) {
-        let (Roll { alerts, cases, .. }, reviews) = (&mut self.roll, &mut self.reviews.rows);
-        state.alerts = Table::of_pages(alerts.changed.take(), |slot| alerts.get(slot).cloned());
-        state.alert_cases = Table::of_pages(cases.changed.take(), |slot| cases.get(slot).copied());
-        state.reviews = Table::of_pages(reviews.changed.take(), |slot| reviews.get(slot).cloned());
-        let decisions = &mut self.decisions.rows;
-        state.decisions = Table::of_pages(decisions.changed.take(), |slot| decisions.get(slot).copied());
+        state.alerts = self.roll.alerts.take_changes();
+        state.alert_cases = self.roll.cases.take_changes();
+        state.reviews = self.reviews.rows.take_changes();
+        state.decisions = self.decisions.rows.take_changes();
+    }
+
+    pub fn usage(&self) -> Usage {
+        let reviews = self.reviews.rows.bytes(|row| row.note.as_ref().map_or(0, String::len));
+        vec![("alerts", self.roll.bytes() + reviews), ("findings", self.findings.bytes() + self.town.bytes())]
     }
 
     #[cfg(test)]

@@ -1,7 +1,7 @@
 //! What investigators have recorded about each alert. It stays with the alert that it was made on.
 
 use super::roll::{Roll, Slot};
-use crate::graph::Slab;
+use crate::graph::Rows;
 use crate::model::event::AlertId;
 use crate::model::forgotten::Forgotten;
 use crate::model::review::ReviewStatus;
@@ -14,7 +14,7 @@ use crate::state::{ReviewRow, State, Verdict};
 const SYSTEM: &str = "outbreakd";
 
 pub struct Reviews {
-    pub rows: Slab<ReviewRow>,
+    pub rows: Rows<ReviewRow>,
     /// The real time, as last heard of.
     pub wall: Time,
     /// The slots of each alert's changes, in order.
@@ -25,7 +25,7 @@ pub struct Reviews {
 impl Reviews {
     pub fn new(settings: &Settings) -> Reviews {
         Reviews {
-            rows: Slab::default(),
+            rows: Rows::default(),
             wall: Time::UNKNOWN,
             changes_of: Map::default(),
             reopen_after: settings.alert.reopen_after,
@@ -33,8 +33,8 @@ impl Reviews {
     }
 
     pub fn restore(&mut self, state: &State) {
+        self.rows = Rows::of(&state.reviews);
         for (slot, row) in state.reviews.rows() {
-            self.rows.restore(slot, row.clone());
             self.changes_of.entry(AlertId(row.alert)).or_default().push(slot);
         }
         self.changes_of.values_mut().for_each(|slots| slots.sort_by_key(|&slot| self.rows[slot].number));
@@ -91,7 +91,6 @@ impl Reviews {
             if note.is_some() || name.is_some() {
                 let row = &mut self.rows[slot];
                 (row.note, row.name) = (note.or(row.note.take()), name.map(Into::into).or(row.name.take()));
-                self.rows.mark(slot);
             }
         }
     }

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::alerts::holders::Holders;
-use crate::graph::{NodeId, Slab};
+use crate::graph::{NodeId, Rows};
 use crate::model::Map;
 use crate::model::event::AlertId;
+use crate::model::memory::Bytes;
 use crate::state::{AlertCaseRow, AlertRow, EndingRow, Part, State};
 
 /// Where an alert is kept. Unlike its id, a slot is reused.
@@ -20,8 +21,8 @@ pub struct Hold {
 
 #[derive(Default)]
 pub struct Roll {
-    pub alerts: Slab<AlertRow>,
-    pub cases: Slab<AlertCaseRow>,
+    pub alerts: Rows<AlertRow>,
+    pub cases: Rows<AlertCaseRow>,
     slots: Map<AlertId, Slot>,
     /// For each alert, the row of each of its cases.
     rows_of: Map<Slot, BTreeMap<NodeId, (u32, Hold)>>,
@@ -34,14 +35,16 @@ pub struct Roll {
 
 impl Roll {
     pub fn restore(&mut self, state: &State) {
-        for (slot, row) in state.alerts.rows() {
-            self.alerts.restore(slot, row.clone());
-            self.index_alert(slot);
-        }
-        for (slot, &row) in state.alert_cases.rows() {
-            self.cases.restore(slot, row);
-            self.index(slot);
-        }
+        (self.alerts, self.cases) = (Rows::of(&state.alerts), Rows::of(&state.alert_cases));
+        state.alerts.rows().for_each(|(slot, _)| self.index_alert(slot));
+        state.alert_cases.rows().for_each(|(slot, _)| self.index(slot));
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.alerts.bytes(|row| row.findings.bytes() + row.curve.bytes())
+            + self.cases.bytes(|_| 0)
+            + self.rows_of.values().map(Bytes::bytes).sum::<usize>()
+            + self.alerts_of.bytes()
     }
 
     pub fn insert(&mut self, row: AlertRow) -> Slot {
@@ -62,7 +65,6 @@ impl Roll {
 
     /// For all but its ending.
     pub fn edit(&mut self, alert: Slot) -> &mut AlertRow {
-        self.alerts.mark(alert);
         &mut self.alerts[alert]
     }
 

@@ -128,7 +128,7 @@ impl Round<'_> {
             .cases
             .iter()
             .map(|&case| &self.scene.graph.nodes[case])
-            .map(|case| (case.date, &case.name))
+            .map(|case| (case.date, &case.id))
             .min();
         let size = if finding.topic.kind == FindingKind::Attribute {
             finding.row.p_value.to_bits()
@@ -367,11 +367,12 @@ impl Round<'_> {
         let cases = || self.roll.counted_cases(alert);
         if row.ending.is_none() {
             let mut dated: Vec<_> =
-                cases().map(|case| (graph.nodes[case].date, &graph.nodes[case].name)).collect();
+                cases().map(|case| (graph.nodes[case].date, &graph.nodes[case].id)).collect();
             dated.sort_unstable();
             let weeks = Week { end: self.now, length: recent }.count(dated.iter().map(|(date, _)| *date));
             news.evidence = Some(explain(row, weeks, recent));
-            news.case_ids = dated.into_iter().take(limits::IDS_PER_EVENT).map(|(_, id)| id.clone()).collect();
+            news.case_ids =
+                dated.into_iter().take(limits::IDS_PER_EVENT).map(|(_, id)| id.to_name()).collect();
         }
         let cluster_number = main_cluster(self.scene, cases());
         let cluster = cluster_number.map_or(ClusterId(row.cluster), |number| self.scene.clusters.id(number));

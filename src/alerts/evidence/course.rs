@@ -95,7 +95,7 @@ impl Course {
             return course;
         }
         // By id in the end, so that who is first in a household does not depend on how people are stored.
-        let id = |case: &Case| &scene.graph.nodes[case.node].name;
+        let id = |case: &Case| &scene.graph.nodes[case.node].id;
         course.cases.sort_unstable_by(|a, b| {
             (a.day, a.weight).cmp(&(b.day, b.weight)).then_with(|| id(a).cmp(id(b)))
         });

@@ -12,7 +12,7 @@ mod trials;
 pub use chance::{binomial_tail, combined, poisson_tail};
 pub use course::{Case, Course, Episode};
 pub use households::count_households;
-pub use scene::{Changes, Clustering, Scene};
+pub use scene::{Changes, Clustering, MOST_REMEMBERED, Scene};
 pub use surroundings::Surroundings;
 pub use town::Town;
 pub use trials::{Background, Trial, Trials};

@@ -11,6 +11,9 @@ use crate::model::Map;
 use crate::model::event::ClusterId;
 use crate::settings::Settings;
 
+/// What a round works out about a case is remembered for up to so many. More would only raise the peak of memory.
+pub const MOST_REMEMBERED: usize = 28_000;
+
 /// The clusters, each under a number that lasts as long as it does.
 pub trait Clustering {
     fn of(&self, person: NodeId) -> Option<u32>;
@@ -87,11 +90,14 @@ impl<'a> Scene<'a> {
 
     /// False for a slot that is free.
     pub fn is_case(&self, node: NodeId) -> bool {
-        self.graph.nodes.slab.get(node.0).is_some_and(|node| node.is_case)
+        self.graph.nodes.get(node).is_some_and(|node| node.is_case)
     }
 
     pub fn surroundings(&self, case: NodeId) -> Rc<Surroundings> {
         let mut known = self.surroundings.borrow_mut();
+        if known.len() >= MOST_REMEMBERED {
+            known.clear();
+        }
         known
             .entry(case)
             .or_insert_with(|| Rc::new(Surroundings::of(self.graph, self.settings, case)))
@@ -110,14 +116,14 @@ impl<'a> Scene<'a> {
     /// The cases whose own data or [`Surroundings`] these changes may have altered.
     pub fn cases_around(&self, changes: &Changes) -> Vec<NodeId> {
         let graph = self.graph;
-        let is_person = |id: &NodeId| graph.nodes.slab.get(id.0).is_some_and(|node| node.is_person());
+        let is_person = |id: &NodeId| graph.nodes.get(*id).is_some_and(|node| node.is_person());
         let mut around: Vec<NodeId> = Vec::new();
         let links = |node: NodeId| graph.edges(node).iter().filter(|edge| !edge.meetings.is_exposure());
         for id in changes.people.iter().copied().filter(is_person) {
             around.push(id);
             for edge in links(id) {
                 around.push(edge.to);
-                if graph.is_within_household(id, edge) {
+                if edge.is_within_household() {
                     around.extend(Surroundings::housemates_of_housemate(graph, edge.to));
                 }
             }
@@ -132,9 +138,8 @@ impl<'a> Scene<'a> {
             around.push(id);
             // With this link they may have ceased to be a go-between for anyone.
             let has_many = !Surroundings::is_go_between(graph, id);
-            around.extend(
-                links(id).filter(|edge| has_many || graph.is_within_household(id, edge)).map(|edge| edge.to),
-            );
+            around
+                .extend(links(id).filter(|edge| has_many || edge.is_within_household()).map(|edge| edge.to));
         }
         self.count_work(around.len() / 8);
         around.sort_unstable();

@@ -50,16 +50,16 @@ impl Surroundings {
             if edge.meetings.is_exposure() {
                 continue;
             }
-            if graph.knows_circumstances() && graph.is_within_household(case, edge) {
+            if edge.is_within_household() {
                 found.add_to_home(graph, edge.to);
                 let is_source = |other: NodeId| came_before(other, soonest..=latest);
                 let further =
                     if Surroundings::is_go_between(graph, edge.to) { graph.edges(edge.to) } else { &[] };
                 found.has_source_at_home = found.has_source_at_home
                     || is_source(edge.to)
-                    || further.iter().any(|next| {
-                        next.to != case && is_source(next.to) && graph.is_within_household(edge.to, next)
-                    });
+                    || further
+                        .iter()
+                        .any(|next| next.to != case && is_source(next.to) && next.is_within_household());
             } else {
                 found.links += 1;
                 if graph.nodes[edge.to].is_case {
@@ -83,8 +83,8 @@ impl Surroundings {
 
     fn add_to_home(&mut self, graph: &Graph, person: NodeId) {
         self.home.push(person.0.into());
-        let name = graph.nodes[person].details().household.as_ref();
-        let of_name = name.map(|name| FixedState::default().hash_one(name.as_str()) | 1 << 63);
+        let name = graph.nodes[person].household();
+        let of_name = name.map(|name| FixedState::default().hash_one(name) | 1 << 63);
         self.home.extend(of_name.filter(|number| self.home.iter().take(2).all(|known| known != number)));
     }
 
@@ -94,9 +94,8 @@ impl Surroundings {
 
     pub fn housemates_of_housemate(graph: &Graph, housemate: NodeId) -> impl Iterator<Item = NodeId> {
         let edges = if Surroundings::is_go_between(graph, housemate) { graph.edges(housemate) } else { &[] };
-        let at_home = edges
-            .iter()
-            .filter(move |edge| !edge.meetings.is_exposure() && graph.is_within_household(housemate, edge));
+        let at_home =
+            edges.iter().filter(move |edge| !edge.meetings.is_exposure() && edge.is_within_household());
         at_home.map(|edge| edge.to)
     }
 }

@@ -10,6 +10,7 @@ use std::ops::RangeInclusive;
 
 use super::chance::rounded_up;
 use crate::graph::{Graph, NodeId};
+use crate::model::memory::Bytes;
 use crate::model::time::Day;
 use crate::settings::Settings;
 
@@ -19,13 +20,19 @@ const INCIDENCE_DAYS: i32 = 14;
 const FEWEST_WATCHED: i64 = 70;
 
 /// What one person adds to the counts.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 struct Entry {
     /// The day from which they stand for anyone.
-    watched_from: Option<i32>,
+    watched_from: Day,
     /// The day on which they became a case, if that or their settings count.
-    ill_on: Option<i32>,
+    ill_on: Day,
     settings: u32,
+}
+
+impl Default for Entry {
+    fn default() -> Entry {
+        Entry { watched_from: Day::NEVER, ill_on: Day::NEVER, settings: 0 }
+    }
 }
 
 /// Cases who were at any setting, and how many settings they named between them.
@@ -114,34 +121,41 @@ impl Town {
         *self.incidences.borrow_mut().entry(day).or_insert_with(|| self.work_out_incidence(day))
     }
 
+    pub fn bytes(&self) -> usize {
+        self.entries.bytes()
+    }
+
     pub fn visits(&self, days: RangeInclusive<i32>) -> Visits {
         let [before, after] = [days.start().saturating_sub(1), *days.end()].map(|day| self.up_to(day).visits);
         Visits { cases: after.cases - before.cases, settings: after.settings - before.settings }
     }
 
     fn entry(&self, graph: &Graph, person: NodeId) -> Option<Entry> {
-        let node = graph.nodes.slab.get(person.0).filter(|node| node.is_person())?;
+        let node = graph.nodes.get(person).filter(|node| node.is_person())?;
         let ill_on = if node.is_case { Some(Day::of(node.date.known()?).0) } else { None };
         let first_met = || {
-            let meetings = node.edges.iter().flat_map(|edge| graph.meetings.all(edge.meetings));
+            let meetings = graph.edges(person).iter().flat_map(|edge| graph.meetings.all(edge.meetings));
             meetings.filter_map(|id| graph.meetings.get(id).time.known()).min()
         };
         let was_traced = !node.is_case || node.was_contact;
         let watched_from =
             was_traced.then(first_met).flatten().map(|met| Day::of(met).0 + self.incidence_days + 1);
         let watched_from = watched_from.filter(|&from| ill_on.is_none_or(|ill_on| from <= ill_on));
-        let exposures = || node.edges.iter().filter(|edge| edge.meetings.is_exposure()).count() as u32;
+        let exposures =
+            || graph.edges(person).iter().filter(|edge| edge.meetings.is_exposure()).count() as u32;
         let settings = if node.is_case && graph.exposures > 0 { exposures() } else { 0 };
-        (watched_from.is_some() || settings > 0).then_some(Entry { watched_from, ill_on, settings })
+        let counts = watched_from.is_some() || settings > 0;
+        let [watched_from, ill_on] = [watched_from, ill_on].map(|day| day.map_or(Day::NEVER, Day));
+        counts.then_some(Entry { watched_from, ill_on, settings })
     }
 
     fn count(&mut self, entry: Entry, sign: i32) {
-        if let Some(day) = entry.watched_from {
-            self.days.entry(day).or_default().watched += i64::from(sign);
+        if entry.watched_from != Day::NEVER {
+            self.days.entry(entry.watched_from.0).or_default().watched += i64::from(sign);
         }
-        if let Some(day) = entry.ill_on {
-            let counts = self.days.entry(day).or_default();
-            let was_watched = i64::from(entry.watched_from.is_some()) * i64::from(sign);
+        if entry.ill_on != Day::NEVER {
+            let counts = self.days.entry(entry.ill_on.0).or_default();
+            let was_watched = i64::from(entry.watched_from != Day::NEVER) * i64::from(sign);
             counts.watched -= was_watched;
             counts.fell_ill += was_watched;
             let Visits { cases, settings } = &mut counts.visits;

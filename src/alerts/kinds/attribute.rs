@@ -15,6 +15,7 @@ use crate::alerts::evidence::{
 use crate::graph::{AttributeId, NodeId, ValueId, by_attribute};
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::event::FindingKind;
+use crate::model::memory::{Bytes, sampled};
 use crate::model::time::Day;
 use crate::model::{Map, Name};
 use crate::settings::AlertRule;
@@ -147,7 +148,7 @@ impl ByAttribute {
             }
         }
         let members = scene.clusters.members(cluster);
-        members.iter().for_each(|member| scene.graph.nodes.slab.prefetch(member.0));
+        members.iter().for_each(|member| scene.graph.nodes.rows.prefetch(member.0));
         let cases: Vec<NodeId> = members.iter().copied().filter(|&member| scene.is_case(member)).collect();
         let course = Course::of(scene, &cases);
         let mut look =
@@ -242,6 +243,10 @@ impl ByAttribute {
 }
 
 impl Finder for ByAttribute {
+    fn bytes(&self) -> usize {
+        self.looks.bytes() + sampled(self.looks.len() as u32, |at| self.looks[at as usize].trials.bytes())
+    }
+
     fn rule(&self) -> &AlertRule {
         &self.rule
     }
@@ -258,7 +263,7 @@ impl Finder for ByAttribute {
         let mut ahead = people().skip(16);
         for &person in people() {
             if let Some(later) = ahead.next() {
-                scene.graph.nodes.slab.prefetch(later.0);
+                scene.graph.nodes.rows.prefetch(later.0);
             }
             let Some(cluster) = scene.clusters.of(person) else { continue };
             clusters.push(cluster);

@@ -9,11 +9,13 @@ use std::rc::Rc;
 
 use super::finder::{Finder, Finding, Found, Topic};
 use crate::alerts::evidence::{
-    Changes, Course, Episode, Scene, Surroundings, count_households, poisson_tail,
+    Changes, Course, Episode, MOST_REMEMBERED, Scene, Surroundings, count_households, poisson_tail,
 };
+use crate::alerts::holders::Holders;
 use crate::graph::{ContextId, NodeId, Slab};
 use crate::model::Map;
 use crate::model::event::FindingKind;
+use crate::model::memory::Bytes;
 use crate::model::time::Day;
 use crate::settings::AlertRule;
 use crate::state::{FindingRow, TopicRow};
@@ -37,7 +39,7 @@ pub struct ByContext {
     rule: AlertRule,
     /// Those that have enough cases for the plain count.
     circles: Slab<Circle>,
-    circles_of: Map<NodeId, Vec<u32>>,
+    circles_of: Holders,
 }
 
 struct Circle {
@@ -50,7 +52,8 @@ struct Circle {
 /// Places in the course: of a case who met someone, and of the last case before it who did.
 struct Mention {
     by: u32,
-    before_by: Option<u32>,
+    /// `u32::MAX` for none.
+    before_by: u32,
 }
 
 /// People's links by context, sorted once however many contexts they are asked about.
@@ -85,6 +88,9 @@ impl<'a> Acquaintances<'a> {
             self.scene.count_work(1 + links.len() / 8);
             links.into()
         };
+        if self.known.len() >= MOST_REMEMBERED {
+ self.known.clear();
+}
         self.known.entry(case).or_insert_with(gather).clone()
     }
 
@@ -185,16 +191,18 @@ impl Circle {
         for (case, by) in course.cases.iter().zip(0..) {
             let links = people.of(case.node);
             let named = within(&links, context).iter().map(|link| link.1).chain([case.node]);
-            met.extend(named.map(|person| Mention { by, before_by: last_by.insert(person, by) }));
+            met.extend(
+                named.map(|person| Mention { by, before_by: last_by.insert(person, by).unwrap_or(u32::MAX) }),
+            );
         }
+        met.shrink_to_fit();
         course.has_households(&course.all(), rule.min_size).then_some(Circle { context, course, met })
     }
 
     fn expected(&self, scene: &Scene, cases: Range<usize>) -> Option<f64> {
         let [start, end] =
             [cases.start, cases.end].map(|place| self.met.partition_point(|it| (it.by as usize) < place));
-        let is_new =
-            |mention: &&Mention| mention.before_by.is_none_or(|place| (place as usize) < cases.start);
+        let is_new = |mention: &&Mention| !cases.contains(&(mention.before_by as usize));
         self.course.expected_among(scene, self.met[start..end].iter().filter(is_new).count(), &cases)
     }
 
@@ -235,7 +243,7 @@ impl Circle {
 
 impl ByContext {
     pub fn new(rule: AlertRule) -> ByContext {
-        ByContext { rule, circles: Slab::default(), circles_of: Map::default() }
+        ByContext { rule, circles: Slab::default(), circles_of: Holders::default() }
     }
 
     fn findings(&self, scene: &Scene, slot: u32) -> Vec<Finding> {
@@ -263,17 +271,13 @@ impl ByContext {
         dropped: &mut Vec<u32>,
         again: &mut Vec<(NodeId, ContextId)>,
     ) {
-        let slots = self.circles_of.get(&person).into_iter().flatten().copied();
+        let slots = self.circles_of.of(person).iter().copied();
         let slots: Vec<u32> =
             slots.filter(|&slot| only.is_none_or(|context| self.circles[slot].context == context)).collect();
         for slot in slots {
             let circle = self.circles.remove(slot);
             for case in circle.course.cases {
-                let slots = self.circles_of.get_mut(&case.node).expect("a circle's cases lead to it");
-                slots.retain(|&own| own != slot);
-                if slots.is_empty() {
-                    self.circles_of.remove(&case.node);
-                }
+                self.circles_of.remove(case.node, slot);
                 again.push((case.node, circle.context));
             }
             dropped.push(slot);
@@ -282,12 +286,17 @@ impl ByContext {
 }
 
 impl Finder for ByContext {
+    fn bytes(&self) -> usize {
+        self.circles.bytes(|circle| circle.course.cases.bytes() + circle.met.bytes())
+            + self.circles_of.bytes()
+    }
+
     fn rule(&self) -> &AlertRule {
         &self.rule
     }
 
     fn update(&mut self, scene: &Scene, changes: &Changes, around: &[NodeId]) -> Found {
-        if scene.graph.contexts.is_empty() && self.circles_of.is_empty() {
+        if scene.graph.contexts.is_empty() && self.circles.len() == 0 {
             return Vec::new();
         }
         let (mut people, mut slots, mut seeds) =
@@ -311,7 +320,7 @@ impl Finder for ByContext {
             }
             if let Some(circle) = Circle::of(&mut people, &self.rule, context, &cases) {
                 let slot = self.circles.insert(circle);
-                cases.iter().for_each(|&case| self.circles_of.entry(case).or_default().push(slot));
+                cases.iter().for_each(|&case| self.circles_of.add(case, slot));
                 slots.push(slot);
             }
         }

@@ -29,6 +29,9 @@ pub type Found = Vec<(u64, Vec<Finding>)>;
 pub trait Finder: Send {
     fn rule(&self) -> &AlertRule;
 
+    /// About how much memory it holds.
+    fn bytes(&self) -> usize;
+
     /// Looks at all that these changes may have affected. `around` are the cases next to them.
     ///
     /// What has been found afterwards must not depend on how the changes were split into calls.

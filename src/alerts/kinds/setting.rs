@@ -14,6 +14,7 @@ use crate::alerts::evidence::{
 use crate::graph::{Key, Kind, NodeId};
 use crate::model::Map;
 use crate::model::event::FindingKind;
+use crate::model::memory::Bytes;
 use crate::settings::AlertRule;
 use crate::state::{FindingRow, TopicRow};
 
@@ -86,12 +87,12 @@ fn topic_of(setting: NodeId) -> Topic {
 
 impl Attendance {
     fn of(scene: &Scene, rule: &AlertRule, setting: NodeId) -> Option<Attendance> {
-        let node = scene.graph.nodes.slab.get(setting.0)?;
-        if node.kind != Kind::Setting || node.edges.len() < rule.min_size as usize {
+        let node = scene.graph.nodes.get(setting)?;
+        if node.kind != Kind::Setting || scene.graph.edges(setting).len() < rule.min_size as usize {
             return None;
         }
         let cases: Vec<NodeId> =
-            node.edges.iter().map(|edge| edge.to).filter(|&it| scene.is_case(it)).collect();
+            scene.graph.edges(setting).iter().map(|edge| edge.to).filter(|&it| scene.is_case(it)).collect();
         let course = Course::weighed(scene, &cases);
         course.widest_spans(rule.span).find(|span| course.has_households(span, rule.min_size))?;
         let places: Map<NodeId, u32> = course.cases.iter().map(|case| case.node).zip(0..).collect();
@@ -289,6 +290,11 @@ impl BySetting {
 }
 
 impl Finder for BySetting {
+    fn bytes(&self) -> usize {
+        let attendance = |it: &Attendance| it.course.cases.bytes() + it.visitors.bytes();
+        self.busy.bytes() + self.busy.values().map(attendance).sum::<usize>()
+    }
+
     fn rule(&self) -> &AlertRule {
         &self.rule
     }
@@ -297,7 +303,7 @@ impl Finder for BySetting {
         if scene.graph.exposures == 0 && self.busy.is_empty() {
             return Vec::new();
         }
-        let kind_of = |node: NodeId| scene.graph.nodes.slab.get(node.0).map(|node| node.kind);
+        let kind_of = |node: NodeId| scene.graph.nodes.get(node).map(|node| node.kind);
         let is_setting =
             |node: &NodeId| self.busy.contains_key(node) || kind_of(*node) == Some(Kind::Setting);
         let mut settings: Vec<NodeId> = changes.met.iter().copied().filter(is_setting).collect();
@@ -348,7 +354,7 @@ impl Finder for BySetting {
             known: cases.iter().filter(|&&case| settings_of(scene, case).next().is_some()).count() as u32,
             households: count_households(scene, alike),
             expected_share: graph.edges(setting).len() as f64 / graph.exposures as f64,
-            ..FindingRow::about(TopicRow::of(FindingKind::Setting, graph.nodes[setting].name.clone()))
+            ..FindingRow::about(TopicRow::of(FindingKind::Setting, graph.nodes[setting].id.to_name()))
         }
     }
 

@@ -50,6 +50,7 @@ pub fn check(settings: &Settings) -> Result<()> {
         .iter()
         .cloned()
         .chain([kafka.state_topic()])
+        .chain(clients.relays_orders.then(|| kafka.orders_topic()))
         .filter(|topic| !missing.contains(topic))
         .collect();
     check_permissions(&clients, &readable).map_err(|error| clients.explain(error))?;
@@ -82,7 +83,7 @@ pub fn check(settings: &Settings) -> Result<()> {
 pub fn export(settings: &Settings, shard: Shard) -> Result<State> {
     let clients = Clients::new(settings)?;
     Topics::connect(&clients)?.existing_partitions(&settings.kafka.state_topic())?;
-    Ok(read_state(&clients, shard, &Pulse::default())?.2)
+    Ok(read_state(&clients, shard, &Pulse::default())?.state)
 }
 
 pub fn import(settings: &Settings, shard: Shard, state: &mut State) -> Result<()> {
@@ -94,8 +95,8 @@ pub fn import(settings: &Settings, shard: Shard, state: &mut State) -> Result<()
         shard.index, settings.kafka.group
     );
     // Looking first spares a running daemon from being fenced for nothing.
-    ensure!(read_state(&clients, shard, &pulse)?.2.is_unused(), refusal);
-    let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, &pulse)?;
+    ensure!(read_state(&clients, shard, &pulse)?.state.is_unused(), refusal);
+    let (mut writer, stored) = Writer::take_over(&clients, &topics, shard, None, &pulse)?;
     ensure!(stored.is_unused(), refusal);
     writer.advance(&state.inputs);
     writer.commit(Transaction::of_state(state))

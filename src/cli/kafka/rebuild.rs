@@ -8,7 +8,7 @@ use crate::engine::{Commit, Engine, Rebuild};
 use crate::model::event::{EventType, Shard};
 use crate::model::time::Time;
 use crate::settings::Settings;
-use crate::store::kafka::{Backlog, Clients, Reader, Watcher, Writer, is_fenced, read_state};
+use crate::store::kafka::{Backlog, Clients, Fetched, Reader, Watcher, Writer, is_fenced, read_state};
 use crate::store::{Batch, Pulse, Receipt, Store, Transaction};
 use crate::view::EventLog;
 
@@ -24,9 +24,9 @@ pub fn run(settings: &Settings, shard: Shard, args: &RebuildArgs) -> Result<()> 
         print(format!("!   {gap}"))?;
     }
     let (mut writer, state) = if args.dry_run {
-        (None, read_state(&clients, shard, &pulse)?.2)
+        (None, read_state(&clients, shard, &pulse)?.state)
     } else {
-        Writer::take_over(&clients, watcher.topics(), shard, &pulse)
+        Writer::take_over(&clients, watcher.topics(), shard, None, &pulse)
             .map(|(writer, state)| (Some(writer), state))?
     };
     let (log, mut engine) =
@@ -67,7 +67,7 @@ pub fn run(settings: &Settings, shard: Shard, args: &RebuildArgs) -> Result<()> 
     ensure!(may_lose || 2 * after.0 >= before.0, "over half of the people would be gone, so {INSIST}");
     let mut state = changes.context("a restored engine keeps state")?.state;
     // The last receipt says how far the input has been read.
-    with_rejects.push(Receipt { fetched: Some(reader.reached()), ..Receipt::default() });
+    with_rejects.push(Receipt { origin: Some(Box::new(reader.reached())), ..Receipt::default() });
     let log = log.prepare(&events, &forgotten);
     match writer.commit(Transaction {
         state: &mut state,
@@ -88,14 +88,14 @@ pub fn run(settings: &Settings, shard: Shard, args: &RebuildArgs) -> Result<()> 
 fn size(engine: &Engine) -> (usize, usize) {
     (
         engine.graph().nodes.iter().filter(|(_, node)| node.is_person()).count(),
-        engine.graph().meetings.slab.len(),
+        engine.graph().meetings.rows.len(),
     )
 }
 
 fn apply(rebuild: &mut Rebuild, Batch { records, mut receipt, .. }: Batch) -> Receipt {
     rebuild.count_rejected(receipt.rejects.len() as u64);
     for (index, record) in &records {
-        let produced = receipt.fetched.as_ref().map_or(Time::UNKNOWN, |fetched| fetched.produced(*index));
+        let produced = receipt.origin::<Fetched>().map_or(Time::UNKNOWN, |fetched| fetched.produced(*index));
         receipt.rejects.extend(rebuild.apply(record, produced).err().map(|reject| (*index, reject)));
     }
     receipt.tidy_rejects();

@@ -9,7 +9,7 @@ use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
 use crate::settings;
 use crate::state::AlertRow;
-use crate::view::Report;
+use crate::view::Frame;
 
 fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str {
     if alert.findings.first().map_or(alert.cases, |lead| lead.alike) < settings.privacy_floor {
@@ -20,8 +20,8 @@ fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str
 }
 
 impl Scrape {
-    pub fn alerts(&mut self, report: &Report, settings: &settings::Metrics) {
-        let mut alerts: Vec<_> = report.frame.active_alerts().collect();
+    pub fn alerts(&mut self, frame: &Frame, settings: &settings::Metrics) {
+        let mut alerts: Vec<_> = frame.active_alerts().collect();
         for kind in FindingKind::ALL {
             let led = alerts
                 .iter()
@@ -45,10 +45,11 @@ impl Scrape {
         );
         for (alert, progress) in alerts.into_iter().take(settings.max_alerts) {
             let value = shown_value(alert, settings);
-            let (id, cluster) = (alert.id.to_string(), progress.clusters[0].to_string());
+            let cluster = frame.clusters_of_alert(progress.slot).first().map_or(alert.cluster, |it| it.id.0);
+            let (id, cluster) = (alert.id.to_string(), cluster.to_string());
             let labels = [
                 ("alert", id.as_str()),
-                ("data", report.frame.state.meta.data_label(alert.id)),
+                ("data", frame.state.meta.data_label(alert.id)),
                 ("cluster", &cluster),
                 ("attribute", &alert.attribute),
                 ("value", value),
@@ -58,8 +59,8 @@ impl Scrape {
     }
 
     /// Alerts that are resolved, but that investigators must not yet take to be over.
-    pub fn lingering(&mut self, report: &Report, just_ended: &[AlertId], settings: &settings::Metrics) {
-        let state = &report.frame.state;
+    pub fn lingering(&mut self, frame: &Frame, just_ended: &[AlertId], settings: &settings::Metrics) {
+        let state = &frame.state;
         let ongoing = state.ongoing_alerts();
         let lingers = |row: &&AlertRow| {
             row.ending.is_some() && (just_ended.contains(&AlertId(row.id)) || ongoing.contains_key(&row.id))
@@ -81,9 +82,9 @@ impl Scrape {
         }
     }
 
-    pub fn reviews(&mut self, report: &Report) {
-        let verdicts = report.frame.state.verdicts();
-        let alerts = Vec::from_iter(report.frame.active_alerts().map(|(row, _)| row));
+    pub fn reviews(&mut self, frame: &Frame) {
+        let verdicts = frame.state.verdicts();
+        let alerts = Vec::from_iter(frame.active_alerts().map(|(row, _)| row));
         let status_of =
             |alert: &AlertRow| verdicts.get(&alert.id).map_or(ReviewStatus::New, |verdict| verdict.status);
         let with = |status| alerts.iter().filter(move |alert| status_of(alert) == status);
@@ -98,7 +99,7 @@ impl Scrape {
         let oldest = with(ReviewStatus::New)
             .filter_map(|alert| Time(alert.raised).known())
             .min()
-            .zip(report.frame.time.known());
+            .zip(frame.time.known());
         let age = oldest.map_or(0.0, |(raised, now)| (now.0 - raised.0).max(0) as f64 / 1000.0);
         self.set(
             "oldest_unreviewed_alert_age_seconds",

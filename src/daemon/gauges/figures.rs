@@ -2,14 +2,14 @@
 
 use super::scrape::{Scrape, shown};
 use crate::settings;
-use crate::view::{Filter, Report};
+use crate::view::Report;
 
 /// Contexts are free text, so only the commonest get a series.
 const MOST_CONTEXTS: usize = 20;
 
 impl Scrape {
     pub fn totals(&mut self, report: &Report, settings: &settings::Metrics) {
-        let totals = report.totals(&Filter::default());
+        let totals = report.totals();
         for (name, help, cases) in [
             ("window_cases", "Cases in the window, linked or not.", totals.cases),
             ("recent_cases", "Those within alert.recent.", totals.recent_cases),
@@ -18,8 +18,6 @@ impl Scrape {
         ] {
             self.set(name, help, &[], shown(cases, settings));
         }
-        let last_record = totals.last_record.known().map(|time| time.0 as f64 / 1000.0);
-        self.set("last_record_timestamp_seconds", "When a record was last taken.", &[], last_record);
     }
 
     pub fn tracing(&mut self, report: &Report, settings: &settings::Metrics) {

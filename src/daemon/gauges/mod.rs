@@ -5,6 +5,7 @@ mod alerts;
 mod clusters;
 mod figures;
 mod measures;
+mod memory;
 mod scrape;
 
 use prometheus::TextEncoder;
@@ -21,21 +22,36 @@ pub fn render(daemon: &Daemon) -> String {
         Some(u32::from(daemon.readiness().is_ok())),
     );
     scrape.set("shards", "Shards that the deployment has.", &[], Some(daemon.settings.kafka.shards));
+    scrape.memory_of_program();
+    for (index, shared) in daemon.shown() {
+        scrape.common = vec![("shard", index.to_string())];
+        scrape.memory(&shared);
+        let age =
+            Some(shared.age().as_secs_f64()).filter(|_| shared.intake().is_none() && !shared.is_replay());
+        scrape.set(
+            "standby_age_seconds",
+            "Since a process that does not run the shard last saw a commit.",
+            &[],
+            age,
+        );
+    }
     for (index, shared) in daemon.running() {
-        let report = shared.view.report();
+        let (frame, report) = (shared.view.frame(), shared.view.recent_report());
         scrape.common = vec![("shard", index.to_string())];
         scrape.set("shard_owned", "1 for each shard that is running in this process.", &[], Some(1));
-        let time = report.frame.time.known().map(|time| time.0 as f64 / 1000.0);
+        let time = frame.time.known().map(|time| time.0 as f64 / 1000.0);
         scrape.set("event_time_seconds", "Event time, which the window hangs from.", &[], time);
+        let last_record = frame.state.meta.last_record.map(|time| time as f64 / 1000.0);
+        scrape.set("last_record_timestamp_seconds", "When a record was last taken.", &[], last_record);
         scrape.measures(&report);
         scrape.clusters(&report, &daemon.settings.metrics);
-        scrape.alerts(&report, &daemon.settings.metrics);
+        scrape.alerts(&frame, &daemon.settings.metrics);
         scrape.lingering(
-            &report,
+            &frame,
             &shared.ended_within(daemon.settings.metrics.linger.duration()),
             &daemon.settings.metrics,
         );
-        scrape.reviews(&report);
+        scrape.reviews(&frame);
         scrape.totals(&report, &daemon.settings.metrics);
         scrape.tracing(&report, &daemon.settings.metrics);
         for attribute in report.summary().attributes.keys() {

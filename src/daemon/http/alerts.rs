@@ -23,7 +23,7 @@ pub async fn list(
     Query(query): Query<AlertQuery>,
 ) -> Result<Json<AlertPage>, Problem> {
     let (shard, audience) = (find_scope(&daemon, query.alert, query.shard)?, visit.user.audience());
-    let page = read(move || shard.view.alerts(&query, audience)).await;
+    let page = read(move || shard.view.frame().alerts(&query, audience)).await;
     // A note may name people.
     if page.alerts.iter().any(|entry| entry.review.note.is_some()) {
         visit.audience().await?;
@@ -38,8 +38,9 @@ pub async fn list(
 ))]
 pub async fn cluster(State(daemon): App, Path(id): Path<String>) -> Result<Redirect, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
-    let cluster =
-        read(move || shard.view.cluster_of_alert(AlertId(id))).await.ok_or_else(|| absent("alert"))?;
+    let cluster = read(move || shard.view.frame().cluster_of_alert(AlertId(id)))
+        .await
+        .ok_or_else(|| absent("alert"))?;
     Ok(Redirect::temporary(&format!("/v1/clusters/{cluster}")))
 }
 
@@ -56,7 +57,8 @@ pub async fn cases(
 ) -> Result<Response, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
     read(move || {
-        let people = shard.view.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
+        let frame = shard.view.frame();
+        let people = frame.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
         Ok(listed(&people, &query, &headers, &format!("alert-{id}")))
     })
     .await
@@ -74,7 +76,8 @@ pub async fn outbreak(
     Query(query): Query<PortraitQuery>,
 ) -> Result<Response, Problem> {
     let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
-    let answer = move || Some(Json(shard.view.outbreak(AlertId(id), &query, audience)?).into_response());
+    let answer =
+        move || Some(Json(shard.view.frame().outbreak(AlertId(id), &query, audience)?).into_response());
     read(answer).await.ok_or_else(|| absent("alert"))
 }
 
@@ -89,7 +92,7 @@ pub async fn report(
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
     let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
-    read(move || shard.view.outbreak_report(AlertId(id), audience))
+    read(move || shard.view.frame().outbreak_report(AlertId(id), audience))
         .await
         .map(printable)
         .ok_or_else(|| absent("alert"))

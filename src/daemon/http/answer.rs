@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
 use crate::model::event::Shard;
+use crate::model::memory::tidily;
 use crate::model::review::ReviewRefusal;
 use crate::store::{Order, Outcome};
 use crate::view::{ListFormat, People, PeopleQuery};
@@ -39,8 +40,10 @@ impl IntoResponse for Problem {
 
 impl From<ReviewRefusal> for Problem {
     fn from(refusal: ReviewRefusal) -> Problem {
-        let is_absent = matches!(refusal, ReviewRefusal::Absent(_) | ReviewRefusal::Nobody(_));
-        Problem(if is_absent { StatusCode::NOT_FOUND } else { StatusCode::CONFLICT }, refusal.to_string())
+        Problem(
+            if refusal.is_absent() { StatusCode::NOT_FOUND } else { StatusCode::CONFLICT },
+            refusal.to_string(),
+        )
     }
 }
 
@@ -73,8 +76,8 @@ pub fn find_shard(daemon: &Daemon, index: Option<u32>) -> Result<Arc<Shared>, Pr
 pub async fn read<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
     static READERS: tokio::sync::Semaphore = tokio::sync::Semaphore::const_new(2);
     let turn = READERS.acquire().await;
-    let outcome = tokio::task::spawn_blocking(move || (work(), drop(turn)).0).await;
-    outcome.expect("a panic ends the process")
+    let outcome = tokio::task::spawn_blocking(move || (tidily(work), drop(turn)).0).await;
+    outcome.unwrap_or_else(|failed| std::panic::resume_unwind(Box::new(failed)))
 }
 
 pub fn absent(what: &'static str) -> Problem {
@@ -129,17 +132,20 @@ pub fn printable(html: String) -> Response {
 
 /// Answers once the order's outcome is durable.
 pub async fn submit(shard: &Arc<Shared>, order: Order) -> Result<Outcome, Problem> {
-    if shard.intake.is_none() {
+    if shard.is_replay() {
         return Err(Problem(
             StatusCode::CONFLICT,
             "this is a finished replay, which cannot be changed".into(),
         ));
     }
+    // A proxy tries the next process after a 503, which would give the owner the same order twice.
+    let status =
+        if shard.is_relayed() { StatusCode::GATEWAY_TIMEOUT } else { StatusCode::SERVICE_UNAVAILABLE };
     let shard = shard.clone();
     let carry_out = move || shard.submit(order, COMMIT_PATIENCE);
     let unsure = || {
         Problem(
-            StatusCode::SERVICE_UNAVAILABLE,
+            status,
             "the shard stalled or stopped before this was stored; look, and send it again if need be".into(),
         )
     };

@@ -10,7 +10,7 @@ use super::answer::{
 use super::audit::Visit;
 use crate::daemon::registry::Daemon;
 use crate::model::event::ClusterId;
-use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, Opened, PortraitQuery, View};
+use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, Frame, Opened, PortraitQuery};
 
 /// Clusters in brief: filtered, sorted and paged.
 #[utoipa::path(get, path = "/v1/clusters", params(ClusterQuery), responses(
@@ -23,7 +23,7 @@ pub async fn list(
     Query(query): Query<ClusterQuery>,
 ) -> Result<Response, Problem> {
     let shard = find_shard(&daemon, query.shard)?;
-    Ok(read(move || Json(shard.view.report().list(&query, visit.user.audience())).into_response()).await)
+    Ok(read(move || Json(shard.view.frame().list(&query, visit.user.audience())).into_response()).await)
 }
 
 /// One cluster, with its members, links and history.
@@ -59,8 +59,8 @@ pub async fn report(
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
     let audience = visit.audience().await?;
-    with_cluster(&daemon, &id, "/report".into(), move |view, _, cluster| {
-        printable(view.cluster_report(cluster, audience))
+    with_cluster(&daemon, &id, "/report".into(), move |frame, _, cluster| {
+        printable(frame.cluster_report(cluster, audience))
     })
     .await
 }
@@ -72,7 +72,7 @@ pub async fn report(
     (status = "default", body = ErrorBody),
 ))]
 pub async fn members(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &View, id, cluster: &Opened| {
+    let answer = |_: &Frame, id, cluster: &Opened| {
         download(CSV, &format!("cluster-{id}.csv"), |out| cluster.write_members(out))
     };
     with_cluster(&daemon, &id, "/members".into(), answer).await
@@ -85,7 +85,7 @@ pub async fn members(State(daemon): App, Path(id): Path<String>) -> Result<Respo
     (status = "default", body = ErrorBody),
 ))]
 pub async fn links(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &View, id, cluster: &Opened| {
+    let answer = |_: &Frame, id, cluster: &Opened| {
         download(CSV, &format!("cluster-{id}-links.csv"), |out| cluster.write_links(out))
     };
     with_cluster(&daemon, &id, "/links".into(), answer).await
@@ -98,7 +98,7 @@ pub async fn links(State(daemon): App, Path(id): Path<String>) -> Result<Respons
     (status = "default", body = ErrorBody),
 ))]
 pub async fn graphml(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &View, id, cluster: &Opened| {
+    let answer = |_: &Frame, id, cluster: &Opened| {
         download("application/graphml+xml", &format!("cluster-{id}.graphml"), |out| {
             cluster.write_graphml(out)
         })
@@ -110,15 +110,15 @@ async fn with_cluster(
     daemon: &Daemon,
     id: &str,
     suffix: String,
-    answer: impl FnOnce(&View, ClusterId, &Opened) -> Response + Send + 'static,
+    answer: impl FnOnce(&Frame, ClusterId, &Opened) -> Response + Send + 'static,
 ) -> Result<Response, Problem> {
     let (id, shard) = find_issuer(daemon, id, "cluster")?;
     read(move || {
-        let (id, view) = (ClusterId(id), &shard.view);
-        if let Some(cluster) = view.open(id) {
-            return Ok(answer(view, id, &cluster));
+        let (id, frame) = (ClusterId(id), &*shard.view.frame());
+        if let Some(cluster) = frame.open(id) {
+            return Ok(answer(frame, id, &cluster));
         }
-        let successor = view.successor(id).ok_or_else(|| absent("cluster"))?;
+        let successor = frame.successor(id).ok_or_else(|| absent("cluster"))?;
         Ok(Redirect::temporary(&format!("/v1/clusters/{successor}{suffix}")).into_response())
     })
     .await

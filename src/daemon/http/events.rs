@@ -42,6 +42,10 @@ pub async fn follow(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, Problem> {
     let shard = find_shard(&daemon, start.shard)?;
+    if shard.intake().is_none() && !shard.is_replay() {
+        let advice = "only a shard's owner has its events; ask that one, or read them from the events topic";
+        return Err(Problem(StatusCode::SERVICE_UNAVAILABLE, advice.into()));
+    }
     let resumed =
         headers.get("last-event-id").map(|id| id.to_str().ok().and_then(|id| id.trim().parse().ok()));
     let resumed = resumed
@@ -91,7 +95,7 @@ impl Follower {
                     (self.backlog, self.last_seq, self.live) =
                         self.shard.upgrade()?.view.events.follow(Some(self.sent))
                 }
-                Err(_) if !self.stop.is_set() => {}
+                Err(_) if !self.stop.is_set() && self.shard.strong_count() > 0 => {}
                 Ok(Err(RecvError::Closed)) | Err(_) => return None,
             }
         }

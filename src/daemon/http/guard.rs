@@ -1,6 +1,7 @@
 //! Decides who may ask for what, and sets the headers that keep browsers strict.
 
 use std::net::{IpAddr, SocketAddr};
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use axum::Extension;
@@ -8,6 +9,7 @@ use axum::extract::{Request, State};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
 use serde_json::Value;
 
 use super::answer::Problem;
@@ -77,7 +79,7 @@ impl Guard {
             return forbidden("pages from another origin may not use this service");
         }
         let is_open = self.is_loopback || self.settings.token.is_some() || self.settings.proxy.is_on();
-        if !is_open && !["/metrics", "/healthz", "/readyz"].contains(&request.uri().path()) {
+        if !is_open && !["/metrics", "/healthz", "/readyz", "/readyz/users"].contains(&request.uri().path()) {
             return forbidden("only metrics and health are served off loopback until http.token is set");
         }
         Ok(())
@@ -99,12 +101,25 @@ impl Guard {
     }
 }
 
+/// A slip in one answer fails only that request.
+async fn contained(answer: impl Future<Output = Response>) -> Response {
+    AssertUnwindSafe(answer).catch_unwind().await.unwrap_or_else(|_| {
+        Problem(StatusCode::INTERNAL_SERVER_ERROR, "outbreakd has a fault; its log says where".into())
+            .into_response()
+    })
+}
+
 /// Comes before every route.
 pub async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
     let mut response = match guard.identify(request).await {
-        Ok(request) => next.run(request).await,
+        Ok(request) => contained(next.run(request)).await,
         Err(problem) => problem.into_response(),
     };
+    if guard.settings.answer_as_standby
+        && let Some(age) = guard.daemon.age()
+    {
+        response.headers_mut().insert(header::AGE, age.as_secs().into());
+    }
     let challenge = (response.status() == StatusCode::UNAUTHORIZED).then_some(("www-authenticate", "Bearer"));
     for (name, value) in HEADERS.into_iter().chain(challenge) {
         response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
@@ -131,4 +146,19 @@ pub async fn require(
         Need::Counts | Need::Review | Need::Feed => {}
     }
     Ok(next.run(request).await)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::answer::read;
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_in_a_read_fails_its_request_and_frees_its_turn() {
+        for _ in 0..3 {
+            let answer = contained(read(|| -> Response { panic!("a slip") })).await;
+            assert_eq!(answer.status(), StatusCode::INTERNAL_SERVER_ERROR);
+        }
+        assert_eq!(contained(read(|| "fine".into_response())).await.status(), StatusCode::OK);
+    }
 }

@@ -61,7 +61,7 @@ pub async fn post_records(
             format!("this daemon reads its records from Kafka ({topics})"),
         ));
     }
-    let intake = find_shard(&daemon, None)?.intake.clone().ok_or_else(|| {
+    let intake = find_shard(&daemon, None)?.intake().cloned().ok_or_else(|| {
         Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
     })?;
     let upload = allowance.receive(body).await?;

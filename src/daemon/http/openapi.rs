@@ -9,25 +9,13 @@ use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
-use super::{alerts, clusters, events, ingest, people, probes, reviews, setting_merges, shard};
 use crate::daemon::Daemon;
 use crate::model::event::{AlertId, Event, Finding, Resolution};
 use crate::model::trend::Trend;
 
 #[derive(OpenApi)]
 #[openapi(
-    info(description = "Outbreak clusters, as of the last commit. A process answers 503 about a shard that it does not own."),
-    paths(
-        probes::metrics, probes::health, probes::readiness,
-        ingest::post_records,
-        shard::shards, shard::summary, shard::timeline, shard::totals, shard::tracing, shard::values, shard::report,
-        shard::network, shard::partition, shard::export, shard::set_clock,
-        alerts::list, alerts::cluster, alerts::cases, alerts::outbreak, alerts::report,
-        reviews::review, reviews::open, setting_merges::list, setting_merges::merge,
-        clusters::list, clusters::detail, clusters::report, clusters::members, clusters::links, clusters::graphml,
-        people::me, people::list, people::case, people::search,
-        events::follow,
-    ),
+    info(description = "Outbreak clusters, as of the last commit. Without http.answer_as_standby, a process answers 503 about a shard that it does not own."),
     security(("token" = []), ()),
 )]
 struct Api;
@@ -36,16 +24,17 @@ struct Api;
 #[openapi(components(schemas(Event, AlertId, Resolution, Finding, Trend)))]
 struct EventTypes;
 
-pub fn routes() -> Router<Arc<Daemon>> {
+pub fn routes(description: utoipa::openapi::OpenApi) -> Router<Arc<Daemon>> {
     let record_schema =
         ([(header::CONTENT_TYPE, "application/json")], include_str!("../../../docs/record.schema.json"));
     Router::new()
-        .route("/openapi.json", get(async || Json(document())))
+        .route("/openapi.json", get(Json(json!(description))))
         .route("/schemas/event.json", get(async || Json(event_schema())))
         .route("/schemas/record.json", get(record_schema))
 }
 
-fn document() -> utoipa::openapi::OpenApi {
+/// All of the description but its routes.
+pub fn base() -> utoipa::openapi::OpenApi {
     let mut document = Api::openapi().merge_from(EventTypes::openapi());
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("token", bearer);

@@ -28,6 +28,8 @@ pub struct Me {
     /// When the shard here that has waited longest last took a record, by the real clock.
     #[schema(value_type = Option<String>)]
     last_record: Time,
+    /// Seconds since the last commit came, for the shard here that has waited longest. Over 30, what is shown may be out of date.
+    age: Option<u64>,
 }
 
 /// Who the request is taken to be from.
@@ -36,11 +38,11 @@ pub struct Me {
     (status = "default", body = ErrorBody),
 ))]
 pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<Me> {
-    let is_live = daemon.running().iter().all(|(_, shard)| shard.intake.is_some());
+    let is_live = !daemon.shown().iter().any(|(_, shard)| shard.is_replay());
     let (disease, kafka) = (daemon.settings.input.disease.clone(), &daemon.settings.kafka);
     let input_topics = if kafka.is_on() { kafka.input_topic.0.clone() } else { Vec::new() };
     let last_records =
-        daemon.running().into_iter().filter_map(|(_, shard)| shard.view.state().meta.last_record);
+        daemon.shown().into_iter().filter_map(|(_, shard)| shard.view.state().meta.last_record);
     let last_record = last_records.min().map_or(Time::UNKNOWN, Time);
     Json(Me {
         name: visit.user.name.into(),
@@ -49,6 +51,7 @@ pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<
         disease,
         input_topics,
         last_record,
+        age: daemon.age().map(|age| age.as_secs()),
     })
 }
 
@@ -63,8 +66,9 @@ pub async fn list(
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     let shard = find_scope(&daemon, query.alert, query.shard)?;
-    let answer =
-        move || Some(listed(&shard.view.phone_list(&query)?, &query.paging(), &headers, query.list.label()));
+    let answer = move || {
+        Some(listed(&shard.view.frame().phone_list(&query)?, &query.paging(), &headers, query.list.label()))
+    };
     read(answer).await.ok_or_else(|| absent("alert"))
 }
 
@@ -83,7 +87,7 @@ pub async fn case(
     let indices = which.shard.map_or(0..=daemon.settings.kafka.shards - 1, |index| index..=index);
     let shards: Vec<_> = indices.map(|index| find_shard(&daemon, Some(index))).collect();
     read(move || {
-        let found = shards.iter().flatten().find_map(|shard| shard.view.case(&id));
+        let found = shards.iter().flatten().find_map(|shard| shard.view.frame().case(&id));
         // It may be in a shard that is elsewhere.
         found
             .map(Json)
@@ -113,5 +117,5 @@ pub async fn search(
     Query(search): Query<Search>,
 ) -> Result<Json<Matches>, Problem> {
     let (shard, audience) = (find_shard(&daemon, search.shard)?, visit.audience().await?);
-    Ok(Json(read(move || shard.view.search(&search.q, audience)).await))
+    Ok(Json(read(move || shard.view.frame().search(&search.q, audience)).await))
 }

@@ -6,16 +6,17 @@ use axum::response::IntoResponse;
 
 use super::answer::App;
 use crate::daemon::gauges;
+use crate::model::memory::tidily;
 
 /// Prometheus metrics.
 #[utoipa::path(get, path = "/metrics", security(()), responses((status = 200, content_type = "text/plain", body = String)))]
 pub async fn metrics(State(daemon): App) -> impl IntoResponse {
     static SCRAPES: tokio::sync::Semaphore = tokio::sync::Semaphore::const_new(2);
     let turn = SCRAPES.acquire().await;
-    let text = tokio::task::spawn_blocking(move || (gauges::render(&daemon), drop(turn)).0).await;
+    let text = tokio::task::spawn_blocking(move || (tidily(|| gauges::render(&daemon)), drop(turn)).0).await;
     (
         [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
-        text.expect("a panic ends the process"),
+        text.unwrap_or_else(|failed| std::panic::resume_unwind(Box::new(failed))),
     )
 }
 
@@ -49,4 +50,16 @@ pub async fn readiness(State(daemon): App) -> (StatusCode, String) {
             remark.map(|remark| format!("a recent error: {remark}\n")).unwrap_or_default()
         ),
     )
+}
+
+/// The process can answer for every shard, if only with the last that it saw. For a load balancer.
+#[utoipa::path(get, path = "/readyz/users", security(()), responses(
+    (status = 200, content_type = "text/plain", body = String),
+    (status = 503, description = "Why not", content_type = "text/plain", body = String),
+))]
+pub async fn readiness_for_users(State(daemon): App) -> (StatusCode, String) {
+    match daemon.readiness_for_users() {
+        Ok(()) => (StatusCode::OK, "ready\n".into()),
+        Err(reason) => (StatusCode::SERVICE_UNAVAILABLE, format!("{reason}\n")),
+    }
 }

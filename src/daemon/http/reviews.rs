@@ -194,7 +194,7 @@ async fn carry_out(
     });
     visit.record("review", details).await?;
     let alert = submit(&shard, Order::Review(subject, change)).await??;
-    read(move || shard.view.latest_alert(alert?, Audience::Investigator))
+    read(move || shard.view.frame().latest_alert(alert?, Audience::Investigator))
         .await
         .map(Json)
         .ok_or_else(|| absent("alert"))

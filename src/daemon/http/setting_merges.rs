@@ -24,7 +24,7 @@ pub async fn list(
     Query(query): Query<SettingsQuery>,
 ) -> Result<Json<SettingMerges>, Problem> {
     let shard = find_scope(&daemon, query.alert, query.shard)?;
-    read(move || shard.view.setting_merges(&query)).await.map(Json).ok_or_else(|| absent("alert"))
+    read(move || shard.view.frame().setting_merges(&query)).await.map(Json).ok_or_else(|| absent("alert"))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -27,8 +27,10 @@ pub struct Which {
 #[derive(Serialize, ToSchema)]
 pub struct Shards {
     count: u32,
-    /// The shards that can be asked about here.
+    /// The shards that are running here.
     owned: Vec<u32>,
+    /// Those that can be asked about here. With `http.answer_as_standby`, there may be more.
+    shown: Vec<u32>,
 }
 
 /// Which shards this process has.
@@ -37,6 +39,7 @@ pub async fn shards(State(daemon): App) -> Json<Shards> {
     Json(Shards {
         count: daemon.settings.kafka.shards,
         owned: daemon.running().into_iter().map(|(index, _)| index).collect(),
+        shown: daemon.shown().into_iter().map(|(index, _)| index).collect(),
     })
 }
 
@@ -57,7 +60,7 @@ pub async fn timeline(
     Query(query): Query<TimelineQuery>,
 ) -> Result<Json<Timeline>, Problem> {
     let shard = find_shard(&daemon, query.shard)?;
-    Ok(Json(read(move || shard.view.report().timeline(query)).await))
+    Ok(Json(read(move || shard.view.frame().timeline(query)).await))
 }
 
 /// The cases in all, this week and last, linked or not.
@@ -67,17 +70,19 @@ pub async fn timeline(
 ))]
 pub async fn totals(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Totals>, Problem> {
     let shard = find_shard(&daemon, filter.shard)?;
-    Ok(Json(read(move || shard.view.report().totals(&filter)).await))
+    Ok(Json(read(move || shard.view.report().totals_of(&filter)).await))
 }
 
 /// Known contacts, attack rates, generations and the serial interval.
+///
+/// Those of a large shard may be a few seconds old.
 #[utoipa::path(get, path = "/v1/tracing", params(Filter), responses(
     (status = 200, body = Tracing),
     (status = "default", body = ErrorBody),
 ))]
 pub async fn tracing(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Tracing>, Problem> {
     let shard = find_shard(&daemon, filter.shard)?;
-    Ok(Json(read(move || shard.view.report().tracing_of(&filter)).await))
+    Ok(Json(read(move || shard.view.recent_report().tracing_of(&filter)).await))
 }
 
 /// The values that there are to filter by.
@@ -91,14 +96,14 @@ pub async fn values(
     Query(which): Query<Which>,
 ) -> Result<Json<ValueList>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.values(visit.user.audience())).await))
+    Ok(Json(read(move || shard.view.frame().values(visit.user.audience())).await))
 }
 
 /// All people and links, if they are few enough to draw.
 #[utoipa::path(get, path = "/v1/network", params(Which), responses((status = 200, body = WholeNetwork), (status = "default", body = ErrorBody)))]
 pub async fn network(State(daemon): App, Query(which): Query<Which>) -> Result<Json<WholeNetwork>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.whole_network()).await))
+    Ok(Json(read(move || shard.view.frame().whole_network()).await))
 }
 
 /// A dated report of the day, for printing.
@@ -112,7 +117,7 @@ pub async fn report(
     Query(query): Query<ReportQuery>,
 ) -> Result<Response, Problem> {
     let (shard, audience) = (find_shard(&daemon, query.shard)?, visit.audience().await?);
-    Ok(printable(read(move || shard.view.day_report(&query, audience)).await))
+    Ok(printable(read(move || shard.view.report().day_report(&query, audience)).await))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -135,7 +140,7 @@ pub async fn set_clock(State(daemon): App, Query(order): Query<ClockOrder>) -> R
     let time = time.ok_or_else(|| {
         Problem(StatusCode::BAD_REQUEST, "time must be a date that is not in the future".into())
     })?;
-    submit(&find_shard(&daemon, order.shard)?, Order::SetClock(time)).await.map(|_| StatusCode::NO_CONTENT)
+    submit(&find_shard(&daemon, order.shard)?, Order::SetClock(time.0)).await.map(|_| StatusCode::NO_CONTENT)
 }
 
 /// Every clustered person, as `id,cluster`.

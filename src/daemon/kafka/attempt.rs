@@ -7,14 +7,15 @@ use anyhow::{Result, bail};
 use crossbeam_channel::unbounded;
 
 use super::supervisor::Vitals;
+use crate::daemon::feeding::feed;
 use crate::daemon::pipeline::Pipeline;
 use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
 use crate::daemon::stop::Stop;
 use crate::model::event::Shard;
 use crate::model::time::Time;
-use crate::store::kafka::{Backlog, Clients, Reader, Watcher, Writer};
-use crate::store::{Batch, Pulse};
+use crate::store::kafka::{Backlog, Clients, Follower, Orders, Reader, Watcher, Writer};
+use crate::store::{Batch, Pulse, Source};
 use crate::view::KeptEvents;
 
 const WATCH_EVERY: Duration = Duration::from_secs(1);
@@ -51,11 +52,21 @@ impl Controls {
 }
 
 /// It holds `controls` only while it starts, so that an abandoned shard is freed whatever hangs.
-pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Controls>) -> Result<()> {
+pub fn run(
+    daemon: &Daemon,
+    clients: &Clients,
+    shard: Shard,
+    controls: Arc<Controls>,
+    follower: Option<Arc<Follower>>,
+) -> Result<()> {
     let (started, stop, pulse) = (Instant::now(), controls.stop.clone(), controls.writing.clone());
     pulse.doing("finding the topics");
     let watcher = Watcher::new(clients, shard)?;
-    let (mut writer, mut state) = Writer::take_over(clients, watcher.topics(), shard, &pulse)?;
+    let (mut writer, mut state) =
+        Writer::take_over(clients, watcher.topics(), shard, follower.as_deref(), &pulse)?;
+    drop(follower);
+    let orders =
+        clients.relays_orders.then(|| Orders::from_now(clients, watcher.topics(), shard)).transpose()?;
     pulse.doing("finding where to read from");
     state.inputs = watcher.starts(&state.inputs)?;
     writer.advance(&state.inputs);
@@ -66,8 +77,10 @@ pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Contr
     pulse.rest();
     let mut pipeline = Pipeline::restore(daemon, shard, state, KeptEvents::new(), started, pulse);
     pipeline.applier.engine.limit_events(writer.message_bytes());
-    let (shared, intake) =
-        (Arc::downgrade(&pipeline.shared), pipeline.shared.intake.clone().expect("a pipeline has an intake"));
+    let (shared, intake) = (
+        Arc::downgrade(&pipeline.shared),
+        pipeline.shared.intake().cloned().expect("a pipeline has an intake"),
+    );
     controls.shared.set(pipeline.shared.clone()).ok();
     let reading = controls.reading.clone();
     drop(controls);
@@ -79,18 +92,12 @@ pub fn run(daemon: &Daemon, clients: &Clients, shard: Shard, controls: Arc<Contr
             work(&stop).map_err(|error| failures.send(error)).inspect_err(|_| stop.set())
         });
     };
-    beside(Box::new(move |stop| {
-        let mut reader = reader;
-        while !stop.is_set() {
-            match reader.next_batch() {
-                Ok(None) => {}
-                Ok(Some(batch)) => intake.send(batch).unwrap_or_else(|_| stop.set()),
-                // Closing the consumer can hang, and the error must not wait for that.
-                Err(error) => return Err(error).inspect_err(|_| drop(std::thread::spawn(|| drop(reader)))),
-            }
-        }
-        Ok(())
-    }));
+    let sources: [Option<Box<dyn Source>>; 2] =
+        [Some(Box::new(reader)), orders.map(|orders| Box::new(orders) as _)];
+    for source in sources.into_iter().flatten() {
+        let intake = intake.clone();
+        beside(Box::new(move |stop| feed(source, &intake, stop)));
+    }
     let lag = daemon.metrics.of_shard(shard.index).lag;
     beside(Box::new(move |stop| watch(&watcher, &backlog, &shared, &lag, stop)));
     let outcome = pipeline.run(writer, &stop);

@@ -6,18 +6,21 @@
 mod attempt;
 #[cfg(test)]
 mod simulation;
+mod standby;
 mod supervisor;
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
 use attempt::Controls;
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use standby::Standby;
 use supervisor::{Action, Attempt, Supervisor};
 
-use super::registry::{Condition, Daemon};
+use super::registry::{Condition, Daemon, Standings};
 use super::stop::Stop;
 
 use crate::model::event::Shard;
@@ -73,12 +76,13 @@ struct Process {
     started: Instant,
     supervisor: Supervisor,
     posts: BTreeMap<u32, Post>,
+    /// For the shards that are not running here. One lasts until an attempt has taken over from it.
+    standbys: BTreeMap<u32, Standby>,
     /// Its number, and what ends it.
     membership: (u64, Stop, Option<Finished>),
     has_topics: bool,
     broker_trouble: Option<String>,
     group_trouble: Option<(Instant, String)>,
-
     /// Why it is not in the group.
     absence: Option<String>,
 }
@@ -95,11 +99,11 @@ pub fn run(daemon: &Arc<Daemon>) -> Result<()> {
         started: Instant::now(),
         supervisor: Supervisor::new(&daemon.settings.watchdog),
         posts: BTreeMap::new(),
+        standbys: BTreeMap::new(),
         membership: Default::default(),
         has_topics: false,
         broker_trouble: None,
         group_trouble: None,
-
         absence: Some("starting".into()),
     };
     let mut outcome = Ok(());
@@ -107,6 +111,7 @@ pub fn run(daemon: &Arc<Daemon>) -> Result<()> {
         outcome = inbox.recv_timeout(TICK).map_or(Ok(()), |news| process.hear(news));
         process.act();
         process.publish();
+        outcome = outcome.and_then(|()| process.stand_by());
     }
     daemon.stop.set();
     drop(inbox);
@@ -241,9 +246,33 @@ impl Process {
         let (daemon, clients, news, own) =
             (self.daemon.clone(), self.clients.clone(), self.news.clone(), controls.clone());
         let shard = Shard { index: attempt.shard, count: clients.settings.shards };
-        let finished =
-            spawn(move || _ = news.send(News::Ended(attempt, attempt::run(&daemon, &clients, shard, own))));
+        let follower = self.standbys.get(&shard.index).map(|standby| standby.follower.clone());
+        let finished = spawn(move || {
+            _ = news.send(News::Ended(attempt, attempt::run(&daemon, &clients, shard, own, follower)))
+        });
         self.posts.entry(attempt.shard).or_default().running = Some((controls, finished));
+    }
+
+    fn stand_by(&mut self) -> Result<()> {
+        let (daemon, count) = (&self.daemon, self.clients.settings.shards);
+        self.standbys.retain(|&shard, _| daemon.own_shard(shard).is_err());
+        if self.has_topics && Standby::is_wanted(daemon) {
+            for index in (0..count).filter(|index| !self.posts.contains_key(index)) {
+                if let Entry::Vacant(vacant) = self.standbys.entry(index) {
+                    vacant.insert(Standby::start(daemon, &self.clients, Shard { index, count })?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A shard that has stopped here is shown as it last was, until it runs again or has been followed.
+    fn keep_copies(&self, standings: &Standings) {
+        for (index, stopped) in self.daemon.running() {
+            if !standings.get(&index).is_some_and(Result::is_ok) {
+                self.daemon.copies.write().insert(index, Arc::new(stopped.last_seen()));
+            }
+        }
     }
 
     fn join(&mut self) {
@@ -277,9 +306,15 @@ impl Process {
             shared.ok_or_else(|| post.failure.clone().unwrap_or_else(|| "restoring".into()))
         };
         let standings = self.posts.iter().map(|(&shard, post)| (shard, standing(post))).collect();
-        // Freeing a large shard takes a while, and must not hold the lock.
+        if self.daemon.settings.http.answer_as_standby {
+            self.keep_copies(&standings);
+        }
         let before = std::mem::replace(&mut *self.daemon.shards.write(), standings);
-        drop(before);
+        let replaced = Vec::from_iter(
+            self.daemon.running().iter().filter_map(|it| self.daemon.copies.write().remove(&it.0)),
+        );
+        // Freeing a large shard takes a while, and must not hold a lock.
+        drop((before, replaced));
         self.group_trouble.take_if(|(when, _)| when.elapsed() > GROUP_TROUBLE_LASTS);
         let group_trouble = self.group_trouble.as_ref().map(|(_, trouble)| trouble.clone());
         let absence = self.absence.clone().map(|absence| group_trouble.clone().unwrap_or(absence));
@@ -303,7 +338,9 @@ impl Member {
     fn belong(&self, clients: &Clients, stop: &Stop) -> Result<()> {
         let membership = Membership::join(clients, self.clone())?;
         while !stop.is_set() {
-            membership.poll()?.into_iter().for_each(|trouble| self.tell(GroupNews::Trouble(trouble)));
+            if let Some(trouble) = membership.poll()? {
+                self.tell(GroupNews::Trouble(trouble));
+            }
         }
         Ok(())
     }

@@ -64,14 +64,13 @@ impl Supervisor {
     pub fn new(settings: &Watchdog) -> Supervisor {
         let (give_up_after, unhealthy_after) =
             (settings.give_up_after.duration(), settings.unhealthy_after.duration());
-        let (duties, attempts, given_up) = Default::default();
         Supervisor {
             give_up_after,
             unhealthy_after,
-            duties,
-            attempts,
+            duties: BTreeMap::default(),
+            attempts: u64::default(),
             join_at: Some(Duration::ZERO),
-            given_up,
+            given_up: BTreeMap::default(),
         }
     }
 

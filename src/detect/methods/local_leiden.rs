@@ -56,10 +56,10 @@ impl LocalLeiden {
         for &member in &group.members {
             for edge in work.graph.edges(member) {
                 match work.partition.place(edge.to) {
-                    place if place.label == label => network.push_edge(place.position, edge.weight),
+                    place if place.label == label => network.push_edge(place.position, edge.weight()),
                     place => {
                         work.partition.prefetch_group(place.label);
-                        self.mover.sums.add(place.label.0, edge.weight.into());
+                        self.mover.sums.add(place.label.0, edge.weight().into());
                     }
                 }
             }
@@ -103,7 +103,9 @@ impl Detector for LocalLeiden {
         self.mover.run(work, &objective);
         let changed = work.partition.changed().to_vec();
         for (at, &label) in changed.iter().enumerate() {
-            changed.get(at + 8).into_iter().for_each(|&later| work.partition.prefetch_group(later));
+            if let Some(&later) = changed.get(at + 8) {
+                work.partition.prefetch_group(later);
+            }
             if is_due(work.partition.group(label)) {
                 self.recluster(work, &objective, label);
             }

@@ -36,8 +36,13 @@ pub struct Pareto {
 
 impl Pareto {
     pub fn new(r: f64) -> Pareto {
-        let (shares, powers, links_into, rarities) = Default::default();
-        Pareto { r, shares, powers, links_into, rarities }
+        Pareto {
+            r,
+            shares: Vec::default(),
+            powers: Vec::default(),
+            links_into: Sums::default(),
+            rarities: Sums::default(),
+        }
     }
 
     fn points(&mut self, graph: &Graph, partition: &Partition, node: NodeId) -> Vec<(Label, Point)> {

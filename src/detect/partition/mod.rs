@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use crate::graph::{Graph, LinkChange, NodeId, prefetch};
 use crate::measure::LinkCounts;
+use crate::model::memory::{Bytes, sampled};
 use crate::model::time::Time;
 
 /// The global pass visits a group after this much unchecked volume: that of a pair hanging by one link.
@@ -82,8 +83,15 @@ pub struct Group {
 
 impl Default for Group {
     fn default() -> Self {
-        let (load, links, members) = Default::default();
-        Group { load, links, members, active: Time::UNKNOWN, churn: 0.0, unchecked: 0.0, changed: false }
+        Group {
+            load: Load::default(),
+            links: LinkCounts::default(),
+            members: SmallVec::new(),
+            active: Time::UNKNOWN,
+            churn: 0.0,
+            unchecked: 0.0,
+            changed: false,
+        }
     }
 }
 
@@ -122,12 +130,16 @@ impl Partition {
 
     #[inline]
     pub fn prefetch_node(&self, node: NodeId) {
-        self.standings.get(node.index()).into_iter().for_each(prefetch);
+        if let Some(standing) = self.standings.get(node.index()) {
+            prefetch(standing);
+        }
     }
 
     #[inline]
     pub fn prefetch_group(&self, label: Label) {
-        self.groups.get(label.index()).into_iter().for_each(prefetch);
+        if let Some(group) = self.groups.get(label.index()) {
+            prefetch(group);
+        }
     }
 
     /// Whether so much of the node's weight is within its group that no other can tempt it.
@@ -159,6 +171,11 @@ impl Partition {
     /// The nodes in groups, the ends of their links, and the weight of those ends.
     pub fn totals(&self) -> (usize, u64, f64) {
         (self.nodes, self.ends, self.volume)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let members = sampled(self.groups.len() as u32, |label| self.group(Label(label)).members.bytes());
+        self.standings.bytes() + self.groups.bytes() + members
     }
 
     pub fn load(&self, node: NodeId) -> Load {
@@ -209,7 +226,7 @@ impl Partition {
     }
 
     /// Notes that a record changed the node itself.
-    pub fn stir(&mut self, node: NodeId, time: Time) {
+    pub fn note_change(&mut self, node: NodeId, time: Time) {
         if let Some(label) = self.label(node) {
             self.touch(node, true);
             let group = self.edit(label);
@@ -254,18 +271,18 @@ impl Partition {
             let neighbour = &mut self.standings[edge.to.index()];
             let (weight, counts) = match neighbour.place.label {
                 label if label == to => {
-                    neighbour.inside += edge.weight;
+                    neighbour.inside += edge.weight();
                     links_to_core += u32::from(neighbour.is_core);
                     &mut joined
                 }
                 label if label == from => {
-                    neighbour.inside -= edge.weight;
+                    neighbour.inside -= edge.weight();
                     self.loose_ends.push(edge.to);
                     &mut left
                 }
                 _ => continue,
             };
-            *weight += f64::from(edge.weight);
+            *weight += f64::from(edge.weight());
             counts.inside += links;
             counts.inside_strength += strength;
         }

@@ -137,7 +137,7 @@ impl Mover {
     #[inline]
     fn add_links_of(&mut self, work: &Workspace, node: NodeId) {
         for edge in work.graph.edges(node) {
-            self.sums.add(work.partition.place(edge.to).label.0, edge.weight.into());
+            self.sums.add(work.partition.place(edge.to).label.0, edge.weight().into());
         }
     }
 

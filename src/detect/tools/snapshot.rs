@@ -19,14 +19,14 @@ impl Snapshot {
     pub fn of(work: &Workspace) -> Snapshot {
         let Workspace { graph, partition, .. } = work;
         let nodes: Vec<NodeId> = partition.nodes().collect();
-        let mut numbers = vec![0; graph.nodes.slab.end() as usize];
+        let mut numbers = vec![0; graph.nodes.rows.end() as usize];
         (0..).zip(&nodes).for_each(|(number, node)| numbers[node.index()] = number);
         let mut network = Network::with_capacity(nodes.len(), partition.totals().1 as usize);
         for &node in &nodes {
             graph
                 .edges(node)
                 .iter()
-                .for_each(|edge| network.push_edge(numbers[edge.to.index()], edge.weight));
+                .for_each(|edge| network.push_edge(numbers[edge.to.index()], edge.weight()));
             network.push_node(partition.load(node));
         }
         let mut communities: Vec<u32> = nodes.iter().map(|&node| partition.place(node).label.0).collect();

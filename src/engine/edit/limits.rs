@@ -30,7 +30,7 @@ impl Editor<'_> {
     ) -> Result<(), Reject> {
         let over = |cause: String| Err(Reason::OverLimit.because(cause));
         let new_nodes = nodes.iter().filter(|node| node.is_none()).count();
-        if new_nodes > 0 && self.network.graph.nodes.slab.len() + new_nodes > self.settings.input.max_cases {
+        if new_nodes > 0 && self.network.graph.nodes.rows.len() + new_nodes > self.settings.input.max_cases {
             return over("the window already holds input.max_cases people and settings".into());
         }
         if attributes.iter().all(|attributes| attributes.is_empty()) {

@@ -8,7 +8,7 @@ mod versions;
 use super::clock::Clock;
 use super::network::Network;
 use super::window::Window;
-use crate::graph::{Circumstances, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId};
+use crate::graph::{Circumstances, Id, Key, Kind, Labels, Meeting, MeetingId, Node, NodeId};
 use crate::model::Name;
 use crate::model::record::{End, MeetingDetails, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
@@ -114,14 +114,14 @@ impl Editor<'_> {
             &found,
             &told.map_or([&[][..]; 2], |[source, target]| [&source.attributes, &target.attributes]),
         )?;
-        if self.network.graph.meetings.slab.len() >= self.settings.input.max_contacts
+        if self.network.graph.meetings.rows.len() >= self.settings.input.max_contacts
             && self.namesake(found, details.time, details.id.as_ref()).is_none()
         {
             return Err(Reason::OverLimit.because("the window already holds input.max_contacts meetings"));
         }
         let ends = [0, 1].map(|side| self.admit(keys[side], found[side], time));
         for side in (0..2).filter(|&side| found[side].is_none() && !keys[side].is_setting) {
-            self.recognise(ends[side]);
+            self.recognise(ends[side], keys[side].name);
         }
         for (&end, told) in ends.iter().zip(told.into_iter().flatten()) {
             if details.updated.is_none() || details.updated >= self.network.graph.nodes[end].details().updated
@@ -141,7 +141,7 @@ impl Editor<'_> {
             named: details.id.is_some(),
             circumstances: Circumstances::new(None, details.directed),
         };
-        if self.put_meeting(meeting, Labels { id: details.id.clone(), context: details.context.clone() }) {
+        if self.put_meeting(meeting, Labels { id: details.id.as_ref(), context: details.context.as_ref() }) {
             ends.into_iter().for_each(|end| self.learn_of_meeting(end, time));
         }
         Ok(())
@@ -166,8 +166,8 @@ impl Editor<'_> {
 
     /// Adds a meeting in place of the one with the same identity. Returns whether that is a change.
     fn put_meeting(&mut self, meeting: Meeting, labels: Labels) -> bool {
-        if let Some(earlier) = self.namesake(meeting.ends.map(Some), meeting.own_time(), labels.id.as_ref()) {
-            if self.is_no_different(earlier, &meeting, &labels) {
+        if let Some(earlier) = self.namesake(meeting.ends.map(Some), meeting.own_time(), labels.id) {
+            if self.is_no_different(earlier, &meeting, labels) {
                 return false;
             }
             self.window.drop_meeting(self.network, self.clock, earlier);
@@ -178,11 +178,11 @@ impl Editor<'_> {
     }
 
     /// Both people may report a meeting, each as its source. The first report's order then stands.
-    fn is_no_different(&self, earlier: MeetingId, new: &Meeting, labels: &Labels) -> bool {
+    fn is_no_different(&self, earlier: MeetingId, new: &Meeting, labels: Labels) -> bool {
         let graph = &self.network.graph;
         let (old, [a, b]) = (graph.meetings.get(earlier), new.ends);
         let is_directed = new.circumstances.is_directed();
-        let has_same_context = match (old.circumstances.context(), &labels.context) {
+        let has_same_context = match (old.circumstances.context(), labels.context) {
             (Some(old), Some(new)) => same_name(&graph.contexts.get(old).text, new),
             (old, new) => old.is_none() && new.is_none(),
         };
@@ -225,9 +225,9 @@ impl Editor<'_> {
     }
 
     fn rename_meeting(&mut self, slot: MeetingId, new_id: &Name) {
-        let (meeting, labels) = (*self.network.graph.meetings.get(slot), self.network.graph.labels(slot));
+        let old = self.network.graph.detached(slot);
         self.window.drop_meeting(self.network, self.clock, slot);
-        self.put_meeting(meeting, Labels { id: Some(new_id.clone()), ..labels });
+        self.put_meeting(old.meeting, Labels { id: Some(new_id), ..old.labels() });
     }
 
     /// The node that a record names, which is made if none was `found`.
@@ -236,7 +236,7 @@ impl Editor<'_> {
         let nodes = &mut self.network.graph.nodes;
         let Some(node) = found else {
             let kind = if key.is_setting { Kind::Setting } else { Kind::Person };
-            return nodes.insert(Node::new(key.name.clone(), kind, time));
+            return nodes.insert(Node::new(Id::new(key.name), kind, time));
         };
         if nodes[node].kind == Kind::Vacant {
             let person = nodes.edit(node);
@@ -247,10 +247,11 @@ impl Editor<'_> {
 
     /// Gives `kept` the meetings and the names of `old`.
     fn hand_over(&mut self, old: NodeId, kept: NodeId) {
-        for (mut meeting, labels) in self.window.empty(self.network, self.clock, old) {
+        for detached in self.window.empty(self.network, self.clock, old) {
+            let mut meeting = detached.meeting;
             if !meeting.ends.contains(&kept) {
                 meeting.ends = meeting.ends.map(|end| if end == old { kept } else { end });
-                self.put_meeting(meeting, labels);
+                self.put_meeting(meeting, detached.labels());
             }
         }
         self.window.redirect(&mut self.network.graph, old, kept);

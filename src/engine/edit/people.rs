@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::engine::traces::Subject;
-use crate::graph::{Details, Key, Kind, Node, NodeId, Values, by_attribute};
+use crate::graph::{Details, Id, Key, Kind, Node, NodeId, Values, by_attribute};
 use crate::model::record::{Attribute, End, Person};
 use crate::model::reject::Reject;
 use crate::model::status::Status;
@@ -26,7 +26,7 @@ impl Editor<'_> {
         if is_new {
             self.window.traces.take(Subject::Departed(&record.id));
         }
-        self.window.erasures.cancel(person);
+        self.window.erasures.cancel(&mut self.network.graph.nodes, person);
         self.drop_assumed_status(person);
         self.describe(person, time, &record.attributes);
 
@@ -43,10 +43,11 @@ impl Editor<'_> {
             onset: record.onset.or(held.onset.filter(|_| !record.cleared.onset)),
             household: record
                 .household
-                .clone()
-                .or_else(|| held.household.clone().filter(|_| !record.cleared.household)),
+                .as_deref()
+                .map(Id::new)
+                .or(held.household.filter(|_| !record.cleared.household)),
             updated: record.updated.max(held.updated),
-            ..*held
+            ..held
         };
         self.network.set_details(person, details);
         Ok(())
@@ -79,7 +80,7 @@ impl Editor<'_> {
         let keeps_date = node.is_case && date > node.date && (is_new_status || is_resent);
         let is_redated = !keeps_date && date != node.date;
         if keeps_date || is_redated {
-            let details = Details { status_date: keeps_date.then_some(date), ..node.details().clone() };
+            let details = Details { status_date: keeps_date.then_some(date), ..node.details() };
             self.network.set_details(person, details);
         }
         if is_redated {
@@ -90,9 +91,8 @@ impl Editor<'_> {
 
     /// Someone who left the window, and whom a meeting names again, is no new case for that alone.
     #[inline]
-    pub(super) fn recognise(&mut self, person: NodeId) {
-        let name = &self.network.graph.nodes[person].name;
-        if let Some(Trace::Departed { had_status }) = self.window.traces.take(Subject::Departed(name)) {
+    pub(super) fn recognise(&mut self, person: NodeId, id: &str) {
+        if let Some(Trace::Departed { had_status }) = self.window.traces.take(Subject::Departed(id)) {
             self.network.graph.nodes.edit(person).status = Some(Status::Contact);
             self.network
                 .set_details(person, Details { is_status_assumed: !had_status, ..Details::default() });
@@ -103,7 +103,7 @@ impl Editor<'_> {
     fn drop_assumed_status(&mut self, person: NodeId) {
         let details = self.network.graph.nodes[person].details();
         if details.is_status_assumed {
-            self.network.set_details(person, Details { is_status_assumed: false, ..details.clone() });
+            self.network.set_details(person, Details { is_status_assumed: false, ..details });
             self.network.graph.nodes.edit(person).status = None;
         }
     }
@@ -118,7 +118,9 @@ impl Editor<'_> {
             Some(held) if node.is_case => self.definition.is_case(Some(*status)) && *status < held,
             _ => !node.is_case || self.definition.is_case(Some(*status)),
         };
-        end.status.filter(may_set).into_iter().for_each(|status| self.set_status(person, status, time));
+        if let Some(status) = end.status.filter(may_set) {
+            self.set_status(person, status, time);
+        }
     }
 
     fn describe(&mut self, person: NodeId, time: Time, attributes: &[Attribute]) {
@@ -149,11 +151,12 @@ impl Editor<'_> {
         if self.network.graph.nodes[person].status == Some(status) {
             return;
         }
+        let is_linked = !self.network.graph.edges(person).is_empty();
         let node = self.network.graph.nodes.edit(person);
         // A contact may test negative before they test positive.
         node.was_contact |= !node.is_case
             && status != Status::Contact
-            && !node.edges.is_empty()
+            && is_linked
             && self.definition.status(node.status) == Status::Contact;
         if !node.is_case && self.definition.is_case(Some(status)) {
             node.date = time.known().unwrap_or(node.date);
@@ -201,9 +204,9 @@ impl Editor<'_> {
 
     /// Keeps a person in the window from this time on, with or without meetings.
     pub(in crate::engine) fn renew(&mut self, person: NodeId, time: Time) {
-        let before = self.network.graph.nodes[person].reported;
+        let before = self.network.graph.nodes[person].reported();
         if before < Some(time) {
-            self.network.graph.nodes.edit(person).reported = Some(time);
+            self.network.graph.nodes.edit(person).set_reported(Some(time));
             self.window.people.refile(person.0, before.unwrap_or(Time::UNKNOWN), time);
         }
     }
@@ -216,7 +219,7 @@ impl Editor<'_> {
         }
         self.check_room(&found, &[])?;
         let [old, kept] = [0, 1].map(|side| {
-            let vacant = || Node::new(keys[side].name.clone(), Kind::Vacant, Time::UNKNOWN);
+            let vacant = || Node::new(Id::new(keys[side].name), Kind::Vacant, Time::UNKNOWN);
             found[side].unwrap_or_else(|| self.network.graph.nodes.insert(vacant()))
         });
         if self.is_somebody(Some(old)) {
@@ -229,7 +232,7 @@ impl Editor<'_> {
         // A new name is no news of the illness.
         self.network.graph.nodes.edit(kept).learned = learned;
         self.network.note_described(kept);
-        self.window.erasures.cancel(kept);
+        self.window.erasures.cancel(&mut self.network.graph.nodes, kept);
         // A merge has no date of its own, and in old data the present may be months ahead.
         self.renew(kept, self.clock.stamp().known().map_or(time, |now| now.min(time)));
         self.hand_over(old, kept);
@@ -257,13 +260,15 @@ impl Editor<'_> {
         let dates =
             [own, theirs].into_iter().filter(|node| counts(node.status)).filter_map(|node| node.date.known());
         let date = dates.min().unwrap_or(own.date);
-        let was_traced = [own, theirs]
-            .iter()
-            .any(|node| node.status == Some(Status::Contact) && !node.edges.is_empty() && node.date <= date);
+        let was_traced = [(kept, own), (old, theirs)].iter().any(|&(id, node)| {
+            node.status == Some(Status::Contact)
+                && !self.network.graph.edges(id).is_empty()
+                && node.date <= date
+        });
         let was_contact =
             own.was_contact || theirs.was_contact || (was_traced && self.definition.is_case(status));
         let is_status_assumed = own.details().is_status_assumed && status == own.status;
-        let details = Details { is_status_assumed, ..own.details().clone().or(theirs.details()) };
+        let details = Details { is_status_assumed, ..own.details().or(&theirs.details()) };
         let has_own_date = own.has_own_date || theirs.has_own_date;
         let node = self.network.graph.nodes.edit(kept);
         node.has_own_date = has_own_date;

@@ -25,7 +25,7 @@ impl Editor<'_> {
     pub fn merge_namesakes(&mut self) {
         let nodes = &self.network.graph.nodes;
         let settings = nodes.iter().filter(|(_, node)| node.kind == Kind::Setting);
-        let found = settings.filter_map(|(id, node)| Some((id, nodes.find(node.key())?)));
+        let found = settings.filter_map(|(id, node)| Some((id, nodes.find(Key::setting(&node.id.text()))?)));
         let namesakes: Vec<(NodeId, NodeId)> = found.filter(|(id, first)| id != first).collect();
         for (old, kept) in namesakes {
             self.hand_over(old, kept);

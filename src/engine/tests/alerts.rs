@@ -112,7 +112,7 @@ fn contacts_count_from_the_day_they_test_positive_and_discarded_cases_no_longer(
             .state()
             .nodes
             .rows()
-            .filter(|(_, row)| row.was_contact && row.date == i64::from(time(4)) * 1000)
+            .filter(|(_, row)| row.was_contact && row.date.0 == i64::from(time(4)) * 1000)
             .count(),
         2
     );
@@ -155,7 +155,8 @@ fn a_cluster_may_hold_two_alerts() {
     rig.send(&links("ap aq ar as at", 2));
     assert_eq!(news(rig.send(&visits("pqrst", "Gym", 2))), [(2, None)]);
     assert_eq!([cases_of(&rig, 1), cases_of(&rig, 2)], ["abcde", "pqrst"]);
-    assert_eq!(rig.view.report().frame.alerts_in(ClusterId(1)).count(), 2);
+    let frame = rig.view.frame();
+    assert_eq!(frame.alerts_in(frame.cluster(ClusterId(1)).unwrap()).count(), 2);
 }
 
 #[test]

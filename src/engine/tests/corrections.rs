@@ -35,7 +35,7 @@ fn send(rig: &mut Rig, records: &[Value]) -> Vec<Event> {
 /// Without the shares over the whole window, which are as of the last look.
 fn findings(engine: &Engine) -> BTreeSet<String> {
     let finding = |(row, cases): (&FindingRow, &[crate::graph::NodeId])| {
-        let cases: BTreeSet<&Name> = cases.iter().map(|&case| &engine.graph().nodes[case].name).collect();
+        let cases: BTreeSet<_> = cases.iter().map(|&case| &engine.graph().nodes[case].id).collect();
         let p_value = if row.topic.kind == FindingKind::Attribute { 0.0 } else { row.p_value };
         format!("{:?} {cases:?}", FindingRow { expected_share: 0.0, p_value, ..row.clone() })
     };

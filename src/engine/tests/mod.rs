@@ -27,7 +27,7 @@ use crate::model::review::{Joining, ReviewChange, ReviewRefusal, ReviewStatus, S
 use crate::model::time::Time;
 use crate::settings::{Layers, Settings};
 use crate::state::{Ledger, PageKey};
-use crate::view::{AlertQuery, Audience, EventLog, View};
+use crate::view::{AlertQuery, Audience, EventLog, Frame, View};
 
 /// An engine with a store, a view and a reader of its events, all in memory.
 struct Rig {
@@ -35,6 +35,9 @@ struct Rig {
     engine: Engine,
     view: View,
     ledger: Ledger,
+    /// What another process shows, which has only the stored bytes, and the ledger of those.
+    standby: View,
+    followed: Ledger,
     stored: BTreeMap<PageKey, Vec<u8>>,
     seq: u64,
     /// What the events add up to, dead clusters included.
@@ -57,8 +60,19 @@ impl Rig {
         let settings = Layers::of(overrides).load().unwrap();
         let (engine, view) =
             (Engine::new(&settings, Shard::ONLY, Mode::EventsAndState), empty_view(&settings));
-        let (ledger, stored, seq, folded, clustered, cases) = Default::default();
-        Rig { settings, engine, view, ledger, stored, seq, folded, clustered, cases }
+        Rig {
+            standby: empty_view(&settings),
+            settings,
+            engine,
+            view,
+            ledger: Ledger::default(),
+            followed: Ledger::default(),
+            stored: BTreeMap::new(),
+            seq: 0,
+            folded: BTreeMap::new(),
+            clustered: BTreeSet::new(),
+            cases: BTreeMap::new(),
+        }
     }
 
     fn records(&self, lines: &str) -> Vec<Record> {
@@ -84,7 +98,10 @@ impl Rig {
 
     fn take(&mut self, Commit { events, changes, .. }: Commit) -> Vec<Event> {
         let mut changes = changes.unwrap();
-        for (key, bytes) in self.ledger.encode(&mut changes.state) {
+        let entries = self.ledger.entries(&mut changes.state);
+        let followed = self.followed.follow(entries.clone(), &self.standby.state()).unwrap();
+        self.show_on_standby(followed);
+        for (key, bytes) in entries {
             match bytes {
                 Some(bytes) => self.stored.insert(key, bytes),
                 None => self.stored.remove(&key),
@@ -92,7 +109,34 @@ impl Rig {
         }
         self.view.apply(changes);
         events.iter().for_each(|event| self.fold(event));
+        self.check_standby();
+        // So that answers come from indexes of every age.
+        if self.seq.is_multiple_of(3) {
+            self.view.renew_indexes(true);
+            self.standby.renew_indexes(true);
+        }
         events
+    }
+
+    fn show_on_standby(&self, mut changes: crate::state::State) {
+        changes.classify(self.settings.input.case_definition());
+        self.standby.follow(changes);
+    }
+
+    /// It has the same rows, and counts the clusters as the engine does.
+    fn check_standby(&self) {
+        let [own, theirs] = [&self.view, &self.standby].map(View::frame);
+        assert_eq!((&own.state.meta, own.time), (&theirs.state.meta, theirs.time));
+        assert!(own.state.nodes == theirs.state.nodes && own.state == theirs.state);
+        assert_eq!(own.census, theirs.census);
+        let counts = |frame: &Frame| {
+            let clusters = frame
+                .clusters
+                .rows()
+                .map(|(_, it)| (it.id, it.size, it.cases, it.links.inside, it.links.ends, it.closed));
+            Vec::from_iter(clusters)
+        };
+        assert_eq!(counts(&own), counts(&theirs));
     }
 
     fn fold(&mut self, event: &Event) {
@@ -141,13 +185,14 @@ impl Rig {
     fn alerts(&self) -> Vec<Value> {
         let page = self
             .view
+            .frame()
             .alerts(&AlertQuery { limit: Some(1000), ..AlertQuery::default() }, Audience::Investigator);
         page.alerts.iter().map(|entry| json!(entry)).collect()
     }
 
     fn cases_of(&self, alert: u64) -> BTreeSet<String> {
         let query = serde_json::from_value(json!({"limit": 10_000})).unwrap();
-        let page = json!(self.view.cases_of_alert(AlertId(alert)).unwrap().page(&query));
+        let page = json!(self.view.frame().cases_of_alert(AlertId(alert)).unwrap().page(&query));
         page["people"]
             .as_array()
             .unwrap()
@@ -170,6 +215,9 @@ impl Rig {
     fn restart(&mut self) {
         let (state, changes);
         (self.ledger, state) = Ledger::decode(self.stored.clone()).unwrap();
+        (self.followed, self.standby) =
+            (Ledger::decode(self.stored.clone()).unwrap().0, empty_view(&self.settings));
+        self.show_on_standby(state.clone());
         (self.engine, changes) = Engine::restore(&self.settings, Shard::ONLY, state);
         self.view = empty_view(&self.settings);
         self.view.apply(changes);

@@ -123,7 +123,7 @@ fn check_homogeneity(summary: &Summary, model: &Model, clusters: &BTreeMap<&Name
 fn check_connected(rig: &Rig, model: &Model) {
     let graph = &rig.engine.network.graph;
     let spelled = |node: &crate::graph::Node| {
-        if node.is_person() { node.name.clone() } else { model.setting(&node.name) }
+        if node.is_person() { node.id.to_name() } else { model.setting(&node.id.to_name()) }
     };
     let placed: BTreeMap<Name, ClusterId> = graph
         .nodes
@@ -150,15 +150,15 @@ fn check_connected(rig: &Rig, model: &Model) {
 /// Statuses, households, contexts and directions are stored as told, and weigh the right links down.
 fn check_circumstances(rig: &Rig, model: &Model) {
     let (state, graph) = (rig.view.state(), &rig.engine.network.graph);
-    for (_, row) in state.nodes.rows().filter(|(_, row)| row.kind == crate::state::NodeKind::Person) {
+    for (_, row) in state.nodes.rows().filter(|(_, row)| row.is_person()) {
         let (person, household) =
-            (&model.people[&row.id], row.details.as_ref().and_then(|it| it.household.clone()));
+            (&model.people[&row.id.to_name()], row.household().map(crate::graph::Id::to_name));
         assert_eq!((row.status, &household), (person.status, &person.household), "{}", row.id);
-        assert_eq!(Time(row.date).known(), person.date, "{}", row.id);
+        assert_eq!(row.date.known(), person.date, "{}", row.id);
     }
     let stored = state.meetings.rows().map(|(_, row)| {
-        let context = row.context.map(|slot| state.contexts.get(slot.into()).unwrap().clone());
-        (state.nodes.get(row.ends[0]).unwrap().id.clone(), context, row.directed)
+        let context = row.context().map(|slot| state.contexts.get(slot.into()).unwrap().clone());
+        (state.nodes.get(row.ends[0].0).unwrap().id.to_name(), context, row.is_directed())
     });
     let told =
         model.meetings.iter().map(|it| (it.source.clone(), it.meeting.context.clone(), it.meeting.directed));
@@ -173,18 +173,23 @@ fn check_circumstances(rig: &Rig, model: &Model) {
             model.meetings.iter().any(|it| it.ends == *ends && it.meeting.context.as_deref() == Some("home"));
         let [from, to] = ends.each_ref().map(|end| graph.nodes.find(crate::graph::Key::person(end)).unwrap());
         assert_eq!(
-            graph.is_within_household(from, &graph.edge(from, to).unwrap()),
+            graph.edge(from, to).unwrap().is_within_household(),
             met_at_home || (a.is_some() && a == b)
         );
     }
 }
 
+fn by_person(memberships: &[(Name, ClusterId)]) -> BTreeMap<&Name, ClusterId> {
+    memberships.iter().map(|(id, cluster)| (id, *cluster)).collect()
+}
+
 fn check(rig: &Rig, model: &Model, rejected: u64) {
-    let clusters: BTreeMap<&Name, ClusterId> = rig.engine.memberships().collect();
+    let memberships = Vec::from_iter(rig.engine.memberships());
+    let clusters = by_person(&memberships);
     let folded =
         rig.folded.iter().flat_map(|(&cluster, cases)| cases.iter().map(move |case| (case, cluster)));
     assert_eq!(folded.collect::<BTreeMap<_, _>>(), clusters);
-    assert_eq!(rig.view.state().memberships().collect::<BTreeMap<_, _>>(), clusters);
+    assert_eq!(Vec::from_iter(rig.view.state().memberships()), memberships);
     let mut cases: BTreeMap<ClusterId, u32> = BTreeMap::new();
     for (&person, &cluster) in &clusters {
         *cases.entry(cluster).or_default() += u32::from(model.people[person].is_case());
@@ -204,7 +209,7 @@ fn check(rig: &Rig, model: &Model, rejected: u64) {
         .filter(|([a, _], _)| !is_setting(a))
         .map(|([a, b], &weight)| (clusters[a], clusters[b], weight))
         .collect();
-    for summary in [&rig.engine.summary(), rig.view.report().summary()] {
+    for summary in [&rig.engine.summary(), rig.view.report().summary(), rig.standby.report().summary()] {
         let counts = [
             summary.cases,
             summary.people,
@@ -248,7 +253,7 @@ fn check_findings(rig: &Rig, model: &Model) {
     let alert = &rig.settings.alert;
     let oracle =
         Oracle { model, min_size: alert.min_size as usize, span: alert.span.0.unwrap().in_days() as i32 };
-    let name = |&case: &crate::graph::NodeId| rig.engine.graph().nodes[case].name.clone();
+    let name = |&case: &crate::graph::NodeId| rig.engine.graph().nodes[case].id.to_name();
     let found = rig.engine.alerts.findings().map(|(row, cases)| {
         assert_eq!(row.alike as usize, cases.len());
         let is_setting = row.topic.attribute == "setting";
@@ -260,12 +265,16 @@ fn check_findings(rig: &Rig, model: &Model) {
             row.households as usize,
         )
     });
-    assert_eq!(found.collect::<BTreeSet<_>>(), oracle.findings(&rig.engine.memberships().collect()));
+    assert_eq!(
+        found.collect::<BTreeSet<_>>(),
+        oracle.findings(&by_person(&Vec::from_iter(rig.engine.memberships())))
+    );
 }
 
 /// What the work list says of each alert is what its cases come to, and its events have told of just these alerts.
 fn check_alerts(rig: &Rig, model: &Model, announced: &BTreeSet<u64>) {
-    let clusters: BTreeMap<&Name, ClusterId> = rig.engine.memberships().collect();
+    let memberships = Vec::from_iter(rig.engine.memberships());
+    let clusters = by_person(&memberships);
     let mut listed = BTreeSet::new();
     for entry in rig.alerts() {
         let id = entry["alert"].as_str().unwrap().parse().unwrap();
@@ -329,7 +338,11 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         // As in the daemon, a pass starts between records and comes back some commits later.
         match rng.u8(..8) {
             0 => job = rig.engine.begin_pass(),
-            1 | 2 => job.take().into_iter().for_each(|job| rig.engine.adopt(job())),
+            1 | 2 => {
+                if let Some(job) = job.take() {
+                    rig.engine.adopt(job());
+                }
+            }
             3 => drop(rig.engine.continue_pass()),
             _ => {}
         }

@@ -74,7 +74,7 @@ fn an_alert_keeps_its_id_and_review_even_if_its_people_get_other_ids_and_a_false
         "{:?}",
         news(&events)
     );
-    let first = json!(rig.view.alert(AlertId(1), Audience::Investigator));
+    let first = json!(rig.view.frame().alert(AlertId(1), Audience::Investigator));
     assert_eq!(json!([first["review"]["status"], first["resolved"]]), json!(["confirmed", null]));
     assert_eq!((rig.cases_of(1).first().unwrap().as_str(), rig.cases_of(3).len()), ("right-0", 5));
 }
@@ -93,7 +93,7 @@ fn a_grace_runs_out_and_undated_records_keep_their_dates_as_when_they_first_came
     let records = rig.records(&String::from_iter(input.iter().map(|(_, record)| format!("{record}\n"))));
     rebuild_as_produced(&mut rig, records.iter().zip(input.map(|(day, _)| on_day(day))), on_day(9));
     let state = rig.view.state();
-    let dates = state.nodes.rows().map(|(_, row)| (row.id.to_string(), Time(row.date)));
+    let dates = state.nodes.rows().map(|(_, row)| (row.id.to_string(), row.date));
     let expected = [("erased", 9), ("old", 1), ("waiting", 1)].map(|(id, day)| (id.to_string(), on_day(day)));
     assert_eq!((BTreeMap::from_iter(dates), state.meetings.rows().count()), (expected.into(), 1));
 }

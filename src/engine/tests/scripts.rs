@@ -85,7 +85,7 @@ fn an_idle_cluster_closes_wakes_and_at_last_expires() {
     assert_eq!(told(&rig.send(&links("bc", 31))), "grew 1 +c; reopened 1");
     assert_eq!(after(&mut rig, 62), "shrank 1 -a; closed 1");
     assert_eq!(after(&mut rig, 29), "died 1 -bc");
-    assert_eq!(rig.engine.network.graph.nodes.slab.len(), 0);
+    assert_eq!(rig.engine.network.graph.nodes.rows.len(), 0);
     let stale = rig.records(&links("xy", 0));
     assert_eq!(rig.engine.apply(&stale[0], None).unwrap_err().reason, Reason::TooOld);
 }
@@ -142,9 +142,9 @@ fn slots_are_reused_so_that_memory_is_flat_over_ten_windows() {
             rig.commit();
             let (graph, Engine { clusters, journal, .. }) = (rig.engine.graph(), &rig.engine);
             used.push(
-                graph.nodes.slab.end()
-                    + graph.meetings.slab.end()
-                    + clusters.slab.end()
+                graph.nodes.rows.end()
+                    + graph.meetings.rows.end()
+                    + clusters.slab.iter().last().map_or(0, |(slot, _)| slot)
                     + journal.history.end(),
             );
         }

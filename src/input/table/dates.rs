@@ -167,7 +167,9 @@ impl Survey {
         };
         *if readings == [None; 3] { &mut self.others } else { &mut self.dates } += 1;
         for (trend, reading) in self.trends.iter_mut().zip(readings) {
-            reading.into_iter().for_each(|time| trend.observe(time));
+            if let Some(time) = reading {
+                trend.observe(time);
+            }
         }
         let kind = match readings {
             [a, b, _] if a == b => return,

@@ -163,9 +163,9 @@ impl Tables {
     fn translate(&self, table: &Table, row: &Row, has_dates: bool) -> Translated {
         let cells = self.cells(table, row);
         let (time, stopgap) = if has_dates { self.translator.date(table, cells) } else { (None, None) };
-        stopgap.into_iter().for_each(|stopgap| {
+        if let Some(stopgap) = stopgap {
             *self.translator.remarks.borrow_mut().stopgaps.entry(stopgap).or_default() += 1
-        });
+        }
         let outcomes =
             self.translator.translate(table, cells, time).unwrap_or_else(|reject| vec![Err(reject)]);
         let route =

@@ -37,8 +37,14 @@ pub struct Translator {
 
 impl Translator {
     pub fn new(rules: Rules, ids: Ids, has_people: bool, is_for_sending: bool) -> Translator {
-        let (remarks, spellings) = Default::default();
-        Translator { rules, ids, remarks, has_people, is_for_sending, spellings }
+        Translator {
+            rules,
+            ids,
+            remarks: RefCell::default(),
+            has_people,
+            is_for_sending,
+            spellings: RefCell::default(),
+        }
     }
 
     /// A row's date, and where that came from if the row has none of its own.

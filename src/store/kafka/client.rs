@@ -12,6 +12,7 @@ use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{DeliveryResult, ProducerContext};
 use rdkafka::{ClientConfig, ClientContext, Message};
 
+use crate::model::status::CaseDefinition;
 use crate::model::time::Span;
 use crate::settings::{Kafka, Settings};
 use crate::store::Refusal;
@@ -70,6 +71,9 @@ pub(super) fn is_passing(error: &KafkaError) -> bool {
 pub struct Clients {
     pub settings: Kafka,
     pub(super) retention: Option<Span>,
+    pub(super) definition: CaseDefinition,
+    /// Whether standbys hand orders on, which takes a topic.
+    pub relays_orders: bool,
     context: Context,
 }
 
@@ -85,6 +89,8 @@ impl Clients {
         Ok(Clients {
             settings: settings.clone(),
             retention: all.window.retention.0,
+            definition: all.input.case_definition(),
+            relays_orders: all.http.answer_as_standby,
             context: Context::default(),
         })
     }

@@ -19,17 +19,22 @@ pub fn parse_key(key: &[u8]) -> Option<(PageKey, usize)> {
 }
 
 impl Pieces {
-    pub fn join(stored: BTreeMap<(PageKey, usize), Vec<u8>>) -> (Pieces, BTreeMap<PageKey, Vec<u8>>) {
-        let (mut pieces, mut pages) = (Pieces::default(), BTreeMap::<PageKey, Vec<u8>>::new());
+    /// Takes in the latest of each piece that some commits wrote. A page comes as `None` if it was deleted.
+    pub fn join(
+        &mut self,
+        stored: BTreeMap<(PageKey, usize), Option<Vec<u8>>>,
+    ) -> BTreeMap<PageKey, Option<Vec<u8>>> {
+        let mut pages = BTreeMap::<PageKey, Option<Vec<u8>>>::new();
         for ((page, piece), bytes) in stored {
             if piece == 0 {
                 pages.insert(page, bytes);
-            } else {
-                pages.entry(page).or_default().extend(bytes);
-                pieces.0.insert(page, piece + 1);
+                self.0.remove(&page);
+            } else if let Some(bytes) = bytes {
+                pages.entry(page).or_default().get_or_insert_default().extend(bytes);
+                self.0.insert(page, piece + 1);
             }
         }
-        (pieces, pages)
+        pages
     }
 
     /// The keys and values that store a page, or without `bytes` delete it. Pieces that it no longer has are deleted.

@@ -18,6 +18,9 @@ const SPARE_RETENTION: Span = Span::days(14);
 const STATE_CONFIG: [(&str, &str); 3] =
     [("cleanup.policy", "compact"), ("segment.bytes", "134217728"), ("max.compaction.lag.ms", "86400000")];
 
+/// An order is of use for seconds, and may hold notes and ids.
+const ORDERS_CONFIG: [(&str, &str); 2] = [("retention.ms", "3600000"), ("segment.ms", "3600000")];
+
 struct Wanted {
     name: String,
     partitions: u32,
@@ -40,6 +43,15 @@ impl Topics {
                 self.check_writable(topic)?;
             }
         }
+        if let Some(&Some(partitions)) = found
+            .get(&settings.orders_topic())
+            .filter(|it| it.is_some_and(|count| count < settings.shards as i32))
+        {
+            bail!(Refusal(format!(
+                "{} has {partitions} partitions, and needs one for each shard",
+                settings.orders_topic()
+            )));
+        }
         let missing: Vec<String> =
             found.into_iter().filter(|(_, partitions)| partitions.is_none()).map(|(name, _)| name).collect();
         if !missing.is_empty() && !settings.create_topics {
@@ -52,7 +64,9 @@ impl Topics {
         let missing = self.inspect()?;
         self.create(&missing, false)?;
         missing.iter().for_each(|topic| tracing::info!(topic, "created the topic"));
-        self.weak_state()?.into_iter().for_each(|warning| tracing::warn!("{warning}"));
+        if let Some(warning) = self.weak_state()? {
+            tracing::warn!("{warning}");
+        }
         Ok(())
     }
 
@@ -145,7 +159,8 @@ impl Topics {
             .to_string();
         let inputs =
             settings.input_topic.0.iter().map(move |name| topic(name, &[("retention.ms", &retention)]));
-        inputs.chain([
+        let orders = self.clients.relays_orders.then(|| topic(&settings.orders_topic(), &ORDERS_CONFIG));
+        inputs.chain(orders).chain([
             topic(&settings.events_topic, &[]),
             topic(&settings.rejects_topic, &[]),
             topic(&settings.state_topic(), &STATE_CONFIG),

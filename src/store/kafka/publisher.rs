@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, ensure};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::message::{Header, OwnedHeaders};
-use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
+use rdkafka::producer::{BaseProducer, BaseRecord, Producer, PurgeConfig};
 
 use super::client::{Clients, Context};
 use crate::store::Pulse;
@@ -42,6 +42,12 @@ impl Publisher {
             }
             self.poll(*full_since.get_or_insert_with(Instant::now))?;
         }
+    }
+
+    /// Drops what has yet to reach the brokers, so that it does not arrive long after.
+    pub(super) fn give_up_unsent(&self) {
+        self.producer.purge(PurgeConfig::default().queue());
+        self.producer.poll(Duration::ZERO);
     }
 
     /// Waits until the brokers have everything. The client's own flush polls in steps of 100 ms.

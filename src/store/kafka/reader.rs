@@ -25,7 +25,7 @@ use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::InputPosition;
 use crate::store::interleave::{Arrival, Interleaver, Step};
-use crate::store::{Batch, Pulse};
+use crate::store::{Batch, Pulse, Source};
 
 const BATCH_BYTES: usize = 1 << 20;
 /// What the client may fetch ahead, over all partitions, and the least for each.
@@ -143,8 +143,8 @@ impl Reader {
             return Ok(None);
         }
         fetched.positions = self.positions.clone();
-        (batch.receipt.fetched, batch.receipt.notes) =
-            (Some(fetched), std::mem::take(&mut self.decoding.notes));
+        (batch.receipt.origin, batch.receipt.notes) =
+            (Some(Box::new(fetched) as _), std::mem::take(&mut self.decoding.notes));
         Ok(Some(batch))
     }
 
@@ -253,6 +253,13 @@ impl Reader {
 
 fn timestamp(message: &BorrowedMessage) -> Time {
     message.timestamp().to_millis().filter(|&millis| millis > 0).map_or(Time::UNKNOWN, Time)
+}
+
+impl Source for Reader {
+    fn feed(&mut self, deliver: &mut dyn FnMut(Option<Batch>) -> bool) -> Result<()> {
+        while deliver(self.next_batch()?) {}
+        Ok(())
+    }
 }
 
 fn has_room(batch: &Batch, fetched: &Fetched) -> bool {

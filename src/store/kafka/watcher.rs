@@ -55,9 +55,11 @@ impl Watcher {
                 Some((_, Some(loss))) => bail!(Refusal(format!(
                     "{loss}. To go on from the start of what is there, set kafka.accept_lost_input = true for one run"
                 ))),
-                None => expired_start(topic, *partition, first)
-                    .into_iter()
-                    .for_each(|warning| tracing::warn!("{warning}")),
+                None => {
+                    if let Some(warning) = expired_start(topic, *partition, first) {
+                        tracing::warn!("{warning}");
+                    }
+                }
             }
             starts.push(position);
         }

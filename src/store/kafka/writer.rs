@@ -9,17 +9,18 @@ use rdkafka::producer::{BaseRecord, Producer};
 
 use super::client::{Clients, PATIENCE};
 use super::fetched::Fetched;
+use super::orders::{ANSWERS_HEADER, Answer};
 use super::pieces::Pieces;
 use super::policy::Policy;
 use super::publisher::{Publisher, headers};
 use super::rejected::{self, Place};
-use super::restore::read_state;
+use super::replica::{Follower, Replica, read_state};
 use super::topic_id::topic_id;
 use super::topics::Topics;
 use crate::model::event::{Event, Shard};
 use crate::model::reject::Reject;
-use crate::state::{InputPosition, Ledger, State};
-use crate::store::{Pulse, Refusal, Store, Transaction};
+use crate::state::{HEAD, InputPosition, Ledger, State};
+use crate::store::{Asker, Pulse, Receipt, Refusal, Store, Transaction};
 
 /// Room in a message for its key and its headers.
 const LABEL_BYTES: usize = 1000;
@@ -62,11 +63,12 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Fences the shard's former owner, and then reads what it committed.
+    /// Fences the shard's former owner, and then reads what it committed, or what of that a `follower` lacks.
     pub fn take_over(
         clients: &Clients,
         topics: &Topics,
         shard: Shard,
+        follower: Option<&Follower>,
         pulse: &Pulse,
     ) -> Result<(Writer, State)> {
         let settings = &clients.settings;
@@ -98,7 +100,10 @@ impl Writer {
             }
             outcome => outcome.context("cannot start transactions")?,
         }
-        let (ledger, pieces, stored) = read_state(clients, shard, pulse)?;
+        let Replica { state: stored, ledger, pieces, .. } = match follower.and_then(Follower::take) {
+            Some(replica) => replica.complete(clients, topics, pulse)?,
+            None => read_state(clients, shard, pulse)?,
+        };
         let source = format!("/outbreakd/{}/{}", settings.group, shard.index);
         Ok((
             Writer {
@@ -130,18 +135,28 @@ impl Writer {
             transaction
                 .receipts
                 .iter()
-                .filter_map(|receipt| Some((receipt.fetched.as_ref()?, &receipt.rejects)))
+                .filter_map(|receipt| Some((receipt.origin::<Fetched>()?, &receipt.rejects)))
         };
         let reached = fetched().next_back().map(|(fetched, _)| &fetched.positions);
-        reached.into_iter().for_each(|positions| self.advance(positions));
+        if let Some(positions) = reached {
+            self.advance(positions);
+        }
         transaction.state.inputs.clone_from(&self.positions);
         self.publisher.producer.begin_transaction()?;
-        let most = self.message_bytes();
-        for (page, bytes) in self.ledger.encode(transaction.state) {
-            for (key, piece) in self.pieces.split(page, bytes.as_deref(), most) {
-                self.publisher.send(self.state.record(Some(key.as_bytes()), piece))?;
+        let (most, mut answers) = (self.message_bytes(), answers_to_standbys(transaction.receipts));
+        self.ledger.encode(transaction.state, |page, bytes| {
+            for (key, piece) in self.pieces.split(page, bytes, most) {
+                let record = self.state.record(Some(key.as_bytes()), piece);
+                let room = most - piece.map_or(0, <[u8]>::len);
+                match answers.take_if(|answers| page == HEAD && answers.len() <= room) {
+                    Some(answers) => {
+                        self.publisher.send(record.headers(headers([(ANSWERS_HEADER, Some(&*answers))])))?
+                    }
+                    None => self.publisher.send(record)?,
+                }
             }
-        }
+            Ok(())
+        })?;
         let lines =
             transaction.log.into_iter().flat_map(|log| log.new.values()).flat_map(|chunk| chunk.lines());
         transaction.events.iter().zip(lines).try_for_each(|(event, line)| self.send_event(event, line))?;
@@ -218,6 +233,15 @@ impl Store for Writer {
             }
         })
     }
+}
+
+fn answers_to_standbys(receipts: &[Receipt]) -> Option<Vec<u8>> {
+    let answer = |receipt: &Receipt| match &receipt.outcome {
+        Some((outcome, Asker::Elsewhere(number))) => Some(Answer::new(*number, outcome)),
+        _ => None,
+    };
+    let answers: Vec<Answer> = receipts.iter().filter_map(answer).collect();
+    serde_json::to_vec(&answers).ok().filter(|_| !answers.is_empty())
 }
 
 /// A call that timed out may have gone through, and only making it again tells.

@@ -9,10 +9,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::proportion::Proportion;
+use crate::graph::{Kind, Meeting, Node};
 use crate::model::Map;
 use crate::model::status::Status;
-use crate::model::time::{Day, Time};
-use crate::state::{MeetingRow, NodeKind, NodeRow};
+use crate::model::time::Day;
 use crate::view::frame::Frame;
 
 /// At the usual pace, someone who fell ill this many days before a case may be their source.
@@ -38,26 +38,26 @@ struct Exposed {
 }
 
 /// By their onsets if both have one, and else by their reports. It is 0 if either has no date.
-fn days_ahead(named: &NodeRow, case: &NodeRow) -> i32 {
-    let dates = named.onset().zip(case.onset()).or(Time(named.date).known().zip(Time(case.date).known()));
+fn days_ahead(named: &Node, case: &Node) -> i32 {
+    let dates = named.onset().zip(case.onset()).or(named.date.known().zip(case.date.known()));
     dates.map_or(0, |(theirs, own)| Day::of(own).0 - Day::of(theirs).0)
 }
 
 /// The most exposed first. `meetings` are all that the cases had, whoever named whom.
-pub fn attack_rates<'a>(
+pub fn attack_rates<'a, M: Iterator<Item = &'a Meeting>>(
     frame: &Frame,
-    meetings: &[&MeetingRow],
+    meetings: impl Fn() -> M,
     is_own_case: impl Fn(u32) -> bool,
-    node: impl Fn(u32) -> Option<&'a NodeRow>,
+    node: impl Fn(u32) -> Option<&'a Node>,
 ) -> Vec<AttackRate> {
-    let is_case = |slot: u32| node(slot).is_some_and(|person| frame.is_case(person));
+    let is_case = |slot: u32| node(slot).is_some_and(|person| person.is_case);
     // For a case and another whom they named, whether they are said to have infected them.
     let mut named_cases: Map<[u32; 2], bool> = Map::default();
-    for row in meetings.iter().filter(|row| is_case(row.ends[1]) && is_case(row.ends[0])) {
-        *named_cases.entry(row.ends).or_default() |= row.directed;
+    for row in meetings().filter(|row| is_case(row.slots()[1]) && is_case(row.slots()[0])) {
+        *named_cases.entry(row.slots()).or_default() |= row.is_directed();
     }
     let days_of_a_source = frame.settings.input.pace.days(DAYS_OF_A_SOURCE);
-    let is_source = |[from, to]: [u32; 2], case: &NodeRow, named: &NodeRow| {
+    let is_source = |[from, to]: [u32; 2], case: &Node, named: &Node| {
         match (named_cases.get(&[from, to]), named_cases.get(&[to, from])) {
             (Some(true), _) => false,
             (_, Some(true)) => true,
@@ -66,16 +66,17 @@ pub fn attack_rates<'a>(
             (_, None) => days_ahead(named, case) >= days_of_a_source,
         }
     };
-    let exposure = |row: &&MeetingRow| {
+    let exposure = |row: &Meeting| {
         let (case, named) =
-            (node(row.ends[0])?, node(row.ends[1]).filter(|end| end.kind == NodeKind::Person)?);
-        let is_case = frame.is_case(named);
+            (node(row.slots()[0])?, node(row.slots()[1]).filter(|end| end.kind == Kind::Person)?);
+        let is_case = named.is_case;
         let is_negative = !is_case && named.status == Some(Status::Discarded);
-        let exposed = Exposed { context: row.context, person: row.ends[1], is_case, is_negative };
-        (!is_case || !is_source(row.ends, case, named)).then_some(exposed)
+        let exposed = Exposed { context: row.context(), person: row.slots()[1], is_case, is_negative };
+        (!is_case || !is_source(row.slots(), case, named)).then_some(exposed)
     };
-    let mut exposed: Vec<Exposed> =
-        meetings.iter().filter(|row| is_own_case(row.ends[0])).filter_map(exposure).collect();
+    let own = || meetings().filter(|row| is_own_case(row.slots()[0]));
+    let mut exposed: Vec<Exposed> = Vec::with_capacity(own().count());
+    exposed.extend(own().filter_map(exposure));
     exposed.sort_unstable();
     exposed.dedup();
     let rate = |people: &[Exposed]| {

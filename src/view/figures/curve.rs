@@ -7,9 +7,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::graph::Node;
 use crate::model::Map;
 use crate::model::time::{Day, Span, Time};
-use crate::state::NodeRow;
 use crate::view::frame::Frame;
 
 /// A day of onset is complete once this share of cases is reported within so many days.
@@ -78,12 +78,12 @@ impl Curve {
     pub(in crate::view) fn of<'a>(
         frame: &Frame,
         by: DatedBy,
-        cases: impl Iterator<Item = &'a NodeRow>,
+        cases: impl Iterator<Item = &'a Node>,
     ) -> Curve {
         let (mut counts, mut undated) = (Map::<i32, u32>::default(), 0);
         for case in cases {
             let date = match by {
-                DatedBy::Report => Time(case.date).known(),
+                DatedBy::Report => case.date.known(),
                 DatedBy::Onset => case.onset(),
             };
             match date {

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::graph::{Node, by_attribute};
 use crate::model::Map;
-use crate::state::NodeRow;
 use crate::view::frame::Frame;
 
 const MOST_VALUES_PER_ATTRIBUTE: usize = 12;
@@ -42,16 +42,13 @@ impl Share {
     }
 
     /// Each attribute's commonest values, of those that at least `fewest` have.
-    pub(in crate::view) fn among(frame: &Frame, cases: &[&NodeRow], fewest: u32) -> Vec<Share> {
+    pub(in crate::view) fn among(frame: &Frame, cases: &[&Node], fewest: u32) -> Vec<Share> {
         let (mut alike, mut known) = (Map::<(u8, u32), u32>::default(), Map::<u8, u32>::default());
         for case in cases {
-            let mut counted = None;
-            for (slot, row) in
-                case.values.iter().filter_map(|&slot| Some((slot, frame.state.values.get(slot)?)))
-            {
-                *alike.entry((row.attribute_number, slot)).or_default() += 1;
-                if counted.replace(row.attribute_number) != Some(row.attribute_number) {
-                    *known.entry(row.attribute_number).or_default() += 1;
+            for (attribute, values) in by_attribute(&case.values) {
+                *known.entry(attribute.0).or_default() += 1;
+                for value in values {
+                    *alike.entry((attribute.0, value.slot())).or_default() += 1;
                 }
             }
         }

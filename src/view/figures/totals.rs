@@ -3,10 +3,10 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::graph::Node;
 use crate::model::status::Status;
 use crate::model::time::Time;
 use crate::model::trend::{Trend, Weeks};
-use crate::state::NodeRow;
 use crate::view::frame::Frame;
 
 /// Of the people in the window who pass the filter, linked or not.
@@ -32,15 +32,15 @@ pub struct Totals {
 
 impl Totals {
     /// `people` come in the order of their slots.
-    pub(in crate::view) fn of<'a>(frame: &Frame, people: impl Iterator<Item = (u32, &'a NodeRow)>) -> Totals {
+    pub(in crate::view) fn of<'a>(frame: &Frame, people: impl Iterator<Item = (u32, &'a Node)>) -> Totals {
         let (mut cases, mut weeks, mut unlinked_cases, mut contacts) = (0, Weeks::default(), 0, 0);
         let (mut clustered, week) =
             (frame.state.members.rows().map(|(slot, _)| slot).peekable(), frame.week());
         for (slot, person) in people {
-            if frame.is_case(person) {
+            if person.is_case {
                 while clustered.next_if(|&member| member < slot).is_some() {}
                 cases += 1;
-                weeks.add(Time(person.date), week);
+                weeks.add(person.date, week);
                 unlinked_cases += u32::from(clustered.peek() != Some(&slot));
             } else {
                 contacts += u32::from(frame.definition.status(person.status) == Status::Contact);

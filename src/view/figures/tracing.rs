@@ -7,13 +7,13 @@ use utoipa::ToSchema;
 
 use super::attack_rate::{AttackRate, attack_rates};
 use super::proportion::Proportion;
+use crate::graph::{Meeting, Node};
 use crate::model::Map;
 use crate::model::status::Status;
-use crate::model::time::{Span, Time};
-use crate::state::{MeetingRow, NodeRow};
+use crate::model::time::Span;
+use crate::view::background::count_at;
 use crate::view::filter::Filter;
 use crate::view::frame::Frame;
-use crate::view::lists::cell;
 
 /// A figure that the data cannot give is null or empty.
 #[derive(Clone, Default, Serialize, ToSchema)]
@@ -58,36 +58,36 @@ impl SerialInterval {
 impl Tracing {
     pub(in crate::view) fn overall(frame: &Frame, filter: &Filter) -> Tracing {
         let selection = filter.select(&frame.state);
-        let mut nodes = vec![None; frame.state.nodes.end()];
-        frame.state.nodes.rows().for_each(|(slot, node)| nodes[slot as usize] = Some(node));
-        let node = |slot: u32| nodes[slot as usize];
-        let is_picked = |person: &NodeRow| frame.is_case(person) && selection.has_person(person);
-        let is_own_case: Vec<bool> = nodes.iter().map(|node| node.is_some_and(is_picked)).collect();
-        let cases: Vec<&NodeRow> = nodes.iter().flatten().copied().filter(|node| is_picked(node)).collect();
+        let node = |slot: u32| frame.state.nodes.get(slot);
+        let (mut cases, mut is_own_case) = (Vec::new(), vec![false; frame.state.nodes.end()]);
+        for (slot, case) in
+            frame.people().filter(|(_, person)| person.is_case && selection.has_person(person))
+        {
+            cases.push(case);
+            is_own_case[slot as usize] = true;
+        }
         let has_rates = frame.has_attack_rates(&cases);
-        let matters = |row: &&MeetingRow| {
-            (has_rates || row.directed) && row.ends.iter().any(|&end| is_own_case[end as usize])
+        let matters = |row: &&Meeting| {
+            (has_rates || row.is_directed()) && row.slots().iter().any(|&end| is_own_case[end as usize])
         };
-        let meetings: Vec<&MeetingRow> =
-            frame.state.meetings.rows().map(|(_, row)| row).filter(matters).collect();
-        Tracing::of(frame, &cases, &meetings, |slot| is_own_case[slot as usize], node).0
+        let meetings = || frame.state.meetings.rows().map(|(_, row)| row).filter(matters);
+        Tracing::of(frame, &cases, meetings, |slot| is_own_case[slot as usize], node).0
     }
 
     /// For these cases and their meetings. Each case's generation comes too.
-    pub(in crate::view) fn of<'a>(
+    pub(in crate::view) fn of<'a, M: Iterator<Item = &'a Meeting>>(
         frame: &Frame,
-        cases: &[&NodeRow],
-        meetings: &[&MeetingRow],
+        cases: &[&Node],
+        meetings: impl Fn() -> M,
         is_own_case: impl Fn(u32) -> bool,
-        node: impl Fn(u32) -> Option<&'a NodeRow>,
+        node: impl Fn(u32) -> Option<&'a Node>,
     ) -> (Tracing, Map<u32, u32>) {
-        let is_infection = |row: &&&MeetingRow| {
-            row.directed
-                && is_own_case(row.ends[0])
-                && node(row.ends[1]).is_some_and(|end| frame.is_case(end))
+        let is_infection = |row: &&Meeting| {
+            row.is_directed()
+                && is_own_case(row.slots()[0])
+                && node(row.slots()[1]).is_some_and(|end| end.is_case)
         };
-        let mut infections: Vec<[u32; 2]> =
-            meetings.iter().filter(is_infection).map(|row| row.ends).collect();
+        let mut infections: Vec<[u32; 2]> = meetings().filter(is_infection).map(|row| row.slots()).collect();
         infections.sort_unstable();
         infections.dedup();
         let interval =
@@ -98,10 +98,10 @@ impl Tracing {
             ..Tracing::default()
         };
         for &generation in generation_of.values() {
-            *cell(&mut tracing.generations, generation - 1, 0) += 1;
+            *count_at(&mut tracing.generations, generation - 1) += 1;
         }
         if frame.has_contacts(cases) {
-            let recent = cases.iter().filter(|case| frame.week().has(Time(case.date)));
+            let recent = cases.iter().filter(|case| frame.week().has(case.date));
             tracing.known_contacts = Proportion::of(cases.iter().map(|case| case.was_contact));
             tracing.recent_known_contacts = Proportion::of(recent.map(|case| case.was_contact));
         }
@@ -115,14 +115,14 @@ impl Tracing {
 // Where only cases are recorded, the share of known contacts would be 0% and every attack rate 100%,
 // whatever the disease does.
 impl Frame {
-    fn has_contacts(&self, cases: &[&NodeRow]) -> bool {
+    fn has_contacts(&self, cases: &[&Node]) -> bool {
         self.background.people_by_status[Status::Contact as usize] > 0
             || cases.iter().any(|case| case.was_contact)
     }
 
     /// A table of tested contacts may have only the positive and the negative. But a line list with a
     /// few discarded cases has no contacts, so the negative must then be at least half of all.
-    fn has_attack_rates(&self, cases: &[&NodeRow]) -> bool {
+    fn has_attack_rates(&self, cases: &[&Node]) -> bool {
         let people = &self.background.people_by_status;
         self.has_contacts(cases) || 2 * people[Status::Discarded as usize] >= people.iter().sum::<u32>()
     }

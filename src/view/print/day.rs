@@ -8,10 +8,12 @@ use utoipa::IntoParams;
 
 use super::page::{date, page};
 use super::{charts, figures, group};
+use crate::engine::ClusterSummary;
 use crate::view::alerts::{AlertPage, AlertQuery, AlertState};
 use crate::view::figures::DatedBy;
-use crate::view::frame::{Frame, Line};
-use crate::view::{Audience, Filter, PortraitQuery, View};
+use crate::view::frame::Frame;
+use crate::view::lines::first_by;
+use crate::view::{Audience, Filter, PortraitQuery, Report};
 
 const MOST_URGENT: usize = 10;
 const LARGEST_CLUSTERS: usize = 5;
@@ -58,8 +60,9 @@ fn alert_list(title: &str, page: &AlertPage) -> Markup {
     }
 }
 
-fn cluster_table(frame: &Frame, mut lines: Vec<&Line>, audience: Audience) -> Markup {
-    lines.sort_by_key(|line| Reverse(line.cluster.cases));
+fn cluster_table(frame: &Frame, clusters: Vec<&ClusterSummary>, audience: Audience) -> Markup {
+    let lines =
+        frame.lines(&first_by(clusters, LARGEST_CLUSTERS, |cluster| (Reverse(cluster.cases), cluster.id)));
     let days = frame.recent_days();
     html! { @if !lines.is_empty() {
         h2 { "Largest clusters" }
@@ -68,13 +71,13 @@ fn cluster_table(frame: &Frame, mut lines: Vec<&Line>, audience: Audience) -> Ma
                 th { "Cluster" } th.number { "Cases" } th.number { "Last " (days) " days" } th.number { (days) " before" }
                 th { "Last active" } th { "Stands out" }
             } }
-            tbody { @for line in lines.iter().take(LARGEST_CLUSTERS) { tr {
+            tbody { @for line in &lines { tr {
                 td { (line.cluster.id) }
                 td.number { (line.cluster.cases) }
                 td.number { (line.weeks.recent) }
                 td.number { (line.weeks.previous) }
                 td.date { (date(line.cluster.active)) }
-                td { @if let Some(share) = frame.brief(line, None, audience).main_value {
+                td { @if let Some(share) = frame.brief(line, audience).main_value {
                     (share.attribute) " " (share.value) " (" (share.cases) " of " (share.known) " known)"
                 } }
             } } }
@@ -82,15 +85,14 @@ fn cluster_table(frame: &Frame, mut lines: Vec<&Line>, audience: Audience) -> Ma
     } }
 }
 
-impl View {
+impl Report {
     pub fn day_report(&self, query: &ReportQuery, audience: Audience) -> String {
         let ReportQuery { attribute, equals, .. } = query;
         let filter = Filter { shard: None, attribute: attribute.clone(), equals: equals.clone() };
-        let (report, is_full) = (self.report(), query.full == Some(true));
-        let (frame, selection) = (&report.frame, filter.select(&report.frame.state));
+        let (frame, is_full) = (&*self.frame, query.full == Some(true));
         let alerts = |state, limit| {
             let (attribute, equals) = (attribute.clone(), equals.clone());
-            self.alerts(
+            frame.alerts(
                 &AlertQuery {
                     state: Some(state),
                     attribute,
@@ -102,14 +104,13 @@ impl View {
             )
         };
         let open = alerts(AlertState::Open, if is_full { usize::MAX } else { MOST_URGENT });
-        let (totals, curve) = (report.totals(&filter), report.curve(&filter, query.by.unwrap_or_default()));
+        let (totals, curve) = (self.totals_of(&filter), frame.curve(&filter, query.by.unwrap_or_default()));
         let mut tiles =
             figures::case_tiles(totals.cases, totals.recent_cases, totals.previous_cases, totals.recent_days);
         tiles.extend([
             (totals.unlinked_cases, "cases with no link".into()),
             (open.total as u32, "open alerts".into()),
         ]);
-        let lines = report.lines.iter().filter(|line| selection.has_cluster(frame, &line.cluster)).collect();
         let in_full = open.alerts.iter().take(if is_full { MOST_URGENT } else { 0 });
         let body = html! {
             @if let Some(value) = equals { p {
@@ -120,13 +121,13 @@ impl View {
             (charts::curve(&curve.days, &curve.notes, frame.time))
             (alert_list("Open alerts, the most urgent first", &open))
             p { "Unreviewed alerts: " (open.counts.unreviewed) ". Reviewed, and with no recent case: " (open.counts.dormant) "." }
-            (cluster_table(frame, lines, audience))
-            (figures::tracing(&report.tracing_of(&filter), frame.recent_days()))
+            (cluster_table(frame, filter.select(&frame.state).clusters(frame), audience))
+            (figures::tracing(&self.tracing_of(&filter), frame.recent_days()))
             @if is_full {
                 (alert_list("Dormant alerts", &alerts(AlertState::Dormant, usize::MAX)))
                 (alert_list("Latest resolved alerts", &alerts(AlertState::Resolved, MOST_URGENT)))
             }
-            @for detail in in_full.filter_map(|entry| self.outbreak(entry.alert, &PortraitQuery::WHOLE, audience)) {
+            @for detail in in_full.filter_map(|entry| frame.outbreak(entry.alert, &PortraitQuery::WHOLE, audience)) {
                 section.outbreak { h2.title { (group::title(&detail.entry)) } (group::outbreak(&detail)) }
             }
         };

@@ -9,11 +9,11 @@ use crate::view::alerts::AlertEntry;
 use crate::view::group::{Gathering, Portrait};
 use crate::view::person::Member;
 use crate::view::reviews::Review;
-use crate::view::{Audience, Opened, OutbreakDetail, PortraitQuery, View};
+use crate::view::{Audience, Frame, Opened, OutbreakDetail, PortraitQuery};
 
-impl View {
+impl Frame {
     pub fn cluster_report(&self, cluster: &Opened, audience: Audience) -> String {
-        let (detail, frame) = (cluster.detail(&PortraitQuery::WHOLE, audience), &cluster.group.frame);
+        let (detail, frame) = (cluster.detail(&PortraitQuery::WHOLE, audience), self);
         let brief = &detail.brief;
         let mut tiles =
             figures::case_tiles(brief.cases, brief.recent_cases, brief.previous_cases, frame.recent_days());
@@ -31,9 +31,8 @@ impl View {
     }
 
     pub fn outbreak_report(&self, alert: AlertId, audience: Audience) -> Option<String> {
-        let (detail, frame) =
-            (self.outbreak(alert, &PortraitQuery::WHOLE, audience)?, self.read(|_| ()).0.frame);
-        Some(page(&frame, &title(&detail.entry), audience == Audience::Investigator, &outbreak(&detail)))
+        let detail = self.outbreak(alert, &PortraitQuery::WHOLE, audience)?;
+        Some(page(self, &title(&detail.entry), audience == Audience::Investigator, &outbreak(&detail)))
     }
 }
 

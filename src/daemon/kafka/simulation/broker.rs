@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::alertmanager::Alertmanager;
 use crate::model::event::Event;
 use crate::model::record::Record;
-use crate::state::State;
+use crate::state::{Ledger, PageKey, State};
 
 const SESSION: Duration = Duration::from_secs(6);
 
@@ -27,6 +27,10 @@ pub struct Broker {
     pub open_transactions: BTreeMap<usize, (usize, Duration)>,
     pub alertmanager: Alertmanager,
     pub state: State,
+    /// The state topic: what each commit wrote.
+    pub stored: Vec<BTreeMap<PageKey, Option<Vec<u8>>>>,
+    pub topic_id: u32,
+    ledger: Ledger,
     pub events: Vec<Event>,
     pub down_until: Duration,
     pub last_commit: Duration,
@@ -59,14 +63,22 @@ impl Broker {
         self.epoch
     }
 
-    pub fn commit(&mut self, epoch: u64, changes: State, events: Vec<Event>, now: Duration) -> bool {
+    pub fn commit(&mut self, epoch: u64, mut changes: State, events: Vec<Event>, now: Duration) -> bool {
         let is_taken = epoch == self.epoch || self.flaw == Some(Flaw::DoesNotFence);
         if is_taken {
-            self.state.apply(changes);
+            self.stored.push(self.ledger.entries(&mut changes));
+            self.state.apply(&changes);
             self.events.extend(events);
             self.last_commit = now;
         }
         is_taken
+    }
+
+    /// Into a state topic that is made anew.
+    pub fn import(&mut self, mut state: State) {
+        (self.ledger, self.topic_id) = (Ledger::default(), self.topic_id + 1);
+        self.stored = vec![self.ledger.entries(&mut state)];
+        self.state = state;
     }
 
     /// Returns whether this process owns the shard. An owner keeps it for as long as it is a member.

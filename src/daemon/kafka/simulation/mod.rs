@@ -1,10 +1,11 @@
 //! Ownership, ordering, commits and notifications under faults, in virtual time. A seed decides everything.
 //!
-//! The supervisor, the interleaver, the applier, the engine and the notifier are the real ones. The broker,
+//! The supervisor, the interleaver, the applier, the engine, the stored bytes that a standby follows and the notifier are the real ones. The broker,
 //! Alertmanager and the threads between them are stand-ins. To replay one failure: `SEED=17 cargo test --lib simulation`.
 
 mod alertmanager;
 mod broker;
+mod standby;
 mod worker;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +15,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use broker::{Broker, Flaw};
 use fastrand::Rng;
+use standby::Standby;
 use worker::{Fate, WALL, Worker, wall};
 
 use super::supervisor::{Action, Attempt, Supervisor};
@@ -69,6 +71,7 @@ fn news(day: usize) -> Vec<Record> {
 struct Process {
     supervisor: Supervisor,
     is_member: bool,
+    standby: Standby,
     attempt: Option<(Attempt, Worker)>,
     /// It is dead, or frozen as by a long pause of its machine.
     still_until: Duration,
@@ -96,7 +99,15 @@ impl Process {
     fn new(settings: &Settings, still_until: Duration, rng: &mut Rng) -> Process {
         let skew = Span([0, 3000, -3000, 3_600_000, -3_600_000][rng.usize(..5)]);
         let supervisor = Supervisor::new(&settings.watchdog);
-        Process { supervisor, is_member: false, attempt: None, still_until, is_cut_off: false, skew }
+        Process {
+            supervisor,
+            standby: Standby::default(),
+            is_member: false,
+            attempt: None,
+            still_until,
+            is_cut_off: false,
+            skew,
+        }
     }
 
     fn abandon(&mut self) -> Option<Worker> {
@@ -142,7 +153,7 @@ impl World<'_> {
             return;
         };
         self.broker.fence();
-        self.broker.state = state;
+        self.broker.import(state);
         self.broker.events.truncate(events);
         self.strays.clear();
         self.processes.fill_with(|| Process::new(self.settings, until, &mut self.rng));
@@ -176,12 +187,18 @@ impl World<'_> {
                 strays.extend(process.abandon());
             }
         }
+        if process.attempt.is_none() && broker.is_up(now) && rng.u8(..20) == 0 {
+            process.standby.catch_up(broker);
+        }
         let vitals = process.attempt.as_ref().map(|(_, worker)| worker.vitals(now)).unwrap_or_default();
         for action in process.supervisor.tick(now, broker.is_up(now), |_| vitals) {
             match action {
                 Action::Join => process.is_member = true,
                 Action::Start(attempt) => {
-                    process.attempt = Some((attempt, Worker::start(fate(rng), now, process.skew)))
+                    process.attempt = Some((
+                        attempt,
+                        Worker::start(std::mem::take(&mut process.standby), fate(rng), now, process.skew),
+                    ))
                 }
                 Action::Warn(..) => {}
                 Action::Leave(_) => {
@@ -214,8 +231,8 @@ impl World<'_> {
 }
 
 fn meetings(state: &State) -> BTreeSet<(i64, [Name; 2])> {
-    let name = |slot: u32| state.nodes.get(slot).expect("a meeting's ends are stored").id.clone();
-    state.meetings.rows().map(|(_, row)| (row.time, row.ends.map(name))).collect()
+    let name = |slot: u32| state.nodes.get(slot).expect("a meeting's ends are stored").id.to_name();
+    state.meetings.rows().map(|(_, row)| (row.time.0, row.slots().map(name))).collect()
 }
 
 /// What one process with one partition and no faults would store.
@@ -225,13 +242,13 @@ fn undisturbed(settings: &Settings, records: Vec<Record>) -> State {
     applier.apply(Batch { records: (0..).zip(records).collect(), ..Batch::default() }, WALL);
     let mut state = State::default();
     while applier.has_work() {
-        state.apply(applier.commit().commit.changes.expect("a restored engine keeps state").state);
+        state.apply(&applier.commit().commit.changes.expect("a restored engine keeps state").state);
     }
     state
 }
 
 fn check_outcome(broker: &Broker, expected: &State) -> Result<()> {
-    let mut told: BTreeMap<&Name, ClusterId> = BTreeMap::new();
+    let mut told: BTreeMap<Name, ClusterId> = BTreeMap::new();
     for (seq, event) in (1..).zip(&broker.events) {
         ensure!(event.seq == seq, "event {seq} has the number {}", event.seq);
         ensure!(
@@ -239,7 +256,7 @@ fn check_outcome(broker: &Broker, expected: &State) -> Result<()> {
             "event {seq} removes a stranger"
         );
         ensure!(
-            event.added.iter().all(|id| told.insert(id, event.cluster).is_none()),
+            event.added.iter().all(|id| told.insert(id.clone(), event.cluster).is_none()),
             "event {seq} adds someone twice"
         );
     }

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::super::supervisor::Vitals;
 use super::broker::{Broker, Flaw};
+use super::standby::Standby;
 use crate::daemon::applier::Applier;
 use crate::daemon::notify::{Notifier, give_identity};
 use crate::engine::Engine;
@@ -15,7 +16,7 @@ use crate::model::time::{Span, Time};
 use crate::settings::Settings;
 use crate::state::{InputPosition, State};
 use crate::store::interleave::{Arrival, Interleaver, Step};
-use crate::store::{Batch, Wait};
+use crate::store::{Asker, Batch, Wait};
 
 const HEARTBEAT: Duration = Duration::from_secs(10);
 pub const WALL: Time = Time(2_000_000_000_000);
@@ -38,7 +39,7 @@ pub enum Fate {
 }
 
 enum Request {
-    TakeOver,
+    TakeOver(Box<Standby>),
     /// With whether a post is to follow it.
     Commit(Box<State>, Vec<Event>, bool),
 }
@@ -74,8 +75,8 @@ pub struct Worker {
 pub struct Failed;
 
 impl Worker {
-    pub fn start(fate: Fate, now: Duration, skew: Span) -> Worker {
-        let call = Some(Call { request: Request::TakeOver, fate, made: now });
+    pub fn start(standby: Standby, fate: Fate, now: Duration, skew: Span) -> Worker {
+        let call = Some(Call { request: Request::TakeOver(Box::new(standby)), fate, made: now });
         Worker { shard: None, call, last_commit: None, skew, is_abandoned: false }
     }
 
@@ -107,13 +108,13 @@ impl Worker {
             return Err(Failed);
         }
         match request {
-            Request::TakeOver => {
-                self.shard = Some(Restored::restore(broker, settings, wall(now) + self.skew))
+            Request::TakeOver(standby) => {
+                self.shard = Some(Restored::restore(*standby, broker, settings, wall(now) + self.skew))
             }
             Request::Commit(changes, events, is_post_due) => {
                 let shard = self.shard.as_mut().expect("it has restored");
                 broker.commit(shard.epoch, (*changes).clone(), events, now).then_some(()).ok_or(Failed)?;
-                shard.committed.apply(*changes);
+                shard.committed.apply(&changes);
                 if is_post_due && fate != Fate::AnswerIsLost && !self.is_abandoned {
                     shard.post(broker, settings, wall(now), self.skew);
                 }
@@ -147,8 +148,8 @@ impl Worker {
 }
 
 impl Restored {
-    fn restore(broker: &mut Broker, settings: &Settings, own_time: Time) -> Restored {
-        let (epoch, mut state) = (broker.fence(), broker.state.clone());
+    fn restore(standby: Standby, broker: &mut Broker, settings: &Settings, own_time: Time) -> Restored {
+        let (epoch, mut state) = (broker.fence(), standby.take_over(broker));
         give_identity(&mut state, settings, Shard::ONLY, epoch as u32);
         let start = |lane: usize| state.inputs.get(lane).map_or(0, |position| position.next_offset);
         let starts: Vec<i64> = (0..broker.partitions.len()).map(start).collect();
@@ -170,10 +171,8 @@ impl Restored {
         let is_caught_up =
             (0..self.delivered.len()).all(|lane| reached(lane) >= broker.readable_end(lane, now) as i64);
         if let Some(order) = self.notifier.look(&self.committed, is_caught_up, own_time) {
-            self.applier.apply(
-                Batch { order: Some((order, crossbeam_channel::bounded(1).0)), ..Batch::default() },
-                own_time,
-            );
+            self.applier
+                .apply(Batch { order: Some((order, Asker::Elsewhere(0))), ..Batch::default() }, own_time);
             self.is_post_due = true;
         }
     }

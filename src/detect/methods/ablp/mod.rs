@@ -71,8 +71,13 @@ impl Propagation {
     pub fn new(choice: Choice, settings: &Settings) -> Propagation {
         let mut own = settings.ablp.clone();
         own.min_hd = if choice == Choice::Constrained { own.min_hd } else { 0.0 };
-        let (agenda, votes) = Default::default();
-        Propagation { choice, settings: own, attributes: settings.attributes.clone(), agenda, votes }
+        Propagation {
+            choice,
+            settings: own,
+            attributes: settings.attributes.clone(),
+            agenda: Agenda::default(),
+            votes: Sums::default(),
+        }
     }
 
     fn weights(&self, graph: &Graph) -> Weights {

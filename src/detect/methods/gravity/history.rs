@@ -40,8 +40,8 @@ pub fn intervals(graph: &Graph, settings: &settings::Gravity) -> Vec<Interval> {
             |node: NodeId| graph.edges(node).iter().any(|edge| meeting_times(graph, edge).any(has_begun));
         let gravity = weighed(graph, settings, &then);
         let partner = |node: NodeId| gravity.strongest(graph, &then, node).map(|branch| branch.to);
-        let partners: Vec<Option<NodeId>> = (0..graph.nodes.slab.end())
-            .map(|slot| graph.nodes.slab.get(slot).and_then(|_| partner(NodeId(slot))))
+        let partners: Vec<Option<NodeId>> = (0..graph.nodes.rows.end())
+            .map(|slot| graph.nodes.rows.get(slot).and_then(|_| partner(NodeId(slot))))
             .collect();
         // Each tree has exactly one pair who keep the link to each other.
         let is_mutual =
@@ -66,7 +66,7 @@ pub fn weights(graph: &Graph, settings: &settings::Gravity) -> Vec<f64> {
 fn weighed(graph: &Graph, settings: &settings::Gravity, timeline: &Timeline) -> Gravity {
     let mut gravity = Gravity::new(settings.clone());
     let mass =
-        |slot: u32| graph.nodes.slab.get(slot).map_or(0.0, |_| gravity.mass(graph, timeline, NodeId(slot)));
-    gravity.masses = (0..graph.nodes.slab.end()).map(mass).collect();
+        |slot: u32| graph.nodes.rows.get(slot).map_or(0.0, |_| gravity.mass(graph, timeline, NodeId(slot)));
+    gravity.masses = (0..graph.nodes.rows.end()).map(mass).collect();
     gravity
 }

@@ -42,7 +42,7 @@ impl Timeline {
         let times = || firsts.iter().copied();
         let count = firsts.len().max(1) as f64;
         let start = times().reduce(f64::min).unwrap_or(0.0);
-        let end = graph.meetings.slab.iter().map(|(_, meeting)| meeting.time.0 as f64).fold(start, f64::max);
+        let end = graph.meetings.rows.iter().map(|(_, meeting)| meeting.time.0 as f64).fold(start, f64::max);
         let mean = times().map(|time| time - start).sum::<f64>() / count;
         let interval = (times().map(|time| (time - start - mean).powi(2)).sum::<f64>() / count).sqrt();
         // Pairs that all first met at once give no spread, and one interval then holds everything.
@@ -71,7 +71,7 @@ impl Timeline {
             recent_from,
             recent_days,
             until: f64::INFINITY,
-            meetings: graph.meetings.slab.len(),
+            meetings: graph.meetings.rows.len(),
         }
     }
 
@@ -96,10 +96,9 @@ fn kilometres(a: Location, b: Location) -> f64 {
 
 /// Each linked pair once.
 fn pairs(graph: &Graph) -> impl Iterator<Item = (NodeId, &Edge)> {
-    graph
-        .nodes
-        .iter()
-        .flat_map(|(id, node)| node.edges.iter().filter(move |edge| id < edge.to).map(move |edge| (id, edge)))
+    graph.nodes.iter().flat_map(|(id, _)| {
+        graph.edges(id).iter().filter(move |edge| id < edge.to).map(move |edge| (id, edge))
+    })
 }
 
 fn meeting_times(graph: &Graph, edge: &Edge) -> impl Iterator<Item = Time> {
@@ -162,8 +161,8 @@ impl Gravity {
     /// Weighs these nodes anew, lets `choosers` choose again, and regroups the trees that changed.
     fn regrow(&mut self, work: &mut Workspace, timeline: Timeline, weighed: &[NodeId], choosers: &[NodeId]) {
         let graph = work.graph;
-        grown(&mut self.masses, graph.nodes.slab.end() as usize);
-        grown(&mut self.kept, graph.nodes.slab.end() as usize);
+        grown(&mut self.masses, graph.nodes.rows.end() as usize);
+        grown(&mut self.kept, graph.nodes.rows.end() as usize);
         weighed.iter().for_each(|&node| self.masses[node.index()] = self.mass(graph, &timeline, node));
         let mut roots = weighed.to_vec();
         for &node in choosers {
@@ -193,7 +192,7 @@ impl Gravity {
 impl Detector for Gravity {
     fn update(&mut self, work: &mut Workspace) {
         let touched = work.partition.touched().to_vec();
-        let meetings = work.graph.meetings.slab.len();
+        let meetings = work.graph.meetings.rows.len();
         match self.timeline.take().filter(|timeline| meetings <= 2 * timeline.meetings) {
             Some(timeline) => {
                 let neighbours = touched.iter().flat_map(|&node| work.graph.edges(node)).map(|edge| edge.to);

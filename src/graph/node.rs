@@ -1,0 +1,176 @@
+//! What is known of one person or setting.
+
+use super::dictionary::{ValueId, Values};
+use super::id::Id;
+use super::node_id::NodeId;
+use crate::model::memory::Bytes;
+use crate::model::record::Location;
+use crate::model::status::Status;
+use crate::model::time::{Day, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Person,
+    Setting,
+    /// An id that was merged into this person. It never points at another alias.
+    Alias(NodeId),
+    /// An id with nobody behind it: they were just erased, or only a merge has named them so far.
+    Vacant,
+    /// A name that was merged into this setting.
+    SettingAlias(NodeId),
+}
+
+impl Kind {
+    pub fn is_of_setting(self) -> bool {
+        matches!(self, Kind::Setting | Kind::SettingAlias(_))
+    }
+
+    pub fn merged_into(self) -> Option<NodeId> {
+        match self {
+            Kind::Alias(node) | Kind::SettingAlias(node) => Some(node),
+            Kind::Person | Kind::Setting | Kind::Vacant => None,
+        }
+    }
+}
+
+/// It points at nothing in the usual case, so that copying or storing a page reads only that page.
+/// What detection and alerts look at comes first.
+#[derive(Clone, Debug, PartialEq)]
+#[repr(C)]
+pub struct Node {
+    /// For a setting, its name.
+    pub id: Id,
+    pub kind: Kind,
+    /// A case's own date, or else the day on which they became one. For others, when they were first seen.
+    pub date: Time,
+    /// The day of event time on which a record last told something new about the person's illness.
+    pub learned: Day,
+    /// As it was given.
+    pub status: Option<Status>,
+    /// A person whose status counts as infected.
+    pub is_case: bool,
+    /// They were being traced as a contact when they became a case.
+    pub was_contact: bool,
+    /// `date` comes from a record about the person, and not from a meeting.
+    pub has_own_date: bool,
+    pub values: Values,
+    household: Option<Id>,
+    /// These five are unknown where there is none, which takes half the room of an `Option`.
+    reported: Time,
+    updated: Time,
+    onset: Time,
+    status_date: Time,
+    /// The clock's `waited` at which they are to be erased, unless they are merged first.
+    pub erase_at: Time,
+    location: Option<Location>,
+    is_reported: bool,
+    is_status_assumed: bool,
+}
+
+// Any more, and a page would take the allocator's next size.
+const _: () = assert!(size_of::<Option<Node>>() <= 152);
+
+/// What a record may say of a person, besides their status, date and values.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Details {
+    pub location: Option<Location>,
+    pub onset: Option<Time>,
+    pub household: Option<Id>,
+    /// The date of a case's latest status, if they have been a case for longer.
+    pub status_date: Option<Time>,
+    /// Their status is `contact` only because they had left the window.
+    pub is_status_assumed: bool,
+    /// When their source last changed them.
+    pub updated: Option<Time>,
+}
+
+impl Details {
+    /// Fills the gaps from `other`.
+    pub fn or(self, other: &Details) -> Details {
+        Details {
+            location: self.location.or(other.location),
+            onset: self.onset.or(other.onset),
+            household: self.household.or_else(|| other.household.clone()),
+            status_date: self.status_date.max(other.status_date),
+            is_status_assumed: self.is_status_assumed,
+            updated: self.updated.max(other.updated),
+        }
+    }
+}
+
+impl Node {
+    /// It is no case until the graph is told so.
+    pub fn new(id: Id, kind: Kind, date: Time) -> Node {
+        Node {
+            id,
+            kind,
+            values: Values::new(),
+            date,
+            has_own_date: false,
+            reported: Time::UNKNOWN,
+            is_reported: false,
+            status: None,
+            is_case: false,
+            was_contact: false,
+            learned: Day::NEVER,
+            erase_at: Time::UNKNOWN,
+            household: None,
+            updated: Time::UNKNOWN,
+            onset: Time::UNKNOWN,
+            status_date: Time::UNKNOWN,
+            location: None,
+            is_status_assumed: false,
+        }
+    }
+
+    pub fn is_person(&self) -> bool {
+        self.kind == Kind::Person
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.id.heap_bytes() + self.values.bytes() + self.household().map_or(0, Id::heap_bytes)
+    }
+
+    /// What the node adds to any count of cases' values.
+    pub fn case_values(&self) -> &[ValueId] {
+        if self.is_case { &self.values } else { &[] }
+    }
+
+    /// The time of its latest record, which keeps a person without meetings in the window.
+    pub fn reported(&self) -> Option<Time> {
+        self.is_reported.then_some(self.reported)
+    }
+
+    pub fn set_reported(&mut self, time: Option<Time>) {
+        (self.is_reported, self.reported) = (time.is_some(), time.unwrap_or(Time::UNKNOWN));
+    }
+
+    #[inline]
+    pub fn household(&self) -> Option<&Id> {
+        self.household.as_ref()
+    }
+
+    #[inline]
+    pub fn onset(&self) -> Option<Time> {
+        self.onset.known()
+    }
+
+    #[inline]
+    pub fn details(&self) -> Details {
+        Details {
+            location: self.location,
+            onset: self.onset(),
+            household: self.household.clone(),
+            status_date: self.status_date.known(),
+            is_status_assumed: self.is_status_assumed,
+            updated: self.updated.known(),
+        }
+    }
+
+    pub fn set_details(&mut self, details: Details) {
+        let Details { location, onset, household, status_date, is_status_assumed, updated } = details;
+        (self.location, self.household, self.is_status_assumed) = (location, household, is_status_assumed);
+        [self.onset, self.status_date, self.updated] =
+            [onset, status_date, updated].map(|time| time.unwrap_or(Time::UNKNOWN));
+    }
+}
