@@ -7,6 +7,8 @@ metadata:
   name: outbreakd
 data:
   outbreakd.toml: |
+    [http]
+    answer_as_standby = true
     [kafka]
     brokers = ["kafka:9092"]
 ---
@@ -49,8 +51,9 @@ spec:
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             timeoutSeconds: 5
+          # Users still see the last state while Kafka is down.
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            httpGet: { path: /readyz/users, port: http }
             periodSeconds: 5
             timeoutSeconds: 5
           resources:
@@ -79,6 +82,16 @@ spec:
   selector: { app.kubernetes.io/name: outbreakd }
   ports:
     - { name: http, port: 9464, targetPort: http }
+---
+# For the page and the API. Any process answers, and takes reviews.
+apiVersion: v1
+kind: Service
+metadata:
+  name: outbreakd-page
+spec:
+  selector: { app.kubernetes.io/name: outbreakd }
+  ports:
+    - { name: http, port: 80, targetPort: http }
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
