@@ -9,13 +9,14 @@ from pathlib import Path
 import datasets
 from accuracy import accuracy, alerts
 from daemon import daemon
+from footprint import footprint
 from harness import ROOT, Bench
 from speed import growth, methods, programme, scale, shapes, speed
 from tracing import tracing
 
 PARTS = {
     part.__name__: part
-    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, growth, methods, daemon)
+    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, growth, methods, daemon, footprint)
 }
 
 
