@@ -30,6 +30,8 @@ mod view;
 
 mod store;
 
+mod pull;
+
 mod daemon;
 
 mod cli;

@@ -7,9 +7,17 @@ use anyhow::Result;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ureq::Agent;
 
+use crate::model::time::Time;
+
 /// The value of an `Authorization` header.
 pub fn basic(user: &str, password: &str) -> String {
     format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{password}")))
+}
+
+/// The other end's clock, from an answer's headers.
+pub fn date_of(headers: &ureq::http::HeaderMap) -> Option<Time> {
+    let date = jiff::fmt::rfc2822::parse(headers.get("date")?.to_str().ok()?).ok()?;
+    Some(Time(date.timestamp().as_millisecond()))
 }
 
 /// It follows no redirect and uses no proxy that the environment names, since case data and

@@ -4,6 +4,8 @@ import { card, counted, h } from "./dom.js";
 import { me } from "./session.js";
 
 const MINUTES_OF_SILENCE = 24 * 60;
+/** An owner commits every ten seconds, even when it is idle. */
+const SECONDS_UNTIL_STALE = 30;
 
 /** @param {number} minutes */
 function lengthOf(minutes) {
@@ -16,6 +18,21 @@ function lengthOf(minutes) {
 
 export function feedStatus() {
   if (!me.is_live) return { text: "Replay of a file", isSilent: false };
+  if ((me.age ?? 0) > SECONDS_UNTIL_STALE) {
+    const text = `Out of date: this is how things stood ${lengthOf((me.age ?? 0) / 60)} ago. Nothing has been stored since.`;
+    return { text, isSilent: true };
+  }
+  const { source } = me;
+  if (source?.is_stale) {
+    const since = source.heard ? ` for ${lengthOf((Date.now() - Date.parse(source.heard)) / 60_000)}` : "";
+    return {
+      text: `${source.system} has not been read${since}: ${source.trouble ?? "it does not answer"}.`,
+      isSilent: true,
+    };
+  }
+  if (source?.doubt)
+    return { text: `Some of ${source.system} may be missing: ${source.doubt}.`, isSilent: true };
+  if (source?.loading) return { text: `Loading from ${source.system}: ${source.loading}.`, isSilent: false };
   if (!me.last_record) return { text: "Live", isSilent: false };
   const minutes = (Date.now() - Date.parse(me.last_record)) / 60_000;
   return minutes < MINUTES_OF_SILENCE

@@ -39,7 +39,7 @@ export function memberTable(pick) {
     const memberRow = (/** @type {Member} */ member) => {
       const values = new Map(Object.entries(member.attributes));
       const element = row(
-        button(member.id, () => pick(member.id), { class: "plain" }),
+        button(member.label ?? member.id, () => pick(member.id), { class: "plain" }),
         member.is_case ? h("strong", {}, member.status) : member.status,
         day(member.date),
         ...(hasOnsets ? [member.onset ? day(member.onset) : "–"] : []),

@@ -12,7 +12,7 @@ function relation({ infector, target_is_setting }, id) {
   return infector === id ? "infected" : "was infected by";
 }
 
-/** @param {Portrait} portrait @param {Member} person @param {(id: string) => void} pick */
+/** @param {Portrait} portrait @param {ListedMember} person @param {(id: string) => void} pick */
 export function personDetails(portrait, person, pick) {
   const members = new Map(portrait.members.map((member) => [member.id, member]));
   const linkRow = (/** @type {Link} */ link) => {
@@ -34,12 +34,13 @@ export function personDetails(portrait, person, pick) {
     person.status,
     person.onset && `onset ${person.onset.slice(0, 10)}`,
     person.date && `${person.is_case ? "a case since" : "first named"} ${person.date.slice(0, 10)}`,
+    person.label && `id ${person.id}`,
     person.generation && `generation ${person.generation}`,
     person.household && `household ${person.household}`,
     ...Object.entries(person.attributes).map(([name, values]) => `${name}: ${values.join(", ")}`),
   ];
   return [
-    h("h3", {}, person.id),
+    h("h3", {}, person.label ?? person.id),
     remark(facts.filter(Boolean).join(" · ")),
     table(
       "Links of this person",

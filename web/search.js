@@ -22,7 +22,7 @@ function addressOf({ kind, id, cluster }) {
 
 /** @param {Match} match */
 function item(match) {
-  const [href, label] = [addressOf(match), `${match.kind} ${match.id}`];
+  const [href, label] = [addressOf(match), `${match.kind} ${match.label ?? match.id}`];
   if (!href) return h("li", {}, `${label} has no links or exposures, and so is in no cluster`);
   const where = match.kind !== "cluster" && match.cluster && ` in cluster ${match.cluster}`;
   return h("li", {}, h("a", { href }, label), where && h("span", { class: "muted" }, where));

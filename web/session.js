@@ -3,7 +3,16 @@
 import { get } from "./api.js";
 
 /** @type {Me} */
-export const me = { name: "", roles: [], is_live: true, disease: null, input_topics: [], last_record: null };
+export const me = {
+  name: "",
+  roles: [],
+  is_live: true,
+  disease: null,
+  input_topics: [],
+  last_record: null,
+  age: null,
+  source: null,
+};
 
 export async function identify() {
   Object.assign(me, await get("me"));

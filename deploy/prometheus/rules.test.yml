@@ -277,3 +277,21 @@ tests:
         exp_alerts:
           - exp_labels: { job: outbreakd, severity: critical, team: ops }
             exp_annotations: { summary: "The audit log cannot be written, so no person is shown" }
+
+  - name: a source that stays stale or incomplete is told
+    interval: 1m
+    input_series:
+      - { series: 'outbreakd_source_stale{job="outbreakd",shard="0"}', values: "0 1x40" }
+      - { series: 'outbreakd_source_incomplete{job="outbreakd",shard="0"}', values: "0 1x40" }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: OutbreakdSourceStale }
+      - eval_time: 7m
+        alertname: OutbreakdSourceStale
+        exp_alerts:
+          - exp_labels: { job: outbreakd, severity: critical, team: ops }
+            exp_annotations: { summary: "The source cannot be read; /readyz says why" }
+      - eval_time: 32m
+        alertname: OutbreakdSourceIncomplete
+        exp_alerts:
+          - exp_labels: { job: outbreakd, severity: warning, team: ops }
+            exp_annotations: { summary: "Some of the source may be missing; /readyz says why" }

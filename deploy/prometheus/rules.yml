@@ -131,6 +131,24 @@ groups:
         annotations:
           summary: "Shard {{ $labels.shard }} has had no record for three days"
 
+      - alert: OutbreakdSourceStale
+        expr: max by (job, deployment) (outbreakd_source_stale) == 1
+        for: 5m
+        labels:
+          severity: critical
+          team: ops
+        annotations:
+          summary: "The source cannot be read; /readyz says why"
+
+      - alert: OutbreakdSourceIncomplete
+        expr: max by (job, deployment) (outbreakd_source_incomplete) == 1
+        for: 30m
+        labels:
+          severity: warning
+          team: ops
+        annotations:
+          summary: "Some of the source may be missing; /readyz says why"
+
       - alert: OutbreakdDeploymentsMixed
         expr: count by (job, deployment, shard) (outbreakd_shard_owned) > 1
         for: 10m

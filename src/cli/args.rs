@@ -33,6 +33,11 @@ pub enum Command {
     Run,
     /// Publish a file to the input topic, or to a daemon that runs without Kafka
     Send(SendArgs),
+    /// Fetch records from [source] once: Go.Data, DHIS2 or SORMAS
+    ///
+    /// Into the embedded store, it fetches what has changed since the last time. To Kafka or to a daemon that
+    /// is running, it sends everything, or what has changed --since.
+    Pull(PullArgs),
     /// Go through a file day by day as the daemon would, and print each change and alert
     Replay(ReplayArgs),
     /// Find the clusters of a whole file at once, however old its cases are
@@ -45,7 +50,7 @@ pub enum Command {
     Compare(CompareArgs),
     /// Print links between places, such as countries, from two columns of a line list
     Places(PlacesArgs),
-    /// Validate the settings, and try the brokers, topics and permissions
+    /// Validate the settings, and try the brokers, topics, permissions and source
     Check(CheckArgs),
     /// Print a shard's state as JSON Lines, for backup or for moving it
     Export(ExportArgs),
@@ -68,6 +73,16 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
+}
+
+#[derive(Args)]
+pub struct PullArgs {
+    /// Fetch what has changed since this date or time
+    #[arg(long, value_name = "DATE", value_parser = |text: &str| Time::parse(text).ok_or("not a date"))]
+    pub since: Option<Time>,
+    /// Print the records, and store nothing
+    #[arg(long)]
+    pub dry_run: bool,
 }
 
 #[derive(Args)]

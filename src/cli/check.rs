@@ -7,6 +7,7 @@ use super::feed::Feed;
 use super::output::{self, print};
 use crate::daemon::Alertmanager;
 use crate::input::{Options, encode};
+use crate::pull;
 use crate::settings::Settings;
 use crate::store::embedded;
 
@@ -40,6 +41,23 @@ pub fn run(settings: &SettingsArgs, args: &CheckArgs) -> Result<()> {
             Err(error) => format!("!   Alertmanager {number} takes no posts: {error:#}"),
         })?;
     }
+    settings.source.kind.map_or(Ok(()), |kind| source(&settings, kind.title()))
+}
+
+fn source(settings: &Settings, system: &str) -> Result<()> {
+    let rights =
+        anyhow::Context::with_context(pull::try_rights(settings), || format!("cannot use {system}"))?;
+    print(format!("ok  {system} answers at {}, and takes the password", settings.source.url))?;
+    for (right, outcome) in &rights {
+        print(match outcome {
+            Ok(()) => format!("ok  its user may {right}"),
+            Err(error) => format!("!   its user may not {right}: {error:#}"),
+        })?;
+    }
+    ensure!(
+        rights.iter().all(|(_, outcome)| outcome.is_ok()),
+        "the user of {system} lacks a right, so records would be missing"
+    );
     Ok(())
 }
 

@@ -23,6 +23,16 @@ pub struct Skips {
 }
 
 impl Skips {
+    /// For records that come from no file.
+    pub fn of_source(name: &str) -> Skips {
+        Skips {
+            names: vec![name.into()],
+            is_strict: false,
+            progress: ProgressBar::hidden(),
+            counts: BTreeMap::new(),
+        }
+    }
+
     pub fn report(&mut self, origin: Origin, reject: &Reject) -> Result<()> {
         let message = format!("{}:{}: {reject}", self.names[usize::from(origin.file)], origin.line);
         if self.is_strict {

@@ -15,6 +15,7 @@ mod kafka;
 mod local;
 mod manual;
 mod output;
+mod pull;
 mod recovery;
 mod replay;
 mod retract;
@@ -49,6 +50,7 @@ pub fn main() -> ExitCode {
         Command::Demo => demo::run(&settings),
         Command::Run => daemon::run(&settings),
         Command::Send(args) => send::run(&settings, &args),
+        Command::Pull(args) => pull::run(&settings, &args),
         Command::Replay(args) => replay::run(&settings, &args),
         Command::Detect(args) => batch::detect(&settings, &args),
         Command::Plan(args) => batch::plan(&settings, &args),

@@ -13,6 +13,7 @@ use crate::input::{Item, Origin, encode, encode_for};
 use crate::model::Name;
 use crate::model::record::Record;
 use crate::model::reject::Reason;
+use crate::settings::Settings;
 
 /// Few enough that the daemon's answer lists every reject.
 const RECORDS_PER_REQUEST: usize = 10_000;
@@ -44,13 +45,8 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
         return Ok(());
     }
     let mut feed = Feed::open(&options, &settings, args.input.strict)?;
-    let (mut destination, name): (Box<dyn Destination>, _) = if settings.kafka.is_on() {
-        kafka::destination(&settings, args)?
-    } else {
-        let daemon = LocalDaemon::new(&settings)?;
-        let name = daemon.url.clone();
-        (Box::new(ToDaemon { daemon, body: Vec::new(), origins: Vec::new(), accepted: 0 }), name)
-    };
+    let shard = args.shard.or((shards == 1).then_some(0));
+    let (mut destination, name) = destination(&settings, args.input.topic.as_deref(), shard)?;
     let followed = settings.input.disease.as_deref();
     for record in &retractions {
         let item = Item {
@@ -96,6 +92,20 @@ pub fn run(settings: &SettingsArgs, args: &SendArgs) -> Result<()> {
     }
     remark(format!("Sent {sent} records to {name}."));
     Ok(())
+}
+
+/// With what to call it. Without a `shard`, each record is routed.
+pub fn destination(
+    settings: &Settings,
+    topic: Option<&str>,
+    shard: Option<u32>,
+) -> Result<(Box<dyn Destination>, String)> {
+    if settings.kafka.is_on() {
+        return kafka::destination(settings, topic, shard);
+    }
+    let daemon = LocalDaemon::new(settings)?;
+    let name = daemon.url.clone();
+    Ok((Box::new(ToDaemon { daemon, body: Vec::new(), origins: Vec::new(), accepted: 0 }), name))
 }
 
 struct ToDaemon {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
-use super::args::{RebuildArgs, RejectsArgs, SendArgs};
+use super::args::{RebuildArgs, RejectsArgs};
 use super::destination::Destination;
 use crate::daemon::Daemon;
 use crate::model::event::Shard;
@@ -23,7 +23,7 @@ pub fn check(_: &Settings) -> Result<()> {
     refuse()
 }
 
-pub fn destination(_: &Settings, _: &SendArgs) -> Result<(Box<dyn Destination>, String)> {
+pub fn destination(_: &Settings, _: Option<&str>, _: Option<u32>) -> Result<(Box<dyn Destination>, String)> {
     refuse()
 }
 

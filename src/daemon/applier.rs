@@ -60,6 +60,7 @@ impl Applier {
             }
             Order::Tell(Some(telling)) => self.engine.tell(telling),
             Order::Tell(None) => {}
+            Order::SetSource(source) => self.engine.set_source(source),
             Order::SetClock(time) => self.engine.set_clock(Time(time)),
         }
         Ok(None)

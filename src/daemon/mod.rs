@@ -17,6 +17,7 @@ mod pipeline;
 mod registry;
 mod remarks;
 mod shared;
+mod source;
 mod stop;
 mod upkeep;
 
@@ -34,8 +35,8 @@ use shared::{Access, Shared};
 
 use crate::model::event::Shard;
 use crate::settings::Settings;
-use crate::store::Pulse;
 use crate::store::embedded::Opened;
+use crate::store::{Batch, Order, Pulse};
 use crate::view::View;
 
 /// How long shutdown waits for the last commit. Whatever is cut off was never acknowledged.
@@ -104,7 +105,31 @@ pub fn run_embedded(daemon: &Arc<Daemon>, open: impl FnOnce() -> Result<Opened>)
     daemon.set_only_shard(Ok(pipeline.shared.clone()));
     let (watched, shared) = (daemon.clone(), pipeline.shared.clone());
     std::thread::spawn(move || watch_disk(&watched, &shared));
+    if let Some(puller) = source::puller(&daemon.settings, &daemon.source, &pipeline.shared)? {
+        let (intake, stop) = (pipeline.intake(), daemon.stop.clone());
+        std::thread::spawn(move || feeding::feed(Box::new(puller), &intake, &stop));
+    }
     pipeline.run(store, &daemon.stop)
+}
+
+/// Has `work` hand batches to the embedded shard, with no HTTP beside it, and returns once all of them are durable.
+pub fn feed_embedded(
+    settings: Settings,
+    Opened { store, state, events }: Opened,
+    work: impl FnOnce(&mut dyn FnMut(Batch) -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    crate::store::check_shard(&state, Shard::ONLY)?;
+    let daemon = Daemon::new(settings);
+    let pipeline =
+        Pipeline::restore(&daemon, Shard::ONLY, state, events, std::time::Instant::now(), Pulse::default());
+    let (shared, intake) = (pipeline.shared.clone(), pipeline.intake());
+    std::thread::scope(|threads| {
+        let running = threads.spawn(|| pipeline.run(store, &daemon.stop));
+        let outcome = work(&mut |batch| intake.send(batch).ok().context("the store failed"));
+        shared.submit(Order::Tell(None), Duration::from_secs(3600));
+        daemon.stop.set();
+        running.join().expect("a panic ends the process").and(outcome)
+    })
 }
 
 /// An embedded shard has no standby, so a stall can only be said aloud.

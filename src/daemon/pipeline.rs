@@ -11,7 +11,7 @@ use super::committer::{self, Committer};
 use super::metrics::ShardMetrics;
 use super::notify;
 use super::registry::Daemon;
-use super::shared::{Access, Shared};
+use super::shared::{Access, Intake, Shared};
 use super::stop::Stop;
 use crate::detect::Proposal;
 use crate::engine::Engine;
@@ -96,6 +96,10 @@ impl Pipeline {
         }
     }
 
+    pub fn intake(&self) -> Intake {
+        self.shared.intake().cloned().expect("a pipeline has an intake")
+    }
+
     /// Returns when a commit has failed, or after `stop` once all that was applied is committed. A
     /// committer that hangs is left behind when the watchdog abandons it, and holds nothing of the shard.
     pub fn run(mut self, store: impl Store + 'static, stop: &Stop) -> Result<()> {
@@ -108,7 +112,8 @@ impl Pipeline {
         while !stop.is_set() && finished.is_empty() {
             let between = if self.applier.has_work() { interval } else { HEARTBEAT };
             let until_due = last_commit.map_or(Duration::ZERO, |last| between.saturating_sub(last.elapsed()));
-            let is_overdue = last_commit.is_none_or(|last| last.elapsed() >= interval * INTERVALS_IN_A_BACKLOG);
+            let is_overdue =
+                last_commit.is_none_or(|last| last.elapsed() >= interval * INTERVALS_IN_A_BACKLOG);
             let is_due = until_due.is_zero() && (self.batches.is_empty() || is_overdue);
             if is_due || self.applier.messages() >= MESSAGES_PER_COMMIT {
                 last_commit = Some(Instant::now());

@@ -8,7 +8,9 @@ use parking_lot::RwLock;
 
 use super::metrics::Metrics;
 use super::shared::Shared;
+use super::source::SourceStatus;
 use super::stop::Stop;
+use crate::pull::Health;
 use crate::settings::Settings;
 
 /// Each owned shard: running, or why it is not.
@@ -28,6 +30,7 @@ pub struct Daemon {
     pub settings: Arc<Settings>,
     pub stop: Stop,
     pub(super) metrics: Metrics,
+    pub(super) source: Health,
     pub(super) shards: RwLock<Standings>,
     /// With `http.answer_as_standby`, what it shows of the shards that are not running here.
     pub(super) copies: RwLock<BTreeMap<u32, Arc<Shared>>>,
@@ -39,6 +42,7 @@ impl Daemon {
         let condition = RwLock::new(Condition { obstacle: Some("starting".into()), ..Condition::default() });
         let metrics = Metrics::new(&settings);
         Daemon {
+            source: Health::new(&settings.source),
             settings: Arc::new(settings),
             stop: Stop::default(),
             metrics,
@@ -95,12 +99,20 @@ impl Daemon {
             .collect()
     }
 
+    pub(super) fn source_status(&self) -> Option<SourceStatus> {
+        SourceStatus::of(&self.settings.source, &self.source, &*self.shard(0).ok()?)
+    }
+
     /// Ready, or why not.
     pub(super) fn readiness(&self) -> Result<(), String> {
         if self.stop.is_set() {
             return Err("stopping".into());
         }
         self.condition.read().obstacle.clone().map_or(Ok(()), Err)?;
+        self.source_status()
+            .filter(|status| status.is_stale)
+            .and_then(|status| status.complaint())
+            .map_or(Ok(()), Err)?;
         let indices: Vec<u32> = self.shards.read().keys().copied().collect();
         indices.into_iter().try_for_each(|index| match self.own_shard(index)?.stall() {
             Some(wait) => {

@@ -5,7 +5,7 @@ use crate::graph::{Calendar, Rows};
 use crate::model::event::{ClusterId, Event, EventType, Shard};
 use crate::model::limits;
 use crate::model::time::{Span, Time};
-use crate::state::{Happening, HistoryRow, Identity, SettingMergeRow, State};
+use crate::state::{Happening, HistoryRow, Identity, SettingMergeRow, SourceRow, State};
 
 pub struct Journal {
     pub shard: Shard,
@@ -19,6 +19,7 @@ pub struct Journal {
     /// When one was last taken, by the real clock.
     pub last_record: Option<Time>,
     pub identity: Option<Identity>,
+    pub source: Option<SourceRow>,
     pub history: Rows<HistoryRow>,
     pub setting_merges: Rows<SettingMergeRow>,
     history_by_time: Calendar,
@@ -37,6 +38,7 @@ impl Journal {
             rejected: 0,
             last_record: None,
             identity: None,
+            source: None,
             history: Rows::default(),
             setting_merges: Rows::default(),
             history_by_time: Calendar::new(retention),

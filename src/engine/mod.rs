@@ -48,6 +48,7 @@ use crate::model::reject::Reject;
 use crate::model::status::CaseDefinition;
 use crate::model::time::{Span, Time};
 use crate::settings::Settings;
+use crate::state::SourceRow;
 
 /// What commits are to carry.
 #[derive(Clone, Copy, PartialEq)]
@@ -184,6 +185,11 @@ impl Engine {
     /// Stores which alerts are to fire.
     pub fn tell(&mut self, telling: Telling) {
         self.alerts.tell(telling);
+    }
+
+    /// It is stored with the records that led up to it.
+    pub fn set_source(&mut self, source: SourceRow) {
+        self.journal.source = Some(source);
     }
 
     pub fn set_clock(&mut self, time: Time) {

@@ -150,6 +150,7 @@ impl Engine {
             needs_pass: self.network.needs_pass(),
             link_factors: factors.collect(),
             identity: self.journal.identity.clone(),
+            source: self.journal.source.clone(),
             last_record: self.journal.last_record.map(|time| time.0),
         }
     }
@@ -157,6 +158,7 @@ impl Engine {
     fn restore_meta(&mut self, meta: &Meta) {
         (self.journal.seq, self.journal.rejected) = (meta.seq, meta.rejected);
         self.journal.clusters_born = meta.clusters_born;
+        self.journal.source = meta.source.clone();
         self.journal.identity = meta.identity.clone();
         self.journal.last_record = meta.last_record.map(Time);
         self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);

@@ -6,7 +6,9 @@ use super::clock::Clock;
 use super::erasure::Erasures;
 use super::network::Network;
 use super::traces::{Subject, Traces};
-use crate::graph::{Calendar, Detached, Details, Graph, Key, Kind, Meeting, MeetingId, Node, NodeId, Values};
+use crate::graph::{
+    Calendar, Detached, Details, Graph, Id, Key, Kind, Meeting, MeetingId, Node, NodeId, Values,
+};
 use crate::model::forgotten::Forgotten;
 use crate::model::time::{Span, Time};
 use crate::model::{Map, Name};
@@ -253,6 +255,7 @@ impl Window {
             .filter(|value| value.people == 1)
             .map(|value| (dictionary.attribute(value.attribute).name.clone(), value.text.clone()));
         self.forgotten.values.extend(named);
+        self.forgotten.ids.extend(network.graph.nodes[person].label().map(Id::to_name));
         self.gone.push((person, None));
         for node in self.take_names(person) {
             self.empty(network, clock, node);

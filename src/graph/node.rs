@@ -1,9 +1,11 @@
 //! What is known of one person or setting.
 
+use std::sync::Arc;
+
 use super::dictionary::{ValueId, Values};
 use super::id::Id;
 use super::node_id::NodeId;
-use crate::model::memory::Bytes;
+use crate::model::memory::{Bytes, allocation};
 use crate::model::record::Location;
 use crate::model::status::Status;
 use crate::model::time::{Day, Time};
@@ -55,16 +57,23 @@ pub struct Node {
     pub has_own_date: bool,
     pub values: Values,
     household: Option<Id>,
-    /// These five are unknown where there is none, which takes half the room of an `Option`.
+    /// These four are unknown where there is none, which takes half the room of an `Option`.
     reported: Time,
     updated: Time,
     onset: Time,
-    status_date: Time,
     /// The clock's `waited` at which they are to be erased, unless they are merged first.
     pub erase_at: Time,
+    seldom: Option<Arc<Seldom>>,
     location: Option<Location>,
     is_reported: bool,
     is_status_assumed: bool,
+}
+
+/// What many feeds lack.
+#[derive(Debug, PartialEq)]
+struct Seldom {
+    label: Option<Id>,
+    status_date: Option<Time>,
 }
 
 // Any more, and a page would take the allocator's next size.
@@ -73,6 +82,8 @@ const _: () = assert!(size_of::<Option<Node>>() <= 152);
 /// What a record may say of a person, besides their status, date and values.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Details {
+    /// The id that staff know them by.
+    pub label: Option<Id>,
     pub location: Option<Location>,
     pub onset: Option<Time>,
     pub household: Option<Id>,
@@ -88,6 +99,7 @@ impl Details {
     /// Fills the gaps from `other`.
     pub fn or(self, other: &Details) -> Details {
         Details {
+            label: self.label.or_else(|| other.label.clone()),
             location: self.location.or(other.location),
             onset: self.onset.or(other.onset),
             household: self.household.or_else(|| other.household.clone()),
@@ -117,7 +129,7 @@ impl Node {
             household: None,
             updated: Time::UNKNOWN,
             onset: Time::UNKNOWN,
-            status_date: Time::UNKNOWN,
+            seldom: None,
             location: None,
             is_status_assumed: false,
         }
@@ -128,7 +140,10 @@ impl Node {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.id.heap_bytes() + self.values.bytes() + self.household().map_or(0, Id::heap_bytes)
+        self.id.heap_bytes()
+            + self.values.bytes()
+            + self.household().map_or(0, Id::heap_bytes)
+            + self.seldom.as_ref().map_or(0, |_| allocation(16 + size_of::<Seldom>()))
     }
 
     /// What the node adds to any count of cases' values.
@@ -150,6 +165,10 @@ impl Node {
         self.household.as_ref()
     }
 
+    pub fn label(&self) -> Option<&Id> {
+        self.seldom.as_ref()?.label.as_ref()
+    }
+
     #[inline]
     pub fn onset(&self) -> Option<Time> {
         self.onset.known()
@@ -161,16 +180,18 @@ impl Node {
             location: self.location,
             onset: self.onset(),
             household: self.household.clone(),
-            status_date: self.status_date.known(),
+            status_date: self.seldom.as_ref().and_then(|seldom| seldom.status_date),
+            label: self.label().cloned(),
             is_status_assumed: self.is_status_assumed,
             updated: self.updated.known(),
         }
     }
 
     pub fn set_details(&mut self, details: Details) {
-        let Details { location, onset, household, status_date, is_status_assumed, updated } = details;
+        let Details { label, location, onset, household, status_date, is_status_assumed, updated } = details;
         (self.location, self.household, self.is_status_assumed) = (location, household, is_status_assumed);
-        [self.onset, self.status_date, self.updated] =
-            [onset, status_date, updated].map(|time| time.unwrap_or(Time::UNKNOWN));
+        self.seldom =
+            (label.is_some() || status_date.is_some()).then(|| Arc::new(Seldom { label, status_date }));
+        [self.onset, self.updated] = [onset, updated].map(|time| time.unwrap_or(Time::UNKNOWN));
     }
 }

@@ -20,6 +20,8 @@ pub struct Decoder {
     mapping: Option<Mapping>,
     /// The last part of the topic's name, which for Debezium is the table's.
     table: Value,
+    /// `input.disease`.
+    disease: Value,
 }
 
 impl Decoder {
@@ -34,7 +36,13 @@ impl Decoder {
             rules: Rules::new(settings),
             mapping: mapping.cloned(),
             table: topic.and_then(|topic| topic.rsplit('.').next()).into(),
+            disease: settings.input.disease.as_deref().map(str::trim).into(),
         }
+    }
+
+    /// With this mapping, whatever topics it names.
+    pub fn with_mapping(settings: &Settings, mapping: Mapping) -> Decoder {
+        Decoder { mapping: Some(mapping), ..Decoder::new(settings, None) }
     }
 
     pub fn set_now(&mut self, now: Time) {
@@ -144,7 +152,7 @@ impl Decoder {
             Wire::parse(&object.to_string())?.record(&self.rules, notes).map(|record| records.extend(record))
         };
         if let Some(mapping) = &self.mapping {
-            mapping::apply(mapping, change, &row, table, add)?;
+            mapping::apply(mapping, change, &row, [table, &self.disease], &mut add)?;
             return Ok(records);
         }
         for field in ["time", "date", "onset", "updated"] {

@@ -93,6 +93,9 @@ impl Serialize for Encoded<'_> {
             }
         }
         if let Record::Person(Person {
+            label,
+            if_known,
+            unless_later,
             status,
             first_status,
             onset,
@@ -103,6 +106,12 @@ impl Serialize for Encoded<'_> {
             ..
         }) = self.0
         {
+            label.iter().try_for_each(|label| map.serialize_entry("label", label))?;
+            for (field, _) in
+                [("if_known", if_known), ("unless_later", unless_later)].iter().filter(|it| *it.1)
+            {
+                map.serialize_entry(field, &true)?;
+            }
             status.iter().try_for_each(|status| map.serialize_entry("status", status))?;
             first_status.iter().try_for_each(|status| map.serialize_entry("first_status", status))?;
             onset.iter().try_for_each(|onset| map.serialize_entry("onset", onset))?;
@@ -112,10 +121,14 @@ impl Serialize for Encoded<'_> {
                 map.serialize_entry("lat", &location.lat)?;
                 map.serialize_entry("lon", &location.lon)?;
             }
-            let Cleared { onset, household, location } = *cleared;
-            for (field, is_cleared) in
-                [("onset", onset), ("household", household), ("lat", location), ("lon", location)]
-            {
+            let Cleared { label, onset, household, location } = *cleared;
+            for (field, is_cleared) in [
+                ("label", label),
+                ("onset", onset),
+                ("household", household),
+                ("lat", location),
+                ("lon", location),
+            ] {
                 if is_cleared {
                     map.serialize_entry(field, &())?;
                 }

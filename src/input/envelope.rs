@@ -7,6 +7,9 @@ use super::wire::malformed;
 use crate::model::reject::{Reason, Reject};
 use crate::settings::Change;
 
+/// Debezium's stand-in for a long value that an update left as it was.
+const UNAVAILABLE: &str = "__debezium_unavailable_value";
+
 /// Skips Schema Registry's framing: a zero byte and a schema's id.
 pub fn unframe(bytes: &[u8]) -> Result<&[u8], Reject> {
     let unsupported = |cause: &str| Err(Reason::UnsupportedFormat.because(cause));
@@ -137,7 +140,10 @@ fn plain(value: Value) -> Value {
         {
             number
         }
-        Value::Object(fields) => fields.into_iter().map(|(field, inner)| (field, plain(inner))).collect(),
+        Value::Object(mut fields) => {
+            fields.retain(|_, inner| inner != UNAVAILABLE);
+            fields.into_iter().map(|(field, inner)| (field, plain(inner))).collect()
+        }
         Value::Array(items) => items.into_iter().map(plain).collect(),
         scalar => scalar,
     }

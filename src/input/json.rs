@@ -46,6 +46,9 @@ impl Wire<'_> {
                 let (lat, lon) = (optional("lat", self.lat)?, optional("lon", self.lon)?);
                 Record::Person(Person {
                     id: id(rules, "id", self.id)?,
+                    label: self.label.and_then(|raw| rules.short_text(scalar("label", raw).ok()?.trim())),
+                    if_known: is_set("if_known", self.if_known)?,
+                    unless_later: is_set("unless_later", self.unless_later)?,
                     status: lenient("status", self.status, rules, notes, |text| text.parse().ok()),
                     first_status: lenient("status", self.first_status, rules, notes, |text| {
                         text.parse().ok()
@@ -59,6 +62,7 @@ impl Wire<'_> {
                     attributes: attributes(rules, &self.attributes)?,
                     location: rules.location(lat.as_deref(), lon.as_deref())?,
                     cleared: Cleared {
+                        label: self.label == NULL,
                         onset: self.onset == NULL,
                         household: self.household == NULL,
                         location: self.lat == NULL || self.lon == NULL,
@@ -192,6 +196,12 @@ fn lenient<T>(
 #[inline(always)]
 fn lenient_time(field: &'static str, raw: Field, rules: &Rules, notes: &mut Notes) -> Option<Time> {
     lenient(field, raw, rules, notes, |text| rules.time(text, Time::parse(text)).ok())
+}
+
+fn is_set(field: &str, raw: Field) -> Result<bool, Reject> {
+    let text = optional(field, raw)?.filter(|text| !text.is_empty());
+    text.map_or(Some(false), |text| flag(&text))
+        .ok_or_else(|| Reason::InvalidField.because(format!("{field} must be true or false")))
 }
 
 /// Records in a row tend to have the same time, so the last one is remembered.

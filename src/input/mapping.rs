@@ -6,22 +6,25 @@ use serde_json::{Map, Value};
 
 use crate::model::limits;
 use crate::model::reject::{Reason, Reject};
+use crate::model::text::same_name;
 use crate::model::time::{Span, Time};
-use crate::settings::{Change, Condition, Filter, List, Mapping, Path, Rule, Source, Sources, Step, Test};
+use crate::settings::{
+    Change, Condition, Filter, List, Mapping, Path, Pick, Rule, Source, Sources, Step, Test,
+};
 
 /// The fields that name a person or a setting, whatever the record's type.
 const NAMING_FIELDS: [&str; 5] = ["source", "target", "case", "setting", "into"];
 
 /// Each object is handed over as it is made, so that one past a limit stops the rest from being copied.
-/// `table` is where the row came from, or null.
+/// `table` is where the row came from, and `disease` the one that is followed. Either may be null.
 pub fn apply(
     mapping: &Mapping,
     change: Change,
     row: &Value,
-    table: &Value,
-    mut each: impl FnMut(Value) -> Result<(), Reject>,
+    [table, disease]: [&Value; 2],
+    each: &mut dyn FnMut(Value) -> Result<(), Reject>,
 ) -> Result<(), Reject> {
-    let whole = Scope { mapping, row, table, item: None };
+    let whole = Scope { mapping, row, table, disease, item: None };
     let change = if mapping.deleted_when.iter().any(|condition| whole.holds(condition)) {
         Change::Delete
     } else {
@@ -52,10 +55,14 @@ pub fn apply(
         let scopes = items.iter().map(|item| Scope { item: Some(item), ..whole });
         scopes.filter(|scope| scope.fits(rule)).try_for_each(|scope| each(scope.record(rule)))?;
     }
-    if !matched && change == Change::Upsert {
-        return Err(Reason::InvalidField.because("no rule of the mapping fits this message"));
+    if matched || change == Change::Delete {
+        return Ok(());
     }
-    Ok(())
+    let Some(page) = mapping.pages.0.iter().find_map(|field| row.get(field)?.as_array()) else {
+        let advice = mapping.advice.as_ref().map(|advice| format!("; {advice}")).unwrap_or_default();
+        return Err(Reason::InvalidField.because(format!("no rule of the mapping fits this message{advice}")));
+    };
+    page.iter().try_for_each(|row| apply(mapping, change, row, [table, disease], each))
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +70,7 @@ struct Scope<'a> {
     mapping: &'a Mapping,
     row: &'a Value,
     table: &'a Value,
+    disease: &'a Value,
     item: Option<&'a Value>,
 }
 
@@ -140,10 +148,19 @@ impl<'a> Scope<'a> {
                     .or_else(|| table.get("*"))
                     .map_or_else(|| value.clone(), |found| found.as_str().into())
             }
+            (_, Filter::AgeOn(path)) => {
+                let day = || self.find(path).and_then(time_of).unwrap_or_else(Time::now);
+                let born = time_of(value)
+                    .filter(|_| text.len() > 3 && (text.parse::<f64>().is_err() || text.len() > 8));
+                born.map_or_else(|| value.clone(), |born| age_in_years(born, day()).into())
+            }
+            (_, Filter::LaterThan(path)) if time_of(value) > self.find(path).and_then(time_of) => {
+                value.clone()
+            }
+            (_, Filter::LaterThan(_)) => Value::Null,
             (_, Filter::LocalDate) => {
                 // Time zones are whole quarters of an hour apart, so any other time is no midnight.
-                let midnight = Time::parse(&text_of(&epoch_millis(value)))
-                    .filter(|time| time.0 % (Span::HOUR.0 / 4) == 0);
+                let midnight = time_of(value).filter(|time| time.0 % (Span::HOUR.0 / 4) == 0);
                 midnight.map_or_else(
                     || value.clone(),
                     |time| (time + Span(13 * Span::HOUR.0)).floor(Span::DAY).to_string().into(),
@@ -156,12 +173,11 @@ impl<'a> Scope<'a> {
         path.0.iter().try_fold(self.row, |value, step| match (value, step) {
             (_, Step::Name(name)) if name == "$item" => self.item,
             (_, Step::Name(name)) if name == "$table" => Some(self.table),
+            (_, Step::Name(name)) if name == "$disease" => Some(self.disease),
             (Value::Null, _) => Some(value),
             (Value::Array(items), Step::Name(place)) => items.get(place.parse::<usize>().ok()?),
             (_, Step::Name(name)) => value.get(name),
-            (_, Step::Where(field, text)) => {
-                value.as_array()?.iter().find(|item| item.get(field).is_some_and(|own| text_of(own) == *text))
-            }
+            (_, Step::Where(picks)) => pick(value, picks),
         })
     }
 
@@ -170,10 +186,43 @@ impl<'a> Scope<'a> {
         match &condition.test {
             Test::IsPresent => true,
             Test::Equals(expected) => text_of(value) == *expected,
+            Test::SameAs(other) if other.starts_with("$disease") => {
+                same_name(&text_of(value), &text_of(self.disease))
+            }
             Test::SameAs(other) => self.find(other) == Some(value),
             Test::EndsWith(ending) => text_of(value).ends_with(ending),
         }
     }
+}
+
+fn time_of(value: &Value) -> Option<Time> {
+    Time::parse(&text_of(&epoch_millis(value)))
+}
+
+/// `None` for someone who is not born yet.
+fn age_in_years(born: Time, day: Time) -> Option<i16> {
+    let date = |time: Time| time.to_string().get(..10)?.parse::<jiff::civil::Date>().ok();
+    let (born, day) = (date(born)?, date(day)?);
+    let is_before_birthday = (day.month(), day.day()) < (born.month(), born.day());
+    Some(day.year() - born.year() - i16::from(is_before_birthday)).filter(|&years| years >= 0)
+}
+
+fn pick<'a>(list: &'a Value, picks: &[Pick]) -> Option<&'a Value> {
+    let has = |item: &Value, field: &str, text: &str| item.get(field).is_some_and(|own| text_of(own) == text);
+    let passes = |item: &&Value| {
+        picks.iter().all(|pick| match pick {
+            Pick::Is(field, text) => has(item, field, text),
+            Pick::IsNot(field, text) => !has(item, field, text),
+            Pick::Latest(_) => true,
+        })
+    };
+    let latest =
+        picks.iter().find_map(|pick| if let Pick::Latest(field) = pick { Some(field) } else { None });
+    let items = list.as_array().map_or(std::slice::from_ref(list), Vec::as_slice);
+    items
+        .iter()
+        .filter(passes)
+        .min_by_key(|item| std::cmp::Reverse(latest.and_then(|field| time_of(item.get(field)?))))
 }
 
 fn fixed(sources: &Sources) -> Option<Value> {

@@ -66,6 +66,10 @@ pub struct Wire<'a> {
     pub unless_other_id: Field<'a>,
     pub keep_as: Field<'a>,
     pub updated: Field<'a>,
+    #[serde(default, deserialize_with = "even_null")]
+    pub label: Field<'a>,
+    pub if_known: Field<'a>,
+    pub unless_later: Field<'a>,
     pub attributes: Option<Entries<'a>>,
     pub source_attributes: Option<Entries<'a>>,
     pub target_attributes: Option<Entries<'a>>,
@@ -165,6 +169,7 @@ impl<'a> Wire<'a> {
                 b"context" => &mut self.context,
                 b"source_status" => &mut self.source_status,
                 b"target_status" => &mut self.target_status,
+                b"label" => &mut self.label,
                 b"updated" => &mut self.updated,
                 b"disease" => &mut self.disease,
                 b"directed" => {

@@ -53,6 +53,12 @@ impl From<Retraction> for Record {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Person {
     pub id: Name,
+    /// The id that staff know them by.
+    pub label: Option<Name>,
+    /// The record is only for someone who is in the window already.
+    pub if_known: bool,
+    /// Its status and date do not replace those of a later date.
+    pub unless_later: bool,
     pub time: Option<Time>,
     pub status: Option<Status>,
     /// For a person who is not known yet, if `status` is not given.
@@ -68,6 +74,7 @@ pub struct Person {
 /// The fields that a record gives as `null`, and that are now unknown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cleared {
+    pub label: bool,
     pub onset: bool,
     pub household: bool,
     pub location: bool,

@@ -44,6 +44,17 @@ impl Layers {
         }
         let mut settings: Settings =
             builder.build_cloned().and_then(Config::try_deserialize).map_err(explain)?;
+        if let Some(kind) = settings.source.kind
+            && settings.mapping.get(kind.name()).is_none_or(|own| own.records.is_empty())
+        {
+            // Beneath all else, and under a name that no topic can have, so that other input is not read by it.
+            let preset = Config::builder()
+                .add_source(File::from_str(&kind.preset(&settings.source.ids)?, FileFormat::Toml));
+            let preset =
+                preset.set_override(format!("mapping.{}.topics", kind.name()), vec!["(source)"])?.build()?;
+            builder = Config::builder().add_source(preset).add_source(builder.build()?);
+            settings = builder.build_cloned().and_then(Config::try_deserialize).map_err(explain)?;
+        }
         if settings.input.pace != Pace::USUAL {
             for (key, usual) in usual_lengths() {
                 builder = builder.set_default(key, settings.input.pace.fit(usual).to_string())?;
@@ -248,6 +259,7 @@ impl Settings {
             ensure!(!topics.contains(&topic), "the topic {topic} is given two roles; each needs its own");
             topics.push(topic);
         }
+        self.source.check(kafka.shards)?;
         self.check_mappings()
     }
 

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
+use super::path::{Condition, Filter, Path, Pick, Sources, Step, Test};
 use super::section;
-use super::source::{Condition, Filter, Path, Sources, Test};
 use super::text::{nearest, read_unicode};
 use super::value::List;
 
@@ -22,6 +22,10 @@ section!(Mapping {
     strip_id_prefixes: List = List::default(),
     /// A message that is only an id, or a list of ids, deletes those.
     bare_ids_delete: bool = false,
+    /// A message that no rule fits, and that has a list in one of these fields, is a page of messages.
+    pages: List = List::default(),
+    /// Said when no rule fits a message.
+    advice: Option<String> = None,
     /// For `lookup`. Once loaded, names and keys are in lower case.
     tables: BTreeMap<String, BTreeMap<String, String>> = BTreeMap::new(),
     /// More entries for those, each from a CSV file with a key and a value in each row.
@@ -50,7 +54,7 @@ pub enum Change {
 }
 
 impl Rule {
-    pub const FIELDS: [&str; 23] = [
+    pub const FIELDS: [&str; 26] = [
         "id",
         "source",
         "target",
@@ -74,6 +78,9 @@ impl Rule {
         "unless_other_id",
         "keep_as",
         "updated",
+        "label",
+        "if_known",
+        "unless_later",
     ];
     /// Those of `FIELDS` that other systems' own messages may well have too.
     pub const TRACING_FIELDS: &[&str] = Rule::FIELDS.split_at(11).1;
@@ -132,6 +139,21 @@ impl Mapping {
         paths
             .chain(self.deleted_when.iter().map(|condition| &condition.path))
             .any(|path| path.starts_with(field))
+    }
+
+    /// Each text that a rule picks a list's items by in this field, once, in order.
+    pub fn picked_by(&self, field: &str) -> Vec<&str> {
+        let steps = self.records.iter().flat_map(Rule::paths).flat_map(|(path, _)| &path.0);
+        let mut texts = Vec::new();
+        for pick in steps.flat_map(|step| if let Step::Where(picks) = step { &picks[..] } else { &[] }) {
+            if let Pick::Is(own, text) = pick
+                && own == field
+                && !texts.contains(&text.as_str())
+            {
+                texts.push(text);
+            }
+        }
+        texts
     }
 
     pub(super) fn load_tables(&mut self) -> Result<()> {

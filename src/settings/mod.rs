@@ -7,8 +7,9 @@ mod load;
 mod mapping;
 mod methods;
 mod pace;
+mod path;
 mod places;
-mod source;
+mod server;
 mod text;
 mod value;
 
@@ -22,8 +23,9 @@ pub use load::Layers;
 pub use mapping::{Change, Mapping, Rule};
 pub use methods::{Ablp, Gravity, Homogeneity, Method, Pareto, Recent, Votes};
 pub use pace::Pace;
+pub use path::{Condition, Filter, Path, Pick, Source, Sources, Step, Test};
 use serde::Deserialize;
-pub use source::{Condition, Filter, Path, Source, Sources, Step, Test};
+pub use server::{Server, ServerKind};
 pub use text::{nearest, read_text};
 pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
@@ -55,6 +57,7 @@ pub struct Settings {
     pub audit: Audit,
     pub store: Store,
     pub kafka: Kafka,
+    pub source: Server,
     pub detect: Detect,
     pub ablp: Ablp,
     pub pareto: Pareto,

@@ -37,6 +37,17 @@ pub struct Meta {
     /// `None` until a daemon has opened the state.
     #[serde(default, with = "framed")]
     pub identity: Option<Identity>,
+    #[serde(default, with = "framed")]
+    pub source: Option<SourceRow>,
+}
+
+/// How far a server has been read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourceRow {
+    /// JSON that only `pull` reads.
+    pub place: String,
+    /// When the server last answered, by the real clock.
+    pub heard: i64,
 }
 
 /// What tells this shard's alerts from those of any other. It goes wherever the data goes, and never changes.
@@ -152,6 +163,8 @@ pub struct DetailsRow {
     pub is_status_assumed: bool,
     /// When their source last changed them.
     pub updated: Option<i64>,
+    #[serde(default)]
+    pub label: Option<Id>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -136,9 +136,10 @@ fn node_of(row: NodeRow) -> Node {
     node.learned = row.learned.map_or(Day::NEVER, Day);
     node.erase_at = row.erase_at.map_or(Time::UNKNOWN, Time);
     (node.status, node.was_contact, node.has_own_date) = (row.status, row.was_contact, row.has_own_date);
-    let DetailsRow { onset, household, status_date, is_status_assumed, updated } =
+    let DetailsRow { label, onset, household, status_date, is_status_assumed, updated } =
         row.details.unwrap_or_default();
     node.set_details(Details {
+        label,
         location: row.location.map(|[lat, lon]| Location { lat, lon }),
         onset: onset.map(Time),
         household,
@@ -150,8 +151,10 @@ fn node_of(row: NodeRow) -> Node {
 }
 
 fn row_of(node: &Node) -> NodeRow {
-    let Details { location, onset, household, status_date, is_status_assumed, updated } = node.details();
+    let Details { label, location, onset, household, status_date, is_status_assumed, updated } =
+        node.details();
     let details = DetailsRow {
+        label,
         onset: onset.map(|time| time.0),
         household,
         status_date: status_date.map(|time| time.0),

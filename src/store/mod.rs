@@ -21,7 +21,7 @@ use crate::model::event::{AlertId, Event, Shard};
 use crate::model::record::Record;
 use crate::model::reject::Reject;
 use crate::model::review::{ReviewChange, ReviewRefusal, Subject};
-use crate::state::State;
+use crate::state::{SourceRow, State};
 use crate::view::Update;
 
 /// Where a running shard gets batches from. Each has a thread of its own.
@@ -62,6 +62,7 @@ pub struct Batch {
 
 /// Who gets an order's outcome, once that is durable.
 pub enum Asker {
+    Nobody,
     Here(Sender<Outcome>),
     /// Another process, which gave the order this number. The store tells it.
     #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has other processes"))]
@@ -79,6 +80,9 @@ pub enum Order {
     },
     /// Milliseconds since 1970.
     SetClock(i64),
+    /// How far the batches up to this one have read the server.
+    #[serde(skip)]
+    SetSource(SourceRow),
     /// With `None`, it only shows that this process can still commit.
     #[serde(skip)]
     Tell(Option<Telling>),

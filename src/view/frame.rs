@@ -11,7 +11,7 @@ use super::background::Background;
 use super::holdings::Holdings;
 use super::index::{Indexes, key_of_id};
 use crate::engine::{Changes, ClusterSummary};
-use crate::graph::{Id, Kind, Node};
+use crate::graph::{Kind, Node};
 use crate::measure::Census;
 use crate::model::Name;
 use crate::model::event::ClusterId;
@@ -139,9 +139,9 @@ impl Frame {
         self.indexes.load().meetings.find(&self.state.meetings, keys, |it| it.slots().iter().any(is_theirs))
     }
 
-    /// The people and merged ids whose id is this one in any letter case, and passes `is_it`.
-    pub(super) fn people_named(&self, id: &str, is_it: impl Fn(&Id) -> bool) -> Vec<u32> {
-        let matches = |node: &Node| matches!(node.kind, Kind::Person | Kind::Alias(_)) && is_it(&node.id);
+    /// The people and merged ids that pass `is_it`, of those whose id or label is this one in any letter case.
+    pub(super) fn people_named(&self, id: &str, is_it: impl Fn(&Node) -> bool) -> Vec<u32> {
+        let matches = |node: &Node| matches!(node.kind, Kind::Person | Kind::Alias(_)) && is_it(node);
         self.indexes.load().ids.find(&self.state.nodes, [key_of_id(id)], matches)
     }
 

@@ -93,13 +93,17 @@ pub fn key_of_id(id: &str) -> u64 {
     }
 }
 
+fn keys_of_node(node: &Node) -> impl Iterator<Item = u64> + use<> {
+    [Some(&node.id), node.label()].map(|id| id.map(|id| key_of_id(&id.text()))).into_iter().flatten()
+}
+
 #[derive(Clone, Default)]
 pub struct Indexes {
     /// By a cluster's slot.
     pub members: Arc<Index>,
     /// By the slot of either end.
     pub meetings: Arc<Index>,
-    /// Nodes, by `key_of_id`.
+    /// Nodes, by `key_of_id` of their ids and labels.
     pub ids: Arc<Index>,
     /// Nodes that are settings, all under the key 0.
     pub settings: Arc<Index>,
@@ -124,9 +128,7 @@ impl Indexes {
             meetings: renew(&self.meetings, &|| {
                 Index::of(&state.meetings, nodes, |it| it.slots().map(u64::from))
             }),
-            ids: renew(&self.ids, &|| {
-                Index::of(&state.nodes, nodes / 8, |node| [key_of_id(&node.id.text())])
-            }),
+            ids: renew(&self.ids, &|| Index::of(&state.nodes, nodes / 8, keys_of_node)),
             settings: renew(&self.settings, &|| {
                 Index::of(&state.nodes, 1, |node| is_setting(node).then_some(0))
             }),

@@ -15,6 +15,8 @@ use crate::model::time::Time;
 #[derive(Serialize, ToSchema)]
 pub struct Member {
     pub id: String,
+    /// The id that staff know them by.
+    pub label: Option<String>,
     /// When a case became one. For others, when they were first seen.
     #[schema(value_type = Option<String>)]
     pub date: Time,
@@ -44,6 +46,7 @@ impl Frame {
     pub(super) fn member(&self, row: &Node) -> Member {
         Member {
             id: row.id.to_string(),
+            label: row.label().map(ToString::to_string),
             date: row.date,
             status: self.definition.status(row.status),
             is_case: row.is_case,
@@ -54,20 +57,23 @@ impl Frame {
         }
     }
 
-    /// A header and a row for each, with a column for each attribute, and then for whichever of status, onset and household any has.
+    /// A header and a row for each, with a column for each attribute, and then for whichever of status, onset, household and label any has.
     pub(super) fn people_table(&self, slots: &[u32]) -> (Vec<String>, Vec<Vec<String>>) {
         let rows = || slots.iter().filter_map(|&slot| self.state.nodes.get(slot));
         let members: Vec<Member> = rows().map(|row| self.member(row)).collect();
         let attributes: BTreeSet<&String> =
             members.iter().flat_map(|member| member.attributes.keys()).collect();
         type Cell = fn(&Member) -> String;
-        let extras: [(&str, bool, Cell); 3] = [
+        let extras: [(&str, bool, Cell); _] = [
             ("status", rows().any(|row| row.status.is_some()), |member| member.status.label().into()),
             ("onset", members.iter().any(|it| it.onset.is_some()), |member| {
                 member.onset.map(text_of).unwrap_or_default()
             }),
             ("household", members.iter().any(|it| it.household.is_some()), |member| {
                 member.household.clone().unwrap_or_default()
+            }),
+            ("label", members.iter().any(|it| it.label.is_some()), |member| {
+                member.label.clone().unwrap_or_default()
             }),
         ];
         let extras = || extras.iter().filter(|(_, is_known, _)| *is_known);
@@ -94,7 +100,7 @@ impl Frame {
 
     pub fn case(&self, id: &str) -> Option<CaseDetail> {
         let wanted = Id::new(id);
-        let (slot, row) = self.person(*self.people_named(id, |id| *id == wanted).first()?)?;
+        let (slot, row) = self.person(*self.people_named(id, |node| node.id == wanted).first()?)?;
         let links = self.links(&self.meetings_of(&[slot]), &[slot], usize::MAX).0;
         Some(CaseDetail {
             person: self.member(row),

@@ -23,6 +23,8 @@ struct Match {
     kind: MatchKind,
     /// An id, or a setting's name.
     id: String,
+    /// The id that staff know a person by.
+    label: Option<String>,
     cluster: Option<ClusterId>,
 }
 
@@ -33,6 +35,12 @@ enum MatchKind {
     Cluster,
     Alert,
     Setting,
+}
+
+impl Match {
+    fn new(kind: MatchKind, id: &dyn ToString, cluster: Option<ClusterId>) -> Match {
+        Match { kind, id: id.to_string(), label: None, cluster }
+    }
 }
 
 /// `17`, `#17` and `cluster 17` all name cluster 17.
@@ -46,30 +54,34 @@ impl Frame {
     pub fn search(&self, text: &str, audience: Audience) -> Matches {
         let text = Name::from(text.trim());
         let mut matches = Vec::new();
-        let mut add =
-            |kind, id: &dyn ToString, cluster| matches.push(Match { kind, id: id.to_string(), cluster });
         if audience == Audience::Investigator && !text.is_empty() {
             let (state, folded) = (&self.state, text.to_lowercase());
-            let people = self.people_named(&text, |id| same_name(&id.text(), &text));
+            let people = self.people_named(&text, |node| {
+                [&node.id].into_iter().chain(node.label()).any(|id| same_name(&id.text(), &text))
+            });
             for (slot, person) in people.into_iter().filter_map(|slot| self.person(slot)).take(MOST_OF_A_KIND)
             {
-                add(MatchKind::Person, &person.id, state.cluster_of(slot));
+                let label = person.label().map(ToString::to_string);
+                matches.push(Match {
+                    label,
+                    ..Match::new(MatchKind::Person, &person.id, state.cluster_of(slot))
+                });
             }
             let named = self
                 .all_settings()
                 .map(|(slot, it)| (Name::from_str_to_lowercase(&it.id.text()), slot, &it.id));
             let found = named.filter(|(name, ..)| name.contains(folded.as_str())).collect();
             for (_, slot, name) in first_by(found, MOST_OF_A_KIND, |(name, ..)| (name.len(), name.clone())) {
-                add(MatchKind::Setting, name, state.cluster_of(slot));
+                matches.push(Match::new(MatchKind::Setting, name, state.cluster_of(slot)));
             }
         }
         if let Some(id) = number_of(&text, "cluster").and_then(|id| self.successor(ClusterId(id))) {
-            add(MatchKind::Cluster, &id, Some(id));
+            matches.push(Match::new(MatchKind::Cluster, &id, Some(id)));
         }
         if let Some(entry) =
             number_of(&text, "alert").and_then(|id| self.alert(AlertId(id), Audience::Viewer))
         {
-            add(MatchKind::Alert, &entry.alert, self.successor(entry.cluster));
+            matches.push(Match::new(MatchKind::Alert, &entry.alert, self.successor(entry.cluster)));
         }
         let is_called_so =
             |name: &Name| !text.is_empty() && name.to_lowercase().contains(text.to_lowercase().as_str());
@@ -78,7 +90,7 @@ impl Frame {
         for alert in
             BTreeSet::from_iter(verdicts.map(|(alert, _)| alert)).into_iter().rev().take(MOST_OF_A_KIND)
         {
-            add(MatchKind::Alert, &alert, None);
+            matches.push(Match::new(MatchKind::Alert, &alert, None));
         }
         Matches { matches }
     }

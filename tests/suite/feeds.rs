@@ -126,3 +126,66 @@ fn names_come_from_a_file_as_a_spreadsheet_saves_it_but_never_from_a_guessed_cod
     folder.write("units.csv", b"ou1,\xd0\xe8\xe3\xe0\n");
     folder.refuses(&line, "save it as UTF-8");
 }
+
+fn statuses(system: &str, settings: &str, messages: &[Value], ids: &[&str]) -> Vec<Value> {
+    let preset = in_repository(&format!("config/{system}.toml"));
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, &format!("--config {preset} --set window.retention=off {settings}"));
+    assert_eq!(daemon.post(&Vec::from_iter(messages.iter().map(Value::to_string)))["rejected"], json!([]));
+    ids.iter()
+        .map(|id| daemon.get(&format!("/v1/cases/{id}")).body.parse::<Value>().unwrap()["status"].clone())
+        .collect()
+}
+
+#[test]
+fn a_sormas_status_comes_from_the_right_case_of_the_right_disease() {
+    let case = |uuid: &str, person: &str, disease: &str, class: &str, date: &str| json!({"uuid": uuid, "person": {"uuid": person}, "disease": disease, "caseClassification": class, "reportDate": date});
+    let messages = [
+        case("A2", "A", "MEASLES", "CONFIRMED", "2026-03-20"),
+        case("A1", "A", "MEASLES", "NO_CASE", "2026-03-01"),
+        case("B1", "B", "MEASLES", "CONFIRMED", "2026-03-20"),
+        case("B1", "B", "RUBELLA", "CONFIRMED", "2026-03-20"),
+        case("C1", "C", "MEASLES", "CONFIRMED", "2026-03-20"),
+        case("C2", "C", "CHOLERA", "CONFIRMED", "2026-03-21"),
+        case("D1", "D", "CHOLERA", "CONFIRMED", "2026-03-21"),
+        json!({"uuid": "X", "person": {"uuid": "E"}, "event": {"uuid": "fair", "disease": "CHOLERA"}}),
+    ];
+    let found = statuses("sormas", "--set input.disease=measles", &messages, &["A", "B", "C", "D", "E"]);
+    assert_eq!(json!(found), json!(["confirmed", "discarded", "confirmed", null, null]));
+}
+
+#[test]
+fn a_dhis2_status_comes_from_a_live_enrolment_in_our_programmes() {
+    let enrolment = |programme: &str, status: &str, deleted: bool| json!({"program": programme, "status": status, "deleted": deleted, "enrolledAt": "2026-03-02T00:00:00.000"});
+    let case = |status, deleted| enrolment("YOUR_CASE_PROGRAMME", status, deleted);
+    let [contact, vaccinated] =
+        ["YOUR_CONTACT_PROGRAMME", "prVaccines1"].map(|programme| enrolment(programme, "ACTIVE", false));
+    let area = json!({"type": "Polygon", "coordinates": [[[0, 0], [1, 1]], [[0, 1]]]});
+    let person = |id: &str, enrolments: Value| json!({"trackedEntity": id, "enrollments": enrolments, "geometry": area});
+    let page = json!({"pager": {}, "trackedEntities": [
+        person("a", json!([case("ACTIVE", false)])),
+        person("a", json!([case("ACTIVE", true), contact])),
+        person("b", json!([case("CANCELLED", false), case("COMPLETED", false)])),
+        person("c", json!([case("CANCELLED", false)])),
+        person("d", json!([vaccinated])),
+    ]});
+    assert_eq!(
+        json!(statuses("dhis2", "", &[page], &["a", "b", "c", "d"])),
+        json!(["contact", "confirmed", "discarded", null])
+    );
+}
+
+#[test]
+fn a_go_data_date_of_birth_gives_an_age_and_an_event_its_name() {
+    let person = json!({"id": "p", "dateOfReporting": "2026-03-01T21:00:00Z", "dob": "1986-03-02T21:00:00Z", "visualId": "CA-1"});
+    let event = json!({"id": "e", "dateOfReporting": "2026-03-02", "name": "Harbour fair"});
+    let folder = Folder::with("m.jsonl", format!("{person}\n{event}\n"));
+    let line = format!("outbreakd check --config {} --sample m.jsonl", in_repository("config/godata.toml"));
+    let expected = [
+        json!({"type": "case", "id": "p", "label": "CA-1", "status": "contact", "time": "2026-03-02T00:00:00Z", "attributes": {"age": "30-39"}}),
+        json!({"type": "merge", "setting": "e", "into": "Harbour fair"}),
+    ];
+    assert_eq!(json_lines(&folder.run(&line).stdout), expected);
+    folder.write("m.jsonl", r#"{"ID": "p1", "Date of reporting": "2026-03-02"}"#);
+    folder.refuses(&line, "not to translate values");
+}

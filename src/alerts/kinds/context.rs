@@ -89,8 +89,8 @@ impl<'a> Acquaintances<'a> {
             links.into()
         };
         if self.known.len() >= MOST_REMEMBERED {
- self.known.clear();
-}
+            self.known.clear();
+        }
         self.known.entry(case).or_insert_with(gather).clone()
     }
 

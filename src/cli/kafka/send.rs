@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
-use crate::cli::args::SendArgs;
 use crate::cli::destination::Destination;
 use crate::cli::feed::Skips;
 use crate::cli::output::remark;
@@ -17,8 +16,12 @@ use crate::store::Pulse;
 use crate::store::kafka::{Clients, Publisher, Topics};
 
 /// With what to call it.
-pub fn destination(settings: &Settings, args: &SendArgs) -> Result<(Box<dyn Destination>, String)> {
-    let topic = ToTopic::new(settings, args)?;
+pub fn destination(
+    settings: &Settings,
+    topic: Option<&str>,
+    shard: Option<u32>,
+) -> Result<(Box<dyn Destination>, String)> {
+    let topic = ToTopic::new(settings, topic, shard)?;
     let name = format!("the topic {}", topic.topic);
     Ok((Box::new(topic), name))
 }
@@ -31,10 +34,10 @@ struct ToTopic {
 }
 
 impl ToTopic {
-    fn new(settings: &Settings, args: &SendArgs) -> Result<ToTopic> {
+    fn new(settings: &Settings, topic: Option<&str>, shard: Option<u32>) -> Result<ToTopic> {
         let clients = Clients::new(settings)?;
         let (inputs, shards) = (&settings.kafka.input_topic.0, settings.kafka.shards);
-        let topic = args.input.topic.clone().unwrap_or_else(|| inputs[0].clone());
+        let topic = topic.unwrap_or(&inputs[0]).to_string();
         ensure!(inputs.contains(&topic), "{topic} is not in kafka.input_topic");
         let topics = Topics::connect(&clients)?;
         if topics.await_brokers(&topic)?.is_none() && settings.kafka.create_topics {
@@ -46,12 +49,7 @@ impl ToTopic {
             partitions >= shards as i32,
             "the topic {topic} has {partitions} partitions, too few for {shards} shards"
         );
-        let router = Router {
-            shards,
-            fixed: args.shard.or((shards == 1).then_some(0)),
-            by_case: HashMap::new(),
-            cut_links: 0,
-        };
+        let router = Router { shards, fixed: shard, by_case: HashMap::new(), cut_links: 0 };
         Ok(ToTopic {
             publisher: Publisher::new(&clients, topics.policy(&topic)?.batch_bytes(), None)?,
             topic,

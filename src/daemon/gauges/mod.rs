@@ -7,6 +7,7 @@ mod figures;
 mod measures;
 mod memory;
 mod scrape;
+mod source;
 
 use prometheus::TextEncoder;
 use scrape::Scrape;
@@ -43,6 +44,9 @@ pub fn render(daemon: &Daemon) -> String {
         scrape.set("event_time_seconds", "Event time, which the window hangs from.", &[], time);
         let last_record = frame.state.meta.last_record.map(|time| time as f64 / 1000.0);
         scrape.set("last_record_timestamp_seconds", "When a record was last taken.", &[], last_record);
+        if let Some(source) = daemon.source_status() {
+            scrape.source(&source);
+        }
         scrape.measures(&report);
         scrape.clusters(&report, &daemon.settings.metrics);
         scrape.alerts(&frame, &daemon.settings.metrics);

@@ -11,6 +11,7 @@ use super::answer::{App, ErrorBody, Problem, Query, absent, find_scope, find_sha
 use super::audit::Visit;
 use super::shard::Which;
 use super::users::Role;
+use crate::daemon::source::SourceStatus;
 use crate::model::time::Time;
 use crate::view::{CaseDetail, ListQuery, Matches, PeoplePage};
 
@@ -30,6 +31,8 @@ pub struct Me {
     last_record: Time,
     /// Seconds since the last commit came, for the shard here that has waited longest. Over 30, what is shown may be out of date.
     age: Option<u64>,
+    /// The server that records are pulled from.
+    source: Option<SourceStatus>,
 }
 
 /// Who the request is taken to be from.
@@ -51,6 +54,7 @@ pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<
         disease,
         input_topics,
         last_record,
+        source: daemon.source_status(),
         age: daemon.age().map(|age| age.as_secs()),
     })
 }

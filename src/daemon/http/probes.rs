@@ -32,7 +32,7 @@ pub async fn health(State(daemon): App) -> (StatusCode, String) {
     }
 }
 
-/// All that the process owns is restored and taking records. A second line has any recent error from Kafka.
+/// All that the process owns is restored and taking records. A second line has any recent error from Kafka or the source.
 #[utoipa::path(get, path = "/readyz", security(()), responses(
     (status = 200, content_type = "text/plain", body = String),
     (status = 503, description = "Why not", content_type = "text/plain", body = String),
@@ -42,7 +42,12 @@ pub async fn readiness(State(daemon): App) -> (StatusCode, String) {
         |reason| (StatusCode::SERVICE_UNAVAILABLE, reason),
         |()| (StatusCode::OK, "ready".into()),
     );
-    let remark = daemon.condition.read().remark.clone().filter(|remark| !verdict.contains(remark));
+    let remark = daemon.condition.read().remark.clone();
+    let remark = daemon
+        .source_status()
+        .and_then(|status| status.complaint())
+        .or(remark)
+        .filter(|remark| !verdict.contains(remark));
     (
         status,
         format!(

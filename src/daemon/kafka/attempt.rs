@@ -11,10 +11,11 @@ use crate::daemon::feeding::feed;
 use crate::daemon::pipeline::Pipeline;
 use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
+use crate::daemon::source;
 use crate::daemon::stop::Stop;
 use crate::model::event::Shard;
 use crate::model::time::Time;
-use crate::store::kafka::{Backlog, Clients, Follower, Orders, Reader, Watcher, Writer};
+use crate::store::kafka::{Backlog, Clients, Follower, Forwarded, Orders, Reader, Watcher, Writer};
 use crate::store::{Batch, Pulse, Source};
 use crate::view::KeptEvents;
 
@@ -77,10 +78,8 @@ pub fn run(
     pulse.rest();
     let mut pipeline = Pipeline::restore(daemon, shard, state, KeptEvents::new(), started, pulse);
     pipeline.applier.engine.limit_events(writer.message_bytes());
-    let (shared, intake) = (
-        Arc::downgrade(&pipeline.shared),
-        pipeline.shared.intake().cloned().expect("a pipeline has an intake"),
-    );
+    let (shared, intake) = (Arc::downgrade(&pipeline.shared), pipeline.intake());
+    let puller = source::puller(&daemon.settings, &daemon.source, &pipeline.shared)?;
     controls.shared.set(pipeline.shared.clone()).ok();
     let reading = controls.reading.clone();
     drop(controls);
@@ -92,8 +91,11 @@ pub fn run(
             work(&stop).map_err(|error| failures.send(error)).inspect_err(|_| stop.set())
         });
     };
-    let sources: [Option<Box<dyn Source>>; 2] =
-        [Some(Box::new(reader)), orders.map(|orders| Box::new(orders) as _)];
+    let sources: [Option<Box<dyn Source>>; _] = [
+        Some(Box::new(reader)),
+        orders.map(|orders| Box::new(orders) as _),
+        puller.map(|puller| Box::new(Forwarded(puller)) as _),
+    ];
     for source in sources.into_iter().flatten() {
         let intake = intake.clone();
         beside(Box::new(move |stop| feed(source, &intake, stop)));

@@ -39,11 +39,7 @@ impl Alertmanager {
             let request = self.signed(self.agent.post(&self.url).content_type("application/json"))?;
             let answer = request.send(serde_json::to_vec(notices)?)?;
             ensure!(answer.status().is_success(), "it answered {}", answer.status());
-            let date = answer
-                .headers()
-                .get("date")
-                .and_then(|date| jiff::fmt::rfc2822::parse(date.to_str().ok()?).ok());
-            their_time = date.map_or(Time::UNKNOWN, |date| Time(date.timestamp().as_millisecond()));
+            their_time = outgoing::date_of(answer.headers()).unwrap_or(Time::UNKNOWN);
         }
         Ok(their_time)
     }

@@ -18,6 +18,9 @@ impl Editor<'_> {
         }
         let found = self.network.graph.nodes.find(Key::person(&record.id));
         let is_new = !self.is_somebody(found);
+        if is_new && record.if_known {
+            return Ok(());
+        }
         if is_new {
             self.check_window(time)?;
         }
@@ -28,6 +31,10 @@ impl Editor<'_> {
         }
         self.window.erasures.cancel(&mut self.network.graph.nodes, person);
         self.drop_assumed_status(person);
+        // A remark on someone who is known does not keep them in the window, unless it has a date.
+        if !record.if_known || record.time.is_some() {
+            self.renew(person, time);
+        }
         self.describe(person, time, &record.attributes);
 
         if !self.is_superseded(person, record) {
@@ -39,6 +46,7 @@ impl Editor<'_> {
         self.classify(person);
         let held = self.network.graph.nodes[person].details();
         let details = Details {
+            label: record.label.as_deref().map(Id::new).or(held.label.filter(|_| !record.cleared.label)),
             location: record.location.or(held.location.filter(|_| !record.cleared.location)),
             onset: record.onset.or(held.onset.filter(|_| !record.cleared.onset)),
             household: record
@@ -64,7 +72,7 @@ impl Editor<'_> {
         }
         let held_since = node.details().status_date.unwrap_or(node.date);
         let cutoff = self.window.cutoff(self.clock.now());
-        (status == Status::Contact && node.is_case && dated < held_since)
+        ((status == Status::Contact || record.unless_later) && node.is_case && dated < held_since)
             || (dated < cutoff && cutoff <= held_since)
     }
 
@@ -111,6 +119,7 @@ impl Editor<'_> {
     /// A link may name a case as somebody's contact, which does not make them any less of a case.
     pub(super) fn describe_end(&mut self, person: NodeId, end: &End, time: Time) {
         if !end.attributes.is_empty() {
+            self.renew(person, time);
             self.describe(person, time, &end.attributes);
         }
         let node = &self.network.graph.nodes[person];
@@ -124,7 +133,6 @@ impl Editor<'_> {
     }
 
     fn describe(&mut self, person: NodeId, time: Time, attributes: &[Attribute]) {
-        self.renew(person, time);
         self.date(person, time);
         let dictionary = &mut self.network.graph.dictionary;
         let mut values = self.network.graph.nodes[person].values.clone();

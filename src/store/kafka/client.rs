@@ -74,6 +74,8 @@ pub struct Clients {
     pub(super) definition: CaseDefinition,
     /// Whether standbys hand orders on, which takes a topic.
     pub relays_orders: bool,
+    /// Whether the owner writes to the input topic.
+    pub(super) forwards: bool,
     context: Context,
 }
 
@@ -90,6 +92,7 @@ impl Clients {
             settings: settings.clone(),
             retention: all.window.retention.0,
             definition: all.input.case_definition(),
+            forwards: all.source.kind.is_some(),
             relays_orders: all.http.answer_as_standby,
             context: Context::default(),
         })

@@ -6,6 +6,7 @@
 mod client;
 mod decoding;
 mod fetched;
+mod forwarded;
 mod membership;
 mod open_transactions;
 mod orders;
@@ -27,6 +28,7 @@ mod writer;
 
 pub use client::Clients;
 pub use fetched::Fetched;
+pub use forwarded::Forwarded;
 pub use membership::{Membership, Owner};
 pub use orders::{Orders, Relay};
 pub use publisher::Publisher;

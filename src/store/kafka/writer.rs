@@ -9,6 +9,7 @@ use rdkafka::producer::{BaseRecord, Producer};
 
 use super::client::{Clients, PATIENCE};
 use super::fetched::Fetched;
+use super::forwarded::Outgoing;
 use super::orders::{ANSWERS_HEADER, Answer};
 use super::pieces::Pieces;
 use super::policy::Policy;
@@ -49,13 +50,15 @@ impl Target {
 
 pub struct Writer {
     publisher: Publisher,
-    /// The least that any of the three topics takes.
+    /// The least that any of its topics takes.
     batch_bytes: usize,
     ledger: Ledger,
     pieces: Pieces,
     state: Target,
     events: Target,
     rejects: Target,
+    /// For records that are pulled.
+    input: Option<Target>,
     /// Names the shard in CloudEvents headers.
     source: String,
     positions: Vec<InputPosition>,
@@ -85,11 +88,12 @@ impl Writer {
             target(&settings.events_topic)?,
             target(&settings.rejects_topic)?,
         );
-        for target in [&state, &events, &rejects] {
+        let input = clients.forwards.then(|| target(&settings.input_topic.0[0])).transpose()?;
+        let targets = || [&state, &events, &rejects].into_iter().chain(&input);
+        for target in targets() {
             topics.check_writable(&target.topic)?;
         }
-        let batch_bytes =
-            state.policy.batch_bytes().min(events.policy.batch_bytes()).min(rejects.policy.batch_bytes());
+        let batch_bytes = targets().map(|target| target.policy.batch_bytes()).fold(usize::MAX, usize::min);
         let id = format!("{}-shard-{}", settings.group, shard.index);
         let publisher = Publisher::new(clients, batch_bytes, Some(&id))?;
         anyhow::ensure!(!pulse.is_abandoned(), "the takeover was cancelled");
@@ -114,6 +118,7 @@ impl Writer {
                 state,
                 events,
                 rejects,
+                input,
                 source,
                 positions: stored.inputs.clone(),
                 pulse: pulse.clone(),
@@ -162,6 +167,12 @@ impl Writer {
         transaction.events.iter().zip(lines).try_for_each(|(event, line)| self.send_event(event, line))?;
         for (fetched, rejects) in fetched() {
             rejects.iter().try_for_each(|(index, reject)| self.send_reject(fetched, *index, reject))?;
+        }
+        let pulled = transaction.receipts.iter().filter_map(Receipt::origin::<Outgoing>).flat_map(|it| &it.0);
+        if let Some(input) = &self.input {
+            for message in pulled {
+                self.publisher.send(input.record(None, Some(message)))?;
+            }
         }
         self.pulse.doing("confirming that the input topics are still the same");
         reached.into_iter().try_for_each(|positions| self.check_topics(positions))?;

@@ -171,8 +171,7 @@ impl Restored {
         let is_caught_up =
             (0..self.delivered.len()).all(|lane| reached(lane) >= broker.readable_end(lane, now) as i64);
         if let Some(order) = self.notifier.look(&self.committed, is_caught_up, own_time) {
-            self.applier
-                .apply(Batch { order: Some((order, Asker::Elsewhere(0))), ..Batch::default() }, own_time);
+            self.applier.apply(Batch { order: Some((order, Asker::Nobody)), ..Batch::default() }, own_time);
             self.is_post_due = true;
         }
     }

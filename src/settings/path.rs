@@ -13,8 +13,18 @@ pub struct Path(pub Vec<Step>);
 pub enum Step {
     /// A field, a place in a list, or `$item` and the like.
     Name(String),
-    /// The first item of a list whose field has this text.
-    Where(String, String),
+    /// The first item of a list that passes all of these. Anything else counts as a list of one.
+    Where(Vec<Pick>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pick {
+    /// Written `[field=text]`.
+    Is(String, String),
+    /// Written `[field!=text]`.
+    IsNot(String, String),
+    /// Written `[@latest=field]`. Of the items that pass, the one with the latest time there comes first.
+    Latest(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +44,10 @@ pub enum Filter {
     Lookup(String),
     /// A local midnight, as the midnight in UTC of the same date.
     LocalDate,
+    /// A date of birth, as the age in years on the date at this path, or else today. A number stays.
+    AgeOn(Path),
+    /// A time, unless the one at this path is as late.
+    LaterThan(Path),
 }
 
 /// The first of them that gives a value counts.
@@ -64,7 +78,15 @@ impl Path {
             && let Some((test, tail)) = tail.split_once(']')
             && let Some((field, value)) = test.split_once('=')
         {
-            steps.extend(names(list).into_iter().chain([Step::Where(field.into(), value.into())]));
+            let pick = match (field, field.strip_suffix('!')) {
+                ("@latest", _) => Pick::Latest(value.into()),
+                (_, Some(field)) => Pick::IsNot(field.into(), value.into()),
+                (_, None) => Pick::Is(field.into(), value.into()),
+            };
+            match steps.last_mut() {
+                Some(Step::Where(picks)) if list.is_empty() => picks.push(pick),
+                _ => steps.extend(names(list).into_iter().chain([Step::Where(vec![pick])])),
+            }
             rest = tail.trim_start_matches('.');
         }
         steps.extend(if rest.is_empty() && !steps.is_empty() { Vec::new() } else { names(rest) });
@@ -90,8 +112,12 @@ impl Source {
         let filter = |text: &str| match text.trim().split_once(' ') {
             Some(("after", marker)) => Ok(Filter::After(marker.into())),
             Some(("lookup", table)) => Ok(Filter::Lookup(table.to_lowercase())),
+            Some(("age_on", path)) => Ok(Filter::AgeOn(Path::parse(path))),
+            Some(("later_than", path)) => Ok(Filter::LaterThan(Path::parse(path))),
             None if text.trim() == "local_date" => Ok(Filter::LocalDate),
-            _ => Err(format!("{text:?} is not \"after TEXT\", \"lookup TABLE\" or \"local_date\"")),
+            _ => Err(format!(
+                "{text:?} is not \"after TEXT\", \"lookup TABLE\", \"local_date\", \"age_on PATH\" or \"later_than PATH\""
+            )),
         };
         let mut parts = text.split(" | ");
         Ok(Source::Path(
