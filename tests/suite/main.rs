@@ -20,6 +20,7 @@ mod monitoring;
 mod notifications;
 mod ordering;
 mod other_kafkas;
+mod pulling;
 mod recovery;
 mod reviews;
 mod schema_registry;
