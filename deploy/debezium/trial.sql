@@ -1,4 +1,5 @@
--- Tables shaped like SORMAS's, with a few made-up rows, for trying the connector without SORMAS.
+-- Columns with SORMAS's own names and types, and a few made-up rows, for trying the connector without SORMAS.
+-- The defaults are here only to keep the rows short.
 CREATE TABLE person (
     id bigint PRIMARY KEY,
     uuid varchar(36) NOT NULL,
@@ -17,7 +18,7 @@ CREATE TABLE cases (
     responsibledistrict_id bigint,
     reportlat double precision,
     reportlon double precision,
-    deleted boolean DEFAULT false,
+    deleted boolean,
     duplicateof_id bigint REFERENCES cases
 );
 CREATE TABLE contact (
@@ -30,14 +31,14 @@ CREATE TABLE contact (
     relationtocase varchar(255),
     contactclassification varchar(255) DEFAULT 'CONFIRMED',
     resultingcase_id bigint REFERENCES cases,
-    deleted boolean DEFAULT false
+    deleted boolean
 );
 CREATE TABLE eventparticipant (
     id bigint PRIMARY KEY,
-    event_id bigint NOT NULL,
+    event_id bigint,
     person_id bigint NOT NULL REFERENCES person,
     creationdate timestamp NOT NULL DEFAULT localtimestamp,
-    deleted boolean DEFAULT false
+    deleted boolean
 );
 
 -- Sixty farmers who are unrelated cases, and seven butchers, of whom three are cases so far.

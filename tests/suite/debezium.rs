@@ -96,6 +96,15 @@ fn changes_in_a_database_shaped_like_sormas_reach_the_clusters_and_the_alert() {
     expect("one is erased", "1 2 4 5 6 7", 4);
     wait_until("nothing is left of them", || !daemon.get("/v1/export").body.contains("\"PERSON-3\""));
 
+    database.execute("CREATE TABLE visits AS SELECT generate_series(1, 100000) AS id;");
+    let ask = |query: &str| {
+        database.folder.run(&database.psql(&format!("-At -c \"{query}\""))).stdout.trim().to_string()
+    };
+    let written = ask("SELECT pg_current_wal_lsn()");
+    wait_until("the log of other tables is let go", || {
+        ask(&format!("SELECT confirmed_flush_lsn >= '{written}' FROM pg_replication_slots")) == "t"
+    });
+
     let alerts: Vec<Value> = kafka.events(0).into_iter().filter(|event| event["alert"].is_string()).collect();
     assert!(alerts.len() == 1 && kafka.read("rejects", 0).is_empty(), "{alerts:?}");
     let has_a_name = |message: &rdkafka::message::OwnedMessage| {
