@@ -21,12 +21,13 @@ fn owner_and_standby(kafka: &Deployment) -> (Daemon, Daemon) {
 
 #[test]
 fn a_standby_gives_the_owners_answers_and_hands_reviews_on() {
-    let (kafka, records) = (Deployment::new(), [planted_cluster(), epidemic(1500)].concat());
+    let (kafka, records) = (Deployment::new(), [epidemic(1500), planted_cluster()].concat());
     // Pages in pieces, too.
     kafka.create("state", 1, &[("cleanup.policy", "compact"), ("max.message.bytes", "64000")]);
     let (owner, standby) = owner_and_standby(&kafka);
     kafka.produce(0, &records);
-    standby.wait_for_links(count_links(&records));
+    let links = records.iter().filter(|record| record.contains("\"source\"")).count();
+    standby.wait_for_links(links);
     assert_eq!(standby.json("/v1/shards"), json!({"count": 1, "owned": [], "shown": [0]}));
     let answer = |daemon: &Daemon, route: &str, field: &str| daemon.json(route)[field].clone();
     for (route, field) in [
@@ -57,7 +58,7 @@ fn a_standby_gives_the_owners_answers_and_hands_reviews_on() {
 
     drop(owner);
     kafka.produce(0, &[link("after", "wards")]);
-    kafka.check_exactly_once(&standby, count_links(&records) + 1);
+    kafka.check_exactly_once(&standby, links + 1);
     assert!(!standby.log().contains("from its start"), "{}", standby.log());
     assert_eq!(
         standby.json("/v1/alerts?alert=1")["alerts"][0]["review"]["history"].as_array().unwrap().len(),
