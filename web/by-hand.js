@@ -59,7 +59,7 @@ export function settingMerges(scope) {
       }),
     );
 
-  /** @param {SettingMerge} merged */
+  /** @param {Merge} merged */
   const madeItem = ({ setting, into, author, time }) =>
     remark(day(time), ` ${author} said that “${setting}” is “${into}”.`);
 

@@ -22,7 +22,7 @@ const PAGE_SIZE = 15;
 /** @param {Share} share */
 const standsOut = ({ share, expected_share }) => share >= 0.5 || share >= 2 * expected_share;
 
-/** @param {Cluster} cluster */
+/** @param {ClusterBrief} cluster */
 function row(cluster) {
   const main = cluster.main_value && standsOut(cluster.main_value) ? cluster.main_value : null;
   const against =

@@ -34,7 +34,7 @@ function episodeItem({ time, what, other, cases }) {
     split_from: ["Split off ", clusterLink(other), `, with ${size}`],
     alert: [alertLink(other, `Alert ${other}`), ` raised, at ${size}`],
     resolved: [alertLink(other, `Alert ${other}`), ` resolved, at ${size}`],
-  }[what];
+  }[what] ?? [what];
   return h("li", {}, h("span", { class: "muted" }, day(time)), h("span", {}, ...story));
 }
 

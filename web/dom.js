@@ -132,7 +132,7 @@ export function smallForm(labels, action, submit) {
   return form;
 }
 
-/** @param {Cluster} cluster */
+/** @param {ClusterBrief} cluster */
 export function badge(cluster) {
   const status = cluster.alert ? "alerting" : cluster.closed ? "closed" : cluster.trend;
   return h("span", { class: `badge ${status}` }, status);

@@ -24,7 +24,7 @@ export function epidemicCurve() {
   return {
     element: card("New cases", by, body),
     query: () => ({ by: by.value }),
-    /** @param {CasesOnDay[]} all @param {CurveNotes} notes */
+    /** @param {CasesOnDay[]} all @param {CurveNotes & { time: Instant }} notes */
     show(all, notes) {
       const days = all.filter((entry) => entry.cases > 0);
       const counts = days.map((entry) => ({ day: entry.day, count: entry.cases }));

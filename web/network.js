@@ -39,7 +39,7 @@ function legendItem({ shape, colour, isHollow }, label) {
   return h("li", {}, svg.node(), label);
 }
 
-/** Dots that are already drawn stay where they are. @param {Portrait} portrait @param {Map<string, Dot>} earlier */
+/** Dots that are already drawn stay where they are. @param {Portrait & { id?: ClusterId }} portrait @param {Map<string, Dot>} earlier */
 function build(portrait, earlier) {
   /** @type {Map<string, Dot>} */
   const dots = new Map();

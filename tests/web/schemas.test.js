@@ -5,6 +5,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import Ajv from "ajv/dist/2020.js";
+import { declarations } from "./api-types.js";
 import { plantedCluster, range, startDaemon } from "./daemon.js";
 
 const validator = () => new Ajv({ strict: false, validateFormats: false });
@@ -110,4 +111,15 @@ test("the dashboard fits Grafana's published types", () => {
   const { status, stdout } = check(() => {});
   assert.equal(status, 0, stdout);
   assert.match(check((copy) => Object.assign(copy.panels[1].options, { colorMode: "loud" })).stdout, /loud/);
+});
+
+test("the page's types are those of the OpenAPI document", async (t) => {
+  const daemon = await startDaemon(t);
+  const { components } = await (await daemon.get("/openapi.json")).json();
+  const [path, expected] = [
+    new URL("../../web/answers.d.ts", import.meta.url),
+    declarations(components.schemas),
+  ];
+  if (process.env.UPDATE) writeFileSync(path, expected);
+  assert.equal(readFileSync(path, "utf8"), expected);
 });
