@@ -182,7 +182,7 @@ impl Alerts {
     fn look_again(&mut self, alert: Slot) {
         self.changed_by_hand.entry(alert).or_insert(self.roll.is_active(alert));
         self.unsettled.push(alert);
-        self.backlog.hurry();
+        self.hurry();
     }
 
     fn record(&mut self, alert: Slot, change: ReviewChange, people: &[(NodeId, bool)], is_opening: bool) {

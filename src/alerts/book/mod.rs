@@ -10,6 +10,7 @@ mod roll;
 mod round;
 mod summary;
 mod timetable;
+mod warm_up;
 
 use std::collections::BTreeMap;
 
@@ -21,6 +22,7 @@ use roll::{Roll, Slot};
 pub use round::Announcement;
 use round::Round;
 use timetable::Timetable;
+use warm_up::{Slice, WarmUp};
 
 use super::evidence::{Changes, Clustering, Scene, Town};
 use super::findings::Findings;
@@ -45,6 +47,7 @@ pub struct Alerts {
     decisions: Decisions,
     timetable: Timetable,
     backlog: Backlog,
+    warm_up: Option<WarmUp>,
     /// Those that need a look although no finding of theirs may have changed.
     unsettled: Vec<Slot>,
     /// Those that people have changed since the last round, and whether each was active then.
@@ -66,6 +69,7 @@ impl Alerts {
             decisions: Decisions::default(),
             timetable: Timetable::new(settings),
             backlog: Backlog::new(Time::UNKNOWN),
+            warm_up: None,
             unsettled: Vec::new(),
             changed_by_hand: BTreeMap::new(),
             is_rebuilt: false,
@@ -79,7 +83,7 @@ impl Alerts {
         self.roll.restore(state);
         self.reviews.restore(state);
         self.decisions.restore(state);
-        self.backlog.changes.people = state.nodes.rows().map(|(slot, _)| NodeId(slot)).collect();
+        self.warm_up = Some(WarmUp::new(state.nodes.rows().map(|(slot, _)| NodeId(slot)).collect()));
         self.unsettled = state.alerts.rows().map(|(slot, _)| slot).collect();
         for &alert in &self.unsettled {
             self.timetable.file(&self.roll, alert);
@@ -89,7 +93,7 @@ impl Alerts {
     #[cfg(feature = "kafka")]
     pub fn begin_rebuild(&mut self) {
         self.is_rebuilt = true;
-        self.backlog.hurry();
+        self.hurry();
     }
 
     /// Leaves them empty.
@@ -104,11 +108,15 @@ impl Alerts {
     }
 
     pub fn has_backlog(&self, now: Time) -> bool {
-        !self.backlog.is_empty() || !self.unsettled.is_empty() || self.timetable.has_due(now)
+        self.warm_up.as_ref().is_some_and(|it| !it.is_empty())
+            || !self.backlog.is_empty()
+            || !self.unsettled.is_empty()
+            || self.timetable.has_due(now)
     }
 
     /// At each commit.
     pub fn update(&mut self, graph: &Graph, clusters: &dyn Clustering, now: Time) -> Vec<Announcement> {
+        let Some(mut disturbed) = self.warm_up(graph, clusters, now) else { return Vec::new() };
         let Some(scope) = self.backlog.due(now, self.settings.alert.recent) else { return Vec::new() };
         // A commit of a backlog may span months.
         let fresh = Day::of(self.backlog.since() - self.settings.alert.recent);
@@ -118,7 +126,7 @@ impl Alerts {
         });
         let shift = self.town.update(graph, changes.people.iter().chain(&changes.met).copied());
         let scene = Scene::new(graph, clusters, &self.settings, &self.town, shift);
-        let mut disturbed = self.findings.update(&scene, &changes);
+        disturbed.extend(self.findings.update(&scene, &changes));
         disturbed.extend(changes.people.iter().chain(&changes.met).chain(&changes.moved));
         let round = Round {
             scene: &scene,
@@ -145,6 +153,29 @@ impl Alerts {
         announcements
     }
 
+    /// `None` while there are slices to come. Then it gives the cases of the findings that they had.
+    fn warm_up(&mut self, graph: &Graph, clusters: &dyn Clustering, now: Time) -> Option<Vec<NodeId>> {
+        let Some(warm_up) = &mut self.warm_up else { return Some(Vec::new()) };
+        let (for_the_town, for_findings) = match warm_up.next(clusters) {
+            Slice::ForTheTown(people) => (people, Vec::new()),
+            Slice::ForFindings(people) => (Vec::new(), people),
+            Slice::Last(people) => {
+                self.backlog.changes.people.extend(people);
+                return self.warm_up.take().map(|warm_up| warm_up.disturbed);
+            }
+        };
+        // What has changed meanwhile cannot wait, or the findings so far would go by people who are gone.
+        let mut changes = self.backlog.take(Scope::News, now, |_| false);
+        warm_up.disturbed.extend(changes.people.iter().chain(&changes.met).chain(&changes.moved));
+        let changed = changes.people.iter().chain(&changes.met).copied();
+        let shift = self.town.update(graph, changed.chain(for_the_town));
+        changes.people.extend(for_findings);
+        changes.tidy();
+        let scene = Scene::new(graph, clusters, &self.settings, &self.town, shift);
+        warm_up.disturbed.extend(self.findings.update(&scene, &changes));
+        None
+    }
+
     fn alerting_clusters(&self, clusters: &dyn Clustering) -> Map<u32, ()> {
         let active = self.roll.alerts.iter().filter(|(_, row)| row.ending.is_none());
         active.filter_map(|(alert, _)| Some((clusters.of(self.roll.cases(alert).next()?.0)?, ()))).collect()
@@ -160,6 +191,7 @@ impl Alerts {
 
     /// Has the next commit bring the alerts up to date, since a user is waiting.
     pub fn hurry(&mut self) {
+        self.warm_up.iter_mut().for_each(WarmUp::hurry);
         self.backlog.hurry();
     }
 
@@ -194,6 +226,11 @@ impl Alerts {
     pub fn usage(&self) -> Usage {
         let reviews = self.reviews.rows.bytes(|row| row.note.as_ref().map_or(0, String::len));
         vec![("alerts", self.roll.bytes() + reviews), ("findings", self.findings.bytes() + self.town.bytes())]
+    }
+
+    #[cfg(test)]
+    pub fn warm_up_in_slices_of(&mut self, people: usize) {
+        self.warm_up.iter_mut().for_each(|warm_up| warm_up.slice = people);
     }
 
     #[cfg(test)]

@@ -89,6 +89,14 @@ fn findings_are_those_from_nothing(profile: Profile, seed: u64) {
             rig.settings.alert.min_size = rng.u32(4..7);
             rig.settings.alert.significance.0 = rng.choice([0.02, 0.005, 0.1]);
             rig.restart();
+        } else if rng.u8(..4) == 0 {
+            // Corrections arrive between the slices.
+            rig.restart();
+            rig.engine.alerts.warm_up_in_slices_of(rng.usize(50..400));
+            for _ in 0..30 {
+                apply(&mut rig, &[amendment(&mut rng, &records[sent.saturating_sub(3000)..sent])]);
+                rig.commit();
+            }
         }
     }
     assert!(tested.len() >= 2, "seed {seed} has tests of only {tested:?}");
@@ -195,6 +203,7 @@ fn what_waits_in_a_flood_is_caught_up_with() {
     let (mut rig, mut has_waited) = (Rig::new(&[]), false);
     let from_nothing = |rig: &Rig| {
         let (mut anew, _) = Engine::restore(&rig.settings, Shard::ONLY, (*rig.view.state()).clone());
+        anew.alerts.hurry();
         anew.publish();
         findings(&anew)
     };
