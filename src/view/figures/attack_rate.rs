@@ -4,6 +4,7 @@
 //! count. But a case also names whoever infected them, and that one must not.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -29,12 +30,26 @@ pub struct AttackRate {
     pub negative: u32,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Default)]
 struct Exposed {
-    context: Option<u16>,
-    person: u32,
-    is_case: bool,
-    is_negative: bool,
+    people: u32,
+    cases: u32,
+    negative: u32,
+    /// Who has been counted, as a bit for each slot. A list of a nation's contacts would take tens of megabytes.
+    counted: Map<u32, u64>,
+}
+
+impl Exposed {
+    /// Once for each person.
+    fn count(&mut self, slot: u32, person: &Node) {
+        let (bits, own) = (self.counted.entry(slot / u64::BITS).or_default(), 1 << (slot % u64::BITS));
+        if *bits & own == 0 {
+            *bits |= own;
+            self.people += 1;
+            self.cases += u32::from(person.is_case);
+            self.negative += u32::from(!person.is_case && person.status == Some(Status::Discarded));
+        }
+    }
 }
 
 /// By their onsets if both have one, and else by their reports. It is 0 if either has no date.
@@ -66,31 +81,23 @@ pub fn attack_rates<'a, M: Iterator<Item = &'a Meeting>>(
             (_, None) => days_ahead(named, case) >= days_of_a_source,
         }
     };
-    let exposure = |row: &Meeting| {
-        let (case, named) =
-            (node(row.slots()[0])?, node(row.slots()[1]).filter(|end| end.kind == Kind::Person)?);
-        let is_case = named.is_case;
-        let is_negative = !is_case && named.status == Some(Status::Discarded);
-        let exposed = Exposed { context: row.context(), person: row.slots()[1], is_case, is_negative };
-        (!is_case || !is_source(row.slots(), case, named)).then_some(exposed)
-    };
-    let own = || meetings().filter(|row| is_own_case(row.slots()[0]));
-    let mut exposed: Vec<Exposed> = Vec::with_capacity(own().count());
-    exposed.extend(own().filter_map(exposure));
-    exposed.sort_unstable();
-    exposed.dedup();
-    let rate = |people: &[Exposed]| {
+    let mut by_context: BTreeMap<Option<u16>, Exposed> = BTreeMap::new();
+    for row in meetings().filter(|row| is_own_case(row.slots()[0])) {
+        if let [Some(case), Some(named)] = row.slots().map(&node)
+            && named.kind == Kind::Person
+            && !(named.is_case && is_source(row.slots(), case, named))
+        {
+            by_context.entry(row.context()).or_default().count(row.slots()[1], named);
+        }
+    }
+    let rate = |(context, exposed): (Option<u16>, Exposed)| {
         Some(AttackRate {
-            context: people[0]
-                .context
-                .and_then(|slot| frame.state.contexts.get(slot.into()))
-                .map(ToString::to_string),
-            secondary_cases: Proportion::of(people.iter().map(|person| person.is_case))?,
-            negative: people.iter().filter(|person| person.is_negative).count() as u32,
+            context: context.and_then(|slot| frame.state.contexts.get(slot.into())).map(ToString::to_string),
+            secondary_cases: Proportion::new(exposed.cases, exposed.people)?,
+            negative: exposed.negative,
         })
     };
-    let mut rates: Vec<AttackRate> =
-        exposed.chunk_by(|a, b| a.context == b.context).filter_map(rate).collect();
+    let mut rates: Vec<AttackRate> = by_context.into_iter().filter_map(rate).collect();
     rates.sort_by_key(|rate| Reverse(rate.secondary_cases.of));
     rates
 }

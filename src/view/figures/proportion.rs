@@ -19,6 +19,10 @@ pub struct Proportion {
 impl Proportion {
     pub fn of(outcomes: impl Iterator<Item = bool>) -> Option<Proportion> {
         let (count, of) = outcomes.fold((0, 0), |(count, of), holds| (count + u32::from(holds), of + 1));
+        Proportion::new(count, of)
+    }
+
+    pub fn new(count: u32, of: u32) -> Option<Proportion> {
         let (hits, tries) = (f64::from(count), f64::from(of));
         let (centre, width) = (hits + Z * Z / 2.0, Z * (hits * (tries - hits) / tries + Z * Z / 4.0).sqrt());
         let [low, high] = [centre - width, centre + width].map(|end| (end / (tries + Z * Z)).clamp(0.0, 1.0));
