@@ -63,7 +63,12 @@ def rows(bench: Bench, daemon: Daemon, process: int) -> Iterator[tuple[str, obje
 def footprint(bench: Bench) -> None:
     """the embedded daemon's memory and answers, with UUIDs (--cases gives the people)"""
     daemon = Daemon(PORT + 20)
-    settings = ["--set", f"store.dir={bench.scratch / 'store'}", "--set", f"http.listen=127.0.0.1:{daemon.port}"]
+    settings = [
+        "--set",
+        f"store.dir={bench.scratch / 'store'}",
+        "--set",
+        f"http.listen=127.0.0.1:{daemon.port}",
+    ]
     with subprocess.Popen([bench.binary, "run", *settings], stderr=subprocess.DEVNULL) as process:
         try:
             wait_until(lambda: daemon.get("/readyz"))

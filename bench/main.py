@@ -16,7 +16,19 @@ from tracing import tracing
 
 PARTS = {
     part.__name__: part
-    for part in (tracing, accuracy, alerts, speed, programme, scale, shapes, growth, methods, daemon, footprint)
+    for part in (
+        tracing,
+        accuracy,
+        alerts,
+        speed,
+        programme,
+        scale,
+        shapes,
+        growth,
+        methods,
+        daemon,
+        footprint,
+    )
 }
 
 
