@@ -64,7 +64,7 @@ impl Selection<'_> {
     }
 
     /// Those that pass by a value of their cases, or by a finding of their alerts.
-    pub fn clusters<'a>(&self, frame: &'a Frame) -> Vec<&'a ClusterSummary> {
+    pub fn clusters<'a>(&self, frame: &'a Frame) -> impl Iterator<Item = &'a ClusterSummary> + use<'a> {
         let mut passes = vec![self.values.is_none(); frame.clusters.end()];
         if self.values.is_some() {
             let by_value =
@@ -74,7 +74,7 @@ impl Selection<'_> {
                 alerts.flat_map(|(_, it)| &frame.holdings.of(it.slot).clusters).map(|held| held.0);
             by_value.chain(by_finding).for_each(|cluster| passes[cluster as usize] = true);
         }
-        frame.clusters.rows().filter(|(slot, _)| passes[*slot as usize]).map(|(_, cluster)| cluster).collect()
+        frame.clusters.rows().filter(move |(slot, _)| passes[*slot as usize]).map(|(_, cluster)| cluster)
     }
 
     pub fn has_finding_of(&self, alert: &AlertRow) -> bool {

@@ -1,8 +1,10 @@
 //! What a cluster's cases come to: their values, and this week beside the last.
 
+use std::ops::Range;
+
 use super::frame::Frame;
 use crate::engine::ClusterSummary;
-use crate::graph::Node;
+use crate::graph::{Node, ValueId};
 use crate::measure::Tally;
 use crate::model::Map;
 use crate::model::event::ClusterId;
@@ -15,6 +17,20 @@ pub struct Line {
     pub tally: Tally,
     /// The cluster that it split off.
     pub parent: Option<ClusterId>,
+}
+
+/// Of every cluster, in one list, which takes a third of the memory that a list for each would.
+pub struct Tallies {
+    counts: Vec<(ValueId, u32)>,
+    /// By a cluster's slot.
+    places: Vec<Range<u32>>,
+}
+
+impl Tallies {
+    pub fn of(&self, cluster: &ClusterSummary) -> &[(ValueId, u32)] {
+        let Range { start, end } = self.places[cluster.slot as usize];
+        &self.counts[start as usize..end as usize]
+    }
 }
 
 pub fn is_growing(cluster: &ClusterSummary, weeks: Weeks) -> bool {
@@ -74,10 +90,16 @@ impl Frame {
         weeks
     }
 
-    /// Of every cluster, by its slot.
-    pub(super) fn tallies(&self) -> Vec<Tally> {
-        let mut tallies = vec![Tally::default(); self.clusters.end()];
-        self.clustered_cases().for_each(|(cluster, case)| tallies[cluster as usize].add(&case.values));
+    pub(super) fn tallies(&self) -> Tallies {
+        let mut cases: Vec<(u32, &Node)> = self.clustered_cases().collect();
+        cases.sort_unstable_by_key(|&(cluster, _)| cluster);
+        let mut tallies = Tallies { counts: Vec::new(), places: vec![0..0; self.clusters.end()] };
+        for own in cases.chunk_by(|a, b| a.0 == b.0) {
+            let (mut tally, start) = (Tally::default(), tallies.counts.len() as u32);
+            own.iter().for_each(|(_, case)| tally.add(&case.values));
+            tallies.counts.extend(tally.sorted());
+            tallies.places[own[0].0 as usize] = start..tallies.counts.len() as u32;
+        }
         tallies
     }
 
@@ -91,12 +113,38 @@ impl Frame {
     }
 }
 
-/// The first `count` by `key`, in order.
-pub fn first_by<T, K: Ord>(mut items: Vec<T>, count: usize, key: impl Fn(&T) -> K) -> Vec<T> {
-    if count < items.len() {
-        items.select_nth_unstable_by_key(count, &key);
-        items.truncate(count);
+/// The first `count` by `key`, in order. It holds no more than twice that many at a time.
+pub fn first_by<T, K: Ord>(
+    items: impl IntoIterator<Item = T>,
+    count: usize,
+    key: impl Fn(&T) -> K,
+) -> Vec<T> {
+    let (mut kept, mut too_late) = (Vec::new(), None);
+    for item in items {
+        if too_late.as_ref().is_none_or(|too_late| key(&item) < *too_late) {
+            kept.push(item);
+        }
+        if kept.len() > count.saturating_mul(2) {
+            too_late = Some(key(kept.select_nth_unstable_by_key(count, &key).1));
+            kept.truncate(count);
+        }
     }
-    items.sort_unstable_by_key(key);
-    items
+    kept.sort_unstable_by_key(key);
+    kept.truncate(count);
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_first_are_those_of_a_whole_sort() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for count in [0, 1, 7, 150, 300, usize::MAX] {
+            let mut numbers: Vec<u8> = (0..300).map(|_| rng.u8(..)).collect();
+            let found = super::first_by(numbers.clone(), count, |&number| number);
+            numbers.sort_unstable();
+            numbers.truncate(count);
+            assert_eq!(found, numbers);
+        }
+    }
 }

@@ -156,7 +156,7 @@ impl Frame {
                 Some(Status::Alerting) => frame.alerts_in(cluster).next().is_some(),
             };
             let has_value = |wanted: &Vec<bool>| {
-                AttributeCounts::each(tallies[cluster.slot as usize].sorted()).any(|counts| {
+                AttributeCounts::each(tallies.of(cluster)).any(|counts| {
                     counts
                         .values
                         .iter()
@@ -176,9 +176,9 @@ impl Frame {
             Sort::Active => cluster.active.0,
             Sort::Raised => frame.alerts_in(cluster).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN),
         };
-        let passing = selection.clusters(frame).into_iter().filter(passes);
-        let ranked: Vec<_> = passing.map(|cluster| ((rank(cluster), cluster.id), cluster)).collect();
-        let (total, offset) = (ranked.len(), query.offset.unwrap_or(0));
+        let (mut total, offset) = (0, query.offset.unwrap_or(0));
+        let passing = selection.clusters(frame).filter(passes).inspect(|_| total += 1);
+        let ranked = passing.map(|cluster| ((rank(cluster), cluster.id), cluster));
         let end = offset.saturating_add(query.limit.unwrap_or(100).min(MOST_PER_PAGE));
         let ranked = match query.order {
             Some(Order::Asc) => first_by(ranked, end, |it| it.0),

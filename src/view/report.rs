@@ -10,6 +10,7 @@ use super::overview::Overview;
 use crate::engine::ClusterSummary;
 use crate::graph::PAGE_SLOTS;
 use crate::measure::{ClusterCounts, Summary};
+use crate::model::memory::tidily;
 use crate::model::status::Status;
 use crate::state::State;
 
@@ -41,7 +42,9 @@ impl Report {
     }
 
     pub(super) fn finish(&self) {
-        let _ = (self.tracing(), self.summary(), self.overview(), self.totals());
+        tidily(|| self.tracing());
+        tidily(|| self.summary());
+        let _ = (self.overview(), self.totals());
     }
 
     /// Whether the shard is large, and little of it has changed by this later commit.
@@ -67,7 +70,7 @@ impl Report {
                 people: cluster.size,
                 cases: cluster.cases,
                 links: cluster.links,
-                tally: tallies[cluster.slot as usize].sorted(),
+                tally: tallies.of(cluster),
             });
             Summary::of(counts, &frame.census, &frame.settings)
         })

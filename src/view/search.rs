@@ -70,7 +70,7 @@ impl Frame {
             let named = self
                 .all_settings()
                 .map(|(slot, it)| (Name::from_str_to_lowercase(&it.id.text()), slot, &it.id));
-            let found = named.filter(|(name, ..)| name.contains(folded.as_str())).collect();
+            let found = named.filter(|(name, ..)| name.contains(folded.as_str()));
             for (_, slot, name) in first_by(found, MOST_OF_A_KIND, |(name, ..)| (name.len(), name.clone())) {
                 matches.push(Match::new(MatchKind::Setting, name, state.cluster_of(slot)));
             }

@@ -121,7 +121,7 @@ impl Report {
             (charts::curve(&curve.days, &curve.notes, frame.time))
             (alert_list("Open alerts, the most urgent first", &open))
             p { "Unreviewed alerts: " (open.counts.unreviewed) ". Reviewed, and with no recent case: " (open.counts.dormant) "." }
-            (cluster_table(frame, filter.select(&frame.state).clusters(frame), audience))
+            (cluster_table(frame, filter.select(&frame.state).clusters(frame).collect(), audience))
             (figures::tracing(&self.tracing_of(&filter), frame.recent_days()))
             @if is_full {
                 (alert_list("Dormant alerts", &alerts(AlertState::Dormant, usize::MAX)))
