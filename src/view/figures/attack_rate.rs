@@ -66,14 +66,18 @@ pub fn attack_rates<'a, M: Iterator<Item = &'a Meeting>>(
     node: impl Fn(u32) -> Option<&'a Node>,
 ) -> Vec<AttackRate> {
     let is_case = |slot: u32| node(slot).is_some_and(|person| person.is_case);
+    let between_cases = meetings().filter(|row| is_case(row.slots()[1]) && is_case(row.slots()[0]));
+    let mut named_cases: Vec<([u32; 2], bool)> =
+        between_cases.map(|row| (row.slots(), row.is_directed())).collect();
+    named_cases.sort_unstable();
     // For a case and another whom they named, whether they are said to have infected them.
-    let mut named_cases: Map<[u32; 2], bool> = Map::default();
-    for row in meetings().filter(|row| is_case(row.slots()[1]) && is_case(row.slots()[0])) {
-        *named_cases.entry(row.slots()).or_default() |= row.is_directed();
-    }
+    let has_infected = |pair: [u32; 2]| {
+        let up_to_it = &named_cases[..named_cases.partition_point(|named| named.0 <= pair)];
+        up_to_it.last().filter(|named| named.0 == pair).map(|named| named.1)
+    };
     let days_of_a_source = frame.settings.input.pace.days(DAYS_OF_A_SOURCE);
     let is_source = |[from, to]: [u32; 2], case: &Node, named: &Node| {
-        match (named_cases.get(&[from, to]), named_cases.get(&[to, from])) {
+        match (has_infected([from, to]), has_infected([to, from])) {
             (Some(true), _) => false,
             (_, Some(true)) => true,
             // Of two who named each other, one was the first.
