@@ -9,6 +9,7 @@ use super::args::{SetClockArgs, SettingsArgs};
 use super::local::LocalDaemon;
 use super::output::remark;
 use crate::daemon;
+use crate::model::memory;
 use crate::settings::{Log, LogFormat};
 use crate::store::embedded;
 
@@ -16,6 +17,7 @@ pub fn run(settings: &SettingsArgs) -> Result<()> {
     let settings = settings.load()?;
     start_logging(&settings.log)?;
     tracing::info!(version = env!("CARGO_PKG_VERSION"), method = settings.detect.method.name(), "starting");
+    memory::release_promptly();
     let listener = daemon::listen(&settings)?;
     daemon::serve(settings, listener, |daemon| match daemon.settings.kafka.is_on() {
         true => super::kafka::run(daemon),

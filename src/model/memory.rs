@@ -66,6 +66,16 @@ pub fn release_unused() {
     unsafe { libmimalloc_sys::mi_collect(true) }
 }
 
+/// The allocator's crate has no name for this option.
+const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+
+/// Has freed memory go back to the system after a twentieth of a second. Commits free much in a whole one.
+#[expect(unsafe_code, reason = "the allocator's crate has no safe wrapper")]
+pub fn release_promptly() {
+    // SAFETY: it takes no pointer, and only sets a number that the allocator reads anew each time.
+    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 50) }
+}
+
 /// Work that takes long has used memory that is worth giving back.
 pub fn tidily<T>(work: impl FnOnce() -> T) -> T {
     let (started, outcome) = (std::time::Instant::now(), work());
@@ -73,4 +83,14 @@ pub fn tidily<T>(work: impl FnOnce() -> T) -> T {
         release_unused();
     }
     outcome
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[expect(unsafe_code, reason = "the allocator's crate has no safe wrapper")]
+    fn the_number_of_the_option_is_that_of_the_one_with_a_default_of_a_second() {
+        // SAFETY: it takes no pointer.
+        assert_eq!(unsafe { libmimalloc_sys::mi_option_get(super::PURGE_DELAY) }, 1000);
+    }
 }
