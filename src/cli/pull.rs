@@ -37,7 +37,13 @@ pub fn run(settings: &SettingsArgs, args: &PullArgs) -> Result<()> {
         Some(Ok(opened)) => {
             let stored = opened.state.meta.source.clone().filter(|_| args.since.is_none());
             let reader = reader(stored.as_ref())?;
-            daemon::feed_embedded(settings.clone(), opened, |deliver| read(reader, deliver))
+            daemon::feed_embedded(settings.clone(), opened, |deliver| {
+                read(reader, &mut |mut batch| {
+                    // The stored place must not pass what came before that date, and was never read.
+                    batch.order.take_if(|_| args.since.is_some());
+                    deliver(batch)
+                })
+            })
         }
         _ => send_on(&settings, from_the_start),
     }

@@ -11,7 +11,7 @@ use crate::graph::Node;
 use crate::model::status::Status;
 use crate::model::time::{Span, Time};
 use crate::pull::{Health, Progress, Puller, Reader};
-use crate::settings::{Server, Settings};
+use crate::settings::{Server, ServerKind, Settings};
 
 /// A source is stale when it has not answered for so many intervals, and for at least a minute.
 const INTERVALS_UNTIL_STALE: i64 = 5;
@@ -41,10 +41,13 @@ pub fn puller(settings: &Settings, health: &Health, shared: &Arc<Shared>) -> Res
     }
     let reader = Reader::new(settings, health, shared.view.state().meta.source.as_ref())?;
     let (shared, definition) = (Arc::downgrade(shared), settings.input.case_definition());
+    let counts_by_onset = settings.source.kind == Some(ServerKind::Sormas);
     let own_count = move |day: Time| {
         let state = shared.upgrade().filter(|shared| shared.is_caught_up())?.view.state();
+        let date = |person: &Node| person.onset().filter(|_| counts_by_onset).unwrap_or(person.date);
         let is_deleted = |node: &Node| node.erase_at != Time::UNKNOWN;
-        let people = state.nodes.rows().filter(|(_, it)| it.is_person() && it.date >= day && !is_deleted(it));
+        let people =
+            state.nodes.rows().filter(|(_, it)| it.is_person() && date(it) >= day && !is_deleted(it));
         let is_ill = |status| !matches!(definition.status(status), Status::Contact | Status::Discarded);
         Some(people.filter(|(_, person)| person.status.is_some() && is_ill(person.status)).count() as u64)
     };

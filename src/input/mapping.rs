@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use crate::model::limits;
 use crate::model::reject::{Reason, Reject};
 use crate::model::text::same_name;
-use crate::model::time::{Span, Time};
+use crate::model::time::Time;
 use crate::settings::{
     Change, Condition, Filter, List, Mapping, Path, Pick, Rule, Source, Sources, Step, Test,
 };
@@ -159,12 +159,7 @@ impl<'a> Scope<'a> {
             }
             (_, Filter::LaterThan(_)) => Value::Null,
             (_, Filter::LocalDate) => {
-                // Time zones are whole quarters of an hour apart, so any other time is no midnight.
-                let midnight = time_of(value).filter(|time| time.0 % (Span::HOUR.0 / 4) == 0);
-                midnight.map_or_else(
-                    || value.clone(),
-                    |time| (time + Span(13 * Span::HOUR.0)).floor(Span::DAY).to_string().into(),
-                )
+                time_of(value).map_or_else(|| value.clone(), |time| time.local_date().to_string().into())
             }
         }
     }

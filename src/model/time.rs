@@ -44,6 +44,13 @@ impl Time {
         }
     }
 
+    /// The day that a midnight in any time zone starts. Zones are whole quarters of an hour apart, so
+    /// any other time is no midnight, and stays as it is.
+    pub fn local_date(self) -> Time {
+        let is_a_midnight = self.0 % (Span::HOUR.0 / 4) == 0;
+        if is_a_midnight { (self + Span(13 * Span::HOUR.0)).floor(Span::DAY) } else { self }
+    }
+
     pub fn from_civil(civil: DateTime) -> Option<Time> {
         Some(Time(Offset::UTC.to_timestamp(civil).ok()?.as_millisecond()))
     }

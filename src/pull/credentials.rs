@@ -13,11 +13,12 @@ use crate::settings::read_text;
 const REST: Duration = Duration::from_secs(3600);
 /// A password that has worked may be refused because something behind the server is down.
 const REFUSALS_OF_A_GOOD_PASSWORD: u32 = 3;
+const REST_OF_A_GOOD_PASSWORD: Duration = Duration::from_secs(120);
 
 #[derive(Debug, thiserror::Error)]
 #[error(
     "the server refused source.username and the password. So that the user is not locked out, \
-     it is tried again only when source.password_file changes, or after an hour"
+     it is tried again when source.password_file changes, or else within an hour"
 )]
 pub struct Refused;
 
@@ -50,7 +51,8 @@ impl Credentials {
             *history = History { password: password.clone(), ..History::default() };
         }
         let is_spent = history.refusals >= if history.has_worked { REFUSALS_OF_A_GOOD_PASSWORD } else { 1 };
-        if is_spent && history.last_refusal.is_some_and(|last| last.elapsed() < REST) {
+        let rest = if is_spent { REST } else { REST_OF_A_GOOD_PASSWORD };
+        if history.refusals > 0 && history.last_refusal.is_some_and(|last| last.elapsed() < rest) {
             return Err(Refused.into());
         }
         Ok(password)

@@ -4,16 +4,16 @@ use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 
 use super::connection::{Connection, rows};
-use super::system::{Cursor, Names, Page, System, numbered, text};
-use crate::model::text::setting_key;
+use super::system::{Cursor, Names, Page, System, event_name, text};
 use crate::model::time::{Span, Time};
 
 const TYPE: &str = "LNG_REFERENCE_DATA_CATEGORY_PERSON_TYPE_";
 const DISCARDED: &str = "LNG_REFERENCE_DATA_CATEGORY_CASE_CLASSIFICATION_NOT_A_CASE_DISCARDED";
 
-/// No name, address or document of a person is among them.
-const PERSON_FIELDS: [&str; 16] = [
+/// No name, address or document of a person is among them. Only an event has a `name`.
+const PERSON_FIELDS: [&str; 17] = [
     "id",
+    "name",
     "type",
     "deleted",
     "updatedAt",
@@ -70,32 +70,6 @@ impl GoData {
         let path = self.path(server, list)?;
         rows(server.get(list, &path, &[("filter", &filter.to_string())])?, &[])
     }
-
-    /// Gives each event among these people the name that it is to go by.
-    fn name_events(&mut self, server: &mut Connection, people: &mut [Value]) -> Result<()> {
-        let is_event = |person: &Value| person["type"] == format!("{TYPE}EVENT");
-        if !people.iter().any(is_event) {
-            return Ok(());
-        }
-        let filter = json!({"where": {"type": format!("{TYPE}EVENT")}, "deleted": true, "fields": ["id", "type", "name", "createdAt"]});
-        let mut events = self.list(server, "people", filter)?;
-        events.retain(is_event);
-        events.sort_by_cached_key(|event| {
-            (setting_key(&text(event, "name")), text(event, "createdAt"), text(event, "id"))
-        });
-        let namesakes =
-            events.chunk_by(|a, b| setting_key(&text(a, "name")) == setting_key(&text(b, "name")));
-        let names: Names = namesakes
-            .flat_map(|events| {
-                events.iter().enumerate().map(|(at, it)| (text(it, "id"), numbered(&text(it, "name"), at)))
-            })
-            .collect();
-        for event in people.iter_mut().filter(|person| is_event(person)) {
-            event["name"] =
-                names.get(&text(event, "id")).filter(|name| !name.trim().is_empty()).cloned().into();
-        }
-        Ok(())
-    }
 }
 
 impl System for GoData {
@@ -138,7 +112,9 @@ impl System for GoData {
         for message in messages.iter_mut().filter_map(Value::as_object_mut) {
             message.retain(|field, _| fields.contains(&field.as_str()));
         }
-        self.name_events(server, &mut messages)?;
+        for event in messages.iter_mut().filter(|person| person["type"] == format!("{TYPE}EVENT")) {
+            event["name"] = event_name(&text(event, "name"), &text(event, "id")).into();
+        }
         Ok(Page { messages, next })
     }
 

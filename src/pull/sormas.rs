@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use super::connection::{Connection, has_status, rows};
-use super::system::{Cursor, Names, Page, System, text};
+use super::system::{Cursor, Names, Page, System, event_name, text};
 use crate::model::text::same_name;
 use crate::model::time::{Span, Time};
 
@@ -105,6 +105,8 @@ impl Sormas {
         let found = self.get(server, list, &format!("all/{time}/{size}/{}", uuid.unwrap_or(FIRST_UUID)))?;
         let last =
             found.iter().filter_map(|row| Some((row["changeDate"].as_i64()?, row["uuid"].as_str()))).max();
+        // For contacts the server ignores the uuid, so a page has to begin before the last millisecond seen.
+        let last = last.map(|last| if list == "contacts" { (last.0 - 1, None) } else { last });
         let next = match last.filter(|&last| last > (time, uuid)) {
             _ if found.len() < size => None,
             Some((time, uuid)) => Some(Cursor { time: Some(time), id: uuid.map(Into::into), page: 0 }),
@@ -150,7 +152,12 @@ impl Sormas {
     }
 
     /// A person's status is that of their latest case that is one, whichever of their cases was touched.
-    fn cases(&mut self, server: &mut Connection, changed: Vec<Value>) -> Result<Vec<Value>> {
+    /// Those who have one come too.
+    fn statuses(
+        &mut self,
+        server: &mut Connection,
+        changed: Vec<Value>,
+    ) -> Result<(Vec<Value>, BTreeSet<String>)> {
         let people = uuids(changed.iter().map(person_of));
         let mut by_person: BTreeMap<String, BTreeMap<String, Value>> = BTreeMap::new();
         for case in changed.into_iter().chain(self.query(server, "cases", "/persons", &people)?) {
@@ -166,7 +173,9 @@ impl Sormas {
             match own.pop() {
                 Some(deciding) => {
                     // Otherwise a later case that has gone would go on outranking this one.
-                    let redating = json!({"type": "case", "id": person, "if_known": true, "time": deciding["reportDate"]});
+                    let time =
+                        deciding["reportDate"].as_i64().map(|time| Time(time).local_date().to_string());
+                    let redating = json!({"type": "case", "id": person, "if_known": true, "time": time});
                     messages.extend(Some(redating).filter(|_| deciding["caseClassification"] == "NO_CASE"));
                     messages.push(deciding);
                     ill.insert(person);
@@ -174,10 +183,23 @@ impl Sormas {
                 None => messages.extend(others.iter().map(|case| self.withdrawal(case))),
             }
         }
+        Ok((messages, ill))
+    }
+
+    fn cases(&mut self, server: &mut Connection, changed: Vec<Value>) -> Result<Vec<Value>> {
+        let (mut messages, ill) = self.statuses(server, changed)?;
         // Deleting a case erased its person with all their meetings, and this may be its restoring.
-        let contacts = self.query(server, "contacts", "/persons", &ill)?;
-        messages.extend(contacts.into_iter().filter(|contact| is_live(contact) && self.is_followed(contact)));
+        let mut contacts = self.query(server, "contacts", "/persons", &ill)?;
+        contacts.retain(|contact| is_live(contact) && self.is_followed(contact));
+        messages.extend(self.after_their_cases(server, contacts)?);
         self.with_people(server, messages)
+    }
+
+    /// A contact names a case and not a person, and no list has that case if it is archived.
+    fn after_their_cases(&mut self, server: &mut Connection, contacts: Vec<Value>) -> Result<Vec<Value>> {
+        let named = uuids(contacts.iter().filter(|it| self.is_followed(it)).map(|it| &it["caze"]));
+        let cases = self.query(server, "cases", "", &named)?;
+        Ok([self.statuses(server, cases)?.0, contacts].concat())
     }
 
     /// For a person who has no case of the disease left. It does nothing unless this one had been taken.
@@ -203,21 +225,12 @@ impl Sormas {
             is_live(event) && self.is_followed(event) && !text(event, "eventTitle").trim().is_empty()
         });
         let mut messages = Vec::from_iter(
-            named.map(|event| json!({"type": "merge", "setting": event["uuid"], "into": event_name(event)})),
+            named.map(|event| json!({"type": "merge", "setting": event["uuid"], "into": event_name(&text(event, "eventTitle"), &text(event, "uuid"))})),
         );
         messages.extend(gone.iter().map(|it| json!({"type": "unlink", "id": it["uuid"]})));
         messages.extend(self.with_people(server, live)?);
         Ok(messages)
     }
-}
-
-/// Many events have one title. The start of the uuid is how SORMAS itself tells them apart.
-fn event_name(event: &Value) -> String {
-    format!(
-        "{} ({})",
-        text(event, "eventTitle").trim(),
-        text(event, "uuid").chars().take(6).collect::<String>()
-    )
 }
 
 impl System for Sormas {
@@ -255,7 +268,10 @@ impl System for Sormas {
             let (found, next) = self.changed(server, list, since, cursor)?;
             let messages = match list {
                 "cases" => self.cases(server, found)?,
-                "contacts" => self.with_people(server, found)?,
+                "contacts" => {
+                    let messages = self.after_their_cases(server, found)?;
+                    self.with_people(server, messages)?
+                }
                 "events" => {
                     let participants = self.query(server, "eventparticipants", "/events", &uuids(&found))?;
                     self.participants(server, participants)?
@@ -289,7 +305,7 @@ impl System for Sormas {
         let mut count = |classification: Option<&str>| {
             let criteria = json!({"criteria": {
                 "disease": self.disease.as_ref().map(|disease| disease.trim().to_uppercase()), "caseClassification": classification,
-                "newCaseDateType": "REPORT", "newCaseDateFrom": (day - Span(13 * Span::HOUR.0)).0, "newCaseDateTo": (Time::now() + Span::DAY).0,
+                "newCaseDateFrom": (day - Span(13 * Span::HOUR.0)).0, "newCaseDateTo": (Time::now() + Span::DAY).0,
             }});
             let answer =
                 server.post("the count of cases", &path, &[("offset", "0"), ("size", "1")], &criteria)?;

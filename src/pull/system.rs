@@ -58,7 +58,7 @@ pub fn text(row: &Value, field: &str) -> String {
     row[field].as_str().unwrap_or_default().to_string()
 }
 
-/// Two events of one name must not become one setting, so all but the first get a number.
-pub fn numbered(name: &str, earlier_namesakes: usize) -> String {
-    if earlier_namesakes == 0 { name.into() } else { format!("{name} ({})", earlier_namesakes + 1) }
+/// Many events have one title, and must not become one setting. So each has the start of its id too.
+pub fn event_name(title: &str, id: &str) -> String {
+    format!("{} ({})", title.trim(), id.chars().take(6).collect::<String>())
 }

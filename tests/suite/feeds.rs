@@ -182,7 +182,7 @@ fn a_go_data_date_of_birth_gives_an_age_and_an_event_its_name() {
     let folder = Folder::with("m.jsonl", format!("{person}\n{event}\n"));
     let line = format!("outbreakd check --config {} --sample m.jsonl", in_repository("config/godata.toml"));
     let expected = [
-        json!({"type": "case", "id": "p", "label": "CA-1", "status": "contact", "time": "2026-03-02T00:00:00Z", "attributes": {"age": "30-39"}}),
+        json!({"type": "case", "id": "p", "label": "CA-1", "time": "2026-03-02T00:00:00Z", "attributes": {"age": "30-39"}}),
         json!({"type": "merge", "setting": "e", "into": "Harbour fair"}),
     ];
     assert_eq!(json_lines(&folder.run(&line).stdout), expected);

@@ -1,11 +1,12 @@
 //! SORMAS's habits: everyone has had an earlier case and one of another disease, and a nightly job touches those.
+//! One case is archived, contacts are paged by time alone, and dates are midnights in UTC-4.
 
 use serde_json::{Value, json};
 
 use super::world::{BASIC, DAY, Request, Standing, World};
 
 fn list(world: &World, name: &str) -> Vec<Value> {
-    let (mut rows, midnight) = (Vec::new(), world.day - DAY / 8);
+    let (mut rows, midnight) = (Vec::new(), world.day + DAY / 6);
     for (at, person) in world.people.iter().enumerate() {
         let case = |uuid: &str, disease: &str, class: &str, date: i64, changed: i64| {
             json!({
@@ -54,13 +55,18 @@ pub fn answer(world: &mut World, request: &Request) -> Result<Value, u16> {
             rows = rows.iter().map(|row| row["uuid"].clone()).collect();
         }
         ["all", since, size, last] => {
-            let cursor = (since.parse().unwrap(), last.replace("NO_LAST_SYNCED_UUID", ""));
+            let is_by_time_alone = path[0] == "contacts" || last == "NO_LAST_SYNCED_UUID";
+            let cursor = (since.parse().unwrap(), if is_by_time_alone { "~" } else { last }.to_string());
+            let archived = &world.people[world.links[0].ends[0]];
+            let is_archived = path[0] == "cases" && archived.changed == world.day + DAY;
+            rows.retain(|row| !is_archived || row["person"]["uuid"] != archived.id);
             rows.retain(|row| {
                 row["deleted"] != true && (key(row) > cursor || row["partChanged"].as_i64() > Some(cursor.0))
             });
             rows.sort_by_key(key);
             rows.truncate(size.parse().unwrap());
         }
+        ["indexList"] if !request.body["criteria"]["newCaseDateType"].is_null() => return Err(400),
         ["indexList"] => {
             let is_for_all = request.body["criteria"]["caseClassification"].is_null();
             return Ok(json!({"totalElementCount": if is_for_all { world.cases() } else { 0 }}));
