@@ -9,6 +9,7 @@ mod connections;
 mod debezium;
 mod embedded;
 mod feeds;
+mod field_tables;
 mod files;
 mod kafka;
 mod kafka_faults;

@@ -225,15 +225,15 @@ impl<'a> Chooser<'a> {
             .filter(|column| words.date.has_word_of(&header[*column]) && !named.contains(column))
             .filter(may_date_a_case);
         // `data` is a date in Portuguese, but `data source` is none, and must not refuse the table.
-        let worded: Vec<usize> = worded
+        let mut worded: Vec<usize> = worded
             .filter(|&column| {
                 self.profiles[column].dates.dates > 0 || !plain(&header[column]).contains("data")
             })
             .collect();
-        let is_likely = |column: &usize| {
-            self.profiles[*column].holds_plain_dates()
-                && self.profiles[*column].dates.span() < LONGEST_OUTBREAK
-        };
+        let fits_one_epidemic = |column: &usize| self.profiles[*column].dates.span() < LONGEST_OUTBREAK;
+        worded.sort_by_key(|column| !fits_one_epidemic(column));
+        let is_likely =
+            |column: &usize| self.profiles[*column].holds_plain_dates() && fits_one_epidemic(column);
         let unnamed: Vec<usize> = (0..header.len()).filter(may_date_a_case).filter(is_likely).collect();
         let candidates = match flagged {
             Some(column) => Vec::from_iter(column),
@@ -281,7 +281,8 @@ impl<'a> Chooser<'a> {
         {
             let advice =
                 if is_flagged { "" } else { "; name another with --time-column, or pass --time-column none" };
-            bail!("{}: most of it is not dates{advice}", self.about(column));
+            let fault = self.profiles[column].dates.fault().unwrap_or_default();
+            bail!("{}: most of it is not dates{fault}{advice}", self.about(column));
         }
         Ok(chosen)
     }

@@ -1,5 +1,7 @@
 //! Dates as people and spreadsheets write them.
 
+use std::sync::LazyLock;
+
 use anyhow::{Result, bail};
 use jiff::civil::DateTime;
 use smallvec::SmallVec;
@@ -51,8 +53,29 @@ fn read(text: &str, order: DateOrder) -> Option<Time> {
         }
         Ok(number) => compact(text).or_else(|| Time::parse(text).filter(|_| number >= 1e7)),
         Err(_) if !has_digit(text) => None,
-        Err(_) => Time::parse(text).or_else(|| spelled(text, order)),
+        Err(_) if is_of_an_era(text) => None,
+        Err(_) => local(text).or_else(|| Time::parse(text)).or_else(|| spelled(text, order)),
     }
+}
+
+/// An offset is dropped, so that a date falls on the day that is written, like one that has none.
+fn local(text: &str) -> Option<Time> {
+    Time::from_civil((text.as_bytes().get(4) == Some(&b'-')).then(|| text.parse().ok())??)
+}
+
+/// Such as `令和8年3月13日`, whose year counts from the start of a reign.
+fn is_of_an_era(text: &str) -> bool {
+    text.split_once('年').is_some_and(|(year, _)| {
+        year.contains(char::is_alphabetic) && year.bytes().filter(u8::is_ascii_digit).count() < 4
+    })
+}
+
+/// What spreadsheets and databases put where there is no date.
+pub fn is_day_zero(time: Time) -> bool {
+    static DAYS: LazyLock<[Option<Time>; 6]> = LazyLock::new(|| {
+        ["1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01"].map(Time::parse)
+    });
+    time <= Time(0) && DAYS.contains(&Some(time))
 }
 
 /// `202603011200`, which would also pass for milliseconds into 1976.
@@ -131,6 +154,7 @@ fn time_of_day(text: &str) -> Option<[i8; 3]> {
 pub struct Survey {
     pub dates: u64,
     pub others: u64,
+    first_other: Option<(u64, String)>,
     /// The first cell, with its line, that reads only day first, only month first, and both ways.
     examples: [Option<(u64, String)>; 3],
     /// For each order.
@@ -166,6 +190,9 @@ impl Survey {
             [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| parse(text, order))
         };
         *if readings == [None; 3] { &mut self.others } else { &mut self.dates } += 1;
+        if readings == [None; 3] && self.first_other.is_none() {
+            self.first_other = Some((line, text.into()));
+        }
         for (trend, reading) in self.trends.iter_mut().zip(readings) {
             if let Some(time) = reading {
                 trend.observe(time);
@@ -178,6 +205,20 @@ impl Survey {
             _ => 2,
         };
         self.examples[kind].get_or_insert_with(|| (line, quote(text)));
+    }
+
+    /// A cell that is no date, with the cause if that is known.
+    pub fn fault(&self) -> Option<String> {
+        let (line, text) = self.first_other.as_ref()?;
+        let with_a_year = |order| parse(&format!("{text} 2000"), order).is_some();
+        let cause = if is_of_an_era(text) {
+            ", which is of another calendar; save the dates in the Gregorian one"
+        } else if with_a_year(DateOrder::Dmy) || with_a_year(DateOrder::Mdy) {
+            ", which has no year; save the dates with their years"
+        } else {
+            ""
+        };
+        Some(format!(", such as {} on line {line}{cause}", quote(text)))
     }
 
     /// From its first date to its last, in the order that makes that shortest.

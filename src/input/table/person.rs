@@ -103,9 +103,10 @@ impl<'a> Cells<'a> {
         status
     }
 
-    /// `None` for a blank, and the cell itself if it is no date or lies in the future.
+    /// `None` for a blank, and the cell itself if it is no date, stands for none, or lies in the future.
     fn read_date(&self, it: &Use) -> Option<Result<Time, &'a str>> {
         let text = Some(self.row.cell(it.column)).filter(|text| !self.rules.is_unknown(text))?;
-        Some(self.rules.time(text, dates::parse(text, it.order.unwrap_or(DateOrder::Dmy))).map_err(|_| text))
+        let time = dates::parse(text, it.order.unwrap_or(DateOrder::Dmy));
+        Some(self.rules.time(text, time.filter(|&time| !dates::is_day_zero(time))).map_err(|_| text))
     }
 }

@@ -1,0 +1,40 @@
+//! Habits of the tables that programmes keep, each of which could give a wrong reading and no error.
+
+use crate::support::*;
+
+fn read(table: &str, arguments: &str) -> Replay {
+    Folder::with("list", table).replay(&format!("--cases list {arguments}"))
+}
+
+#[track_caller]
+fn refused(table: impl AsRef<[u8]>, arguments: &str, cause: &str) -> String {
+    Folder::with("list", table).refuses(&format!("outbreakd replay --cases list {arguments}"), cause)
+}
+
+fn first_day(replay: &Replay) -> &str {
+    &replay.events[0]["time"].as_str().unwrap()[..10]
+}
+
+#[track_caller]
+fn says(replay: &Replay, text: &str) {
+    assert!(replay.stderr.contains(text), "{}", replay.stderr);
+}
+
+#[test]
+fn a_date_is_the_day_that_is_written_and_not_a_birth_or_a_day_zero() {
+    let east = "id,date,infector\n1,2026-05-04T00:30:00+10:00,\n2,2026-05-04T01:00:00+10:00,1\n";
+    assert_eq!(first_day(&read(east, "")), "2026-05-04");
+    let born = "id,datum nar,datum hlaseni,infector\n1,1950-01-20,2026-05-04,\n2,2011-07-02,2026-05-04,1\n";
+    assert_eq!(first_day(&read(born, "")), "2026-05-04");
+    for zero in ["1899-12-30", "1900-01-01", "1970-01-01"] {
+        let found = read(&format!("id,date,infector\n1,2026-05-04,\n2,{zero},1\n"), "");
+        assert_eq!(first_day(&found), "2026-05-04");
+        says(&found, zero);
+    }
+}
+
+#[test]
+fn a_date_that_cannot_be_read_is_quoted_with_the_cause() {
+    refused("id,date\n1,4 May\n2,6 May\n", "", "\"4 May\" on line 2, which has no year");
+    refused("id,date\n1,民國99年5月4日\n", "--date-order ymd", "another calendar");
+}
