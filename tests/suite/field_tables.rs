@@ -38,3 +38,13 @@ fn a_date_that_cannot_be_read_is_quoted_with_the_cause() {
     refused("id,date\n1,4 May\n2,6 May\n", "", "\"4 May\" on line 2, which has no year");
     refused("id,date\n1,民國99年5月4日\n", "--date-order ymd", "another calendar");
 }
+
+#[test]
+fn a_cell_that_says_no_makes_no_header_and_a_total_is_nobody() {
+    let table =
+        "Slip,Admitted,Venue\nS1,Yes,Mill\nS2,No,Mill\nS3,No,Mill\nS4,Yes,Mill\nS5,No,Mill\nGrand total,5,\n";
+    assert!(refused(table, "", "--id-column").contains("Slip"));
+    let found = read(table, "--id-column Slip");
+    assert_eq!(found.groups(), "S1 S2 S3 S4 S5");
+    says(&found, "is a total");
+}

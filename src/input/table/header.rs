@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::dates::{self, DateOrder};
 use super::ids::LIST_SEPARATORS;
-
 use super::row::Row;
 use super::vocabulary::plain;
 use crate::input::rules::has_digit;
@@ -47,6 +47,8 @@ pub fn find(rows: &[Row], needed: &[Vec<String>], is_single: bool) -> Option<Hea
     let rows: Vec<&Row> =
         rows.iter().filter(|row| !row.cell(0).starts_with("##") && width(row) > 0).collect();
     let fitting = (0..rows.len()).filter(|&at| needed.iter().all(|any| column_of(rows[at], any).is_some()));
+    let fitting =
+        fitting.filter(|&at| column_of(rows[at], &needed[0]).is_some_and(|key| !is_data(&rows, at, key)));
     let at = fitting.reduce(|first, later| {
         // A title, or group headings such as "Case", give way to a far fuller row. A real header does not.
         let has_number = rows[later].filled().any(|text| text.parse::<f64>().is_ok());
@@ -61,6 +63,18 @@ pub fn find(rows: &[Row], needed: &[Vec<String>], is_single: bool) -> Option<Hea
     };
     let more = (0..below.len().min(2)).take_while(is_more).map(|next| below[next].clone()).collect();
     Some(Header { row: rows[at].clone(), more })
+}
+
+/// Whether a row only happens to spell a header's name in the column `key`, as `No` does, and the header is above it.
+fn is_data(rows: &[&Row], at: usize, key: usize) -> bool {
+    let is_date =
+        |text: &str| dates::parse(text, DateOrder::Dmy).or(dates::parse(text, DateOrder::Mdy)).is_some();
+    let has_figures = |row: &Row| row.filled().any(|text| text.parse::<f64>().is_ok() || is_date(text));
+    let is_header = |row: &&Row| width(row) >= width(rows[at]).max(2) && !has_figures(row);
+    let recurs = |row: &&Row| {
+        row.cell(key) == rows[at].cell(key) && row.cells != rows[at].cells && row.filled().any(has_digit)
+    };
+    rows[..at].iter().any(is_header) && (has_figures(rows[at]) || rows.iter().any(recurs))
 }
 
 /// Whether a row is unlike the data below it, and has nothing to do with it. `key` is the column of ids.

@@ -2,9 +2,11 @@
 
 use csv::StringRecord;
 
-use crate::input::rules::composed;
+use super::vocabulary::VOCABULARY;
+use crate::input::rules::{composed, has_digit};
 use crate::input::spreadsheet::cell_text;
 use crate::model::reject::Reject;
+use crate::model::text::number;
 
 /// Rows, or for each that is unusable, its line and why.
 pub type Rows<'a> = Box<dyn Iterator<Item = anyhow::Result<Result<Row, (u64, Reject)>>> + 'a>;
@@ -41,6 +43,15 @@ impl Row {
             cells: self.cells.iter().map(|cell| composed(if is_error(cell) { "" } else { cell })).collect(),
             ..self
         }
+    }
+
+    /// A word such as `Total`, and nothing else but numbers.
+    pub fn is_total(&self) -> bool {
+        let mut cells = self.filled();
+        let is_number = |text: &str| number(text.trim_end_matches('%')).is_some();
+        cells.next().is_some_and(|first| {
+            !has_digit(first) && cells.all(is_number) && VOCABULARY.cells.totals.has(first)
+        })
     }
 
     /// Blank, or a comment. `# 12` is an id.

@@ -145,6 +145,9 @@ impl Sheet {
                     "the row has more cells than the header; a cell that holds the separator needs quotes";
                 return Some(Err((row.line, Reason::Malformed.because(cause))));
             }
+            if row.is_total() {
+                return Some(Err((row.line, Reason::Malformed.because("the row is a total, and nobody"))));
+            }
             Some(Ok(row))
         };
         Ok(Box::new(self.layout.rows(&self.text, progress)?.filter_map(move |row| match row {

@@ -58,7 +58,7 @@ terms!(Names: id, infector, source, target, setting, time, onset, status, was_ca
     distance, lat, lon, age, age_unit, node, cluster);
 terms!(Words: source_end, target_end, date, other_dates, categories, qualifiers, category_names, institutions, name,
     never_categories, case);
-terms!(Cells: yes, no, sexes, nobody, nobody_or_the_first, months, weeks, days, years);
+terms!(Cells: yes, no, sexes, totals, nobody, nobody_or_the_first, months, weeks, days, years);
 
 #[derive(Deserialize)]
 pub struct Vocabulary {
