@@ -48,3 +48,13 @@ fn a_cell_that_says_no_makes_no_header_and_a_total_is_nobody() {
     assert_eq!(found.groups(), "S1 S2 S3 S4 S5");
     says(&found, "is a total");
 }
+
+#[test]
+fn an_infector_is_found_by_name_or_without_zeros_and_is_never_a_setting() {
+    let named = "id,First name,Surname,infector\n1,Ada,Fenn,\n2,Bo,Lark,FENN Ada\n3,Cy,Moss,Bo Lark\n4,Di,Reed,Eli Thorn\n";
+    let found = read(named, "");
+    assert_eq!((found.groups().as_str(), &found.summary["exposures"]), ("1 2 3 | 4 Eli Thorn", &0.into()));
+    assert_eq!(read("id,infector\n007,\n008,7\n010,08\n", "").groups(), "007 008 010");
+    assert_eq!(read("id,infector\n07,\n007,\n8,7\n", "").groups(), "7 8");
+    assert_eq!(read("id,infector\nK1,\n\u{200f}K2,\u{202b}K1\u{202c}\n", "").groups(), "K1 K2");
+}

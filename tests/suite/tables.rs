@@ -301,8 +301,8 @@ fn venues_may_be_numbered_listed_or_nothing() {
 
 #[test]
 fn an_infector_that_nearly_names_a_case_is_pointed_out() {
-    let stderr = read("id,infected_by\n001,777\nC2,1\nC3,c-2\n", "").stderr;
-    let expected = r#""1" on line 3 (is it "001"?), "c-2" on line 4 (is it "C2"?), "777" on line 2."#;
+    let stderr = read("id,infected_by\nA001,777\nC2,A1\nC3,c-2\n", "").stderr;
+    let expected = r#""A1" on line 3 (is it "A001"?), "c-2" on line 4 (is it "C2"?), "777" on line 2."#;
     assert!(stderr.contains(expected), "{stderr}");
 }
 

@@ -1,6 +1,6 @@
 //! The ids of a line list's rows, and what cells that refer to them mean.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, Hash};
 
 use compact_str::format_compact;
@@ -9,6 +9,7 @@ use foldhash::fast::{FixedState, RandomState};
 use super::vocabulary::VOCABULARY;
 use crate::input::rules::{Rules, has_digit, without_zero_fraction};
 use crate::model::Name;
+use crate::model::text::words;
 use crate::model::time::Time;
 
 pub const LIST_SEPARATORS: [char; 7] = [',', ';', '/', '|', '&', '\n', '、'];
@@ -40,6 +41,8 @@ pub struct Entry<'a, C> {
 pub enum Leniency {
     LetterCase,
     Prefix,
+    Zeros,
+    Name,
     WithinText,
 }
 
@@ -58,8 +61,19 @@ pub struct Ids {
     pub is_partial: bool,
     /// The ids that are not in lower case, by their lower case. Empty where two would clash.
     by_lower_case: HashMap<Name, Name, RandomState>,
+    /// The same for those that are numbers with zeros before them, by their number.
+    by_number: HashMap<Name, Name, RandomState>,
+    /// The same by `key_of_name`, if infectors are given by their names.
+    by_name: HashMap<Name, Name, RandomState>,
     /// What references have before an id, and what ids have that references lack.
     pub prefixes: (Name, Name),
+}
+
+/// The same for a name in any letter case, and with the family name first or last.
+fn key_of_name(name: &str) -> Name {
+    let mut words = words(name);
+    words.sort_unstable();
+    words.join(" ").into()
 }
 
 impl Ids {
@@ -76,6 +90,12 @@ impl Ids {
         if id.contains(char::is_uppercase) {
             self.by_lower_case
                 .entry(Name::from_str_to_lowercase(id))
+                .and_modify(Name::clear)
+                .or_insert_with(|| id.into());
+        }
+        if id.starts_with('0') && id.bytes().all(|byte| byte.is_ascii_digit()) {
+            self.by_number
+                .entry(id.trim_start_matches('0').into())
                 .and_modify(Name::clear)
                 .or_insert_with(|| id.into());
         }
@@ -150,9 +170,33 @@ impl Ids {
                 .eq_ignore_ascii_case(extra)
                 .then(|| self.as_written(&format_compact!("{lacking}{}", rest.trim_start())))?
         };
+        let by_number = || {
+            let number =
+                Some(without_zero_fraction(text).trim_start_matches('0')).filter(|it| !it.is_empty())?;
+            self.as_written(self.by_number.get(number)?)
+        };
+        let by_name =
+            || self.as_written((!self.by_name.is_empty()).then(|| self.by_name.get(&key_of_name(text)))??);
         in_any_case(text)
             .map(|id| (id, Leniency::LetterCase))
             .or_else(|| by_prefix().map(|id| (id, Leniency::Prefix)))
+            .or_else(|| by_number().map(|id| (id, Leniency::Zeros)))
+            .or_else(|| by_name().map(|id| (id, Leniency::Name)))
+    }
+
+    /// Takes references for names, if most of these, which match no id, are among the names. Each comes with its row's id.
+    pub fn learn_names(&mut self, strays: &BTreeSet<Name>, names: Vec<(Name, Name)>) {
+        let mut by_name: HashMap<Name, Name, RandomState> = HashMap::default();
+        for (name, id) in names {
+            let holder = by_name.entry(key_of_name(&name)).or_insert_with(|| id.clone());
+            if *holder != id {
+                holder.clear();
+            }
+        }
+        let explained = strays.iter().filter(|text| by_name.contains_key(&key_of_name(text))).count();
+        if explained > 0 && 2 * explained >= strays.len() {
+            self.by_name = by_name;
+        }
     }
 
     /// Takes up the one prefix that explains most of these references, which match no row as they are.
@@ -210,7 +254,8 @@ impl Ids {
 
     /// Whether text that has no row is a place rather than a case, going by the look of the ids.
     pub fn looks_like_a_venue(&self, text: &str) -> bool {
-        if self.is_partial {
+        // Among names, it may be that of someone without a row, and a setting's name is published.
+        if self.is_partial || !self.by_name.is_empty() {
             return false;
         }
         if has_digit(text) {

@@ -14,7 +14,7 @@ use super::person::Cells;
 use super::plan::{Kind, Plan, Role, SavedPlan};
 use super::planned::Table;
 use super::sheet::Sheet;
-use super::vocabulary::plain;
+use super::vocabulary::{VOCABULARY, plain};
 use crate::input::Options;
 use crate::input::rules::Rules;
 use crate::model::Name;
@@ -235,5 +235,22 @@ pub fn gather_ids(tables: &mut [Table], rules: &Rules) -> Result<Ids> {
         })?;
     }
     ids.learn_prefix(strays.iter().map(Name::as_str));
+    if !strays.is_empty() {
+        ids.learn_names(&strays, names_with_ids(tables)?);
+    }
     Ok(ids)
+}
+
+/// A name may be in one column, or in several.
+fn names_with_ids(tables: &[Table]) -> Result<Vec<(Name, Name)>> {
+    let mut names = Vec::new();
+    for Table { sheet, plan, .. } in tables {
+        let columns = sheet.columns_named(&VOCABULARY.names.personal_name);
+        let Some(id) = plan.column(Role::Id).filter(|_| !columns.is_empty()) else { continue };
+        sheet.scan(|row| {
+            let name = Vec::from_iter(columns.iter().map(|&column| row.cell(column))).join(" ");
+            names.extend((!name.trim().is_empty()).then(|| (name.into(), row.cell(id).into())));
+        })?;
+    }
+    Ok(names)
 }

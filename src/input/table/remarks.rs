@@ -119,6 +119,10 @@ format!("Rows that repeat an id and conflict with it: {}, such as lines {first} 
             (Leniency::Prefix, (extra, _)) => {
                 format!("References that were read without the {} before them: {count}.", quote(extra))
             }
+            (Leniency::Zeros, _) => {
+                format!("References that lack the zeros before an id, and were taken to mean it: {count}.")
+            }
+            (Leniency::Name, _) => format!("Infectors that were found by their names: {count}."),
             (Leniency::WithinText, _) => {
                 format!("Infectors that were found as an id inside a text: {count}.")
             }

@@ -17,6 +17,11 @@ pub struct Row {
     pub cells: StringRecord,
 }
 
+/// Marks of direction and the like, which come along when text is pasted.
+fn is_invisible(letter: char) -> bool {
+    matches!(letter, '\u{ad}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}')
+}
+
 impl Row {
     /// Empty beyond the end of a short row.
     pub fn cell(&self, column: usize) -> &str {
@@ -40,7 +45,11 @@ impl Row {
             return self;
         }
         Row {
-            cells: self.cells.iter().map(|cell| composed(if is_error(cell) { "" } else { cell })).collect(),
+            cells: self
+                .cells
+                .iter()
+                .map(|cell| composed(if is_error(cell) { "" } else { cell }).replace(is_invisible, ""))
+                .collect(),
             ..self
         }
     }

@@ -55,7 +55,7 @@ macro_rules! terms {
 }
 
 terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, household, context, link_id, weight,
-    distance, lat, lon, age, age_unit, node, cluster);
+    distance, lat, lon, age, age_unit, personal_name, node, cluster);
 terms!(Words: source_end, target_end, date, other_dates, categories, qualifiers, category_names, institutions, name,
     never_categories, case);
 terms!(Cells: yes, no, sexes, totals, nobody, nobody_or_the_first, months, weeks, days, years);
