@@ -161,6 +161,7 @@ section!(Input {
         "unknown",
         "-",
         "?",
+        ".",
         "unk",
         "not known",
         "not recorded",

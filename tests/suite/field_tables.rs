@@ -58,3 +58,28 @@ fn an_infector_is_found_by_name_or_without_zeros_and_is_never_a_setting() {
     assert_eq!(read("id,infector\n07,\n007,\n8,7\n", "").groups(), "7 8");
     assert_eq!(read("id,infector\nK1,\n\u{200f}K2,\u{202b}K1\u{202c}\n", "").groups(), "K1 K2");
 }
+
+#[test]
+fn what_is_not_known_yet_is_no_place_and_a_workers_name_is_no_value() {
+    for cell in ["Source still unknown", "Being investigated", "En investigación", "確認中", "."] {
+        let found = read(&format!("id,infector\n1,{cell}\n2,{cell}\n3,1\n"), "");
+        assert_eq!(found.groups(), "1 3", "{cell}");
+    }
+    let by_worker = |cells: [&str; 2]| {
+        let rows = String::from_iter((1..9).map(|n| format!("{n},{},{}\n", n + 1, cells[n % 2])));
+        read(&format!("id,infector,Health worker\n{rows}"), "").summary["attributes"]
+            .as_object()
+            .unwrap()
+            .len()
+    };
+    assert_eq!((by_worker(["yes", "no"]), by_worker(["Ada Fenn", "Bo Lark"])), (1, 0));
+}
+
+#[test]
+fn a_sparse_column_is_not_the_id_and_advice_is_safe_to_follow() {
+    assert_eq!(read("id,maybe,infector\n1,,\n2,No 1,No 1\n3,,\n4,No 3,No 3\n", "").groups(), "1 2 | 3 4");
+    let numbered = "id,infector\n1,\n2,sister of pt 1\n3,bus 1\n4,sister of pt 1\n";
+    says(&read(numbered, ""), r"--infector-pattern 'pt (\d+)'");
+    assert_eq!(read(numbered, r"--infector-pattern 'pt (\d+)'").groups(), "1 2 4");
+    says(&read("id,status,infector\n1,negative,\n2,negative,1\n3,positive,1\n", ""), "--status-column none");
+}

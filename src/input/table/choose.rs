@@ -129,7 +129,12 @@ impl<'a> Chooser<'a> {
             .collect();
         named.retain(|&column| self.is_free(column));
         let mut hits = vec![0; self.profiles.len()];
-        let is_unique = |column: usize| self.is_free(column) && self.profiles[column].rows_per_value() < 1.2;
+        let most_known = named.iter().map(|&column| self.profiles[column].known).max().unwrap_or(0);
+        // One that most rows leave blank may repeat the infectors, but cannot be everyone's id.
+        let is_unique = |column: usize| {
+            let profile = &self.profiles[column];
+            self.is_free(column) && profile.rows_per_value() < 1.2 && 4 * profile.known >= 3 * most_known
+        };
         let others: Vec<usize> =
             (0..hits.len()).filter(|&column| is_unique(column) && !named.contains(&column)).collect();
         if named.len() + others.len() > 1 {

@@ -281,6 +281,7 @@ impl Ids {
         let says_nobody = || {
             CODES_FOR_NOBODY.contains(&text)
                 || cells.nobody.has(text)
+                || VOCABULARY.says_not_known(text)
                 || (!self.is_partial && cells.nobody_or_the_first.has(text))
         };
         let is_url = text.contains("://") || text.starts_with("www.");

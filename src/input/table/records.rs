@@ -90,6 +90,13 @@ impl Translator {
             (self.id("the id", cells.raw(Role::Id))?, cells.row.line, Vec::with_capacity(2));
         let mut person =
             Person { id: id.clone(), time: meeting.time, ..cells.person(&mut self.remarks.borrow_mut())? };
+        if table.plan.kind == Kind::Cases {
+            let remarks = &mut *self.remarks.borrow_mut();
+            remarks.rows_of_cases += 1;
+            if person.status == Some(Status::Discarded) {
+                remarks.discarding.add(cells.raw(Role::Status).into(), line);
+            }
+        }
         let as_case = self.ids.as_case(&id).filter(|_| table.plan.kind == Kind::Contacts);
         // On one of several rows of a person, a blank says nothing.
         person.attributes.retain(|attribute| {

@@ -55,6 +55,9 @@ pub struct Remarks {
     pub unread_infectors: Mentions,
     pub bad_dates: Mentions,
     pub bad_statuses: Mentions,
+    /// The rows of tables of cases, and the statuses that make no case of some.
+    pub rows_of_cases: u64,
+    pub discarding: Mentions,
     pub stopgaps: BTreeMap<Stopgap, u64>,
     pub too_distant: u64,
 }
@@ -92,6 +95,7 @@ format!("Rows that repeat an id and conflict with it: {}, such as lines {first} 
             self.unread_infectors.locate("Infectors that name nobody, and gave no link"),
             self.bad_dates.locate("Dates that could not be used, though their rows were"),
             self.bad_statuses.locate("Statuses that were not understood, and were left out"),
+            self.discarding.locate("Rows whose status says that they are no case"),
             (self.too_distant > 0).then(|| {
                 format!(
                     "Pairs left out for being beyond --max-distance, or for having none: {}.",
@@ -190,10 +194,23 @@ If the cells hold more than ids, pass --infector-pattern."
             .chain(self.ids_without_row.ranked())
             .find(|(text, _)| ids.has_number_of(text));
         let numbered = numbered.map(|(text, _)| format!(
-"Warning: cells such as {} hold a number that is a case's id, and were not read as that case. If they mean it, pass --infector-pattern '\\d+'.", quote(text)
+"Warning: cells such as {} hold a number that is a case's id, and were not read as that case. If they mean it, pass --infector-pattern '{}'.", quote(text), pattern_for(text)
 ));
-        many_strays.into_iter().chain(numbered)
+        let discarded = self.discarding.total();
+        let mostly_discarded = (2 * discarded > self.rows_of_cases).then(|| format!(
+"Warning: {discarded} of {} rows are no case, for a status of {}. If that column says who has recovered, pass --status-column none.",
+self.rows_of_cases, self.discarding.commonest()
+));
+        many_strays.into_iter().chain(numbered).chain(mostly_discarded)
     }
+}
+
+/// With the word before the number, so that other numbers in the column do not become infectors.
+fn pattern_for(cell: &str) -> String {
+    let before = cell.split(|letter: char| letter.is_ascii_digit()).next().unwrap_or_default();
+    let word = before.trim_end().rsplit([' ', '\'']).next().unwrap_or_default();
+    let (word, space) = (regex::escape(word), &before[before.trim_end().len()..]);
+    format!("{word}{space}(\\d+)")
 }
 
 fn examples(all: impl Iterator<Item = String>) -> String {

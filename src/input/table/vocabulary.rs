@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer};
 
+use crate::input::rules::has_digit;
 use crate::model::status::Status;
 use crate::model::text::words;
 
@@ -57,7 +58,7 @@ macro_rules! terms {
 terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, household, context, link_id, weight,
     distance, lat, lon, age, age_unit, personal_name, node, cluster);
 terms!(Words: source_end, target_end, date, other_dates, categories, qualifiers, category_names, institutions, name,
-    never_categories, case);
+    never_categories, not_known, case);
 terms!(Cells: yes, no, sexes, totals, nobody, nobody_or_the_first, months, weeks, days, years);
 
 #[derive(Deserialize)]
@@ -80,6 +81,16 @@ impl Vocabulary {
     pub fn answer(&self, cell: &str) -> Option<bool> {
         let is_yes = self.cells.yes.has(cell);
         (is_yes || self.cells.no.has(cell)).then_some(is_yes)
+    }
+
+    /// `Source still unknown`, but not `Unknown Pleasures Record Shop`.
+    pub fn says_not_known(&self, cell: &str) -> bool {
+        let words = words(cell);
+        let starts_with_one = |at: usize| {
+            let rest = words[at..].concat();
+            self.words.not_known.0.iter().any(|term| rest.starts_with(term))
+        };
+        words.len() <= 3 && !has_digit(cell) && (0..words.len()).any(starts_with_one)
     }
 
     /// The context that `Home`, `work` and the like stand for.
