@@ -216,13 +216,17 @@ impl Rules {
 
     /// Whether a record that names this disease is to be taken.
     pub fn follows(&self, disease: &str, notes: &mut Notes) -> bool {
-        let Some(followed) = &self.disease else {
+        let Some(is_followed) = self.is_followed(disease) else {
             notes.add_disease(disease);
             return true;
         };
-        let is_followed = same_name(followed.trim(), disease);
         notes.other_disease += u64::from(!is_followed);
         is_followed
+    }
+
+    /// `None` if no disease is set.
+    pub fn is_followed(&self, disease: &str) -> Option<bool> {
+        Some(same_name(self.disease.as_ref()?.trim(), disease))
     }
 
     /// Within one case, so that a page of cases always fits in a Kafka message.

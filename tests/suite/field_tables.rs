@@ -83,3 +83,33 @@ fn a_sparse_column_is_not_the_id_and_advice_is_safe_to_follow() {
     assert_eq!(read(numbered, r"--infector-pattern 'pt (\d+)'").groups(), "1 2 4");
     says(&read("id,status,infector\n1,negative,\n2,negative,1\n3,positive,1\n", ""), "--status-column none");
 }
+
+#[test]
+fn another_disease_stays_out_and_households_are_those_of_their_village() {
+    let found = read(
+        "id,pathogen,venue\n1,Mpox,Mill\n2,polio,Mill\n3,mpox,Mill\n4,,Mill\n",
+        "--set input.disease=mpox",
+    );
+    assert_eq!(found.groups(), "1 3 4");
+    says(&found, "\"polio\" on line 3");
+    let alerts = |villages: [&str; 6]| {
+        let rows = String::from_iter((0..6).map(|n| format!("{n},{},{},Mill\n", villages[n], n / 3 + 1)));
+        let found = read(&format!("id,camp,household,venue\n{rows}"), "");
+        found.events.iter().filter(|event| event["type"] == "alert").count()
+    };
+    assert_eq!((alerts(["A", "B", "C", "A", "B", "C"]), alerts(["A", "A", "A", "B", "B", "B"])), (1, 0));
+}
+
+#[test]
+fn a_contact_who_fell_ill_counts_in_the_attack_rate() {
+    let folder = Folder::with("cases", "id,date\nC1,2026-05-09\nC2,2026-05-15\n");
+    let contacts = "contact id,contact of,date,status,new case id\nK1,C1,2026-05-02,,C2\nK2,C1,2026-05-02,positive,\nK3,C1,2026-05-02,,\n";
+    folder.write("contacts", contacts);
+    let daemon = Daemon::spawn(
+        &folder,
+        "outbreakd replay --cases cases --contacts contacts --serve --set http.listen=127.0.0.1:0",
+    );
+    wait_until("it has read them", || daemon.get("/readyz").status == 200);
+    let rate = &daemon.json("/v1/tracing")["attack_rates"][0];
+    assert_eq!((&rate["count"], &rate["of"]), (&2.into(), &3.into()));
+}

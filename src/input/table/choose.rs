@@ -1,5 +1,7 @@
 //! Chooses a plan for a table, from the flags, the vocabulary and the columns' profiles.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, bail};
 
 use super::dates::DateOrder;
@@ -9,8 +11,8 @@ use super::profile::Profile;
 use super::sheet::Sheet;
 use super::vocabulary::{Terms, VOCABULARY, plain};
 use crate::input::rules::Rules;
-use crate::model::limits;
 use crate::model::time::Span;
+use crate::model::{Name, limits};
 
 /// Dates that range wider than this, under a name that says nothing, are likely to be dates of birth.
 const LONGEST_OUTBREAK: Span = Span::days(10 * 365);
@@ -74,6 +76,9 @@ impl<'a> Chooser<'a> {
             let names_people =
                 |profile: &Profile| !profile.holds_answers() || profile.share(|text| text != "1") == 0.0;
             let role = if self.kind == Kind::Cases { Role::Infector } else { Role::Source };
+            if self.kind == Kind::Contacts {
+                self.fill(Role::ResultingCase, &None, "", &names.resulting_case, |it| !it.holds_answers())?;
+            }
             return self.fill(role, &self.flags.infector, "--infector-column", &names.infector, names_people);
         }
         let numbered =
@@ -204,8 +209,37 @@ impl<'a> Chooser<'a> {
                 self.uses.extend([Use::new(lat, Role::Lat), Use::new(lon, Role::Lon)]);
             }
         }
+        // A column in which no cell is the disease spells it otherwise, or is about something else.
+        let rules = self.rules;
+        self.fill(Role::Disease, &None, "", &names.disease, |it| {
+            it.share(|cell| rules.is_followed(cell) == Some(true)) > 0.0
+        })?;
         self.choose_dates()?;
         self.choose_traits();
+        self.choose_household_area()
+    }
+
+    /// Households are numbered anew in each place, if most of those with several rows are in several places.
+    fn choose_household_area(&mut self) -> Result<()> {
+        let household = self.uses.iter().find(|it| it.role == Role::Household && it.end.is_none());
+        let Some(household) = household.map(|it| it.column).filter(|_| self.flags.household.is_none()) else {
+            return Ok(());
+        };
+        for area in self.sheet.columns_named(&VOCABULARY.names.area) {
+            let mut places: BTreeMap<Name, Vec<String>> = BTreeMap::new();
+            self.sheet.scan(|row| {
+                let (number, place) = (row.cell(household), row.cell(area));
+                if !self.rules.is_unknown(number) && !self.rules.is_unknown(place) {
+                    places.entry(number.into()).or_default().push(plain(place));
+                }
+            })?;
+            places.retain(|_, places| places.len() > 1);
+            let spread = places.values().filter(|places| places.iter().any(|place| *place != places[0]));
+            if 2 * spread.count() > places.len() {
+                self.uses.push(Use::new(area, Role::HouseholdArea));
+                break;
+            }
+        }
         Ok(())
     }
 

@@ -6,6 +6,7 @@ use super::remarks::{Remarks, Stopgap};
 use super::row::Row;
 use super::vocabulary::VOCABULARY;
 use crate::input::rules::Rules;
+use crate::model::Name;
 use crate::model::record::{Attribute, Person};
 use crate::model::reject::Reject;
 use crate::model::status::Status;
@@ -61,10 +62,7 @@ impl<'a> Cells<'a> {
         Ok(Person {
             status: self.status(remarks),
             onset: self.plan.all(Role::Onset, self.end).find_map(|it| self.read_date(it)?.ok()),
-            household: self
-                .known(Role::Household)
-                .filter(|text| *text != "0")
-                .and_then(|text| self.rules.short_text(text)),
+            household: self.household(),
             attributes: self.attributes()?,
             ..Person::default()
         })
@@ -87,6 +85,14 @@ impl<'a> Cells<'a> {
             Ok(Attribute { name: it.name.as_str().into(), ..banded })
         };
         self.plan.uses.iter().filter(|it| it.role >= Role::Age && it.end == self.end).map(attribute).collect()
+    }
+
+    fn household(&self) -> Option<Name> {
+        let number = self.known(Role::Household).filter(|text| *text != "0")?;
+        match self.known(Role::HouseholdArea) {
+            Some(area) => self.rules.short_text(&format!("{} {number}", area.to_lowercase())),
+            None => self.rules.short_text(number),
+        }
     }
 
     fn status(&self, remarks: &mut Remarks) -> Option<Status> {

@@ -44,6 +44,11 @@ pub enum Role {
     Status,
     WasCase,
     Household,
+    /// The place within which households are numbered.
+    HouseholdArea,
+    /// The id that a contact has as a case.
+    ResultingCase,
+    Disease,
     AgeUnit,
     Age,
     Attribute,

@@ -69,6 +69,11 @@ impl Translator {
 
     /// A bad infector, date or location costs only that part of the row.
     pub fn translate(&self, table: &Table, cells: Cells, time: Option<Time>) -> Result<Outcomes, Reject> {
+        if let Some(other) = cells.known(Role::Disease).filter(|it| self.rules.is_followed(it) == Some(false))
+        {
+            self.remarks.borrow_mut().other_diseases.add(other.into(), cells.row.line);
+            return Ok(Vec::new());
+        }
         cells.note_bad_dates(&mut self.remarks.borrow_mut());
         let (settings, generic) = self.settings(table, cells);
         let context = cells.known(Role::Context).or(generic).and_then(|text| self.rules.context(text));
@@ -86,8 +91,9 @@ impl Translator {
         settings: &[&str],
         meeting: &MeetingDetails,
     ) -> Result<Outcomes, Reject> {
-        let (id, line, mut outcomes) =
-            (self.id("the id", cells.raw(Role::Id))?, cells.row.line, Vec::with_capacity(2));
+        let as_a_case = cells.known(Role::ResultingCase).map(|text| self.ids.resolve(text)).filter(|it| it.1);
+        let id = self.id("the id", as_a_case.map_or(cells.raw(Role::Id), |(id, _)| id))?;
+        let (line, mut outcomes) = (cells.row.line, Vec::with_capacity(2));
         let mut person =
             Person { id: id.clone(), time: meeting.time, ..cells.person(&mut self.remarks.borrow_mut())? };
         if table.plan.kind == Kind::Cases {
@@ -107,7 +113,20 @@ impl Translator {
             Some(date) if date.zip(person.time).is_none_or(|(became_case, traced)| became_case <= traced) => {
                 (person.status, person.time) = (None, None)
             }
-            _ if table.plan.kind == Kind::Contacts => person.status = person.status.or(Some(Status::Contact)),
+            _ if table.plan.kind == Kind::Contacts => {
+                let status = *person.status.get_or_insert(Status::Contact);
+                // The row's date is that of the meeting. Tracing found them ill no earlier than the case who named them.
+                if ![Status::Contact, Status::Discarded].contains(&status) {
+                    let date_of = |text| self.ids.date(self.ids.resolve(text).0, &self.rules);
+                    person.time = self
+                        .infectors(table, cells)
+                        .into_iter()
+                        .map(date_of)
+                        .min()
+                        .flatten()
+                        .max(person.time);
+                }
+            }
             _ => person.status = person.status.or(table.has_contacts_beside.then_some(Status::Confirmed)),
         }
         match self.rules.location(cells.known(Role::Lat), cells.known(Role::Lon)) {

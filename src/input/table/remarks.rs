@@ -53,6 +53,7 @@ pub struct Remarks {
     pub generic_settings: Mentions,
     /// Infectors' cells that gave no link although they hold something.
     pub unread_infectors: Mentions,
+    pub other_diseases: Mentions,
     pub bad_dates: Mentions,
     pub bad_statuses: Mentions,
     /// The rows of tables of cases, and the statuses that make no case of some.
@@ -93,6 +94,7 @@ format!("Rows that repeat an id and conflict with it: {}, such as lines {first} 
             self.strays(ids),
             conflicts,
             self.unread_infectors.locate("Infectors that name nobody, and gave no link"),
+            self.other_diseases.locate("Rows left out for being of another disease than input.disease"),
             self.bad_dates.locate("Dates that could not be used, though their rows were"),
             self.bad_statuses.locate("Statuses that were not understood, and were left out"),
             self.discarding.locate("Rows whose status says that they are no case"),

@@ -55,7 +55,7 @@ macro_rules! terms {
     };
 }
 
-terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, household, context, link_id, weight,
+terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, household, area, resulting_case, disease, context, link_id, weight,
     distance, lat, lon, age, age_unit, personal_name, node, cluster);
 terms!(Words: source_end, target_end, date, other_dates, categories, qualifiers, category_names, institutions, name,
     never_categories, not_known, case);
