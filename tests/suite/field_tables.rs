@@ -113,3 +113,33 @@ fn a_contact_who_fell_ill_counts_in_the_attack_rate() {
     let rate = &daemon.json("/v1/tracing")["attack_rates"][0];
     assert_eq!((&rate["count"], &rate["of"]), (&2.into(), &3.into()));
 }
+
+#[test]
+fn exports_are_read_as_their_tools_save_them() {
+    let kobo =
+        "_id,p/patient_id,p/gender,x/infector,_uuid\n71,A1,male,,u1\n72,A2,male,A1,u2\n73,A3,female,A1,u3\n";
+    let odk =
+        "p-patient_id,p-gender,x-infector,meta-instanceID\nA1,male,,u1\nA2,male,A1,u2\nA3,female,A1,u3\n";
+    for found in [kobo, odk].map(|table| read(table, "")) {
+        assert!(
+            found.groups() == "A1 A2 A3" && found.summary["attributes"]["gender"].is_object(),
+            "{}",
+            found.stderr
+        );
+    }
+    let redcap = "record_id,redcap_repeat_instrument,contact_id,visit_complete\n1,,,2\n1,met,K1,2\n1,met,K2,0\n2,,,2\n2,met,K3,0\n2,met,K4,0\n";
+    let found = read(redcap, "--contacts list");
+    assert_eq!(found.groups(), "1 K1 K2 | 2 K3 K4", "{}", found.stderr);
+    assert_eq!((&found.summary["cases"], found.summary["attributes"].to_string()), (&2.into(), "{}".into()));
+    refused(b"$FL2@(#) made up\0\0\x02", "", "SPSS's own format; export it as CSV");
+}
+
+#[test]
+fn one_workbook_gives_cases_and_contacts_and_its_plan_names_the_sheets() {
+    let folder = Folder::with("book", std::fs::read(in_repository("tests/data/two-sheets.xlsx")).unwrap());
+    let tables = "--cases book --contacts book";
+    folder.write("plan", folder.run(&format!("outbreakd plan {tables}")).stdout);
+    for found in [folder.replay(tables), folder.replay(&format!("{tables} --plan plan"))] {
+        assert_eq!((found.groups().as_str(), &found.summary["cases"]), ("C1 K1 K2 | C2 K3", &2.into()));
+    }
+}

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail};
 
 use super::dates::DateOrder;
+use super::exports::is_bookkeeping;
 use super::flags::Columns;
 use super::plan::{Kind, Role, Use};
 use super::profile::Profile;
@@ -132,7 +133,9 @@ impl<'a> Chooser<'a> {
             .chain(self.sheet.columns_named(&names.id))
             .chain(self.sheet.is_headless.then_some(0))
             .collect();
-        named.retain(|&column| self.is_free(column));
+        named.retain(|&column| {
+            self.is_free(column) && (self.profiles[column].known > 0 || !self.sheet.is_one_part())
+        });
         let mut hits = vec![0; self.profiles.len()];
         let most_known = named.iter().map(|&column| self.profiles[column].known).max().unwrap_or(0);
         // One that most rows leave blank may repeat the infectors, but cannot be everyone's id.
@@ -142,7 +145,7 @@ impl<'a> Chooser<'a> {
         };
         let others: Vec<usize> =
             (0..hits.len()).filter(|&column| is_unique(column) && !named.contains(&column)).collect();
-        if named.len() + others.len() > 1 {
+        if named.len() + others.len() > 1 && !self.sheet.is_one_part() {
             self.sheet.scan(|row| {
                 named
                     .iter()
@@ -164,11 +167,8 @@ impl<'a> Chooser<'a> {
         self.uses.extend(id.map(|column| Use::new(column, Role::Id)));
         // In a list of contacts, a case's id says whose contact each is.
         let of_case = named.into_iter().find(|&column| {
-            Some(column) != id
-                && VOCABULARY
-                    .words
-                    .case
-                    .has_word_of(&self.sheet.header[column].to_lowercase().replace("contact", ""))
+            let header = self.sheet.header[column].to_lowercase().replace("contact", "");
+            Some(column) != id && (self.sheet.is_one_part() || VOCABULARY.words.case.has_word_of(&header))
         });
         if self.kind == Kind::Contacts && !self.has(Role::Source, None) {
             self.uses.extend(of_case.map(|column| Use::new(column, Role::Source)));
@@ -339,6 +339,14 @@ impl<'a> Chooser<'a> {
         // A list of contacts with `was_case` describes its contacts, though its headers do not say so.
         let lists_contacts = !self.sheet.columns_named(&names.was_case).is_empty();
         for (column, header) in self.sheet.header.iter().enumerate() {
+            // A choice of a question keeps its question's name, as in `symptoms/fever`.
+            let question = &self.sheet.questions[column];
+            let is_known = VOCABULARY.names_a_category(question)
+                || names.age.has(question)
+                || names.age_unit.has(question);
+            let is_picked_in_full =
+                self.rules.attributes.0.iter().any(|picked| plain(picked) == plain(header));
+            let header = if is_known && !is_picked_in_full { question } else { header };
             let (end, name) = match (self.kind, VOCABULARY.end_of(header)) {
                 (Kind::Links, Some((end, name))) if !names.was_case.has(header) => (Some(end), name),
                 (Kind::Links, _) if lists_contacts => (Some(1), header.as_str()),
@@ -351,7 +359,7 @@ impl<'a> Chooser<'a> {
             let role = match picked {
                 Some(_) if names.age.has(name) => Some(Role::Age),
                 Some(_) => Some(Role::Attribute),
-                None if self.is_free(column) => self
+                None if self.is_free(column) && !is_bookkeeping(&self.sheet.header, column) => self
                     .role_of_trait(column, name, end)
                     .filter(|role| *role < Role::Age || self.rules.attributes.0.is_empty()),
                 None => None,

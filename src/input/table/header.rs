@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::dates::{self, DateOrder};
+use super::exports;
 use super::ids::LIST_SEPARATORS;
 use super::row::Row;
 use super::vocabulary::plain;
@@ -43,7 +44,12 @@ pub fn width(row: &Row) -> usize {
 /// The first row that has, for each of `needed`, one of its names. With `is_single`, a row below it is
 /// a header too only if it repeats the name of the ids.
 pub fn find(rows: &[Row], needed: &[Vec<String>], is_single: bool) -> Option<Header> {
-    let column_of = |row: &Row, any: &[String]| row.texts().position(|text| any.contains(&plain(text)));
+    let column_of = |row: &Row, any: &[String]| {
+        let questions = exports::questions(row.texts());
+        row.texts()
+            .zip(questions)
+            .position(|(text, question)| any.contains(&plain(text)) || any.contains(&plain(question)))
+    };
     let rows: Vec<&Row> =
         rows.iter().filter(|row| !row.cell(0).starts_with("##") && width(row) > 0).collect();
     let fitting = (0..rows.len()).filter(|&at| needed.iter().all(|any| column_of(rows[at], any).is_some()));

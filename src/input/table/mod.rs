@@ -7,6 +7,7 @@
 mod choose;
 mod dates;
 mod delimited;
+mod exports;
 mod flags;
 mod header;
 mod ids;

@@ -74,6 +74,7 @@ fn follow_saved(
         ensure!(!needed.is_empty(), "the plan gives no column the role id, source or target");
         let mut sheet =
             Sheet::open(path, options.encoding, &saved.reading, &needed, "it does not fit the plan")?;
+        sheet.keep_rows_of(kind);
         let plan = saved.fit(&mut sheet)?;
         Ok((sheet, plan))
     };
@@ -81,7 +82,7 @@ fn follow_saved(
 }
 
 fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<Vec<(Sheet, Plan)>> {
-    let flags = &options.columns;
+    let (flags, mut taken) = (&options.columns, Vec::new());
     let open = |&(kind, path): &(Kind, &Path)| {
         let advice = match kind {
             Kind::Links => {
@@ -95,12 +96,20 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
         // Beside a table of links without a header, a table of people may well have one.
         let with_header = Reading { no_header: false, ..flags.reading.clone() };
         if flags.reading.no_header && kind != Kind::Links && files.len() > 1 {
-            open(&with_header).or_else(|_| open(&flags.reading))
-        } else {
-            open(&flags.reading)
+            return Ok((open(&with_header).or_else(|_| open(&flags.reading))?, None));
+        }
+        let sheet = open(&flags.reading)?;
+        let is_shared = files.iter().any(|other| other.1 == path && other.0 != kind);
+        let own = own_sheet(&sheet, kind, &taken).filter(|_| is_shared).cloned();
+        taken.extend(own.clone());
+        match own {
+            Some(_) => Ok((open(&Reading { sheet: own.clone(), ..flags.reading.clone() })?, own)),
+            None => Ok((sheet, None)),
         }
     };
-    let sheets: Vec<Sheet> = files.iter().map(open).collect::<Result<_>>()?;
+    let opened: Vec<(Sheet, Option<String>)> = files.iter().map(open).collect::<Result<_>>()?;
+    let (mut sheets, sheet_names): (Vec<_>, Vec<_>) = opened.into_iter().unzip();
+    sheets.iter_mut().zip(files).for_each(|(sheet, (kind, _))| sheet.keep_rows_of(*kind));
     let choosers = sheets
         .iter()
         .zip(files)
@@ -126,12 +135,26 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
         chooser.choose_the_rest()?;
         plans.push(Plan::new(
             kind,
-            Reading { no_header: sheet.is_headless, ..flags.reading.clone() },
+            Reading {
+                no_header: sheet.is_headless,
+                sheet: sheet_names[plans.len()].clone().or(flags.reading.sheet.clone()),
+                ..flags.reading.clone()
+            },
             chooser.uses,
             sheet,
         )?);
     }
     Ok(sheets.into_iter().zip(plans).collect())
+}
+
+/// Of a workbook that holds several kinds of table: one that no other has taken, by its name if that tells.
+fn own_sheet<'a>(sheet: &'a Sheet, kind: Kind, taken: &[String]) -> Option<&'a String> {
+    let is_of_contacts =
+        |name: &str| ["conta", "kontakt", "接触"].iter().any(|part| plain(name).contains(part));
+    sheet
+        .fitting_sheets
+        .iter()
+        .min_by_key(|name| (taken.contains(name), is_of_contacts(name) == (kind == Kind::Cases)))
 }
 
 fn check_flags(planned: &[(Sheet, Plan)], flags: &Columns) -> Result<()> {

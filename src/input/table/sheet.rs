@@ -1,5 +1,6 @@
 //! A table's header and rows, out of delimited text or a workbook.
 
+use std::io::BufRead;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -8,9 +9,10 @@ use indicatif::ProgressBar;
 
 use super::flags::Reading;
 use super::header::{self, Header};
+use super::plan::Kind;
 use super::row::{Row, Rows};
-use super::vocabulary::{Terms, plain};
-use super::{delimited, workbook};
+use super::vocabulary::{Terms, VOCABULARY, plain};
+use super::{delimited, exports, workbook};
 use crate::input::Text;
 use crate::model::reject::Reason;
 use crate::settings::nearest;
@@ -23,7 +25,13 @@ enum Layout {
 pub struct Sheet {
     pub text: Text,
     pub header: Vec<String>,
+    /// The header, without the groups of a form.
+    pub questions: Vec<String>,
     pub is_headless: bool,
+    /// The sheets of its workbook that have the needed columns. It is the first.
+    pub fitting_sheets: Vec<String>,
+    /// Only the rows in which this column is filled, or only those in which it is not.
+    part: Option<(usize, bool)>,
     /// How it was read, where that is worth saying.
     pub remarks: Vec<String>,
     header_rows: Header,
@@ -43,6 +51,11 @@ impl Layout {
 fn layouts(text: &mut Text, reading: &Reading, remarks: &mut Vec<String>) -> Result<Vec<Layout>> {
     if let Some(sheets) = workbook::open(text, reading.sheet.as_deref())? {
         return Ok(sheets.into_iter().map(Layout::Cells).collect());
+    }
+    if let Some(program) =
+        exports::binary_format(&text.name, text.unzipped(&ProgressBar::hidden())?.fill_buf()?)
+    {
+        bail!("it is in {program}'s own format; export it as CSV, with labels in place of codes");
     }
     let guess = text.detect_encoding()?;
     remarks
@@ -100,27 +113,64 @@ impl Sheet {
             }
             Layout::Cells(sheet) => remarks.push(format!("sheet {:?} (--sheet overrides)", sheet.name)),
         }
-        for (_, other) in fitting {
-            if let Layout::Cells(sheet) = other {
-                remarks.push(format!("sheet {:?} fits too, and is not read", sheet.name));
-            }
-        }
+        let others: Vec<Layout> = fitting.map(|(_, other)| other).collect();
+        let name_of =
+            |layout: &Layout| if let Layout::Cells(sheet) = layout { Some(sheet.name.clone()) } else { None };
+        let fitting_sheets: Vec<String> =
+            std::iter::once(&layout).chain(&others).filter_map(name_of).collect();
+        remarks.extend(
+            fitting_sheets.iter().skip(1).map(|name| format!("sheet {name:?} fits too, and is not read")),
+        );
         for row in &header_rows.more {
             remarks.push(format!("line {} is another header (--one-header overrides)", row.line));
         }
         let header = header_rows.row.texts().map(String::from).collect();
-        Ok(Sheet { text, header, is_headless: reading.no_header, remarks, header_rows, layout })
+        let questions = exports::questions(header_rows.row.texts()).into_iter().map(String::from).collect();
+        let is_headless = reading.no_header;
+        Ok(Sheet {
+            text,
+            header,
+            questions,
+            is_headless,
+            fitting_sheets,
+            part: None,
+            remarks,
+            header_rows,
+            layout,
+        })
+    }
+
+    /// REDCap has cases and their contacts in one table. This leaves the rows of one kind.
+    pub fn keep_rows_of(&mut self, kind: Kind) {
+        let contact = self.columns_named(&VOCABULARY.names.target).first().copied();
+        let Some(column) =
+            contact.filter(|_| kind != Kind::Links && exports::has_repeating_forms(&self.header))
+        else {
+            return;
+        };
+        self.part = Some((column, kind == Kind::Contacts));
+        if kind == Kind::Cases {
+            self.remarks.push(format!(
+                "rows with a {:?} are contacts, which --contacts reads from the same file",
+                self.header[column]
+            ));
+        }
+    }
+
+    pub fn is_one_part(&self) -> bool {
+        self.part.is_some()
     }
 
     /// The columns that have one of these names, in the names' order.
     pub fn columns_named(&self, names: &Terms) -> Vec<usize> {
-        let place = |(column, header): (usize, &String)| {
-            let header = plain(header);
-            Some((names.0.iter().position(|name| *name == header)?, column))
+        let place = |column: usize| {
+            let own = [&self.header[column], &self.questions[column]].map(|name| plain(name));
+            let place = names.0.iter().position(|name| own.contains(name))?;
+            Some((exports::is_bookkeeping(&self.header, column), place, column))
         };
-        let mut found: Vec<(usize, usize)> = self.header.iter().enumerate().filter_map(place).collect();
+        let mut found: Vec<_> = (0..self.header.len()).filter_map(place).collect();
         found.sort_unstable();
-        found.into_iter().map(|(_, column)| column).collect()
+        found.into_iter().map(|(.., column)| column).collect()
     }
 
     /// The column that `flag` names.
@@ -135,7 +185,9 @@ impl Sheet {
     /// The rows of data.
     pub fn rows(&self, progress: &ProgressBar) -> Result<Rows<'_>> {
         let check = |row: Row| {
-            if self.header_rows.covers(&row) || row.is_remark() {
+            let is_of_the_other_part =
+                self.part.is_some_and(|(column, is_filled)| row.cell(column).is_empty() == is_filled);
+            if self.header_rows.covers(&row) || row.is_remark() || is_of_the_other_part {
                 return None;
             }
             // A workbook's cells cannot have slipped, and one beyond the header is a note in the margin.
