@@ -143,3 +143,10 @@ fn one_workbook_gives_cases_and_contacts_and_its_plan_names_the_sheets() {
         assert_eq!((found.groups().as_str(), &found.summary["cases"]), ("C1 K1 K2 | C2 K3", &2.into()));
     }
 }
+
+#[test]
+fn links_are_directed_by_a_flag_and_cut_by_any_distance() {
+    let folder = Folder::with("links", "from,to,cgMLST distance\nA,B,1\nB,C,30\nC,D,4\n");
+    assert_eq!(folder.replay("--links links --max-distance 5").groups(), "A B | C D");
+    says(&folder.replay("--links links --infector-column from"), "infector = \"from\"");
+}

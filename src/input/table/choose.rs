@@ -43,7 +43,11 @@ pub fn needed_names(kind: Kind, flags: &Columns) -> Vec<Vec<String>> {
         Kind::Cases => vec![wanted(&flags.id, &[&names.id])],
         Kind::Contacts => vec![[wanted(&flags.id, &[]), wanted(&None, &[&names.id, &names.target])].concat()],
         Kind::Links => vec![
-            wanted(&flags.source, &[&names.source, &names.infector, &names.id]),
+            [
+                wanted(&flags.source, &[&names.source, &names.infector, &names.id]),
+                wanted(&flags.infector, &[]),
+            ]
+            .concat(),
             [wanted(&flags.target, &[&names.target, &names.id]), wanted(&flags.setting, &[&names.setting])]
                 .concat(),
         ],
@@ -94,6 +98,10 @@ impl<'a> Chooser<'a> {
             flagged(&self.flags.source, "--source-column")?,
             flagged(&self.flags.target, "--target-column")?,
         );
+        // That flag may be meant for another table.
+        let infector =
+            flagged(&self.flags.infector, "").ok().flatten().filter(|&column| Some(column) != target);
+        let source = source.or(infector);
         let target = target.or(numbered(1)).or_else(|| first(&names.target, source));
         // Beside an infector and no target, a `source` is more likely the source of infection.
         let plain_source = || {
@@ -106,7 +114,8 @@ impl<'a> Chooser<'a> {
             .or_else(|| first(&names.infector, target))
             .or_else(|| first(&names.id, target));
         let is_infector = |column: usize| {
-            names.infector.has(&self.sheet.header[column]) && !names.source.has(&self.sheet.header[column])
+            let header = &self.sheet.header[column];
+            Some(column) == infector || (names.infector.has(header) && !names.source.has(header))
         };
         let target = target
             .or_else(|| source.filter(|&column| is_infector(column)).and_then(|_| first(&names.id, source)));
@@ -190,6 +199,12 @@ impl<'a> Chooser<'a> {
             ] {
                 self.fill(role, &None, "", terms, any)?;
             }
+            let is_distance = |&column: &usize| {
+                self.is_free(column) && names.distance.has_word_of(&self.sheet.header[column])
+            };
+            let distance =
+                (0..self.profiles.len()).find(is_distance).filter(|_| !self.has(Role::Distance, None));
+            self.uses.extend(distance.map(|column| Use::new(column, Role::Distance)));
         } else {
             self.fill(Role::Status, &flags.status, "--status-column", &names.status, holds_statuses)?;
             self.fill(
