@@ -117,6 +117,7 @@ impl InputArgs {
             context: self.context_column.clone(),
             plan: self.plan.clone(),
             reading: Reading {
+                number_rows: false,
                 sheet: self.sheet.clone(),
                 no_header: self.no_header,
                 one_header: self.one_header,

@@ -150,3 +150,13 @@ fn links_are_directed_by_a_flag_and_cut_by_any_distance() {
     assert_eq!(folder.replay("--links links --max-distance 5").groups(), "A B | C D");
     says(&folder.replay("--links links --infector-column from"), "infector = \"from\"");
 }
+
+#[test]
+fn a_list_without_ids_goes_by_its_lines_and_cannot_be_sent() {
+    let folder = Folder::with("list", "venue,note\nMill\nQuay,x\nMill,\n");
+    folder.write("plan", folder.run("outbreakd plan --cases list --id-column none").stdout);
+    for how in ["--id-column none", "--plan plan"] {
+        assert_eq!(folder.replay(&format!("--cases list {how}")).groups(), "2 4 | 3");
+        folder.refuses(&format!("outbreakd send --cases list {how}"), "cannot be sent");
+    }
+}

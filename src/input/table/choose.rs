@@ -40,6 +40,7 @@ pub fn needed_names(kind: Kind, flags: &Columns) -> Vec<Vec<String>> {
         None => usual.iter().flat_map(|terms| terms.0.clone()).collect(),
     };
     match kind {
+        Kind::Cases if flags.id.as_deref() == Some("none") => vec![wanted(&flags.setting, &[&names.setting])],
         Kind::Cases => vec![wanted(&flags.id, &[&names.id])],
         Kind::Contacts => vec![[wanted(&flags.id, &[]), wanted(&None, &[&names.id, &names.target])].concat()],
         Kind::Links => vec![
@@ -132,7 +133,8 @@ impl<'a> Chooser<'a> {
     /// Of the columns that could be ids, the one whose cells are referred to most.
     pub fn choose_id(&mut self, is_referred_to: impl Fn(&str) -> bool) -> Result<()> {
         let names = &VOCABULARY.names;
-        if let Some(column) = self.flagged(&self.flags.id, "--id-column")?.flatten() {
+        let numbers = self.sheet.is_numbered.then(|| self.sheet.header.len() - 1);
+        if let Some(column) = self.flagged(&self.flags.id, "--id-column")?.flatten().or(numbers) {
             self.uses.push(Use::new(column, Role::Id));
             return Ok(());
         }

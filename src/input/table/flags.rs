@@ -33,6 +33,8 @@ pub struct Reading {
     pub sheet: Option<String>,
     pub no_header: bool,
     pub one_header: bool,
+    /// It gets a column of its lines' numbers.
+    pub number_rows: bool,
     pub infector_pattern: Option<String>,
     pub max_distance: Option<f64>,
 }

@@ -32,6 +32,11 @@ pub fn open_all(options: &Options, rules: &Rules) -> Result<Vec<Table>> {
         None => choose(&files, options, rules)?,
     };
     check_flags(&planned, &options.columns)?;
+    ensure!(
+        planned.iter().all(|(sheet, _)| !sheet.is_numbered)
+            || (planned.len() == 1 && !options.is_for_sending),
+        "a table without ids can only be read by itself, and cannot be sent: another's lines have the same numbers"
+    );
     let table = |(sheet, plan): (Sheet, Plan)| {
         let pattern = plan
             .reading
@@ -64,7 +69,8 @@ fn follow_saved(
         let saved = saved.iter().filter(|plan| plan.kind == kind).take(turn + 1).last();
         let saved =
             saved.with_context(|| format!("the plan has no table of the kind that {} is", path.display()))?;
-        let is_key = |role: &String| ["id", "source", "target"].contains(&role.as_str());
+        let keys = if saved.reading.number_rows { &["setting"][..] } else { &["id", "source", "target"] };
+        let is_key = |role: &String| keys.contains(&role.as_str());
         let keys = saved
             .columns
             .iter()
@@ -75,6 +81,9 @@ fn follow_saved(
         let mut sheet =
             Sheet::open(path, options.encoding, &saved.reading, &needed, "it does not fit the plan")?;
         sheet.keep_rows_of(kind);
+        if saved.reading.number_rows {
+            sheet.number_rows();
+        }
         let plan = saved.fit(&mut sheet)?;
         Ok((sheet, plan))
     };
@@ -88,7 +97,9 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
             Kind::Links => {
                 "name the two ends of a link with --source-column and --target-column, or pass --no-header"
             }
-            _ => "name the column of ids with --id-column, or pass --no-header",
+            _ => {
+                "name the column of ids with --id-column, which is none if it has only settings, or pass --no-header"
+            }
         };
         let open = |reading: &Reading| {
             Sheet::open(path, options.encoding, reading, &needed_names(kind, flags), advice)
@@ -109,7 +120,12 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
     };
     let opened: Vec<(Sheet, Option<String>)> = files.iter().map(open).collect::<Result<_>>()?;
     let (mut sheets, sheet_names): (Vec<_>, Vec<_>) = opened.into_iter().unzip();
-    sheets.iter_mut().zip(files).for_each(|(sheet, (kind, _))| sheet.keep_rows_of(*kind));
+    for (sheet, &(kind, _)) in sheets.iter_mut().zip(files) {
+        sheet.keep_rows_of(kind);
+        if kind == Kind::Cases && flags.id.as_deref() == Some("none") {
+            sheet.number_rows();
+        }
+    }
     let choosers = sheets
         .iter()
         .zip(files)
@@ -136,6 +152,7 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
         plans.push(Plan::new(
             kind,
             Reading {
+                number_rows: sheet.is_numbered,
                 no_header: sheet.is_headless,
                 sheet: sheet_names[plans.len()].clone().or(flags.reading.sheet.clone()),
                 ..flags.reading.clone()

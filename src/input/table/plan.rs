@@ -238,11 +238,12 @@ impl Plan {
 
     /// Its part of a file that `SavedPlan` reads.
     pub fn save(&self, sheet: &Sheet, out: &mut String) -> fmt::Result {
-        let Reading { sheet: tab, no_header, one_header, infector_pattern, max_distance } = &self.reading;
+        let Reading { sheet: tab, no_header, one_header, number_rows, infector_pattern, max_distance } =
+            &self.reading;
         let text = |text: &str| toml::Value::from(text).to_string();
         writeln!(out, "\n[[table]]\nkind = {}", text(&format!("{:?}", self.kind).to_lowercase()))?;
         tab.iter().try_for_each(|name| writeln!(out, "reading.sheet = {}", text(name)))?;
-        [("no_header", no_header), ("one_header", one_header)]
+        [("no_header", no_header), ("one_header", one_header), ("number_rows", number_rows)]
             .iter()
             .filter(|(_, is_on)| **is_on)
             .try_for_each(|(key, _)| writeln!(out, "reading.{key} = true"))?;

@@ -17,6 +17,9 @@ use crate::input::Text;
 use crate::model::reject::Reason;
 use crate::settings::nearest;
 
+/// The name of the column that `number_rows` adds.
+const LINE: &str = "(line)";
+
 enum Layout {
     Delimited(u8),
     Cells(workbook::Worksheet),
@@ -28,6 +31,7 @@ pub struct Sheet {
     /// The header, without the groups of a form.
     pub questions: Vec<String>,
     pub is_headless: bool,
+    pub is_numbered: bool,
     /// The sheets of its workbook that have the needed columns. It is the first.
     pub fitting_sheets: Vec<String>,
     /// Only the rows in which this column is filled, or only those in which it is not.
@@ -132,6 +136,7 @@ impl Sheet {
             header,
             questions,
             is_headless,
+            is_numbered: false,
             fitting_sheets,
             part: None,
             remarks,
@@ -155,6 +160,13 @@ impl Sheet {
                 self.header[column]
             ));
         }
+    }
+
+    /// For a table without ids.
+    pub fn number_rows(&mut self) {
+        self.is_numbered = true;
+        self.header.push(LINE.into());
+        self.questions.push(LINE.into());
     }
 
     pub fn is_one_part(&self) -> bool {
@@ -184,7 +196,8 @@ impl Sheet {
 
     /// The rows of data.
     pub fn rows(&self, progress: &ProgressBar) -> Result<Rows<'_>> {
-        let check = |row: Row| {
+        let width = self.header_rows.row.cells.len();
+        let check = move |mut row: Row| {
             let is_of_the_other_part =
                 self.part.is_some_and(|(column, is_filled)| row.cell(column).is_empty() == is_filled);
             if self.header_rows.covers(&row) || row.is_remark() || is_of_the_other_part {
@@ -192,13 +205,18 @@ impl Sheet {
             }
             // A workbook's cells cannot have slipped, and one beyond the header is a note in the margin.
             let may_have_slipped = matches!(self.layout, Layout::Delimited(_));
-            if may_have_slipped && row.texts().skip(self.header.len()).any(|extra| !extra.is_empty()) {
+            if may_have_slipped && row.texts().skip(width).any(|extra| !extra.is_empty()) {
                 let cause =
                     "the row has more cells than the header; a cell that holds the separator needs quotes";
                 return Some(Err((row.line, Reason::Malformed.because(cause))));
             }
             if row.is_total() {
                 return Some(Err((row.line, Reason::Malformed.because("the row is a total, and nobody"))));
+            }
+            if self.is_numbered {
+                let (own, line) =
+                    (row.cells.iter().chain(std::iter::repeat("")).take(width), row.line.to_string());
+                row.cells = own.chain([line.as_str()]).collect();
             }
             Some(Ok(row))
         };
