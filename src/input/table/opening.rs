@@ -80,10 +80,7 @@ fn follow_saved(
         ensure!(!needed.is_empty(), "the plan gives no column the role id, source or target");
         let mut sheet =
             Sheet::open(path, options.encoding, &saved.reading, &needed, "it does not fit the plan")?;
-        sheet.keep_rows_of(kind);
-        if saved.reading.number_rows {
-            sheet.number_rows();
-        }
+        shape(&mut sheet, kind, saved.reading.number_rows);
         let plan = saved.fit(&mut sheet)?;
         Ok((sheet, plan))
     };
@@ -121,10 +118,7 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
     let opened: Vec<(Sheet, Option<String>)> = files.iter().map(open).collect::<Result<_>>()?;
     let (mut sheets, sheet_names): (Vec<_>, Vec<_>) = opened.into_iter().unzip();
     for (sheet, &(kind, _)) in sheets.iter_mut().zip(files) {
-        sheet.keep_rows_of(kind);
-        if kind == Kind::Cases && flags.id.as_deref() == Some("none") {
-            sheet.number_rows();
-        }
+        shape(sheet, kind, kind == Kind::Cases && flags.id.as_deref() == Some("none"));
     }
     let choosers = sheets
         .iter()
@@ -162,6 +156,16 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
         )?);
     }
     Ok(sheets.into_iter().zip(plans).collect())
+}
+
+/// Leaves it with the rows of its kind, and with ids.
+fn shape(sheet: &mut Sheet, kind: Kind, lacks_ids: bool) {
+    if kind != Kind::Links {
+        sheet.keep_one_part(kind == Kind::Contacts);
+    }
+    if lacks_ids {
+        sheet.number_rows();
+    }
 }
 
 /// Of a workbook that holds several kinds of table: one that no other has taken, by its name if that tells.

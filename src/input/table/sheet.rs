@@ -9,7 +9,6 @@ use indicatif::ProgressBar;
 
 use super::flags::Reading;
 use super::header::{self, Header};
-use super::plan::Kind;
 use super::row::{Row, Rows};
 use super::vocabulary::{Terms, VOCABULARY, plain};
 use super::{delimited, exports, workbook};
@@ -146,15 +145,13 @@ impl Sheet {
     }
 
     /// REDCap has cases and their contacts in one table. This leaves the rows of one kind.
-    pub fn keep_rows_of(&mut self, kind: Kind) {
+    pub fn keep_one_part(&mut self, is_for_contacts: bool) {
         let contact = self.columns_named(&VOCABULARY.names.target).first().copied();
-        let Some(column) =
-            contact.filter(|_| kind != Kind::Links && exports::has_repeating_forms(&self.header))
-        else {
+        let Some(column) = contact.filter(|_| exports::has_repeating_forms(&self.header)) else {
             return;
         };
-        self.part = Some((column, kind == Kind::Contacts));
-        if kind == Kind::Cases {
+        self.part = Some((column, is_for_contacts));
+        if !is_for_contacts {
             self.remarks.push(format!(
                 "rows with a {:?} are contacts, which --contacts reads from the same file",
                 self.header[column]
