@@ -117,6 +117,7 @@ impl Kafka {
         !self.brokers.0.is_empty()
     }
 
+    #[cfg(feature = "kafka")]
     pub fn orders_topic(&self) -> String {
         format!("{}-orders", self.group)
     }

@@ -7,6 +7,7 @@ pub mod interleave;
 pub mod kafka;
 mod pulse;
 
+#[cfg(feature = "kafka")]
 use std::any::Any;
 
 use anyhow::Result;
@@ -101,6 +102,7 @@ pub struct Receipt {
     pub outcome: Option<(Outcome, Asker)>,
     pub rejects: Vec<(u32, Reject)>,
     /// What the source has to tell its store, such as where reading stands.
+    #[cfg(feature = "kafka")]
     pub origin: Option<Box<dyn Any + Send>>,
     /// Gets the rejects once the batch is durable and readers can see it.
     pub reply: Option<Sender<Vec<(u32, Reject)>>>,
