@@ -58,10 +58,10 @@ impl Ledger {
         changes: &mut State,
         mut write: impl FnMut(PageKey, Option<&[u8]>) -> Result<()>,
     ) -> Result<()> {
-        if let Some(mut upgraded) = self.upgraded.take() {
-            upgraded.apply(changes);
-            *changes = upgraded;
-        }
+        // Only the store lacks those pages. Readers have them already, with what an engine adds to them.
+        let mut with_upgraded = self.upgraded.take();
+        with_upgraded.iter_mut().for_each(|upgraded| upgraded.apply(changes));
+        let changes = with_upgraded.as_mut().unwrap_or(changes);
         changes.visit(&mut Encoder { ledger: self, write: &mut write, bytes: Vec::new() })?;
         let head: Head<_, _> =
             (Framed(&changes.meta), changes.inputs.iter().map(Framed).collect(), self.totals());

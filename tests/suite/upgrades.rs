@@ -83,3 +83,18 @@ fn decisions_by_hand_and_traces_are_kept() {
         assert_eq!(daemon.get("/v1/cases/gone").status, 404);
     });
 }
+
+#[test]
+fn cases_are_still_cases_after_the_first_commit_of_an_upgrade() {
+    for sample in ["format-1", "format-2", "format-2-alerts"] {
+        let folder = unpacked(sample);
+        let daemon = Daemon::start(&folder, "--set store.dir=stored --set window.close_after=off");
+        // A commit that changes nobody.
+        let review = request(&daemon.url("/v1/alerts/1/review"), &[], Some(br#"{"note":"seen"}"#));
+        assert_eq!(review.unwrap().status, 200);
+        let id = daemon.json("/v1/clusters")["clusters"][0]["id"].as_str().unwrap().to_string();
+        let cluster = daemon.json(&format!("/v1/clusters/{id}"));
+        let cases = cluster["members"].as_array().unwrap().iter().filter(|it| it["is_case"] == true).count();
+        assert!(cases > 0 && cluster["cases"] == cases, "{sample}: {cluster}");
+    }
+}
