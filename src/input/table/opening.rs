@@ -69,8 +69,9 @@ fn follow_saved(
         let saved = saved.iter().filter(|plan| plan.kind == kind).take(turn + 1).last();
         let saved =
             saved.with_context(|| format!("the plan has no table of the kind that {} is", path.display()))?;
-        let keys = if saved.reading.number_rows { &["setting"][..] } else { &["id", "source", "target"] };
-        let is_key = |role: &String| keys.contains(&role.as_str());
+        let key_roles =
+            if saved.reading.number_rows { &["setting"][..] } else { &["id", "source", "target"] };
+        let is_key = |role: &String| key_roles.contains(&role.as_str());
         let keys = saved
             .columns
             .iter()

@@ -50,7 +50,7 @@ impl Translator {
     /// A row's date, and where that came from if the row has none of its own.
     pub fn date(&self, table: &Table, cells: Cells) -> (Option<Time>, Option<Stopgap>) {
         let borrowed = || {
-            let date_of = |text: &str| self.ids.date(self.ids.resolve(text).0, &self.rules);
+            let date_of = |text: &str| self.date_of(text);
             let source = table.plan.column(Role::Source).map(|column| vec![cells.row.cell(column)]);
             let sources =
                 source.unwrap_or_else(|| self.infectors(table, cells)).into_iter().filter_map(date_of);
@@ -65,6 +65,11 @@ impl Translator {
             .date()
             .or_else(borrowed)
             .map_or((None, Some(Stopgap::Nothing)), |(date, stopgap)| (Some(date), stopgap))
+    }
+
+    /// Of the person whom a cell refers to.
+    fn date_of(&self, reference: &str) -> Option<Time> {
+        self.ids.date(self.ids.resolve(reference).0, &self.rules)
     }
 
     /// A bad infector, date or location costs only that part of the row.
@@ -117,14 +122,8 @@ impl Translator {
                 let status = *person.status.get_or_insert(Status::Contact);
                 // The row's date is that of the meeting. Tracing found them ill no earlier than the case who named them.
                 if ![Status::Contact, Status::Discarded].contains(&status) {
-                    let date_of = |text| self.ids.date(self.ids.resolve(text).0, &self.rules);
-                    person.time = self
-                        .infectors(table, cells)
-                        .into_iter()
-                        .map(date_of)
-                        .min()
-                        .flatten()
-                        .max(person.time);
+                    let sources = self.infectors(table, cells).into_iter().map(|text| self.date_of(text));
+                    person.time = sources.min().flatten().max(person.time);
                 }
             }
             _ => person.status = person.status.or(table.has_contacts_beside.then_some(Status::Confirmed)),
