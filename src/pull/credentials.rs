@@ -27,7 +27,8 @@ struct History {
     password: String,
     has_worked: bool,
     refusals: u32,
-    last_refusal: Option<Instant>,
+    /// It is not tried before this.
+    rest_ends: Option<Instant>,
 }
 
 /// It lasts as long as the process, however often the shard starts again.
@@ -50,9 +51,7 @@ impl Credentials {
         if history.password != password {
             *history = History { password: password.clone(), ..History::default() };
         }
-        let is_spent = history.refusals >= if history.has_worked { REFUSALS_OF_A_GOOD_PASSWORD } else { 1 };
-        let rest = if is_spent { REST } else { REST_OF_A_GOOD_PASSWORD };
-        if history.refusals > 0 && history.last_refusal.is_some_and(|last| last.elapsed() < rest) {
+        if history.rest_ends.is_some_and(|end| Instant::now() < end) {
             return Err(Refused.into());
         }
         Ok(password)
@@ -60,12 +59,40 @@ impl Credentials {
 
     pub fn note_success(&self) {
         let mut history = self.history.lock();
-        (history.has_worked, history.refusals) = (true, 0);
+        (history.has_worked, history.refusals, history.rest_ends) = (true, 0, None);
     }
 
     pub fn note_refusal(&self) -> anyhow::Error {
         let mut history = self.history.lock();
-        (history.refusals, history.last_refusal) = (history.refusals + 1, Some(Instant::now()));
+        history.refusals += 1;
+        let may_be_good = history.has_worked && history.refusals < REFUSALS_OF_A_GOOD_PASSWORD;
+        history.rest_ends = Some(Instant::now() + if may_be_good { REST_OF_A_GOOD_PASSWORD } else { REST });
         Refused.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn let_pass(credentials: &Credentials, time: Duration) {
+        let mut history = credentials.history.lock();
+        history.rest_ends = history.rest_ends.and_then(|end| end.checked_sub(time));
+    }
+
+    #[test]
+    fn a_password_that_has_worked_is_tried_three_times_two_minutes_apart_and_then_hourly() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), "secret\n").unwrap();
+        let credentials = Credentials::new(Some(file.path().into()));
+        assert_eq!(credentials.password().unwrap(), "secret");
+        credentials.note_success();
+        for minutes in [2, 2, 60, 60] {
+            credentials.note_refusal();
+            let_pass(&credentials, Duration::from_secs(minutes * 60 - 30));
+            assert!(credentials.password().unwrap_err().is::<Refused>());
+            let_pass(&credentials, Duration::from_secs(30));
+            assert!(credentials.password().is_ok());
+        }
     }
 }
