@@ -194,3 +194,13 @@ fn check_names_what_is_missing_and_pull_goes_on_where_it_stopped() {
     world.lock().unwrap().lacks_a_right = true;
     folder.refuses(&format!("outbreakd check {arguments}"), "lacks a right");
 }
+
+#[test]
+fn pull_since_a_date_leaves_the_earlier_records_to_the_next_pull() {
+    let ((world, url), folder) = (World::serve(7, 0, godata::answer), Folder::new());
+    let pull = format!("outbreakd pull {}", configure(&folder, "godata", &url));
+    let after_the_import = iso(world.lock().unwrap().now);
+    assert!(folder.run(&format!("{pull} --since {after_the_import}")).stderr.contains("Pulled 0"));
+    folder.run(&pull);
+    assert_eq!(difference(&Daemon::start(&folder, ""), &world), None);
+}
