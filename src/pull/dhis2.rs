@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use super::connection::{Connection, has_status, rows};
+use super::offset_paging;
 use super::system::{Cursor, Names, Page, System, text};
 use crate::model::time::{Span, Time};
 
@@ -16,6 +17,8 @@ const RELATIONSHIPS: &str = "relationships[relationship,relationshipType,created
     from[trackedEntity[trackedEntity]],to[trackedEntity[trackedEntity]]]";
 /// Ids that one address has room for.
 const IDS_PER_REQUEST: usize = 100;
+/// A server may give no more than this, whatever is asked.
+const SERVERS_OWN_PAGE_SIZE: usize = 50;
 
 pub struct Dhis2 {
     /// That of cases, and that of contacts.
@@ -89,18 +92,6 @@ impl Dhis2 {
         }
         Ok(())
     }
-
-    /// Paging is by offset, and someone who is edited meanwhile leaves a gap that the next one slips into.
-    /// So each page starts anew from the last time seen, and an offset is used only among equal times.
-    fn after(people: &[Value], from: Time, cursor: &Cursor) -> Option<Cursor> {
-        let times: Vec<Option<Time>> =
-            people.iter().map(|person| Time::parse(&text(person, "updatedAt"))).collect();
-        let last = times.last()?.map(|time| time.floor(Span::SECOND) - Span::SECOND);
-        Some(match last.filter(|&last| last > from && times.is_sorted()) {
-            Some(last) => Cursor { time: Some(last.0), ..Cursor::default() },
-            None => Cursor { page: cursor.page + 1, ..cursor.clone() },
-        })
-    }
 }
 
 impl System for Dhis2 {
@@ -149,8 +140,9 @@ impl System for Dhis2 {
         ];
         query.extend(before.as_deref().map(|before| ("updatedBefore", before)));
         let mut people = Dhis2::entities(server, &programme, &query)?;
-        let next =
-            Dhis2::after(&people, from, cursor).filter(|_| people.len() >= server.settings.page_size.min(50));
+        let times = Vec::from_iter(people.iter().map(|person| Time::parse(&text(person, "updatedAt"))));
+        let is_full = people.len() >= server.settings.page_size.min(SERVERS_OWN_PAGE_SIZE);
+        let next = offset_paging::next_page(cursor, from, &times, is_full);
         if is_for_links {
             let relationships = people
                 .iter_mut()

@@ -8,6 +8,7 @@ mod credentials;
 mod dhis2;
 mod godata;
 mod health;
+mod offset_paging;
 mod puller;
 mod reading;
 mod sormas;

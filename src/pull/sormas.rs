@@ -109,7 +109,9 @@ impl Sormas {
         let last = last.map(|last| if list == "contacts" { (last.0 - 1, None) } else { last });
         let next = match last.filter(|&last| last > (time, uuid)) {
             _ if found.len() < size => None,
-            Some((time, uuid)) => Some(Cursor { time: Some(time), id: uuid.map(Into::into), page: 0 }),
+            Some((time, uuid)) => {
+                Some(Cursor { time: Some(time), id: uuid.map(Into::into), ..Cursor::default() })
+            }
             None => Some(Cursor { page: cursor.page + 1, ..cursor.clone() }),
         };
         Ok((found, next))

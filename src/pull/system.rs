@@ -15,6 +15,14 @@ pub struct Cursor {
     pub time: Option<i64>,
     pub id: Option<String>,
     pub page: u32,
+    pub way_back: Option<WayBack>,
+}
+
+/// Pages are being read from last to first.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct WayBack {
+    /// The time to go on from afterwards, if the list goes on.
+    pub then: Option<i64>,
 }
 
 pub struct Page {
