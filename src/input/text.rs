@@ -20,29 +20,50 @@ fn buffered(input: impl Read + Send + 'static) -> Reader {
     BufReader::with_capacity(BUFFER_BYTES, Box::new(input))
 }
 
-/// A file, or standard input for `-`.
+#[derive(Clone)]
+enum Place {
+    StandardInput,
+    File(Arc<Mutex<File>>),
+    Memory(Arc<[u8]>),
+}
+
+/// A file, standard input for `-`, or what was uploaded.
+#[derive(Clone)]
 pub struct Text {
     pub name: String,
-    /// `None` for standard input.
-    file: Option<Arc<Mutex<File>>>,
+    place: Place,
     pub encoding: Option<&'static Encoding>,
 }
 
 impl Text {
     pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Text> {
         if path == "-" {
-            return Ok(Text { name: "stdin".into(), file: None, encoding });
+            return Ok(Text { name: "stdin".into(), place: Place::StandardInput, encoding });
         }
         let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
         if file.metadata()?.is_dir() {
             bail!("{} is a folder, not a file", path.display());
         }
-        Ok(Text { name: path.display().to_string(), file: Some(Arc::new(Mutex::new(file))), encoding })
+        Ok(Text {
+            name: path.display().to_string(),
+            place: Place::File(Arc::new(Mutex::new(file))),
+            encoding,
+        })
+    }
+
+    pub fn in_memory(name: String, bytes: Vec<u8>) -> Text {
+        Text { name, place: Place::Memory(bytes.into()), encoding: None }
     }
 
     /// `None` for a pipe.
     pub fn bytes(&self) -> Option<u64> {
-        self.file.as_ref()?.lock().metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
+        match &self.place {
+            Place::StandardInput => None,
+            Place::File(file) => {
+                file.lock().metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
+            }
+            Place::Memory(bytes) => Some(bytes.len() as u64),
+        }
     }
 
     /// Copies a pipe to a temporary file, so that it can be read more than once.
@@ -50,7 +71,7 @@ impl Text {
         if self.bytes().is_none() {
             let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
             io::copy(&mut self.raw(), &mut copy).with_context(|| format!("cannot read {}", self.name))?;
-            self.file = Some(Arc::new(Mutex::new(copy)));
+            self.place = Place::File(Arc::new(Mutex::new(copy)));
         }
         Ok(())
     }
@@ -106,8 +127,11 @@ impl Text {
     }
 
     fn raw(&self) -> Box<dyn Read + Send> {
-        let Some(file) = &self.file else { return Box::new(io::stdin()) };
-        Box::new(Bookmark { file: file.clone(), position: self.bytes().map(|_| 0) })
+        match &self.place {
+            Place::StandardInput => Box::new(io::stdin()),
+            Place::File(file) => Box::new(Bookmark { file: file.clone(), position: self.bytes().map(|_| 0) }),
+            Place::Memory(bytes) => Box::new(io::Cursor::new(bytes.clone())),
+        }
     }
 }
 

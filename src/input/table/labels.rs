@@ -9,8 +9,8 @@ use indicatif::ProgressBar;
 use super::flags::Reading;
 use super::sheet::Sheet;
 use super::vocabulary::{Terms, VOCABULARY, plain};
-use crate::input::Options;
 use crate::input::rules::{Rules, composed, without_zero_fraction};
+use crate::input::{Options, Text};
 use crate::model::Name;
 use crate::model::reject::quote;
 use crate::settings::Settings;
@@ -30,7 +30,7 @@ pub fn read_labels(
     let reading = Reading { one_header: true, ..Reading::default() };
     let (needed, advice) =
         ([id_names.0.clone(), label_names.0.clone()], format!("it needs the columns id and {column}"));
-    let sheet = Sheet::open(path, options.encoding, &reading, &needed, &advice)?;
+    let sheet = Sheet::open(Text::open(path, options.encoding)?, &reading, &needed, &advice)?;
     let (id, label) = (sheet.columns_named(&id_names)[0], sheet.columns_named(&label_names)[0]);
     let (mut numbers, mut labels): (HashMap<String, u32>, HashMap<Name, u32>) = Default::default();
     for row in sheet.rows(&ProgressBar::hidden())? {

@@ -1,7 +1,7 @@
 //! Opens the tables that a command names, gives each a plan, and gathers their ids.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use foldhash::fast::RandomState;
@@ -15,8 +15,8 @@ use super::plan::{Kind, Plan, Role, SavedPlan};
 use super::planned::Table;
 use super::sheet::Sheet;
 use super::vocabulary::{VOCABULARY, plain};
-use crate::input::Options;
 use crate::input::rules::Rules;
+use crate::input::{Options, Text};
 use crate::model::Name;
 use crate::settings::nearest;
 
@@ -24,13 +24,23 @@ use crate::settings::nearest;
 pub fn open_all(options: &Options, rules: &Rules) -> Result<Vec<Table>> {
     let lists =
         [(Kind::Cases, &options.cases), (Kind::Contacts, &options.contacts), (Kind::Links, &options.links)];
-    let files: Vec<(Kind, &Path)> =
-        lists.iter().flat_map(|(kind, paths)| paths.iter().map(|path| (*kind, path.as_path()))).collect();
+    let open = |(kind, path): (Kind, &PathBuf)| {
+        let mut text = Text::open(path, options.encoding)?;
+        text.make_rereadable()?;
+        Ok((kind, text))
+    };
+    let paths = lists.iter().flat_map(|(kind, paths)| paths.iter().map(|path| (*kind, path)));
+    let files: Vec<(Kind, Text)> = paths.map(open).collect::<Result<_>>()?;
     ensure!(files.len() <= usize::from(u8::MAX), "at most 255 tables can be read at once");
     let planned = match &options.columns.plan {
-        Some(path) => follow_saved(&files, &SavedPlan::load_all(path)?, options)?,
-        None => choose(&files, options, rules)?,
+        Some(path) => follow_saved(&files, &SavedPlan::load_all(path)?)?,
+        None => choose(&files, &options.columns, rules)?,
     };
+    into_tables(planned, options)
+}
+
+pub fn into_tables(planned: Vec<(Sheet, Plan)>, options: &Options) -> Result<Vec<Table>> {
+    let has_contacts_beside = planned.iter().any(|(_, plan)| plan.kind == Kind::Contacts);
     check_flags(&planned, &options.columns)?;
     ensure!(
         planned.iter().all(|(sheet, _)| !sheet.is_numbered)
@@ -52,23 +62,19 @@ pub fn open_all(options: &Options, rules: &Rules) -> Result<Vec<Table>> {
             infector_pattern: pattern,
             route,
             settings_named: HashSet::new(),
-            has_contacts_beside: !options.contacts.is_empty(),
+            has_contacts_beside,
         })
     };
     planned.into_iter().map(table).collect()
 }
 
 /// Files of one kind take that kind's plans in turn, and any further ones the last.
-fn follow_saved(
-    files: &[(Kind, &Path)],
-    saved: &[SavedPlan],
-    options: &Options,
-) -> Result<Vec<(Sheet, Plan)>> {
-    let follow = |(at, &(kind, path)): (usize, &(Kind, &Path))| {
+fn follow_saved(files: &[(Kind, Text)], saved: &[SavedPlan]) -> Result<Vec<(Sheet, Plan)>> {
+    let follow = |(at, &(kind, ref text)): (usize, &(Kind, Text))| {
         let turn = files[..at].iter().filter(|(other, _)| *other == kind).count();
         let saved = saved.iter().filter(|plan| plan.kind == kind).take(turn + 1).last();
         let saved =
-            saved.with_context(|| format!("the plan has no table of the kind that {} is", path.display()))?;
+            saved.with_context(|| format!("the plan has no table of the kind that {} is", text.name))?;
         let key_roles =
             if saved.reading.number_rows { &["setting"][..] } else { &["id", "source", "target"] };
         let is_key = |role: &String| key_roles.contains(&role.as_str());
@@ -79,8 +85,7 @@ fn follow_saved(
             .map(|(name, _)| vec![plain(name)]);
         let needed: Vec<Vec<String>> = keys.collect();
         ensure!(!needed.is_empty(), "the plan gives no column the role id, source or target");
-        let mut sheet =
-            Sheet::open(path, options.encoding, &saved.reading, &needed, "it does not fit the plan")?;
+        let mut sheet = Sheet::open(text.clone(), &saved.reading, &needed, "it does not fit the plan")?;
         shape(&mut sheet, kind, saved.reading.number_rows);
         let plan = saved.fit(&mut sheet)?;
         Ok((sheet, plan))
@@ -88,9 +93,9 @@ fn follow_saved(
     files.iter().enumerate().map(follow).collect()
 }
 
-fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<Vec<(Sheet, Plan)>> {
-    let (flags, mut taken) = (&options.columns, Vec::new());
-    let open = |&(kind, path): &(Kind, &Path)| {
+fn choose(files: &[(Kind, Text)], flags: &Columns, rules: &Rules) -> Result<Vec<(Sheet, Plan)>> {
+    let mut taken = Vec::new();
+    let open = |&(kind, ref text): &(Kind, Text)| {
         let advice = match kind {
             Kind::Links => {
                 "name the two ends of a link with --source-column and --target-column, or pass --no-header"
@@ -99,16 +104,14 @@ fn choose(files: &[(Kind, &Path)], options: &Options, rules: &Rules) -> Result<V
                 "name the column of ids with --id-column, which is none if it has only settings, or pass --no-header"
             }
         };
-        let open = |reading: &Reading| {
-            Sheet::open(path, options.encoding, reading, &needed_names(kind, flags), advice)
-        };
+        let open = |reading: &Reading| Sheet::open(text.clone(), reading, &needed_names(kind, flags), advice);
         // Beside a table of links without a header, a table of people may well have one.
         let with_header = Reading { no_header: false, ..flags.reading.clone() };
         if flags.reading.no_header && kind != Kind::Links && files.len() > 1 {
             return Ok((open(&with_header).or_else(|_| open(&flags.reading))?, None));
         }
         let sheet = open(&flags.reading)?;
-        let is_shared = files.iter().any(|other| other.1 == path && other.0 != kind);
+        let is_shared = files.iter().any(|other| other.1.name == text.name && other.0 != kind);
         let own = own_sheet(&sheet, kind, &taken).filter(|_| is_shared).cloned();
         taken.extend(own.clone());
         match own {

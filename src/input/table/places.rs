@@ -10,6 +10,7 @@ use super::flags::Reading;
 use super::ids::LIST_SEPARATORS;
 use super::sheet::Sheet;
 use super::vocabulary::{VOCABULARY, plain};
+use crate::input::Text;
 use crate::input::rules::Rules;
 use crate::settings::Settings;
 
@@ -30,8 +31,7 @@ pub fn read_place_pairs(
 ) -> Result<PlacePairs> {
     let (rules, reading) = (Rules::new(settings), Reading { sheet, one_header: true, ..Reading::default() });
     let sheet = Sheet::open(
-        path,
-        encoding,
+        Text::open(path, encoding)?,
         &reading,
         &columns.map(|name| vec![plain(name)]),
         "name its columns of places with --from and --to",

@@ -1,10 +1,8 @@
 //! A table's header and rows, out of delimited text or a workbook.
 
 use std::io::BufRead;
-use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
 use super::flags::Reading;
@@ -68,14 +66,8 @@ fn layouts(text: &mut Text, reading: &Reading, remarks: &mut Vec<String>) -> Res
 
 impl Sheet {
     /// The header must have, for each of `needed`, one of its names. `advice` says what to do if none does.
-    pub fn open(
-        path: &Path,
-        encoding: Option<&'static Encoding>,
-        reading: &Reading,
-        needed: &[Vec<String>],
-        advice: &str,
-    ) -> Result<Sheet> {
-        let (mut text, mut remarks) = (Text::open(path, encoding)?, Vec::new());
+    pub fn open(mut text: Text, reading: &Reading, needed: &[Vec<String>], advice: &str) -> Result<Sheet> {
+        let mut remarks = Vec::new();
         text.make_rereadable()?;
         let layouts = layouts(&mut text, reading, &mut remarks)
             .with_context(|| format!("cannot read {}", text.name))?;
