@@ -64,9 +64,25 @@ pub struct Node {
     /// The clock's `waited` at which they are to be erased, unless they are merged first.
     pub erase_at: Time,
     seldom: Option<Arc<Seldom>>,
-    location: Option<Location>,
+    location: PackedLocation,
     is_reported: bool,
     is_status_assumed: bool,
+}
+
+/// The bits of its degrees. An `Option` here is where the compiler would mark a free slot, and every
+/// look at a node would then wait for its last cache line as well as its first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct PackedLocation([u32; 2]);
+
+impl PackedLocation {
+    fn of(location: Option<Location>) -> PackedLocation {
+        PackedLocation(location.map_or([f32::NAN; 2], |place| [place.lat, place.lon]).map(f32::to_bits))
+    }
+
+    fn get(self) -> Option<Location> {
+        let [lat, lon] = self.0.map(f32::from_bits);
+        (!lat.is_nan()).then_some(Location { lat, lon })
+    }
 }
 
 /// What many feeds lack.
@@ -130,7 +146,7 @@ impl Node {
             updated: Time::UNKNOWN,
             onset: Time::UNKNOWN,
             seldom: None,
-            location: None,
+            location: PackedLocation::of(None),
             is_status_assumed: false,
         }
     }
@@ -177,7 +193,7 @@ impl Node {
     #[inline]
     pub fn details(&self) -> Details {
         Details {
-            location: self.location,
+            location: self.location.get(),
             onset: self.onset(),
             household: self.household.clone(),
             status_date: self.seldom.as_ref().and_then(|seldom| seldom.status_date),
@@ -189,7 +205,8 @@ impl Node {
 
     pub fn set_details(&mut self, details: Details) {
         let Details { label, location, onset, household, status_date, is_status_assumed, updated } = details;
-        (self.location, self.household, self.is_status_assumed) = (location, household, is_status_assumed);
+        self.location = PackedLocation::of(location);
+        (self.household, self.is_status_assumed) = (household, is_status_assumed);
         self.seldom =
             (label.is_some() || status_date.is_some()).then(|| Arc::new(Seldom { label, status_date }));
         [self.onset, self.updated] = [onset, updated].map(|time| time.unwrap_or(Time::UNKNOWN));
