@@ -14,7 +14,7 @@ struct Entry {
 const VACANT: Entry = Entry { hash: 0, slot: u32::MAX };
 
 pub struct NameIndex {
-    /// At most four fifths full.
+    /// At most two thirds full. At four fifths, a search for a new id went through 13 entries.
     entries: Vec<Entry>,
     used: usize,
 }
@@ -42,7 +42,7 @@ impl NameIndex {
 
     /// With room for so many, which spares it from growing.
     pub fn with_capacity(slots: usize) -> NameIndex {
-        NameIndex { entries: vec![VACANT; slots * 3 / 2 + 16], used: 0 }
+        NameIndex { entries: vec![VACANT; slots * 7 / 4 + 16], used: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -51,7 +51,7 @@ impl NameIndex {
 
     pub fn insert(&mut self, hash: u32, slot: u32) {
         self.used += 1;
-        if 5 * self.used > 4 * self.entries.len() {
+        if 3 * self.used > 2 * self.entries.len() {
             let larger = vec![VACANT; self.entries.len() * 3 / 2];
             let old = std::mem::replace(&mut self.entries, larger);
             old.into_iter().filter(|entry| entry.slot != VACANT.slot).for_each(|entry| self.place(entry));
