@@ -194,6 +194,13 @@ impl Meetings {
     }
 
     #[inline]
+    pub fn prefetch(&self, meetings: PairMeetings) {
+        if !meetings.is_bundle() {
+            self.rows.prefetch(meetings.slot());
+        }
+    }
+
+    #[inline]
     fn hash(&self, id: &[u8]) -> u32 {
         self.hasher.hash_one(id) as u32
     }

@@ -129,6 +129,15 @@ impl Graph {
         self.adjacency.prefetch(node);
     }
 
+    /// Their rows and their lists of links. Past the first few, they would only push one another out of the cache.
+    #[inline]
+    pub fn prefetch_neighbours(&self, nodes: impl Iterator<Item = NodeId>) {
+        for node in nodes.take(32) {
+            self.nodes.rows.prefetch(node.0);
+            self.adjacency.prefetch(node);
+        }
+    }
+
     /// The time of its latest meeting, even if that has been taken back.
     pub fn active(&self, node: NodeId) -> Time {
         self.adjacency.active(node)

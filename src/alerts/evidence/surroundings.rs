@@ -46,6 +46,7 @@ impl Surroundings {
         };
         let mut found = Surroundings::default();
         found.add_to_home(graph, case);
+        graph.prefetch_neighbours(graph.edges(case).iter().map(|edge| edge.to));
         for edge in graph.edges(case) {
             if edge.meetings.is_exposure() {
                 continue;

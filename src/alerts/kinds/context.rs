@@ -81,6 +81,7 @@ impl<'a> Acquaintances<'a> {
         let graph = self.scene.graph;
         let gather = || {
             let edges = graph.edges(case).iter().filter(|edge| !edge.meetings.is_exposure());
+            edges.clone().for_each(|edge| graph.meetings.prefetch(edge.meetings));
             let mut links: Vec<_> = edges
                 .flat_map(|edge| graph.meetings.contexts(edge.meetings).map(|context| (context, edge.to)))
                 .collect();
@@ -129,6 +130,7 @@ impl<'a> Acquaintances<'a> {
     fn ties(&mut self, case: NodeId, context: ContextId, seen: &Map<NodeId, ()>) -> Vec<NodeId> {
         let (graph, links) = (self.scene.graph, self.of(case));
         let contacts = within(&links, context);
+        graph.prefetch_neighbours(contacts.iter().map(|link| link.1));
         let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
         let span = self.span;
         let own_day = day(case);
