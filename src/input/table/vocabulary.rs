@@ -10,7 +10,11 @@ use crate::model::status::Status;
 use crate::model::text::words;
 
 pub static VOCABULARY: LazyLock<Vocabulary> =
-    LazyLock::new(|| toml::from_str(include_str!("vocabulary.toml")).expect("a test reads it"));
+    LazyLock::new(|| {
+        let mut vocabulary: Vocabulary = toml::from_str(include_str!("vocabulary.toml")).expect("a test reads it");
+        vocabulary.compose_names_of_ids();
+        vocabulary
+    });
 
 /// A text in lower case, without accents, spaces or punctuation.
 pub fn plain(text: &str) -> String {
@@ -55,9 +59,9 @@ macro_rules! terms {
     };
 }
 
-terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, household, area, resulting_case, disease, context, link_id, weight,
+terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, directed, household, area, resulting_case, disease, context, link_id, weight,
     distance, lat, lon, age, age_unit, personal_name, node, cluster);
-terms!(Words: source_end, target_end, date, other_dates, categories, qualifiers, category_names, institutions, name,
+terms!(Words: source_end, target_end, date, id_subjects, id_numbers, id_joints, other_dates, categories, qualifiers, category_names, institutions, name,
     never_categories, not_known, case);
 terms!(Cells: yes, no, sexes, totals, nobody, nobody_or_the_first, months, weeks, days, years);
 
@@ -71,6 +75,19 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
+    /// They come before the last of the listed names, which is the vaguest.
+    fn compose_names_of_ids(&mut self) {
+        let Words { id_subjects, id_numbers, id_joints, .. } = &self.words;
+        let vaguest = self.names.id.0.pop();
+        for subject in &id_subjects.0 {
+            for number in &id_numbers.0 {
+                self.names.id.0.extend([format!("{subject}{number}"), format!("{number}{subject}")]);
+                self.names.id.0.extend(id_joints.0.iter().map(|joint| format!("{number}{joint}{subject}")));
+            }
+        }
+        self.names.id.0.extend(vaguest);
+    }
+
     pub fn status(&self, cell: &str) -> Option<Status> {
         let order =
             [Status::Discarded, Status::Suspected, Status::Probable, Status::Confirmed, Status::Contact];

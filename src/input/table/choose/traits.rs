@@ -79,7 +79,7 @@ impl Chooser<'_> {
                 Role::AgeUnit,
                 names.age_unit.has(name) && profile.share(|unit| VOCABULARY.per_year(unit).is_some()) > 0.5,
             ),
-            (Role::WasCase, end.is_some() && names.was_case.has(name) && profile.holds_answers()),
+            (Role::WasCase, names.was_case.has(name) && profile.holds_answers()),
             (Role::Status, end.is_some() && names.status.has(name) && holds_statuses(profile)),
             (Role::Household, end.is_some() && names.household.has(name) && holds_households(profile)),
             (Role::Onset, end.is_some() && names.onset.has(name) && has_dates()),
