@@ -8,6 +8,8 @@ use super::ids::LIST_SEPARATORS;
 use super::row::Row;
 use super::vocabulary::plain;
 use crate::input::rules::has_digit;
+use crate::model::reject::quote;
+use crate::model::text::number;
 
 /// A header is looked for this far down.
 pub const SEARCHED_ROWS: usize = 50;
@@ -121,4 +123,23 @@ pub fn likeliest(rows: &[Row]) -> Option<&Row> {
     let rows = || rows.iter().filter(|row| !row.is_remark());
     let widest = rows().map(width).max()?;
     rows().find(|row| 2 * width(row) > widest)
+}
+
+/// The names of the columns in which each of these first rows has a short cell of its own, with a digit in it.
+pub fn possible_ids(rows: &[Row]) -> Vec<String> {
+    let Some(header) = likeliest(rows).filter(|header| width(header) > 1) else { return Vec::new() };
+    let data = Vec::from_iter(rows.iter().filter(|row| row.line > header.line && !row.is_remark() && !row.is_total()));
+    let is_like_an_id = |text: &&str| has_digit(text) && text.len() <= 40 && dates::parse(text, DateOrder::Dmy).is_none_or(|_| number(text).is_some());
+    let differs = |column: usize| {
+        let cells: HashSet<&str> = data.iter().map(|row| row.cell(column)).filter(is_like_an_id).collect();
+        data.len() > 2 && cells.len() == data.len()
+    };
+    let names = header.texts().enumerate().filter(|&(column, name)| !name.is_empty() && differs(column));
+    names.map(|(_, name)| name.into()).collect()
+}
+
+/// A sentence to end a refusal with, if there is any choice.
+pub fn choice_of_ids(names: &[String]) -> String {
+    let names = Vec::from_iter(names.iter().take(5).map(|name| quote(name))).join(", ");
+    if names.is_empty() { names } else { format!(". These differ from row to row, and could be ids: {names}") }
 }

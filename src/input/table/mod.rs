@@ -12,6 +12,7 @@ mod flags;
 mod header;
 mod ids;
 mod labels;
+mod matrix;
 mod opening;
 mod person;
 mod places;

@@ -63,6 +63,14 @@ impl Row {
         })
     }
 
+    /// One cell that is a sentence, or starts as a footnote does. A name as an id has no mark and fewer words.
+    pub fn is_footnote(&self) -> bool {
+        let mut cells = self.filled();
+        let (Some(text), None) = (cells.next(), cells.next()) else { return false };
+        let words = text.split_whitespace().count();
+        text == self.cell(0) && (words >= 6 || (words >= 2 && (text.starts_with(['*', '†', '※']) || text.contains(": "))))
+    }
+
     /// Blank, or a comment. `# 12` is an id.
     pub fn is_remark(&self) -> bool {
         let first = self.cells.iter().map(str::trim_start).find(|cell| !cell.is_empty()).unwrap_or_default();

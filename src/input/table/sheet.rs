@@ -7,6 +7,7 @@ use indicatif::ProgressBar;
 
 use super::flags::Reading;
 use super::header::{self, Header};
+use super::matrix::{self, Matrix};
 use super::row::{Row, Rows};
 use super::vocabulary::{Terms, VOCABULARY, plain};
 use super::{delimited, exports, workbook};
@@ -37,6 +38,7 @@ pub struct Sheet {
     pub remarks: Vec<String>,
     header_rows: Header,
     layout: Layout,
+    matrix: Option<Matrix>,
 }
 
 impl Layout {
@@ -71,7 +73,8 @@ impl Sheet {
         text.make_rereadable()?;
         let layouts = layouts(&mut text, reading, &mut remarks)
             .with_context(|| format!("cannot read {}", text.name))?;
-        let (mut fitting, mut likeliest): (Vec<(Header, Layout)>, Vec<Row>) = Default::default();
+        let (mut fitting, mut likeliest) = (Vec::<(Header, Layout)>::new(), Vec::<Row>::new());
+        let (mut matrix, mut possible_ids) = (None, Vec::new());
         for layout in layouts {
             // Names and values hold spaces, so those separate columns only where nothing else does.
             let is_by_spaces = matches!(layout, Layout::Delimited(b' '));
@@ -81,6 +84,15 @@ impl Sheet {
             let rows = layout.rows(&text, &ProgressBar::hidden())?.take(header::SEARCHED_ROWS);
             let rows: Vec<Row> = rows.map_while(Result::ok).flatten().collect();
             likeliest.extend(header::likeliest(&rows).cloned());
+            possible_ids.extend(header::possible_ids(&rows));
+            // Only a table of links needs two columns.
+            matrix = Matrix::find(&rows).filter(|_| needed.len() == 2 && !reading.no_header);
+            if let Some(Matrix { line, .. }) = matrix {
+                let row = Row { line, cells: matrix::COLUMNS[..].into() };
+                fitting = vec![(Header { row, more: Vec::new() }, layout)];
+                remarks.push("a matrix of distances".into());
+                break;
+            }
             let found = if reading.no_header {
                 Header::numbered(&rows)
             } else {
@@ -100,7 +112,8 @@ impl Sheet {
                 .map_or("it is empty".into(), |row| {
                     format!("line {} starts {:?}", row.line, row.filled().take(12).collect::<Vec<_>>())
                 });
-            bail!("{}: no header has the needed columns ({found}); {advice}", text.name);
+            let choices = header::choice_of_ids(if needed.len() == 1 { &possible_ids } else { &[] });
+            bail!("{}: no header has the needed columns ({found}); {advice}{choices}", text.name);
         };
         match &layout {
             Layout::Delimited(separator) => {
@@ -133,6 +146,7 @@ impl Sheet {
             remarks,
             header_rows,
             layout,
+            matrix,
         })
     }
 
@@ -156,6 +170,10 @@ impl Sheet {
         self.is_numbered = true;
         self.header.push(LINE.into());
         self.questions.push(LINE.into());
+    }
+
+    pub fn is_matrix(&self) -> bool {
+        self.matrix.is_some()
     }
 
     pub fn is_one_part(&self) -> bool {
@@ -185,6 +203,9 @@ impl Sheet {
 
     /// The rows of data.
     pub fn rows(&self, progress: &ProgressBar) -> Result<Rows<'_>> {
+        if let Some(matrix) = &self.matrix {
+            return Ok(matrix.pairs(self.layout.rows(&self.text, progress)?));
+        }
         let width = self.header_rows.row.cells.len();
         let check = move |mut row: Row| {
             let is_of_the_other_part =
@@ -201,6 +222,9 @@ impl Sheet {
             }
             if row.is_total() {
                 return Some(Err((row.line, Reason::Malformed.because("the row is a total, and nobody"))));
+            }
+            if width > 2 && row.is_footnote() {
+                return Some(Err((row.line, Reason::Malformed.because("the row is a footnote, and nobody"))));
             }
             if self.is_numbered {
                 let (own, line) =
