@@ -128,8 +128,14 @@ pub fn likeliest(rows: &[Row]) -> Option<&Row> {
 /// The names of the columns in which each of these first rows has a short cell of its own, with a digit in it.
 pub fn possible_ids(rows: &[Row]) -> Vec<String> {
     let Some(header) = likeliest(rows).filter(|header| width(header) > 1) else { return Vec::new() };
-    let data = Vec::from_iter(rows.iter().filter(|row| row.line > header.line && !row.is_remark() && !row.is_total()));
-    let is_like_an_id = |text: &&str| has_digit(text) && text.len() <= 40 && dates::parse(text, DateOrder::Dmy).is_none_or(|_| number(text).is_some());
+    let data = Vec::from_iter(
+        rows.iter().filter(|row| row.line > header.line && !row.is_remark() && !row.is_total()),
+    );
+    let is_like_an_id = |text: &&str| {
+        has_digit(text)
+            && text.len() <= 40
+            && dates::parse(text, DateOrder::Dmy).is_none_or(|_| number(text).is_some())
+    };
     let differs = |column: usize| {
         let cells: HashSet<&str> = data.iter().map(|row| row.cell(column)).filter(is_like_an_id).collect();
         data.len() > 2 && cells.len() == data.len()
@@ -141,5 +147,9 @@ pub fn possible_ids(rows: &[Row]) -> Vec<String> {
 /// A sentence to end a refusal with, if there is any choice.
 pub fn choice_of_ids(names: &[String]) -> String {
     let names = Vec::from_iter(names.iter().take(5).map(|name| quote(name))).join(", ");
-    if names.is_empty() { names } else { format!(". These differ from row to row, and could be ids: {names}") }
+    if names.is_empty() {
+        names
+    } else {
+        format!(". These differ from row to row, and could be ids: {names}")
+    }
 }

@@ -70,7 +70,7 @@ pub struct Ids {
 }
 
 /// The same for a name in any letter case, and with the family name first or last.
-fn key_of_name(name: &str) -> Name {
+pub fn key_of_name(name: &str) -> Name {
     let mut words = words(name);
     words.sort_unstable();
     words.join(" ").into()
@@ -184,7 +184,7 @@ impl Ids {
             .or_else(|| by_name().map(|id| (id, Leniency::Name)))
     }
 
-    /// Takes references for names, if most of these, which match no id, are among the names. Each comes with its row's id.
+    /// Takes references for names, if most of these, which match no id, share a word with a name. Each comes with its row's id.
     pub fn learn_names(&mut self, strays: &BTreeSet<Name>, names: Vec<(Name, Name)>) {
         let mut by_name: HashMap<Name, Name, RandomState> = HashMap::default();
         for (name, id) in names {
@@ -193,7 +193,14 @@ impl Ids {
                 holder.clear();
             }
         }
-        let explained = strays.iter().filter(|text| by_name.contains_key(&key_of_name(text))).count();
+        // An infector without a row is often of the family of someone who has one.
+        let parts: HashSet<&str> =
+            by_name.keys().flat_map(|name| name.split(' ')).filter(|part| !has_digit(part)).collect();
+        let is_a_name = |text: &&Name| {
+            by_name.contains_key(&key_of_name(text))
+                || words(text).iter().any(|word| parts.contains(word.as_str()))
+        };
+        let explained = strays.iter().filter(is_a_name).count();
         if explained > 0 && 2 * explained >= strays.len() {
             self.by_name = by_name;
         }

@@ -37,8 +37,8 @@ impl Matrix {
 
     fn pairs_of(&self, row: &Row) -> impl Iterator<Item = Row> {
         let cells = self.names.iter().zip(row.texts().skip(1));
-        cells.filter(|(name, distance)| *name != row.cell(0) && !distance.is_empty()).map(|(name, distance)| {
-            Row { line: row.line, cells: vec![row.cell(0), name, distance].into() }
-        })
+        cells
+            .filter(|(name, distance)| *name != row.cell(0) && !distance.is_empty())
+            .map(|(name, distance)| Row { line: row.line, cells: vec![row.cell(0), name, distance].into() })
     }
 }

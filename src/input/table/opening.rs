@@ -141,12 +141,14 @@ fn choose(files: &[(Kind, Text)], flags: &Columns, rules: &Rules) -> Result<Vec<
             })?;
         }
     }
-    let mut plans = Vec::new();
+    let (mut plans, mut doubts) = (Vec::new(), Vec::new());
     for ((mut chooser, sheet), &(kind, _)) in choosers.into_iter().zip(&sheets).zip(files) {
         if kind != Kind::Links {
             chooser.choose_id(|text| references.contains(text))?;
+            chooser.doubt_id()?;
         }
         chooser.choose_the_rest()?;
+        doubts.push(chooser.doubts);
         plans.push(Plan::new(
             kind,
             Reading {
@@ -158,6 +160,9 @@ fn choose(files: &[(Kind, Text)], flags: &Columns, rules: &Rules) -> Result<Vec<
             chooser.uses,
             sheet,
         )?);
+    }
+    for (sheet, doubts) in sheets.iter_mut().zip(doubts) {
+        sheet.remarks.extend(doubts);
     }
     Ok(sheets.into_iter().zip(plans).collect())
 }
@@ -209,8 +214,13 @@ fn check_flags(planned: &[(Sheet, Plan)], flags: &Columns) -> Result<()> {
         has_distance || flags.reading.max_distance.is_none(),
         "--max-distance needs a table of links with a column named distance"
     );
-    if let Some((sheet, _)) = planned.iter().find(|(sheet, plan)| sheet.is_matrix() && plan.reading.max_distance.is_none()) {
-        bail!("{} is a matrix of distances, and would link everyone; pass the largest that is a link as --max-distance", sheet.text.name);
+    if let Some((sheet, _)) =
+        planned.iter().find(|(sheet, plan)| sheet.is_matrix() && plan.reading.max_distance.is_none())
+    {
+        bail!(
+            "{} is a matrix of distances, and would link everyone; pass the largest that is a link as --max-distance",
+            sheet.text.name
+        );
     }
     Ok(())
 }

@@ -208,7 +208,7 @@ self.rows_of_cases, self.discarding.commonest()
 }
 
 /// With the word before the number, so that other numbers in the column do not become infectors.
-fn pattern_for(cell: &str) -> String {
+pub fn pattern_for(cell: &str) -> String {
     let before = cell.split(|letter: char| letter.is_ascii_digit()).next().unwrap_or_default();
     let word = before.trim_end().rsplit([' ', '\'']).next().unwrap_or_default();
     let (word, space) = (regex::escape(word), &before[before.trim_end().len()..]);

@@ -68,7 +68,8 @@ impl Row {
         let mut cells = self.filled();
         let (Some(text), None) = (cells.next(), cells.next()) else { return false };
         let words = text.split_whitespace().count();
-        text == self.cell(0) && (words >= 6 || (words >= 2 && (text.starts_with(['*', '†', '※']) || text.contains(": "))))
+        text == self.cell(0)
+            && (words >= 6 || (words >= 2 && (text.starts_with(['*', '†', '※']) || text.contains(": "))))
     }
 
     /// Blank, or a comment. `# 12` is an id.

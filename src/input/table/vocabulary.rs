@@ -9,12 +9,12 @@ use crate::input::rules::has_digit;
 use crate::model::status::Status;
 use crate::model::text::words;
 
-pub static VOCABULARY: LazyLock<Vocabulary> =
-    LazyLock::new(|| {
-        let mut vocabulary: Vocabulary = toml::from_str(include_str!("vocabulary.toml")).expect("a test reads it");
-        vocabulary.compose_names_of_ids();
-        vocabulary
-    });
+pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
+    let mut vocabulary: Vocabulary =
+        toml::from_str(include_str!("vocabulary.toml")).expect("a test reads it");
+    vocabulary.compose_names_of_ids();
+    vocabulary
+});
 
 /// A text in lower case, without accents, spaces or punctuation.
 pub fn plain(text: &str) -> String {

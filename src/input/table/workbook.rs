@@ -59,7 +59,9 @@ fn read(book: &mut Sheets<Cursor<&[u8]>>, name: &str, grid: &mut Grid) -> Result
         let digits: Vec<usize> = cells.styles().iter().map(least_digits).collect();
         while let Some((cell, style)) = cells.next_cell_with_style_id()? {
             let text = match (Data::from(cell.get_value().clone()), digits.get(style)) {
-                (Data::Float(number), Some(&digits @ 2..)) if number.fract() == 0.0 => format!("{number:0digits$}"),
+                (Data::Float(number), Some(&digits @ 2..)) if number.fract() == 0.0 => {
+                    format!("{number:0digits$}")
+                }
                 (other, _) => text_of(&other),
             };
             grid.put(cell.get_position(), text)?;
@@ -87,7 +89,10 @@ fn least_digits(style: &Style) -> usize {
 
 impl Grid {
     fn spend(&mut self, bytes: usize) -> Result<()> {
-        self.room = self.room.checked_sub(bytes).context("it holds far more than its size says; save the sheet as CSV")?;
+        self.room = self
+            .room
+            .checked_sub(bytes)
+            .context("it holds far more than its size says; save the sheet as CSV")?;
         Ok(())
     }
 

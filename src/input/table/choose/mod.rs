@@ -1,5 +1,6 @@
 //! Chooses a plan for a table, from the flags, the vocabulary and the columns' profiles.
 
+mod doubt;
 mod people;
 mod time;
 mod traits;
@@ -29,6 +30,8 @@ pub struct Chooser<'a> {
     /// With several tables, a flag may be meant for another.
     is_only_table: bool,
     pub uses: Vec<Use>,
+    /// What was passed over, or may have been missed, and why.
+    pub doubts: Vec<String>,
 }
 
 /// The sets of names of which a table's header must have one each.
@@ -70,6 +73,7 @@ impl<'a> Chooser<'a> {
             rules,
             is_only_table,
             uses: Vec::new(),
+            doubts: Vec::new(),
         })
     }
 
@@ -117,9 +121,12 @@ impl<'a> Chooser<'a> {
         self.fill(Role::Disease, &None, "", &names.disease, |it| {
             it.share(|cell| rules.is_followed(cell) == Some(true)) > 0.0
         })?;
-        self.choose_dates()?;
+        // The other columns are chosen all the same, for whoever is to settle the dates on the page.
+        let dates = self.choose_dates();
         self.choose_traits();
-        self.choose_household_area()
+        self.choose_household_area()?;
+        self.doubt_the_rest()?;
+        dates
     }
 
     /// Households are numbered anew in each place, if most of those with several rows are in several places.

@@ -42,7 +42,14 @@ impl Chooser<'_> {
         worded.sort_by_key(|column| !fits_one_epidemic(column));
         let is_likely =
             |column: &usize| self.profiles[*column].holds_plain_dates() && fits_one_epidemic(column);
-        let unnamed: Vec<usize> = (0..header.len()).filter(may_date_a_case).filter(is_likely).collect();
+        let mut unnamed: Vec<usize> = (0..header.len()).filter(may_date_a_case).filter(is_likely).collect();
+        let mut births = Vec::new();
+        for &column in named.iter().chain(&worded).chain(&unnamed).filter(|_| flagged.is_none()) {
+            births.extend(self.holds_births(column)?.then_some(column));
+        }
+        for columns in [&mut named, &mut worded, &mut unnamed] {
+            columns.retain(|column| !births.contains(column));
+        }
         let candidates = match flagged {
             Some(column) => Vec::from_iter(column),
             None => [&named, &worded]
@@ -52,6 +59,14 @@ impl Chooser<'_> {
                 .unwrap_or_else(|| unnamed.iter().copied().filter(|_| unnamed.len() == 1).collect()),
         };
         let time = self.fullest_of(&candidates, flagged.is_some())?;
+        if let Some(&column) =
+            births.first().filter(|&&column| time.is_none() && names.time.has(&header[column]))
+        {
+            bail!(
+                "{}: its dates look like those of births; pass --time-column with it or another, or with none",
+                self.about(column)
+            );
+        }
         let order = time.map(|column| self.order_of(column)).transpose()?.flatten();
         let dated = |column: usize, role| {
             Some(Use { order: self.order_of(column).ok().or(order.map(Some))?, ..Use::new(column, role) })
@@ -76,6 +91,8 @@ impl Chooser<'_> {
             unnamed.into_iter().filter(|&column| has_gaps && Some(column) != time && Some(column) != onset);
         uses.extend(others.filter_map(|column| dated(column, Role::OtherDate)));
         self.uses.extend(uses);
+        self.doubts
+            .extend(births.first().map(|&column| format!("{:?} looks like dates of birth", header[column])));
         Ok(())
     }
 
