@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use compact_str::format_compact;
 use foldhash::fast::{FixedState, RandomState};
 
+use super::illnesses::Illnesses;
 use super::vocabulary::VOCABULARY;
 use crate::input::rules::{Rules, has_digit, without_zero_fraction};
 use crate::model::Name;
@@ -19,6 +20,7 @@ const CODES_FOR_NOBODY: [&str; 8] = ["-1", "-9", "-99", "-999", ".", "--", "–"
 struct RowOfId {
     line: u64,
     content: u64,
+    origin: u64,
     is_repeated: bool,
     is_contact: bool,
     date: Option<Time>,
@@ -34,6 +36,8 @@ pub struct Entry<'a, C> {
     pub is_contact: bool,
     pub date: Option<Time>,
     pub infector: &'a str,
+    /// Its cells for the infector and the setting.
+    pub origin: [&'a str; 2],
 }
 
 /// A way in which a reference may differ from the id that it means.
@@ -67,6 +71,7 @@ pub struct Ids {
     by_name: HashMap<Name, Name, RandomState>,
     /// What references have before an id, and what ids have that references lack.
     pub prefixes: (Name, Name),
+    pub illnesses: Illnesses,
 }
 
 /// The same for a name in any letter case, and with the family name first or last.
@@ -77,10 +82,18 @@ pub fn key_of_name(name: &str) -> Name {
 }
 
 impl Ids {
-    pub fn add(&mut self, id: &str, Entry { line, content, is_contact, date, infector }: Entry<impl Hash>) {
+    pub fn add(
+        &mut self,
+        id: &str,
+        Entry { line, content, is_contact, date, infector, origin }: Entry<impl Hash>,
+    ) {
+        let origin = FixedState::default().hash_one(origin);
         let content = FixedState::default().hash_one(content);
         if let Some(first) = self.rows.get_mut(id) {
             if first.is_contact == is_contact {
+                if !is_contact {
+                    self.illnesses.add(id, first.date.zip(Some(first.origin)), date.zip(Some(origin)));
+                }
                 first.is_repeated = true;
                 first.date = date.or(first.date);
                 self.conflicts.extend((first.content != content).then_some((first.line, line)));
@@ -107,8 +120,10 @@ impl Ids {
         }
         self.some_have_spaces |= has_digit(id) && id.contains(' ');
         let infector = (date.is_none() && !infector.is_empty()).then(|| Box::new(infector.into()));
-        self.rows
-            .insert(id.into(), RowOfId { line, content, is_repeated: false, is_contact, date, infector });
+        self.rows.insert(
+            id.into(),
+            RowOfId { line, content, origin, is_repeated: false, is_contact, date, infector },
+        );
     }
 
     pub fn has(&self, id: &str) -> bool {

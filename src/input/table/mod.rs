@@ -11,6 +11,7 @@ mod exports;
 mod flags;
 mod header;
 mod ids;
+mod illnesses;
 mod labels;
 mod matrix;
 mod opening;
@@ -168,8 +169,11 @@ impl Tables {
         if let Some(stopgap) = stopgap {
             *self.translator.remarks.borrow_mut().stopgaps.entry(stopgap).or_default() += 1
         }
-        let outcomes =
+        let mut outcomes =
             self.translator.translate(table, cells, time).unwrap_or_else(|reject| vec![Err(reject)]);
+        for record in outcomes.iter_mut().flatten() {
+            self.translator.ids.illnesses.part(record);
+        }
         let route =
             table.route.map(|column| row.cell(column)).filter(|text| !self.translator.rules.is_unknown(text));
         Translated {

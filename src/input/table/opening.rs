@@ -276,12 +276,21 @@ pub fn gather_ids(tables: &mut [Table], rules: &Rules) -> Result<Ids> {
                 .collect();
             let date = cells.date().map(|(date, _)| date).filter(|_| has_people);
             let infector = if has_people && plan.has_dates() { cells.raw(Role::Infector) } else { "" };
+            let origin = [Role::Infector, Role::Setting].map(|role| cells.raw(role));
             ids.add(
                 id,
-                Entry { line: row.line, content, is_contact: plan.kind == Kind::Contacts, date, infector },
+                Entry {
+                    line: row.line,
+                    content,
+                    is_contact: plan.kind == Kind::Contacts,
+                    date,
+                    infector,
+                    origin,
+                },
             );
         })?;
     }
+    ids.illnesses.settle();
     let mut strays = BTreeSet::new();
     for table in tables.iter().filter(|table| has_people && table.infector_pattern.is_none()) {
         // In a table of links a stray may be somebody who has no row, and a guess would join strangers.

@@ -93,6 +93,7 @@ format!("Rows that repeat an id and conflict with it: {}, such as lines {first} 
         let remarks = [
             self.strays(ids),
             conflicts,
+            ids.illnesses.remark(),
             self.unread_infectors.locate("Infectors that name nobody, and gave no link"),
             self.other_diseases.locate("Rows left out for being of another disease than input.disease"),
             self.bad_dates.locate("Dates that could not be used, though their rows were"),
