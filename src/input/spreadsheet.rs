@@ -1,9 +1,19 @@
 //! CSV cells that a spreadsheet will not run as formulas, and that read back unchanged.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
 
 use crate::model::Name;
 use crate::model::event::ClusterId;
+
+/// Of every list of people that outbreakd writes.
+pub const FIRST_COLUMNS: [&str; 3] = ["id", "cluster", "date"];
+
+/// Where Excel splits at semicolons or tabs, it takes no notice of our quotes, and starts a cell in the middle of ours.
+static INNER_FORMULA: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r#"([;\t\r\n])('*"*[-=+@])"#).expect("a test uses it"));
 
 fn needs_guard(text: &str) -> bool {
     let is_negative_number = text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
@@ -15,7 +25,15 @@ fn needs_guard(text: &str) -> bool {
 
 /// Puts an apostrophe, a spreadsheet's own mark for plain text, before whatever needs it.
 pub fn guard(text: &str) -> Cow<'_, str> {
-    if needs_guard(text) { format!("'{text}").into() } else { text.into() }
+    let inner = INNER_FORMULA.replace_all(text, "$1'$2");
+    if needs_guard(text) { format!("'{inner}").into() } else { inner }
+}
+
+/// Takes off the apostrophes that `guard` put inside a cell.
+pub fn without_inner_guards(cell: &str) -> Cow<'_, str> {
+    INNER_FORMULA.replace_all(cell, |found: &Captures| {
+        format!("{}{}", &found[1], found[2].strip_prefix('\'').unwrap_or(&found[2]))
+    })
 }
 
 /// A cell's text: exactly what `guard` was given, or else trimmed.
@@ -62,9 +80,10 @@ mod tests {
 
     proptest! {
         #[test]
-        fn any_id_reads_back_and_starts_no_formula(id in "[-=+@#' a1]{1,5}") {
+        fn any_id_reads_back_and_starts_no_formula(id in "[-=+@#' a1;]{1,6}") {
             let cell = guard(&id);
-            prop_assert_eq!(cell_text(&cell), &id);
+            prop_assert_eq!(without_inner_guards(cell_text(&cell)), id.as_str());
+            prop_assert!(!cell.split(';').skip(1).any(|part| part.starts_with(['=', '+', '-', '@'])));
             prop_assert!(!cell.starts_with(['=', '+', '-', '@']) || cell.parse::<i64>().is_ok());
         }
     }

@@ -1,5 +1,7 @@
 //! One cluster in full: its members, their links, and its history.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -7,6 +9,7 @@ use super::frame::{Audience, Frame};
 use super::group::{Group, Portrait, PortraitQuery};
 use super::lines::Line;
 use super::listing::ClusterBrief;
+use crate::graph::{Kind, Meeting};
 use crate::input::spreadsheet;
 use crate::model::event::{AlertId, ClusterId};
 use crate::model::time::Time;
@@ -85,7 +88,21 @@ impl Opened<'_> {
     }
 
     pub(super) fn member_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
-        self.group.frame.people_table(&self.group.people)
+        let Group { frame, people, .. } = &self.group;
+        let (mut header, mut rows) = frame.people_table(people);
+        let mut settings: BTreeMap<u32, BTreeSet<String>> = BTreeMap::new();
+        for [person, other] in self.group.meeting_rows().map(Meeting::slots) {
+            if let Some(setting) = frame.state.nodes.get(other).filter(|node| node.kind == Kind::Setting) {
+                settings.entry(person).or_default().insert(setting.id.to_string());
+            }
+        }
+        if !settings.is_empty() {
+            header.push("setting".into());
+            for (row, person) in rows.iter_mut().zip(people) {
+                row.push(Vec::from_iter(settings.remove(person).unwrap_or_default()).join("; "));
+            }
+        }
+        (header, rows)
     }
 }
 

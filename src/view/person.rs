@@ -8,8 +8,10 @@ use utoipa::ToSchema;
 use super::frame::Frame;
 use super::links::{Link, text_of};
 use crate::graph::{Id, Kind, Node};
+use crate::input::spreadsheet::FIRST_COLUMNS;
 use crate::model::event::ClusterId;
 use crate::model::status::Status;
+use crate::model::text::same_name;
 use crate::model::time::Time;
 
 #[derive(Serialize, ToSchema)]
@@ -58,6 +60,7 @@ impl Frame {
     }
 
     /// A header and a row for each, with a column for each attribute, and then for whichever of status, onset, household and label any has.
+    /// No two columns have one name, and none has one that GraphML or the settings take.
     pub(super) fn people_table(&self, slots: &[u32]) -> (Vec<String>, Vec<Vec<String>>) {
         let rows = || slots.iter().filter_map(|&slot| self.state.nodes.get(slot));
         let members: Vec<Member> = rows().map(|row| self.member(row)).collect();
@@ -77,10 +80,17 @@ impl Frame {
             }),
         ];
         let extras = || extras.iter().filter(|(_, is_known, _)| *is_known);
-        let header = ["id", "cluster", "date"]
+        let is_taken = |name: &str| {
+            let own = FIRST_COLUMNS.into_iter().chain(extras().map(|extra| extra.0));
+            own.chain(["name", "setting"]).any(|own| same_name(own, name))
+        };
+        let of_attribute =
+            |name: &&String| if is_taken(name) { format!("{name} (attribute)") } else { name.to_string() };
+        let header = FIRST_COLUMNS
+            .map(String::from)
             .into_iter()
-            .chain(attributes.iter().map(|name| name.as_str()))
-            .chain(extras().map(|extra| extra.0));
+            .chain(attributes.iter().map(of_attribute))
+            .chain(extras().map(|extra| extra.0.into()));
         let row = |(member, &slot): (&Member, &u32)| {
             let values = attributes
                 .iter()
@@ -89,7 +99,7 @@ impl Frame {
             let own = [member.id.clone(), cluster, text_of(member.date)];
             own.into_iter().chain(values).chain(extras().map(|(.., cell)| cell(member))).collect()
         };
-        (header.map(String::from).collect(), members.iter().zip(slots).map(row).collect())
+        (header.collect(), members.iter().zip(slots).map(row).collect())
     }
 
     /// The person in this slot, or the one that it was merged into.

@@ -1,5 +1,7 @@
 //! The habits of the tools that tables are exported from.
 
+use crate::input::spreadsheet::FIRST_COLUMNS;
+
 /// KoBo and ODK add one of these columns.
 const OF_A_FORM: [&str; 5] = ["_uuid", "_index", "meta/instanceID", "meta-instanceID", "instanceID"];
 const REDCAP_INSTRUMENT: &str = "redcap_repeat_instrument";
@@ -44,4 +46,9 @@ pub fn is_bookkeeping(header: &[String], column: usize) -> bool {
 /// REDCap gives each filling of a repeating form a row of its own, under the record's id.
 pub fn has_repeating_forms(header: &[String]) -> bool {
     header.iter().any(|name| name == REDCAP_INSTRUMENT)
+}
+
+/// A list of people that outbreakd wrote. What it has besides the known columns is attributes.
+pub fn is_own_export(header: &[String]) -> bool {
+    header.iter().take(FIRST_COLUMNS.len()).eq(FIRST_COLUMNS)
 }

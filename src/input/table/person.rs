@@ -63,6 +63,7 @@ impl<'a> Cells<'a> {
             status: self.status(remarks),
             onset: self.plan.all(Role::Onset, self.end).find_map(|it| self.read_date(it)?.ok()),
             household: self.household(),
+            label: self.known(Role::Label).and_then(|text| self.rules.short_text(text)),
             attributes: self.attributes()?,
             ..Person::default()
         })
@@ -73,6 +74,9 @@ impl<'a> Cells<'a> {
             let text = self.row.cell(it.column);
             if it.role == Role::Attribute {
                 return self.rules.attribute(&it.name, &[text]);
+            }
+            if it.role == Role::AttributeList {
+                return self.rules.attribute(&it.name, &Vec::from_iter(text.split("; ")));
             }
             let per_year = self
                 .known(Role::AgeUnit)

@@ -35,6 +35,10 @@ pub enum Role {
     Weight,
     Distance,
     LinkId,
+    /// Whether the source infected the target.
+    Directed,
+    /// The id that staff know a person by.
+    Label,
     Setting,
     Context,
     Time,
@@ -52,6 +56,8 @@ pub enum Role {
     AgeUnit,
     Age,
     Attribute,
+    /// Several values, with semicolons between.
+    AttributeList,
 }
 
 /// One thing that a column is taken for. Written `time dmy`, `attribute job` or `target's onset`.
@@ -107,7 +113,9 @@ impl Use {
         };
         let mut parsed = Use { end, ..Use::new(column, role) };
         match role {
-            Role::Age | Role::Attribute => parsed.name = if rest.is_empty() { header } else { rest }.into(),
+            Role::Age | Role::Attribute | Role::AttributeList => {
+                parsed.name = if rest.is_empty() { header } else { rest }.into()
+            }
             _ if rest.is_empty() => {}
             Role::Time | Role::OtherDate | Role::Onset => {
                 parsed.order =

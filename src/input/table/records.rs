@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use compact_str::format_compact;
 use foldhash::fast::RandomState;
 
+use super::exports::is_own_export;
 use super::ids::{Ids, Leniency};
 use super::person::Cells;
 use super::plan::{Kind, Role};
@@ -161,8 +162,9 @@ impl Translator {
         let (line, mut outcomes) = (cells.row.line, Vec::with_capacity(1));
         let weight = cells.known(Role::Weight).map_or(Ok(1.0), |text| self.rules.weight(text))?;
         let mut id = cells.known(Role::LinkId).map(|text| self.rules.id("the link id", text)).transpose()?;
+        let directed = cells.known(Role::Directed).and_then(|text| VOCABULARY.answer(text)) == Some(true);
         // The row's id goes to its first meeting.
-        let mut meeting = || MeetingDetails { id: id.take(), weight, ..meeting.clone() };
+        let mut meeting = || MeetingDetails { id: id.take(), weight, directed, ..meeting.clone() };
         let source_cell = table
             .plan
             .column(Role::Source)
@@ -275,7 +277,9 @@ impl Translator {
             return (Vec::new(), None);
         };
         let mut parts: Vec<&str> = cell.split([';', '|']).map(str::trim).collect();
-        if !parts.iter().any(|part| table.settings_named.contains(&part.to_lowercase())) {
+        if !is_own_export(&table.sheet.header)
+            && !parts.iter().any(|part| table.settings_named.contains(&part.to_lowercase()))
+        {
             parts = vec![cell];
         }
         parts.retain(|text| *text != "0" && !self.ids.is_nothing(text, &self.rules));

@@ -4,7 +4,7 @@ use csv::StringRecord;
 
 use super::vocabulary::VOCABULARY;
 use crate::input::rules::{composed, has_digit};
-use crate::input::spreadsheet::cell_text;
+use crate::input::spreadsheet::{cell_text, without_inner_guards};
 use crate::model::reject::Reject;
 use crate::model::text::number;
 
@@ -41,14 +41,15 @@ impl Row {
         let is_error = |cell: &str| {
             cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase)
         };
-        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && byte != b'#') {
+        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && !b"#'".contains(&byte)) {
             return self;
         }
         Row {
             cells: self
                 .cells
                 .iter()
-                .map(|cell| composed(if is_error(cell) { "" } else { cell }).replace(is_invisible, ""))
+                .map(|cell| without_inner_guards(if is_error(cell) { "" } else { cell }))
+                .map(|cell| composed(&cell).replace(is_invisible, ""))
                 .collect(),
             ..self
         }

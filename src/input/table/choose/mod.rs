@@ -88,6 +88,7 @@ impl<'a> Chooser<'a> {
                 (Role::Weight, &names.weight),
                 (Role::Distance, &names.distance),
                 (Role::LinkId, &names.link_id),
+                (Role::Directed, &names.directed),
             ] {
                 self.fill(role, &None, "", terms, any)?;
             }

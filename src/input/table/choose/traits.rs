@@ -1,7 +1,7 @@
 //! Chooses the columns that describe a person.
 
 use super::{Chooser, holds_households, holds_statuses};
-use crate::input::table::exports::is_bookkeeping;
+use crate::input::table::exports::{is_bookkeeping, is_own_export};
 use crate::input::table::plan::{Kind, Role, Use};
 use crate::input::table::vocabulary::{VOCABULARY, plain};
 use crate::model::limits;
@@ -12,6 +12,7 @@ impl Chooser<'_> {
         let names = &VOCABULARY.names;
         // A list of contacts with `was_case` describes its contacts, though its headers do not say so.
         let lists_contacts = !self.sheet.columns_named(&names.was_case).is_empty();
+        let is_own = is_own_export(&self.sheet.header);
         for (column, header) in self.sheet.header.iter().enumerate() {
             // A choice of a question keeps its question's name, as in `symptoms/fever`.
             let question = &self.sheet.questions[column];
@@ -33,6 +34,10 @@ impl Chooser<'_> {
             let role = match picked {
                 Some(_) if names.age.has(name) => Some(Role::Age),
                 Some(_) => Some(Role::Attribute),
+                None if is_own && header == "label" => Some(Role::Label),
+                None if is_own && self.is_free(column) && self.holds_own_attribute(column) => {
+                    Some(Role::AttributeList)
+                }
                 None if self.is_free(column) && !is_bookkeeping(&self.sheet.header, column) => self
                     .role_of_trait(column, name, end)
                     .filter(|role| *role < Role::Age || self.rules.attributes.0.is_empty()),
@@ -40,8 +45,7 @@ impl Chooser<'_> {
             };
             let has_room =
                 self.uses.iter().filter(|it| it.role >= Role::Age).count() < limits::ATTRIBUTES_PER_PERSON;
-            let Some(role) =
-                role.filter(|&role| has_room && (role == Role::Attribute || !self.has(role, end)))
+            let Some(role) = role.filter(|&role| has_room && (role > Role::Age || !self.has(role, end)))
             else {
                 continue;
             };
@@ -49,7 +53,7 @@ impl Chooser<'_> {
             let name = match (picked, role) {
                 (Some(picked), _) => picked.as_str(),
                 (None, Role::Age) if !self.rules.is_banded(name) => "age",
-                (None, Role::Age | Role::Attribute) => name,
+                (None, Role::Age | Role::Attribute | Role::AttributeList) => name,
                 (None, _) => "",
             };
             let order = [Role::Time, Role::Onset]
@@ -59,6 +63,16 @@ impl Chooser<'_> {
                 .flatten();
             self.uses.push(Use { column, role, end, order, name: name.into() });
         }
+    }
+
+    /// Another table may start with the same columns, so its values must recur all the same.
+    fn holds_own_attribute(&self, column: usize) -> bool {
+        let (header, names) = (&self.sheet.header[column], &VOCABULARY.names);
+        self.rules.attributes.0.is_empty()
+            && self.profiles[column].holds_categories()
+            && !names.age.has(header)
+            && !names.personal_name.has(header)
+            && !VOCABULARY.words.never_categories.has_word_of(header)
     }
 
     /// An attribute takes a positive reason, since its values are published.
