@@ -26,5 +26,8 @@ pub use lines::Messages;
 pub use notes::{LENIENT_FIELDS, Notes};
 #[cfg(feature = "kafka")]
 pub use registry::{Framed, Registry};
-pub use table::{Columns, DateOrder, Reading, read_labels, read_place_pairs};
+pub use table::{
+    Columns, DateOrder, Reading, Sketch, TableRequest, UploadedTables, read_labels, read_place_pairs,
+    read_upload,
+};
 pub use text::Text;

@@ -33,3 +33,9 @@ pub const CHANGES_PER_REVIEW: usize = 500;
 pub const PEOPLE_PER_CHANGE: usize = 1000;
 /// Settings that investigators have merged.
 pub const SETTING_MERGES: usize = 10_000;
+/// Bytes in all files of one upload, and the same once they are unpacked.
+pub const UPLOAD_BYTES: usize = 16 * 1024 * 1024;
+pub const UNPACKED_UPLOAD_BYTES: u64 = 128 * 1024 * 1024;
+/// Tables in one upload, and rows in each.
+pub const TABLES_PER_UPLOAD: usize = 10;
+pub const ROWS_PER_UPLOADED_TABLE: usize = 100_000;

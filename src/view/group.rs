@@ -78,6 +78,8 @@ pub(super) struct Gathering {
     pub first: Time,
     #[schema(value_type = Option<String>)]
     pub last: Time,
+    /// Each has the date of a case's report, as in a line list, and so says nothing of when they met.
+    pub is_dated_by_reports: bool,
 }
 
 pub struct Group<'f> {
@@ -166,7 +168,13 @@ impl<'f> Group<'f> {
             let people: BTreeSet<u32> =
                 meetings.iter().flat_map(|row| row.slots()).filter(|&end| self.has(end)).collect();
             let times = || meetings.iter().filter_map(|row| row.time.known());
+            let is_report_of = |row: &Meeting, end: u32| {
+                self.frame.case_in(end).is_some_and(|case| case.has_own_date && case.date == row.time)
+            };
             Gathering {
+                is_dated_by_reports: meetings
+                    .iter()
+                    .all(|row| row.slots().iter().any(|&end| is_report_of(row, end))),
                 name: name.into(),
                 cases: people.iter().filter(|&&person| self.is_case(person)).count() as u32,
                 people: people.len() as u32,

@@ -50,9 +50,9 @@ fn routes(daemon: &Daemon) -> Vec<(String, Option<&'static str>, &'static str)> 
             | "clusters/{id}/links"
             | "clusters/{id}/graphml" => ("", None, "tracers admins"),
             "search" => ("?q=case-1", None, "readers tracers admins"),
-            "me"
-            | "shards"
-            | "summary"
+            "tables" => ("", Some("{}"), "feeds admins"),
+            "me" | "shards" => ("", None, "readers tracers feeds admins"),
+            "summary"
             | "timeline"
             | "totals"
             | "alerts/{id}/outbreak"
@@ -84,7 +84,7 @@ fn every_route_is_refused_to_every_role_but_its_own_and_each_sight_of_a_person_i
     let folder = Folder::new();
     let daemon = with_a_noted_alert(&folder);
     let routes = routes(&daemon);
-    assert_eq!(routes.len(), 32);
+    assert_eq!(routes.len(), 33);
     for (path, body, allowed) in routes {
         assert_eq!(request(&daemon.url(&path), &[], body.map(str::as_bytes)).unwrap().status, 401, "{path}");
         for group in ["readers", "tracers", "feeds", "admins", "strangers"] {

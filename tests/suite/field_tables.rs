@@ -160,3 +160,122 @@ fn a_list_without_ids_goes_by_its_lines_and_cannot_be_sent() {
         folder.refuses(&format!("outbreakd send --cases list {how}"), "cannot be sent");
     }
 }
+
+fn rows(count: usize, row: impl Fn(usize) -> String) -> String {
+    String::from_iter((1..=count).map(|n| row(n) + "\n"))
+}
+
+#[test]
+fn a_column_of_ids_that_is_mostly_blank_or_mixes_people_gives_way_or_stops_the_reading() {
+    let sparse = rows(20, |n| format!("{},S{n},{n},Mill", if n < 3 { n.to_string() } else { String::new() }));
+    assert!(
+        refused(format!("id,slip,age,venue\n{sparse}"), "", "18 of 20 rows have nothing")
+            .contains("\"slip\"")
+    );
+    let mixed = rows(20, |n| format!("{},P{n},{},Mill", n % 4, 3 * n));
+    let found = read(&format!("id,patient code,age,venue\n{mixed}"), "");
+    assert_eq!(found.summary["cases"], 20);
+    says(&found, "repeat it with another age");
+    assert_eq!(read(&format!("id,patient code,age,venue\n{mixed}"), "--id-column id").summary["cases"], 4);
+    refused("slip,venue\nS1,Mill\nS2,Mill\nS3,Mill\n", "", "could be ids: \"slip\"");
+}
+
+#[test]
+fn dates_of_birth_under_any_name_date_no_case() {
+    let children = rows(14, |n| format!("{n},{}-03-20,{n},Mill,2026-05-04", 2026 - n));
+    assert_eq!(first_day(&read(&format!("id,date,age,venue,seen\n{children}"), "")), "2026-05-04");
+    let adults = rows(14, |n| format!("{n},{}-03-20,Mill", 2000 - 4 * n));
+    refused(format!("id,date,venue\n{adults}"), "", "look like those of births");
+    let programme = rows(14, |n| format!("{n},{}-03-20,{},Mill", 2010 + n, n * 37 % 60));
+    assert_eq!(first_day(&read(&format!("id,date,age,venue\n{programme}"), "")), "2011-03-20");
+}
+
+#[test]
+fn a_code_for_no_household_and_a_column_of_names_are_not_used() {
+    let coded = rows(200, |n| format!("{n},{},Mill", if n % 2 == 0 { 999 } else { n }));
+    says(&read(&format!("id,household,venue\n{coded}"), ""), "100 people have \"999\"");
+    let hosts = "id,name,venue\n1,Ada Fenn,Bo Lark\n2,Bo Lark,Ada Fenn\n3,Cy Moss,Ada Fenn\n";
+    let relatives = "id,name,infector\n1,Ada Fenn,Eli Fenn\n2,Bo Lark,Eli Fenn\n3,Cy Moss,Di Moss\n";
+    assert_eq!([hosts, relatives].map(|table| read(table, "").summary["exposures"].clone()), [0, 0]);
+}
+
+#[test]
+fn a_column_that_names_other_cases_is_pointed_out_with_flags_that_work() {
+    let table = format!("No,remark\n{}", rows(12, |n| format!("{n},met No.{}", n % 12 + 1)));
+    let flags = r#"--infector-column "remark" --infector-pattern 'No\.(\d+)'"#;
+    says(&read(&table, ""), flags);
+    assert_eq!(read(&table, flags).summary["links"], 12);
+}
+
+#[test]
+fn ids_are_known_in_more_ways_and_those_who_were_not_ill_are_no_cases() {
+    for header in
+        ["N° du cas,venue", "Nº caso,venue", "Code patient,venue", "Case_nr,venue", "رقم الحالة,مكان التعرض"]
+    {
+        assert_eq!(read(&format!("{header}\n1,Mill\n2,Mill\n"), "").groups(), "1 2", "{header}");
+    }
+    assert_eq!(read("id,ill,venue\n1,1,Mill\n2,0,Mill\n3,1,Mill\n", "").summary["cases"], 2);
+}
+
+#[test]
+fn a_workbook_keeps_the_zeros_that_it_shows_and_a_footnote_is_nobody() {
+    let folder = Folder::with("book", std::fs::read(in_repository("tests/data/field.xlsx")).unwrap());
+    let found = folder.replay("--cases book --date-order dmy");
+    assert_eq!(found.groups(), "00009 00010");
+    says(&found, "is a footnote");
+}
+
+#[test]
+fn one_id_with_two_illnesses_joins_no_chains() {
+    let table = |second: &str| {
+        format!(
+            "id,date,infector\nA,2026-01-05,\nX,2026-01-09,A\nB,2026-01-12,X\nC,{second},\nX,{second},C\nD,{second},X\n"
+        )
+    };
+    let options = "--set window.retention=off";
+    assert_eq!(read(&table("2026-08-01"), options).groups(), "A B X | C D X (2)");
+    assert!(!read(&table("2026-02-01"), options).groups().contains("(2)"));
+}
+
+#[test]
+fn a_matrix_of_distances_links_the_close_pairs() {
+    let full =
+        "snp-dists 0.8.2\tA\tB\tC\tD\nA\t0\t2\t40\t41\nB\t2\t0\t39\t40\nC\t40\t39\t0\t1\nD\t41\t40\t1\t0\n";
+    for matrix in [full, "A,B,C,D\nA,0\nB,2,0\nC,40,39,0\nD,41,40,1,0\n"] {
+        let folder = Folder::with("matrix", matrix);
+        let found = folder.replay("--links matrix --max-distance 5");
+        assert_eq!((found.groups().as_str(), &found.summary["links"]), ("A B | C D", &2.into()));
+        folder.refuses("outbreakd replay --links matrix", "--max-distance");
+    }
+}
+
+#[test]
+fn a_clusters_downloads_read_back_as_the_same_downloads() {
+    let folder = Folder::new();
+    let case = |n: usize| {
+        let attributes =
+            serde_json::json!({"shift": ["early", "late"], "job": "cook;=1+1;", "age": 34, "name": "x"});
+        serde_json::json!({"type": "case", "id": format!("={n}"), "label": format!("L{n}"), "time": "2026-05-04", "onset": "2026-05-01",
+            "status": "probable", "household": format!("h{n}"), "attributes": attributes})
+    };
+    let link = |n: usize| serde_json::json!({"source": "=1", "target": format!("={n}"), "time": "2026-05-04", "directed": n == 2, "context": "work", "weight": 2});
+    let visit =
+        |place| serde_json::json!({"type": "exposure", "case": "=1", "setting": place, "time": "2026-05-04"});
+    let records = [case(1), case(2), case(3), link(2), link(3), visit("Mill"), visit("Quay")];
+    folder.write("records", records.map(|record| record.to_string()).join("\n"));
+    let downloads = |input: &str| {
+        let daemon = Daemon::spawn(&folder, &format!("outbreakd replay {input} --serve")).ready();
+        ["members", "links"].map(|list| daemon.get(&format!("/v1/clusters/1/{list}")).body)
+    };
+    let [members, links] = downloads("records");
+    assert!(
+        members.contains("cook;'=1+1;")
+            && members.contains("Mill; Quay")
+            && members.contains("name (attribute)")
+    );
+    folder.write("members", &members);
+    folder.write("links", &links);
+    // A column that says `name` is never taken for an attribute unasked.
+    let unnamed = members.replace("name (attribute),", "").replace(",x,", ",");
+    assert_eq!(downloads("--cases members --links links"), [unnamed, links]);
+}

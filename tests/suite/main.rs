@@ -29,3 +29,4 @@ mod standby;
 mod support;
 mod tables;
 mod upgrades;
+mod uploads;

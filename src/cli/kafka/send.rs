@@ -13,7 +13,7 @@ use crate::model::record::{Person, Record, Retraction};
 use crate::model::reject::{Reason, Reject};
 use crate::settings::Settings;
 use crate::store::Pulse;
-use crate::store::kafka::{Clients, Publisher, Topics};
+use crate::store::kafka::{Publisher, input_publisher};
 
 /// With what to call it.
 pub fn destination(
@@ -35,27 +35,15 @@ struct ToTopic {
 
 impl ToTopic {
     fn new(settings: &Settings, topic: Option<&str>, shard: Option<u32>) -> Result<ToTopic> {
-        let clients = Clients::new(settings)?;
         let (inputs, shards) = (&settings.kafka.input_topic.0, settings.kafka.shards);
         let topic = topic.unwrap_or(&inputs[0]).to_string();
         ensure!(inputs.contains(&topic), "{topic} is not in kafka.input_topic");
-        let topics = Topics::connect(&clients)?;
-        if topics.await_brokers(&topic)?.is_none() && settings.kafka.create_topics {
-            topics.create(std::slice::from_ref(&topic), false)?;
+        let (publisher, is_new) = input_publisher(settings, &topic)?;
+        if is_new {
             remark(format!("The topic {topic} did not exist, and was created."));
         }
-        let partitions = topics.existing_partitions(&topic)?;
-        ensure!(
-            partitions >= shards as i32,
-            "the topic {topic} has {partitions} partitions, too few for {shards} shards"
-        );
         let router = Router { shards, fixed: shard, by_case: HashMap::new(), cut_links: 0 };
-        Ok(ToTopic {
-            publisher: Publisher::new(&clients, topics.policy(&topic)?.batch_bytes(), None)?,
-            topic,
-            router,
-            sent: 0,
-        })
+        Ok(ToTopic { publisher, topic, router, sent: 0 })
     }
 }
 

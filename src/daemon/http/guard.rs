@@ -143,7 +143,7 @@ pub async fn require(
         Need::People => visit.record("view", Value::Null).await?,
         Need::Admin => visit.record("administer", Value::Null).await?,
         // These routes record what they show or change themselves, if anything.
-        Need::Counts | Need::Review | Need::Feed => {}
+        Need::AnyRole | Need::Counts | Need::Review | Need::Feed => {}
     }
     Ok(next.run(request).await)
 }

@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 
 use super::answer::{App, COMMIT_PATIENCE, ErrorBody, Problem, find_shard};
 use super::upload::Allowance;
+use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Intake;
 use crate::input::{Decoder, Messages, Notes};
 use crate::model::reject::Reject;
@@ -24,7 +25,7 @@ const MOST_LISTED: usize = 10_000;
 pub struct Answer {
     accepted: usize,
     /// The first 10000.
-    rejected: Vec<Rejection>,
+    pub rejected: Vec<Rejection>,
     /// How many more were rejected, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     more_rejected: Option<usize>,
@@ -35,9 +36,9 @@ pub struct Answer {
 }
 
 #[derive(Serialize, ToSchema)]
-struct Rejection {
-    line: u64,
-    reason: String,
+pub struct Rejection {
+    pub line: u64,
+    pub reason: String,
     /// The `reason` label of `outbreakd_records_rejected_total`.
     code: &'static str,
 }
@@ -61,19 +62,32 @@ pub async fn post_records(
             format!("this daemon reads its records from Kafka ({topics})"),
         ));
     }
-    let intake = find_shard(&daemon, None)?.intake().cloned().ok_or_else(|| {
-        Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
-    })?;
+    let intake = find_intake(&daemon)?;
     let upload = allowance.receive(body).await?;
+    store(&daemon, intake, upload).await.map(Json)
+}
+
+/// Without Kafka.
+pub fn find_intake(daemon: &Daemon) -> Result<Intake, Problem> {
+    find_shard(daemon, None)?.intake().cloned().ok_or_else(|| {
+        Problem(StatusCode::CONFLICT, "this is a finished replay, which takes no records".into())
+    })
+}
+
+pub async fn store(
+    daemon: &Daemon,
+    intake: Intake,
+    lines: impl AsRef<[u8]> + Send + 'static,
+) -> Result<Answer, Problem> {
     let decoder = Decoder::new(&daemon.settings, None);
-    let answer = tokio::task::spawn_blocking(move || ingest(upload.bytes(), &decoder, &intake)).await;
+    let answer = tokio::task::spawn_blocking(move || ingest(lines.as_ref(), &decoder, &intake)).await;
     let unfinished = || {
         Problem(
             StatusCode::SERVICE_UNAVAILABLE,
             "the daemon stalled or stopped before these records were stored; send them again".into(),
         )
     };
-    answer.ok().flatten().map(Json).ok_or_else(unfinished)
+    answer.ok().flatten().ok_or_else(unfinished)
 }
 
 /// The lines of a batch, and where its rejects will come once it is durable.

@@ -15,6 +15,7 @@ mod reviews;
 mod server;
 mod setting_merges;
 mod shard;
+mod tables;
 mod upload;
 mod users;
 
@@ -37,8 +38,9 @@ use super::registry::Daemon;
 fn api() -> Vec<(Need, UtoipaMethodRouter<Arc<Daemon>>)> {
     vec![
         (Need::Feed, routes!(ingest::post_records)),
-        (Need::Counts, routes!(people::me)),
-        (Need::Counts, routes!(shard::shards)),
+        (Need::Feed, routes!(tables::upload)),
+        (Need::AnyRole, routes!(people::me)),
+        (Need::AnyRole, routes!(shard::shards)),
         (Need::Counts, routes!(shard::summary)),
         (Need::Counts, routes!(shard::timeline)),
         (Need::Counts, routes!(shard::totals)),

@@ -143,7 +143,7 @@ pub async fn review(
     body: Body,
 ) -> Result<Json<AlertEntry>, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
-    let request = ReviewRequest::parse(allowance.receive(body).await?.bytes())?;
+    let request = ReviewRequest::parse(allowance.receive(body).await?.as_ref())?;
     if request == ReviewRequest::default() {
         return Err(wrong("give a status, an owner, a note, a name, merge_into, include or exclude"));
     }
@@ -165,7 +165,7 @@ pub async fn open(
     Query(which): Query<Which>,
     body: Body,
 ) -> Result<Json<AlertEntry>, Problem> {
-    let request = ReviewRequest::parse(allowance.receive(body).await?.bytes())?;
+    let request = ReviewRequest::parse(allowance.receive(body).await?.as_ref())?;
     let (subject, shard) = match (request.cluster, &request.setting) {
         _ if request.merge_into.is_some() => return Err(wrong("open the alert first, and then merge it")),
         (Some(Id(id)), None) => {

@@ -48,7 +48,7 @@ pub async fn merge(
     body: Body,
 ) -> Result<StatusCode, Problem> {
     let shard = find_scope(&daemon, query.alert, query.shard)?;
-    let MergeRequest { setting, into } = serde_json::from_slice(allowance.receive(body).await?.bytes())
+    let MergeRequest { setting, into } = serde_json::from_slice(allowance.receive(body).await?.as_ref())
         .map_err(|cause| Problem(StatusCode::BAD_REQUEST, format!("the merge is wrong: {cause}")))?;
     visit.record("merge_settings", Value::Null).await?;
     let order = Order::MergeSettings { setting: setting.into(), into: into.into(), author: visit.user.name };

@@ -34,8 +34,8 @@ pub struct Upload {
     _room: Option<OwnedSemaphorePermit>,
 }
 
-impl Upload {
-    pub fn bytes(&self) -> &[u8] {
+impl AsRef<[u8]> for Upload {
+    fn as_ref(&self) -> &[u8] {
         &self.bytes
     }
 }

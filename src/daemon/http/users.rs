@@ -17,6 +17,7 @@ const LOCAL: &str = "(local)";
 /// What a route asks of its user. No route can be added without one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
+    AnyRole,
     Counts,
     People,
     Review,
@@ -42,6 +43,7 @@ pub struct User {
 impl User {
     pub fn may(&self, need: Need) -> bool {
         self.roles.iter().any(|role| match role {
+            _ if need == Need::AnyRole => true,
             Role::Viewer => need == Need::Counts,
             Role::Investigator => matches!(need, Need::Counts | Need::People | Need::Review),
             Role::Feeder => need == Need::Feed,

@@ -130,15 +130,10 @@ fn choose(files: &[(Kind, Text)], flags: &Columns, rules: &Rules) -> Result<Vec<
         .map(|(sheet, (kind, _))| Chooser::new(sheet, *kind, flags, rules, files.len() == 1));
     let mut choosers: Vec<Chooser> = choosers.collect::<Result<_>>()?;
     let mut references: HashSet<Name, RandomState> = HashSet::default();
-    for (chooser, sheet) in choosers.iter_mut().zip(&sheets) {
+    for chooser in &mut choosers {
         chooser.choose_references()?;
-        if files[0].0 != Kind::Links && !chooser.uses.is_empty() {
-            let is_wanted = |text: &&str| !rules.is_placeholder(text);
-            sheet.scan(|row| {
-                references.extend(
-                    chooser.uses.iter().map(|it| row.cell(it.column)).filter(is_wanted).map(Name::from),
-                )
-            })?;
+        if files[0].0 != Kind::Links {
+            chooser.gather_references(&mut references)?;
         }
     }
     let (mut plans, mut doubts) = (Vec::new(), Vec::new());
@@ -168,7 +163,7 @@ fn choose(files: &[(Kind, Text)], flags: &Columns, rules: &Rules) -> Result<Vec<
 }
 
 /// Leaves it with the rows of its kind, and with ids.
-fn shape(sheet: &mut Sheet, kind: Kind, lacks_ids: bool) {
+pub fn shape(sheet: &mut Sheet, kind: Kind, lacks_ids: bool) {
     if kind != Kind::Links {
         sheet.keep_one_part(kind == Kind::Contacts);
     }
@@ -179,8 +174,7 @@ fn shape(sheet: &mut Sheet, kind: Kind, lacks_ids: bool) {
 
 /// Of a workbook that holds several kinds of table: one that no other has taken, by its name if that tells.
 fn own_sheet<'a>(sheet: &'a Sheet, kind: Kind, taken: &[String]) -> Option<&'a String> {
-    let is_of_contacts =
-        |name: &str| ["conta", "kontakt", "接触"].iter().any(|part| plain(name).contains(part));
+    let is_of_contacts = |name: &str| VOCABULARY.words.contacts.has_part_of(name);
     sheet
         .fitting_sheets
         .iter()

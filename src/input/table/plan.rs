@@ -6,7 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::dates::DateOrder;
 use super::flags::Reading;
@@ -16,8 +17,9 @@ use crate::model::text::same_name;
 use crate::settings::{nearest, read_text};
 
 /// What a table's rows are.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
+#[schema(as = TableKind)]
 pub enum Kind {
     Cases,
     Contacts,
@@ -150,8 +152,8 @@ impl SavedPlan {
         Ok(file.table)
     }
 
-    /// A column that it uses must be there. A new one is left unused, and that is said.
-    pub fn fit(&self, sheet: &mut Sheet) -> Result<Plan> {
+    /// A column that it uses must be there.
+    pub fn uses(&self, sheet: &Sheet) -> Result<Vec<Use>> {
         let mut uses = Vec::new();
         for (name, roles) in self.columns.iter().filter(|(_, roles)| !roles.is_empty()) {
             let column = sheet.column(name, "the plan")?;
@@ -162,6 +164,12 @@ impl SavedPlan {
                 );
             }
         }
+        Ok(uses)
+    }
+
+    /// A new column is left unused, and that is said.
+    pub fn fit(&self, sheet: &mut Sheet) -> Result<Plan> {
+        let uses = self.uses(sheet)?;
         let is_new =
             |name: &&String| !name.is_empty() && self.columns.keys().all(|known| !same_name(known, name));
         let new: Vec<String> = sheet.header.iter().filter(is_new).map(|name| quote(name)).collect();
@@ -179,11 +187,11 @@ impl Plan {
         let has = |role| plan.column(role).is_some();
         match kind {
             Kind::Cases | Kind::Contacts => {
-                ensure!(has(Role::Id), "{name}: name the column of ids with --id-column")
+                ensure!(has(Role::Id), "{name}: no column is taken for the ids; name one with --id-column")
             }
             Kind::Links => ensure!(
                 (has(Role::Source) || has(Role::Infector)) && (has(Role::Target) || has(Role::Setting)),
-                "{name}: name the two ends of a link with --source-column and --target-column"
+                "{name}: a link needs two ends; name the two ends of a link with --source-column and --target-column"
             ),
         }
         for header in plan.uses.iter().map(|it| &sheet.header[it.column]) {

@@ -68,6 +68,7 @@ fn layouts(text: &mut Text, reading: &Reading, remarks: &mut Vec<String>) -> Res
 
 impl Sheet {
     /// The header must have, for each of `needed`, one of its names. `advice` says what to do if none does.
+    /// With none needed, it is the first row that is about as wide as any.
     pub fn open(mut text: Text, reading: &Reading, needed: &[Vec<String>], advice: &str) -> Result<Sheet> {
         let mut remarks = Vec::new();
         text.make_rereadable()?;
@@ -95,6 +96,8 @@ impl Sheet {
             }
             let found = if reading.no_header {
                 Header::numbered(&rows)
+            } else if needed.is_empty() {
+                header::likeliest(&rows).map(|row| Header { row: row.clone(), more: Vec::new() })
             } else {
                 header::find(&rows, needed, reading.one_header)
             };

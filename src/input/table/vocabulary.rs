@@ -62,7 +62,7 @@ macro_rules! terms {
 terms!(Names: id, infector, source, target, setting, time, onset, status, was_case, directed, household, area, resulting_case, disease, context, link_id, weight,
     distance, lat, lon, age, age_unit, personal_name, node, cluster);
 terms!(Words: source_end, target_end, date, id_subjects, id_numbers, id_joints, other_dates, categories, qualifiers, category_names, institutions, name,
-    never_categories, not_known, case);
+    never_categories, not_known, contacts, case);
 terms!(Cells: yes, no, sexes, totals, nobody, nobody_or_the_first, months, weeks, days, years);
 
 #[derive(Deserialize)]

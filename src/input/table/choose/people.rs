@@ -1,11 +1,15 @@
 //! Chooses the columns that name people: a row's id, and those whom it refers to.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
+use foldhash::fast::RandomState;
 
 use super::Chooser;
 use crate::input::table::plan::{Kind, Role, Use};
 use crate::input::table::profile::Profile;
 use crate::input::table::vocabulary::{Terms, VOCABULARY};
+use crate::model::Name;
 
 impl Chooser<'_> {
     /// The columns that refer to people. They come first, since a table's ids are those that are referred to.
@@ -62,6 +66,17 @@ impl Chooser<'_> {
         });
         self.uses.extend(source.into_iter().chain(target.map(|column| Use::new(column, Role::Target))));
         Ok(())
+    }
+
+    /// Adds the cells of those columns.
+    pub fn gather_references(&self, references: &mut HashSet<Name, RandomState>) -> Result<()> {
+        if self.uses.is_empty() {
+            return Ok(());
+        }
+        self.sheet.scan(|row| {
+            let cells = self.uses.iter().map(|it| row.cell(it.column));
+            references.extend(cells.filter(|text| !self.rules.is_placeholder(text)).map(Name::from))
+        })
     }
 
     /// Of the columns that could be ids, the one whose cells are referred to most.
