@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::clock::Clock;
-use super::erasure::Erasures;
+use super::erasure::{Erasures, rename_households};
 use super::network::Network;
 use super::traces::{Subject, Traces};
 use crate::graph::{
@@ -34,6 +34,8 @@ pub struct Window {
     /// Those of them whose last meeting expired, and was not taken back.
     aged: Vec<NodeId>,
     forgotten: Forgotten,
+    /// The households that the forgotten lived in. A small number is taken for their id only there.
+    bereft_households: Vec<Name>,
     /// The ends of meetings that were dated far ahead, and have been taken back.
     misdated: Vec<NodeId>,
     /// People who are gone, each with whom they were merged into, in the order that it happened.
@@ -63,6 +65,7 @@ impl Window {
             orphans: Vec::new(),
             aged: Vec::new(),
             forgotten: Forgotten::default(),
+            bereft_households: Vec::new(),
             misdated: Vec::new(),
             gone: Vec::new(),
         }
@@ -172,6 +175,7 @@ impl Window {
         let alias = aliases.remove(at);
         graph.nodes.edit(alias).kind = Kind::Vacant;
         self.orphans.push(alias);
+        self.forgotten.ids.push(id.clone());
         true
     }
 
@@ -229,13 +233,17 @@ impl Window {
         }
         let (Forgotten { ids, mut values, .. }, graph) =
             (std::mem::take(&mut self.forgotten), &network.graph);
-        let (reused_ids, ids) = ids.into_iter().partition(|id| graph.nodes.find(Key::person(id)).is_some());
+        let (reused_ids, ids): (_, Vec<Name>) =
+            ids.into_iter().partition(|id| graph.nodes.find(Key::person(id)).is_some());
         // Others may have come to have the value since.
         values.retain(|(name, text)| {
             let value =
                 graph.dictionary.find_attribute(name).and_then(|it| graph.dictionary.find_value(it, text));
             value.is_none_or(|value| graph.dictionary.value(value).people == 0)
         });
+        let bereft = std::mem::take(&mut self.bereft_households);
+        let of_households = ids.iter().filter(|id| !Forgotten::is_small_number(id) || bereft.contains(id));
+        rename_households(&mut network.graph, of_households);
         Forgotten { ids, reused_ids, values }
     }
 
@@ -256,6 +264,7 @@ impl Window {
             .map(|value| (dictionary.attribute(value.attribute).name.clone(), value.text.clone()));
         self.forgotten.values.extend(named);
         self.forgotten.ids.extend(network.graph.nodes[person].label().map(Id::to_name));
+        self.bereft_households.extend(network.graph.nodes[person].household().map(Id::to_name));
         self.gone.push((person, None));
         for node in self.take_names(person) {
             self.empty(network, clock, node);

@@ -15,6 +15,11 @@ impl Forgotten {
     /// Stands for an id or a value that was erased.
     pub const TEXT: &str = "(forgotten)";
 
+    /// Such an id may as well be a count, a day, or the number of somebody else's household.
+    pub fn is_small_number(id: &str) -> bool {
+        id.len() <= 4 && id.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     pub fn has_value(&self, attribute: &str, value: &str) -> bool {
         self.values.iter().any(|erased| erased.0 == attribute && erased.1 == value)
     }

@@ -5,6 +5,7 @@ pub mod forgotten;
 pub mod limits;
 pub mod memory;
 pub mod record;
+pub mod redaction;
 pub mod reject;
 pub mod review;
 pub mod status;

@@ -50,6 +50,8 @@ pub struct Alerts {
     warm_up: Option<WarmUp>,
     /// Those that need a look although no finding of theirs may have changed.
     unsettled: Vec<Slot>,
+    /// The ids of those that have lost a person in this commit.
+    bereft: Vec<u64>,
     /// Those that people have changed since the last round, and whether each was active then.
     changed_by_hand: BTreeMap<Slot, bool>,
     /// The data has been made anew since the last round.
@@ -71,6 +73,7 @@ impl Alerts {
             backlog: Backlog::new(Time::UNKNOWN),
             warm_up: None,
             unsettled: Vec::new(),
+            bereft: Vec::new(),
             changed_by_hand: BTreeMap::new(),
             is_rebuilt: false,
         }
@@ -103,8 +106,12 @@ impl Alerts {
 
     /// A person is gone, or has been merged into `heir`. This must be told before their slot is used again.
     pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) {
-        self.unsettled.extend(self.roll.replace_person(person, heir));
-        self.unsettled.extend(self.decisions.replace_person(person, heir));
+        let mut alerts = self.roll.replace_person(person, heir);
+        alerts.extend(self.decisions.replace_person(person, heir));
+        if heir.is_none() {
+            self.bereft.extend(alerts.iter().filter_map(|&slot| Some(self.roll.alerts.get(slot)?.id)));
+        }
+        self.unsettled.extend(alerts);
     }
 
     pub fn has_backlog(&self, now: Time) -> bool {
@@ -205,7 +212,7 @@ impl Alerts {
     }
 
     pub fn forget(&mut self, forgotten: &Forgotten) {
-        self.reviews.forget(forgotten);
+        self.reviews.forget(forgotten, &std::mem::take(&mut self.bereft));
         for slot in (0..self.roll.alerts.end()).filter(|_| !forgotten.values.is_empty()) {
             let Some(mut row) = self.roll.alerts.get(slot).cloned() else { continue };
             let topics = row.findings.iter_mut().map(|finding| &mut finding.topic).chain(&mut row.origin);

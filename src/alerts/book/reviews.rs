@@ -4,6 +4,7 @@ use super::roll::{Roll, Slot};
 use crate::graph::Rows;
 use crate::model::event::AlertId;
 use crate::model::forgotten::Forgotten;
+use crate::model::redaction::without_id;
 use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
 use crate::model::{Map, limits};
@@ -78,13 +79,15 @@ impl Reviews {
         }
     }
 
-    pub fn forget(&mut self, forgotten: &Forgotten) {
+    /// `bereft` are the alerts that may have had the forgotten among their cases.
+    pub fn forget(&mut self, forgotten: &Forgotten, bereft: &[u64]) {
         let ids = Vec::from_iter(forgotten.ids.iter().chain(&forgotten.reused_ids));
         for slot in self.changes_of.values().flatten().copied().filter(|_| !ids.is_empty()) {
-            let ReviewRow { note, name, .. } = &self.rows[slot];
+            let ReviewRow { alert, note, name, .. } = &self.rows[slot];
             let redacted = |text: &str| {
                 ids.iter().fold(None, |so_far: Option<String>, id| {
-                    without(so_far.as_deref().unwrap_or(text), id).or(so_far)
+                    without_id(so_far.as_deref().unwrap_or(text), id, Forgotten::TEXT, bereft.contains(alert))
+                        .or(so_far)
                 })
             };
             let (note, name) = (note.as_deref().and_then(redacted), name.as_deref().and_then(redacted));
@@ -100,31 +103,5 @@ impl Reviews {
             [alert].into_iter().chain(roll.merged_into(alert)).map(|slot| AlertId(roll.alerts[slot].id));
         let slots = ids.filter_map(|id| self.changes_of.get(&id)).flatten();
         Verdict::of(roll.alerts[alert].id, &Vec::from_iter(slots.map(|&slot| &self.rows[slot])))
-    }
-}
-
-/// The note without this id, if it stands there as a word of its own, in any case of ASCII letters.
-fn without(note: &str, id: &str) -> Option<String> {
-    let (folded, id) = (note.to_ascii_lowercase(), id.to_ascii_lowercase());
-    // Scripts that are written without spaces have no letter case, and do not lengthen an id.
-    let lengthens = |letter: char| letter.is_numeric() || letter.is_lowercase() || letter.is_uppercase();
-    let stands_alone = |&start: &usize| {
-        !note[..start].ends_with(lengthens) && !note[start + id.len()..].starts_with(lengthens)
-    };
-    let (mut redacted, mut copied) = (String::new(), 0);
-    for start in folded.match_indices(&id).map(|(start, _)| start).filter(stands_alone) {
-        redacted.extend([&note[copied..start], Forgotten::TEXT]);
-        copied = start + id.len();
-    }
-    (copied > 0).then(|| redacted + &note[copied..])
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn an_id_goes_from_a_note_only_where_it_is_a_word() {
-        let redacted = super::without("p1, P1's aunt, P12, AP1 和P1一起", "P1");
-        assert_eq!(redacted.unwrap(), "(forgotten), (forgotten)'s aunt, P12, AP1 和(forgotten)一起");
-        assert_eq!(super::without("P12", "P1"), None);
     }
 }

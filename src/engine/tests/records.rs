@@ -173,3 +173,18 @@ fn an_erasure_is_not_undone_by_older_records_and_yields_to_a_newer_one() {
     rig.post(&[at(status("a", "confirmed", 100), 4), at(json!({"source": "b", "target": "a"}), 4)]);
     assert_eq!((rig.person("a"), &rig.person("b")["links"]), (Value::Null, &json!([])));
 }
+
+#[test]
+fn a_household_that_bears_a_forgotten_id_stays_together_under_another_name() {
+    let mut rig = Rig::new(&[]);
+    let housed = |id: &str, household: &str| json!({"type": "case", "id": id, "household": household});
+    rig.post(
+        &[("ZX-1", "ZX-1"), ("b", "ZX-1"), ("c", "ZX-1"), ("5", "9"), ("d", "5"), ("7", "7"), ("e", "7")]
+            .map(|(id, home)| housed(id, home)),
+    );
+    for id in ["ZX-1", "5", "7"] {
+        rig.post(&[json!({"type": "forget", "id": id})]);
+    }
+    let households = ["b", "c", "d", "e"].map(|id| rig.person(id)["household"].clone());
+    assert_eq!(households, ["(forgotten 1)", "(forgotten 1)", "5", "(forgotten 2)"]);
+}
