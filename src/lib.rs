@@ -6,6 +6,8 @@
 
 mod model;
 
+mod language;
+
 mod graph;
 
 mod settings;

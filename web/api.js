@@ -1,13 +1,18 @@
 // Requests to the daemon, with the token if there is one.
 
+import { language } from "./language.js";
+
 const TOKEN_KEY = "outbreakd-token";
 const PATIENCE_MS = 15000;
+/** A large upload may take this long to send, read and store. */
+const PATIENCE_WITH_A_BODY_MS = 240_000;
 
 export class ApiError extends Error {
-  /** @param {number} status @param {string} message */
-  constructor(status, message) {
+  /** @param {number} status @param {string} message @param {boolean} [isOfAProxy] */
+  constructor(status, message, isOfAProxy = false) {
     super(message);
     this.status = status;
+    this.isOfAProxy = isOfAProxy;
   }
 }
 
@@ -20,19 +25,24 @@ export function hasToken() {
   return sessionStorage.getItem(TOKEN_KEY) !== null;
 }
 
+/** @param {string} path */
+export const addressOf = (path) => `/v1/${path}${path.includes("?") ? "&" : "?"}lang=${language}`;
+
 /** @param {string} path @param {object} [body] Makes it a POST. */
 async function request(path, body) {
   const headers = new Headers(body ? { "content-type": "application/json" } : {});
+  // Otherwise a sign-in proxy may answer a lapsed session with its own page.
+  headers.set("accept", "application/json");
   if (hasToken()) headers.set("authorization", `Bearer ${sessionStorage.getItem(TOKEN_KEY)}`);
-  const response = await fetch(`/v1/${path}`, {
+  const response = await fetch(addressOf(path), {
     method: body ? "POST" : "GET",
     body: body && JSON.stringify(body),
     headers,
-    signal: AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.timeout(body ? PATIENCE_WITH_A_BODY_MS : PATIENCE_MS),
   });
   if (!response.ok) {
-    const problem = await response.json().catch(() => ({ error: response.statusText }));
-    throw new ApiError(response.status, problem.error);
+    const problem = await response.json().catch(() => ({}));
+    throw new ApiError(response.status, problem.error ?? `HTTP ${response.status}`, !problem.error);
   }
   return response;
 }

@@ -3,6 +3,7 @@
 import { askForRefresh, goTo } from "./address.js";
 import { get, post, withQuery } from "./api.js";
 import { button, card, counted, day, h, notify, remark, sayFailed, smallForm, update } from "./dom.js";
+import { t } from "./language.js";
 import { mayReview } from "./session.js";
 
 const SUGGESTIONS_SHOWN = 6;
@@ -13,7 +14,7 @@ const SUGGEST_EVERY_MS = 60_000;
 /** @param {string} text Ids may hold spaces, so only commas part them. */
 export const idsIn = (text) =>
   text
-    .split(",")
+    .split(/[,،]/)
     .map((id) => id.trim())
     .filter(Boolean);
 
@@ -21,7 +22,7 @@ export const idsIn = (text) =>
 export async function openAlert(from, shard = "") {
   /** @type {AlertEntry | void} */
   const entry = await post(withQuery("alerts", { shard }), { ...from, take: true }).catch(
-    sayFailed("Opening the alert"),
+    sayFailed("failed-opening"),
   );
   if (entry) goTo(`/alerts/${entry.alert}`);
 }
@@ -33,10 +34,9 @@ export function settingMerges(scope) {
 
   /** @param {string} setting @param {string} into */
   async function merge(setting, into) {
-    if (!confirm(`Count everyone at “${setting}” as having been at “${into}”? This cannot be undone.`))
-      return false;
+    if (!confirm(t("merge-question", { setting, into }))) return false;
     const done = await post(withQuery("settings/merges", scope()), { setting, into }).catch(
-      sayFailed("Merging the settings"),
+      sayFailed("failed-merging"),
     );
     if (done) notify("");
     askedAt = 0;
@@ -52,22 +52,22 @@ export function settingMerges(scope) {
       h(
         "span",
         { class: "grow" },
-        `“${setting}” (${counted(setting_cases, "case")}) may be “${into}” (${into_cases}).`,
+        t("merge-suggestion", { setting, cases: counted(setting_cases, "cases"), into, count: into_cases }),
       ),
-      button("They are one", () => merge(setting, into), {
-        "aria-label": `They are one: ${setting} and ${into}`,
+      button(t("they-are-one"), () => merge(setting, into), {
+        "aria-label": t("they-are-one-named", { setting, into }),
       }),
     );
 
   /** @param {Merge} merged */
   const madeItem = ({ setting, into, author, time }) =>
-    remark(day(time), ` ${author} said that “${setting}” is “${into}”.`);
+    remark(day(time), " ", t("merge-made", { author, setting, into }));
 
-  const form = smallForm(["The setting", "is the same as"], "Merge them", ([setting, into]) =>
+  const form = smallForm([t("merge-setting"), t("merge-into")], t("merge-them"), ([setting, into]) =>
     merge(setting, into),
   );
   return {
-    element: h("div", {}, h("h3", {}, "Two names of one setting"), suggestions, form, made),
+    element: h("div", {}, h("h3", {}, t("two-names")), suggestions, form, made),
     async refresh() {
       if (Date.now() - askedAt < SUGGEST_EVERY_MS) return;
       /** @type {SettingMerges} */
@@ -87,15 +87,13 @@ export function byHand(shard) {
   const opening = h(
     "div",
     {},
-    h("h3", {}, "Open an alert"),
-    smallForm(["On all cases at the setting"], "Open on the setting", ([setting]) =>
-      openAlert({ setting }, shard()),
-    ),
-    smallForm(["On these people, with commas between"], "Open on them", ([ids]) =>
+    h("h3", {}, t("open-an-alert")),
+    smallForm([t("open-at-setting")], t("open-on-setting"), ([setting]) => openAlert({ setting }, shard())),
+    smallForm([t("open-for-people")], t("open-on-them"), ([ids]) =>
       openAlert({ include: idsIn(ids) }, shard()),
     ),
   );
-  const element = card("By hand", null, h("div", { class: "pair" }, opening, settings.element));
+  const element = card(t("by-hand"), null, h("div", { class: "pair" }, opening, settings.element));
   element.hidden = true;
   return {
     element,

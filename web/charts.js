@@ -1,6 +1,7 @@
 // Counts over time, and shares beside the background's.
 
-import { count, counted, empty, h, percent } from "./dom.js";
+import { count, counted, dateFormat, empty, h, percent } from "./dom.js";
+import { isolate, t } from "./language.js";
 import { me } from "./session.js";
 
 const HEIGHT = 160;
@@ -19,12 +20,12 @@ function today(time) {
 }
 
 /**
- * @param {{day: string, count: number}[]} days @param {string} noun @param {number} width
+ * @param {{day: string, count: number}[]} days @param {"cases" | "clusters"} noun @param {number} width
  * @param {Instant} time Event time. @param {Instant} incompleteFrom
  */
 export function curve(days, noun, width, time, incompleteFrom) {
   const [first, latest] = d3.extent(days, (entry) => new Date(entry.day));
-  if (!first || !latest) return empty("No dates to show.");
+  if (!first || !latest) return empty(t("no-dates-to-show"));
   const last = new Date(Math.min(Math.max(+latest, +today(time)), +latest + MOST_SILENT_DAYS * DAY_MS));
   const span = (+last - +first) / DAY_MS + 1;
   // Bars stay at least two pixels wide.
@@ -49,7 +50,12 @@ export function curve(days, noun, width, time, incompleteFrom) {
   const x = d3.scaleUtc([start, end], [MARGIN.left, width - MARGIN.right]);
   const y = d3.scaleLinear([0, peak], [HEIGHT - MARGIN.bottom, MARGIN.top]).nice(4);
   const date = d3.utcFormat("%Y-%m-%d");
-  const label = `New ${noun}s by ${unit} from ${date(first)} to ${date(last)}, at most ${peak}`;
+  const label = t(`chart-of-${noun}`, {
+    unit: t(`unit-${unit}`),
+    first: date(first),
+    last: date(last),
+    most: peak,
+  });
   const svg = d3.create("svg").attr("class", "chart").attr("viewBox", [0, 0, width, HEIGHT]);
   svg.attr("role", "img").attr("aria-label", label);
   const incomplete = incompleteFrom ? interval.floor(new Date(incompleteFrom)) : end;
@@ -64,11 +70,13 @@ export function curve(days, noun, width, time, incompleteFrom) {
     .attr("transform", `translate(${MARGIN.left},0)`)
     .call(counts.tickSize(MARGIN.left + MARGIN.right - width));
   const ticks = x.ticks(width / 110).filter((tick) => +d3.utcDay.floor(tick) === +tick);
-  const format = d3.utcFormat(span > 300 ? "%b %Y" : "%-d %b");
+  const format = dateFormat(
+    span > 300 ? { month: "short", year: "numeric" } : { day: "numeric", month: "short" },
+  );
   const dates = d3
     .axisBottom(x)
     .tickValues(ticks)
-    .tickFormat((tick) => format(new Date(+tick)));
+    .tickFormat((tick) => format(tick));
   svg
     .append("g")
     .attr("transform", `translate(0,${HEIGHT - MARGIN.bottom})`)
@@ -84,8 +92,15 @@ export function curve(days, noun, width, time, incompleteFrom) {
     .attr("y", ([, total]) => y(total))
     .attr("height", ([, total]) => y(0) - y(total))
     .append("title")
-    .text(([bin, total]) => `${date(bin)}: ${counted(total, noun)}${bin >= incomplete ? " so far" : ""}`);
-  return h("div", {}, svg.node(), unit !== "day" && h("p", { class: "muted" }, `Each bar is a ${unit}.`));
+    .text(([bin, total]) =>
+      t(bin >= incomplete ? "labelled-so-far" : "labelled", { label: date(bin), text: counted(total, noun) }),
+    );
+  return h(
+    "div",
+    {},
+    svg.node(),
+    unit !== "day" && h("p", { class: "muted" }, t("each-bar", { unit: t(`unit-${unit}`) })),
+  );
 }
 
 /** @param {Share} share */
@@ -98,7 +113,7 @@ export function shareRow({ value, cases, share, expected_share }) {
   return h(
     "div",
     { class: "share" },
-    h("span", {}, value, h("span", { class: "muted" }, ` (${count(cases)})`)),
+    h("span", {}, isolate(value), h("span", { class: "muted" }, ` (${count(cases)})`)),
     h("span", { class: "bars" }, ...bars),
     h("strong", { class: "number" }, percent(share)),
     h("span", { class: "number muted" }, percent(expected_share)),

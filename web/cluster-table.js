@@ -8,6 +8,7 @@ import {
   card,
   clusterLink,
   count,
+  counted,
   day,
   empty,
   h,
@@ -16,6 +17,7 @@ import {
   table,
   update,
 } from "./dom.js";
+import { t } from "./language.js";
 
 const PAGE_SIZE = 15;
 
@@ -30,7 +32,7 @@ function row(cluster) {
     h(
       "span",
       { class: "muted" },
-      ` · ${count(main.cases)} of ${count(main.known)} known, ${percent(main.expected_share)} overall`,
+      ` · ${t("of-known", { count: main.cases, known: main.known, overall: percent(main.expected_share) })}`,
     );
   return h(
     "tr",
@@ -41,12 +43,13 @@ function row(cluster) {
     h("td", { class: "number" }, count(cluster.size - cluster.cases)),
     h("td", { class: "number" }, count(cluster.recent_cases)),
     h("td", { class: "number" }, count(cluster.previous_cases)),
-    h("td", {}, main ? `${main.attribute}: ${main.value}` : "–", against),
+    h("td", {}, main ? t("labelled", { label: main.attribute, text: main.value }) : "–", against),
     h(
       "td",
       {},
       day(cluster.born),
-      cluster.split_from && h("span", { class: "muted" }, ` · split off ${cluster.split_from}`),
+      cluster.split_from &&
+        h("span", { class: "muted" }, ` · ${t("split-off", { from: cluster.split_from })}`),
     ),
     h("td", {}, day(cluster.active)),
   );
@@ -57,15 +60,17 @@ const ordering = () => ({ sort: chosen("sort", "cases"), order: chosen("order", 
 /** @returns {Part} */
 export function clusterTable() {
   const change = (/** @type {Query} */ changes) => choose({ clusters_from: 0, ...changes });
-  const statuses = ["alerting", "growing", "open", "closed"].map((status) => h("option", {}, status));
+  const statuses = ["alerting", "growing", "open", "closed"].map((status) =>
+    h("option", { value: status }, t(`trend-${status}`)),
+  );
   const status = h(
     "select",
-    { "aria-label": "Status" },
-    h("option", { value: "" }, "all clusters"),
+    { "aria-label": t("column-status") },
+    h("option", { value: "" }, t("all-clusters")),
     ...statuses,
   );
   status.addEventListener("change", () => change({ status: status.value }));
-  const body = h("div", {}, empty("Loading…"));
+  const body = h("div", {}, empty(t("loading")));
 
   /** @param {string} label @param {string} [sort] @param {string} [kind] */
   function header(label, sort, kind = "") {
@@ -79,29 +84,27 @@ export function clusterTable() {
   /** @param {ClusterPage} page */
   function draw(page) {
     if (page.total === 0)
-      return [
-        empty(status.value || chosen("equals") ? "No cluster fits these filters." : "No clusters yet."),
-      ];
+      return [empty(t(status.value || chosen("equals") ? "no-cluster-fits" : "no-clusters-yet"))];
     const headers = [
-      header("Cluster", "id"),
-      header("Status"),
-      header("Cases", "cases", "number"),
-      header("Contacts", "", "number"),
-      header(`Last ${page.recent_days} days`, "recent", "number"),
-      header(`${page.recent_days} before`, "", "number"),
-      header("Main attribute"),
-      header("First seen", "born"),
-      header("Last activity", "active"),
+      header(t("column-cluster"), "id"),
+      header(t("column-status")),
+      header(t("column-cases"), "cases", "number"),
+      header(t("column-contacts"), "", "number"),
+      header(t("last-period", { period: counted(page.recent_days, "days") }), "recent", "number"),
+      header(t("period-before", { days: page.recent_days }), "", "number"),
+      header(t("main-attribute")),
+      header(t("first-seen"), "born"),
+      header(t("last-activity"), "active"),
     ];
     const go = (/** @type {number} */ offset) => change({ clusters_from: offset });
     return [
-      table("Table of clusters", headers, page.clusters.map(row)),
+      table(t("table-of-clusters"), headers, page.clusters.map(row)),
       pager(page.offset, PAGE_SIZE, page.total, go),
     ];
   }
 
   return {
-    element: card("Clusters", status, body),
+    element: card(t("column-clusters"), status, body),
     async refresh() {
       status.value = chosen("status");
       const paging = { offset: chosenOffset("clusters_from"), limit: PAGE_SIZE };

@@ -21,20 +21,15 @@ import {
   update,
   weekFigure,
 } from "./dom.js";
+import { rich, t } from "./language.js";
 import { memberTable } from "./members.js";
 import { attributesOf, portraitCards } from "./portrait.js";
 import { mayReview, seesPeople } from "./session.js";
 
 /** @param {Episode} episode */
 function episodeItem({ time, what, other, cases }) {
-  const size = counted(cases, "case");
-  const story = {
-    absorbed: [`Absorbed cluster ${other}, with ${size}`],
-    split_off: [`${size} split off as `, clusterLink(other)],
-    split_from: ["Split off ", clusterLink(other), `, with ${size}`],
-    alert: [alertLink(other, `Alert ${other}`), ` raised, at ${size}`],
-    resolved: [alertLink(other, `Alert ${other}`), ` resolved, at ${size}`],
-  }[what] ?? [what];
+  const link = ["alert", "resolved"].includes(what) ? alertLink(other) : clusterLink(other);
+  const story = rich(`episode-${what}`, { id: other, link, cases: counted(cases, "cases") });
   return h("li", {}, h("span", { class: "muted" }, day(time)), h("span", {}, ...story));
 }
 
@@ -42,14 +37,18 @@ function episodeItem({ time, what, other, cases }) {
 function figures(cluster) {
   const contacts = cluster.size - cluster.cases;
   return [
-    figure("Cases", count(cluster.cases), contacts > 0 && `And ${counted(contacts, "contact")}.`),
+    figure(
+      t("column-cases"),
+      count(cluster.cases),
+      contacts > 0 && t("and-contacts", { contacts: counted(contacts, "contacts") }),
+    ),
     weekFigure(cluster, cluster.recent_days),
     figure(
-      "Links",
+      t("column-links"),
       count(cluster.inside_links),
-      cluster.leaving_links > 0 && `And ${count(cluster.leaving_links)} to other clusters.`,
+      cluster.leaving_links > 0 && counted(cluster.leaving_links, "and-leaving-links"),
     ),
-    figure("Last activity", day(cluster.active), null),
+    figure(t("last-activity"), day(cluster.active), null),
   ];
 }
 
@@ -57,17 +56,27 @@ function figures(cluster) {
 function heading(cluster) {
   const { id, split_from } = cluster;
   const origin = split_from
-    ? [" · split off ", clusterLink(split_from), cluster.alert ? "" : ", and no new outbreak"]
+    ? [
+        " · ",
+        ...rich(cluster.alert ? "split-off" : "split-off-and-no-outbreak", { from: clusterLink(split_from) }),
+      ]
     : [];
   const date = h("span", { class: "muted grow" }, ...asOf(cluster.time), ...origin);
-  const report = reportLink("Report", `clusters/${id}/report`, `cluster-${id}.html`);
-  const open = mayReview() && button("Open an alert on it", () => openAlert({ cluster: id }));
-  return h("div", { class: "controls" }, h("h1", {}, `Cluster ${id}`), badge(cluster), date, open, report);
+  const report = reportLink(t("report"), `clusters/${id}/report`, `cluster-${id}.html`);
+  const open = mayReview() && button(t("open-on-cluster"), () => openAlert({ cluster: id }));
+  return h(
+    "div",
+    { class: "controls" },
+    h("h1", {}, t("cluster-title", { id })),
+    badge(cluster),
+    date,
+    open,
+    report,
+  );
 }
 
 /** @param {ActiveAlert} alert */
-const alertItem = ({ id, explanation }) =>
-  h("p", { class: "alert" }, alertLink(id, `Alert ${id}`), `: ${explanation}`);
+const alertItem = ({ id, explanation }) => h("p", { class: "alert" }, alertLink(id), `: ${explanation}`);
 
 /**
  * @param {string} path `clusters/ID`
@@ -76,8 +85,8 @@ const alertItem = ({ id, explanation }) =>
  */
 export function clusterView(path, sought) {
   const [title, alerts, facts] = [h("div", {}), h("div", { class: "stack" }), h("dl", { class: "figures" })];
-  const history = h("ul", { class: "history", tabindex: "0", "aria-label": "Changes" });
-  const portrait = portraitCards(sought, card("History", null, history));
+  const history = h("ul", { class: "history", tabindex: "0", "aria-label": t("changes") });
+  const portrait = portraitCards(sought, card(t("history"), null, history));
   const members = memberTable(portrait.pick);
   const content = h(
     "div",
@@ -88,18 +97,18 @@ export function clusterView(path, sought) {
     portrait.element,
     members.element,
   );
-  const element = h("div", {}, empty("Loading…"));
+  const element = h("div", {}, empty(t("loading")));
 
   /** @param {ClusterDetail} cluster */
   function show(cluster) {
-    document.title = `Cluster ${cluster.id} · outbreakd`;
+    document.title = `${t("cluster-title", { id: cluster.id })} · outbreakd`;
     update(title, [cluster.id, cluster.time?.slice(0, 10), badge(cluster).textContent], () => [
       heading(cluster),
     ]);
     alerts.hidden = cluster.alerts.length === 0;
     update(alerts, cluster.alerts, () => cluster.alerts.map(alertItem));
     update(facts, cluster, () => figures(cluster));
-    const birth = h("li", {}, h("span", { class: "muted" }, day(cluster.born)), "First seen");
+    const birth = h("li", {}, h("span", { class: "muted" }, day(cluster.born)), t("first-seen"));
     update(history, [cluster.history, cluster.born], () => [
       ...cluster.history.map(episodeItem),
       !cluster.split_from && birth,
@@ -117,7 +126,7 @@ export function clusterView(path, sought) {
   /** @param {ClusterDetail} cluster */
   function followMerge(cluster) {
     if (path === `clusters/${cluster.id}`) return;
-    notify(`Cluster ${path.slice("clusters/".length)} has merged into cluster ${cluster.id}.`);
+    notify(t("cluster-has-merged", { id: path.slice("clusters/".length), heir: cluster.id }));
     path = `clusters/${cluster.id}`;
     window.history.replaceState(null, "", `/${path}${location.hash}`);
   }

@@ -1,7 +1,8 @@
 // Builds elements. Strings only ever become text nodes, so users' text cannot turn into markup.
 
 import { overviewAddress } from "./address.js";
-import { download, hasToken } from "./api.js";
+import { addressOf, download, hasToken } from "./api.js";
+import { isolate, language, locale, rich, t } from "./language.js";
 
 /** @typedef {Node | string | null | false} Child */
 
@@ -57,8 +58,8 @@ export function notify(message) {
   notice.hidden = !message;
 }
 
-/** @param {string} what @returns {(error: Error) => void} */
-export const sayFailed = (what) => (error) => notify(`${what} failed: ${error.message}.`);
+/** @param {string} message Its id. @returns {(error: Error) => void} */
+export const sayFailed = (message) => (error) => notify(t(message, { cause: error.message }));
 
 /** @param {...Child} children */
 export const remark = (...children) => h("p", { class: "muted" }, ...children);
@@ -67,7 +68,7 @@ export const remark = (...children) => h("p", { class: "muted" }, ...children);
 export const columns = (...names) => names.map((name) => h("th", { scope: "col" }, name));
 
 /** @param {...Child} cells */
-export const row = (...cells) => h("tr", {}, ...cells.map((cell) => h("td", {}, cell)));
+export const row = (...cells) => h("tr", {}, ...cells.map((cell) => h("td", {}, h("bdi", {}, cell))));
 
 /** @param {HTMLSelectElement} select @param {string[][]} options Values with their labels. @param {string} value */
 export function offer(select, options, value) {
@@ -77,44 +78,61 @@ export function offer(select, options, value) {
 
 /** A report opens in a tab, unless it needs the token, which a link cannot carry. @param {string} label @param {string} path @param {string} file */
 export function reportLink(label, path, file) {
-  if (hasToken()) return button(label, () => download(path, file).catch(sayFailed("The report")));
-  return h("a", { class: "button", href: `/v1/${path}`, target: "_blank" }, label);
+  if (hasToken()) return button(label, () => download(path, file).catch(sayFailed("failed-report")));
+  return h("a", { class: "button", href: addressOf(path), target: "_blank" }, label);
 }
 
 /** @param {string} text */
 export const empty = (text) => h("p", { class: "empty" }, text);
 
 /** @param {number} value */
-export const count = (value) => value.toLocaleString("en");
+export const count = (value) => value.toLocaleString(locale);
 
-/** @param {number} value @param {string} noun */
-export const counted = (value, noun) =>
-  `${count(value)} ${value === 1 ? noun : noun === "person" ? "people" : `${noun}s`}`;
+/** @param {number} value @param {string} message Its id, such as `cases`. */
+export const counted = (value, message) => t(message, { count: value });
 
-/** @param {number} share */
-export const percent = (share) => (share > 0 && share < 0.005 ? "<1%" : `${Math.round(share * 100)}%`);
+/** @param {number} value @param {number} digits */
+export const decimal = (value, digits) =>
+  value.toLocaleString(locale, { minimumFractionDigits: digits, maximumFractionDigits: digits });
+
+/** @param {number} share @returns {string} */
+export const percent = (share, digits = 0) =>
+  share > 0 && share < 0.005 && digits === 0
+    ? `<${percent(0.01)}`
+    : t("percent", { number: decimal(100 * share, digits) });
+
+/** For an axis. @param {Intl.DateTimeFormatOptions} parts */
+export function dateFormat(parts) {
+  const format = new Intl.DateTimeFormat(language === "en" ? "en-GB" : locale, { ...parts, timeZone: "UTC" });
+  return (/** @type {{valueOf(): number}} */ time) => isolate(format.format(+time));
+}
+
+/** @param {Member} person */
+export const statusOf = ({ status, is_case }) =>
+  t(status ? `status-${status}` : is_case ? "case" : "status-contact");
 
 /** @param {Instant} instant */
 export const day = (instant) =>
-  instant ? h("time", { datetime: instant }, instant.slice(0, 10)) : "no date";
+  instant ? h("time", { datetime: instant, dir: "ltr" }, instant.slice(0, 10)) : t("no-date");
 
 /** @param {Instant} time Event time. @returns {Child[]} */
-export const asOf = (time) => (time ? ["as of ", day(time)] : ["the data has no dates"]);
+export const asOf = (time) => (time ? rich("as-of", { date: day(time) }) : [t("no-dates-at-all")]);
 
 /** @param {string} id @param {string} [label] */
-export const clusterLink = (id, label = `cluster ${id}`) => h("a", { href: `/clusters/${id}` }, label);
+export const clusterLink = (id, label = t("cluster-named", { id })) =>
+  h("a", { href: `/clusters/${id}` }, label);
 
 /** @param {string} id @param {string} [label] */
-export const alertLink = (id, label = `alert ${id}`) => h("a", { href: `/alerts/${id}` }, label);
+export const alertLink = (id, label = t("alert-title", { id })) => h("a", { href: `/alerts/${id}` }, label);
 
-export const backLink = () => h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
+export const backLink = () => h("a", { href: overviewAddress(), class: "muted" }, t("back-to-work-list"));
 
 /** @param {Weeks} weeks @param {number} days */
 export const weekFigure = ({ recent_cases, previous_cases, trend }, days) =>
   figure(
-    `Last ${days} days`,
+    t("last-period", { period: counted(days, "days") }),
     count(recent_cases),
-    `After ${count(previous_cases)} in the ${days} before: ${trend}.`,
+    t("after-previous", { count: previous_cases, days, trend: t(`trend-${trend}`) }),
   );
 
 /**
@@ -135,7 +153,7 @@ export function smallForm(labels, action, submit) {
 /** @param {ClusterBrief} cluster */
 export function badge(cluster) {
   const status = cluster.alert ? "alerting" : cluster.closed ? "closed" : cluster.trend;
-  return h("span", { class: `badge ${status}` }, status);
+  return h("span", { class: `badge ${status}` }, t(`trend-${status}`));
 }
 
 /** @param {string} name @param {Child} value @param {Child} meaning */
@@ -159,11 +177,11 @@ export function table(label, headers, rows) {
 export function pager(offset, size, total, go) {
   if (total <= size && offset === 0) return null;
   const [back, forward] = [
-    button("Previous", () => go(offset - size)),
-    button("Next", () => go(offset + size)),
+    button(t("previous"), () => go(offset - size)),
+    button(t("next"), () => go(offset + size)),
   ];
   back.disabled = offset === 0;
   forward.disabled = offset + size >= total;
-  const place = `${count(offset + 1)}–${count(Math.min(offset + size, total))} of ${count(total)}`;
+  const place = t("page-place", { first: offset + 1, last: Math.min(offset + size, total), total });
   return h("div", { class: "pager" }, h("span", { class: "muted" }, place), back, forward);
 }

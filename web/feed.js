@@ -1,7 +1,8 @@
 // Whether records are coming, so that a dead feed is not taken for the end of an epidemic.
 
 import { card, counted, h } from "./dom.js";
-import { me } from "./session.js";
+import { rich, t } from "./language.js";
+import { mayUpload, me } from "./session.js";
 
 const MINUTES_OF_SILENCE = 24 * 60;
 /** An owner commits every ten seconds, even when it is idle. */
@@ -9,59 +10,51 @@ const SECONDS_UNTIL_STALE = 30;
 
 /** @param {number} minutes */
 function lengthOf(minutes) {
-  if (minutes < 1) return "under a minute";
-  if (minutes < 120) return counted(Math.floor(minutes), "minute");
+  if (minutes < 1) return t("under-a-minute");
+  if (minutes < 120) return counted(Math.floor(minutes), "minutes");
   return minutes < 48 * 60
-    ? counted(Math.floor(minutes / 60), "hour")
-    : counted(Math.floor(minutes / 1440), "day");
+    ? counted(Math.floor(minutes / 60), "hours")
+    : counted(Math.floor(minutes / 1440), "days");
 }
 
 export function feedStatus() {
-  if (!me.is_live) return { text: "Replay of a file", isSilent: false };
+  if (!me.is_live) return { text: t("replay-of-a-file"), isSilent: false };
   if ((me.age ?? 0) > SECONDS_UNTIL_STALE) {
-    const text = `Out of date: this is how things stood ${lengthOf((me.age ?? 0) / 60)} ago. Nothing has been stored since.`;
+    const text = t("out-of-date", { length: lengthOf((me.age ?? 0) / 60) });
     return { text, isSilent: true };
   }
   const { source } = me;
   if (source?.is_stale) {
-    const since = source.heard ? ` for ${lengthOf((Date.now() - Date.parse(source.heard)) / 60_000)}` : "";
+    const values = { system: source.system, cause: source.trouble ?? t("source-silent") };
+    const length = source.heard && lengthOf((Date.now() - Date.parse(source.heard)) / 60_000);
     return {
-      text: `${source.system} has not been read${since}: ${source.trouble ?? "it does not answer"}.`,
+      text: length ? t("source-unread-for", { ...values, length }) : t("source-unread", values),
       isSilent: true,
     };
   }
   if (source?.doubt)
-    return { text: `Some of ${source.system} may be missing: ${source.doubt}.`, isSilent: true };
-  if (source?.loading) return { text: `Loading from ${source.system}: ${source.loading}.`, isSilent: false };
-  if (!me.last_record) return { text: "Live", isSilent: false };
+    return { text: t("source-incomplete", { system: source.system, cause: source.doubt }), isSilent: true };
+  if (source?.loading)
+    return {
+      text: t("source-loading", { system: source.system, progress: source.loading }),
+      isSilent: false,
+    };
+  if (!me.last_record) return { text: t("live"), isSilent: false };
   const minutes = (Date.now() - Date.parse(me.last_record)) / 60_000;
   return minutes < MINUTES_OF_SILENCE
-    ? { text: `Live. The last record came ${lengthOf(minutes)} ago.`, isSilent: false }
-    : { text: `No record for ${lengthOf(minutes)}. The feed may have stopped.`, isSilent: true };
+    ? { text: t("live-since", { length: lengthOf(minutes) }), isSilent: false }
+    : { text: t("feed-silent", { length: lengthOf(minutes) }), isSilent: true };
 }
 
 export function howToFeed() {
-  const code = (/** @type {string} */ text) => h("code", {}, text);
-  const otherWay = me.input_topics.length
-    ? ["Or produce records to the Kafka topic ", code(me.input_topics.join(", ")), "."]
-    : ["Or post records, as JSON Lines, to ", code(`${location.origin}/v1/records`), "."];
-  return card(
-    "No data yet",
-    null,
-    h(
-      "p",
-      {},
-      "To send a line list, run ",
-      code("outbreakd send --cases FILE"),
-      " with this daemon's settings.",
-    ),
-    h("p", {}, ...otherWay),
-    h(
-      "p",
-      {},
-      "To see the page with a made-up epidemic, stop the daemon and run ",
-      code("outbreakd demo"),
-      ".",
-    ),
-  );
+  const code = (/** @type {string} */ text) => h("code", { dir: "ltr" }, text);
+  const ways = [
+    mayUpload() && rich("feed-by-upload", { link: h("a", { href: "/upload" }, t("upload-title")) }),
+    rich("feed-by-command", { command: code("outbreakd send --cases FILE") }),
+    me.input_topics.length
+      ? rich("feed-by-kafka", { topic: code(me.input_topics.join(", ")) })
+      : rich("feed-by-post", { address: code(`${location.origin}/v1/records`) }),
+    rich("feed-by-demo", { command: code("outbreakd demo") }),
+  ];
+  return card(t("no-data-yet"), null, ...ways.map((way) => way && h("p", {}, ...way)));
 }

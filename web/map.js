@@ -1,6 +1,7 @@
 // Where a cluster's people are, to scale. There are no tiles, since fetching one would tell a stranger where.
 
 import { count, counted, h, remark } from "./dom.js";
+import { t } from "./language.js";
 
 const HEIGHT = 260;
 const PADDING = 30;
@@ -33,7 +34,10 @@ export function map(located, width, pick) {
   const svg = d3.create("svg").attr("class", "chart map").attr("viewBox", [0, 0, width, HEIGHT]);
   svg
     .attr("role", "img")
-    .attr("aria-label", `${counted(located.length, "person")} at ${counted(places.length, "place")}`);
+    .attr(
+      "aria-label",
+      t("map-label", { people: counted(located.length, "people"), places: counted(places.length, "places") }),
+    );
   svg
     .append("g")
     .selectAll("circle")
@@ -51,9 +55,12 @@ export function map(located, width, pick) {
     .attr("r", (place) => Math.min(22, 4 * Math.sqrt(place.cases.length || 1)))
     .on("click", (_, place) => pick((place.cases[0] ?? place.people[0]).id))
     .append("title")
-    .text(
-      ({ people, cases }) =>
-        `${counted(cases.length, "case")} among ${counted(people.length, "person")} at ${people[0].location?.join(", ")}`,
+    .text(({ people, cases }) =>
+      t("map-mark", {
+        cases: counted(cases.length, "cases"),
+        people: counted(people.length, "people"),
+        place: people[0].location?.join(", ") ?? "",
+      }),
     );
   const km = d3.tickStep(0, width / pixelsPerKm, 5);
   svg
@@ -65,10 +72,5 @@ export function map(located, width, pick) {
     .attr("x", 12)
     .attr("y", HEIGHT - 13)
     .text(km < 1 ? `${count(km * 1000)} m` : `${count(km)} km`);
-  return [
-    h("div", {}, svg.node()),
-    remark(
-      `${counted(located.length, "person")} with coordinates. North is up. A larger mark has more cases, and a hollow one has none.`,
-    ),
-  ];
+  return [h("div", {}, svg.node()), remark(t("map-key", { people: counted(located.length, "people") }))];
 }

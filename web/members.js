@@ -1,7 +1,22 @@
 // The table of a cluster's members, cases first, and what can be downloaded of them.
 
 import { download } from "./api.js";
-import { button, card, columns, count, day, h, pager, remark, row, sayFailed, table, update } from "./dom.js";
+import {
+  button,
+  card,
+  columns,
+  counted,
+  day,
+  h,
+  pager,
+  remark,
+  row,
+  sayFailed,
+  statusOf,
+  table,
+  update,
+} from "./dom.js";
+import { t } from "./language.js";
 
 const PAGE_SIZE = 20;
 
@@ -14,13 +29,13 @@ export function memberTable(pick) {
   /** @param {string} label @param {string} route @param {string} ending */
   const save = (label, route, ending) =>
     button(label, () =>
-      download(`clusters/${id}/${route}`, `cluster-${id}${ending}`).catch(sayFailed("The download")),
+      download(`clusters/${id}/${route}`, `cluster-${id}${ending}`).catch(sayFailed("failed-download")),
     );
   const downloads = h(
     "div",
     { class: "controls" },
-    save("Members as CSV", "members", ".csv"),
-    save("Links as CSV", "links", "-links.csv"),
+    save(t("members-as-csv"), "members", ".csv"),
+    save(t("links-as-csv"), "links", "-links.csv"),
     save("GraphML", "graphml", ".graphml"),
   );
 
@@ -40,8 +55,8 @@ export function memberTable(pick) {
       const values = new Map(Object.entries(member.attributes));
       const element = row(
         button(member.label ?? member.id, () => pick(member.id), { class: "plain" }),
-        member.is_case ? h("strong", {}, member.status) : member.status,
-        day(member.date),
+        member.is_case ? h("strong", {}, statusOf(member)) : statusOf(member),
+        member.status ? day(member.date) : "–",
         ...(hasOnsets ? [member.onset ? day(member.onset) : "–"] : []),
         ...attributes.map((name) => values.get(name)?.join(", ") ?? "–"),
       );
@@ -52,14 +67,19 @@ export function memberTable(pick) {
       offset = next;
       show(cluster, attributes, picked);
     };
-    const headers = columns("Person", "Status", "Date", ...(hasOnsets ? ["Onset"] : []), ...attributes);
+    const headers = columns(
+      t("column-person"),
+      t("column-status"),
+      t("column-date"),
+      ...(hasOnsets ? [t("column-onset")] : []),
+      ...attributes,
+    );
     update(body, [members, offset, picked], () => [
-      table("Table of members", headers, members.slice(offset, offset + PAGE_SIZE).map(memberRow)),
+      table(t("table-of-members"), headers, members.slice(offset, offset + PAGE_SIZE).map(memberRow)),
       pager(offset, PAGE_SIZE, members.length, go),
-      members.length < cluster.size &&
-        remark(`The earliest ${count(members.length)} are listed and drawn. The download has all.`),
+      members.length < cluster.size && remark(counted(members.length, "members-cut")),
     ]);
   }
 
-  return { element: card("Members", downloads, body), show };
+  return { element: card(t("members"), downloads, body), show };
 }

@@ -1,6 +1,7 @@
 // The contact network, laid out by d3-force and drawn on a canvas, which copes with thousands.
 
 import { button, card, clusterLink, counted, h, update } from "./dom.js";
+import { isolate, rich, t } from "./language.js";
 
 /** @typedef {{size: number, colour: string, shape: import("d3").SymbolType, isHollow?: boolean}} Look */
 /** @typedef {import("d3").SimulationNodeDatum & {key: string, label: string, member?: Member, cluster?: string | null, isSetting?: boolean}} Dot */
@@ -36,7 +37,7 @@ function legendItem({ shape, colour, isHollow }, label) {
     .attr("d", d3.symbol(shape, 80)())
     .attr("fill", isHollow ? "none" : paint)
     .attr("stroke", paint);
-  return h("li", {}, svg.node(), label);
+  return h("li", {}, svg.node(), isolate(label));
 }
 
 /** Dots that are already drawn stay where they are. @param {Portrait & { id?: ClusterId }} portrait @param {Map<string, Dot>} earlier */
@@ -63,7 +64,11 @@ function build(portrait, earlier) {
     if (!isLeaving(link)) return dots.get(`case ${link.target}`);
     const key = `cluster ${link.target_cluster}`;
     return closest.includes(link.target_cluster)
-      ? add({ key, label: key, cluster: link.target_cluster })
+      ? add({
+          key,
+          label: t("cluster-named", { id: link.target_cluster ?? "" }),
+          cluster: link.target_cluster,
+        })
       : undefined;
   };
   const ties = portrait.links.flatMap((link) => {
@@ -75,13 +80,12 @@ function build(portrait, earlier) {
 
 /** @param {Dot | undefined} dot @param {Tie[]} ties */
 function describe(dot, ties) {
-  if (!dot)
-    return ["Click a mark, or use the arrow keys, for details. Drag to move; Ctrl and the wheel zoom."];
+  if (!dot) return [t("network-help")];
   const links = counted(
     ties.filter((tie) => tie.source === dot || tie.target === dot).length,
-    dot.isSetting ? "exposure" : "link",
+    dot.isSetting ? "exposures" : "links",
   );
-  if (dot.cluster) return [`${links} to `, clusterLink(dot.cluster)];
+  if (dot.cluster) return rich("links-to", { links, cluster: clusterLink(dot.cluster) });
   return [h("strong", {}, dot.label), ` · ${links}`];
 }
 
@@ -90,10 +94,10 @@ export function network(onPick) {
   const canvas = h("canvas", {
     tabindex: "0",
     role: "img",
-    "aria-label": "The contact network. A table on this page lists the same people.",
+    "aria-label": t("network-label"),
   });
   const colourBy = h("select", {});
-  const chooser = h("label", { class: "controls muted" }, "Colour cases by", colourBy);
+  const chooser = h("label", { class: "controls muted" }, t("colour-by"), colourBy);
   const [legend, details] = [
     h("ul", { class: "legend" }),
     h("p", { class: "picked muted", "aria-live": "polite" }),
@@ -242,9 +246,9 @@ export function network(onPick) {
     settle();
   };
   const buttons = [
-    button("+", zoomBy(1.5), { "aria-label": "Zoom in" }),
-    button("−", zoomBy(1 / 1.5), { "aria-label": "Zoom out" }),
-    button("Fit", fit),
+    button("+", zoomBy(1.5), { "aria-label": t("zoom-in") }),
+    button("−", zoomBy(1 / 1.5), { "aria-label": t("zoom-out") }),
+    button(t("fit"), fit),
   ];
   const drawing = h("div", { class: "network" }, canvas, h("div", { class: "controls" }, ...buttons));
 
@@ -278,7 +282,7 @@ export function network(onPick) {
   }
 
   return {
-    element: card("Contact network", chooser, drawing, legend, details),
+    element: card(t("contact-network"), chooser, drawing, legend, details),
     /** @param {Portrait} portrait @param {string[]} attributes @param {string | null} person */
     show(portrait, attributes, person) {
       if (person !== null) pickedKey = `case ${person}`;
@@ -299,11 +303,11 @@ export function network(onPick) {
         );
         const inUse = new Set([...dots.values()].map(lookOf));
         const fixed = Object.entries({
-          other: colourBy.value ? "other case" : "case",
-          unknown: "case, value unknown",
-          contact: "contact",
-          setting: "setting",
-          cluster: "others, by cluster",
+          other: t(colourBy.value ? "other-case" : "case"),
+          unknown: t("case-without-value"),
+          contact: t("status-contact"),
+          setting: t("setting"),
+          cluster: t("others-by-cluster"),
         });
         const entries = [
           ...looks,

@@ -22,6 +22,7 @@ import {
   update,
   weekFigure,
 } from "./dom.js";
+import { t } from "./language.js";
 import { peopleLists, phoneLists } from "./people-list.js";
 import { attributesOf, portraitCards } from "./portrait.js";
 import { headline, NO_CLUSTER, reviewCard, save } from "./review.js";
@@ -39,22 +40,25 @@ function figures(entry) {
   ];
   const links = clusters.slice(0, CLUSTERS_SHOWN).flatMap((id) => [clusterLink(id, id), " "]);
   return [
-    figure("Cases", count(entry.cases_in_all), gone > 0 && `With ${count(gone)} who have left the window.`),
+    figure(t("column-cases"), count(entry.cases_in_all), gone > 0 && counted(gone, "with-those-gone")),
     !entry.resolved && weekFigure(entry, entry.recent_days),
-    figure("First case", day(entry.first_case), null),
-    figure("Last case", day(entry.last_case), null),
-    !entry.resolved && figure("Clusters", count(clusters.length), h("span", { class: "spaced" }, ...links)),
+    figure(t("first-case"), day(entry.first_case), null),
+    figure(t("last-case"), day(entry.last_case), null),
+    !entry.resolved &&
+      figure(t("column-clusters"), count(clusters.length), h("span", { class: "spaced" }, ...links)),
   ];
 }
 
 /** @param {AlertEntry} entry @returns {import("./people-list.js").List[]} */
 function listsOf({ alert, resolved }) {
   const takeOut = (/** @type {ListedPerson} */ { id }) =>
-    button("Take out", () => save(alert, { exclude: [id] }), { "aria-label": `Take out ${id}` });
-  const meaning = resolved ? "Its cases who are still in the window." : "Its cases, the earliest first.";
+    button(t("take-out"), () => save(alert, { exclude: [id] }), {
+      "aria-label": t("take-out-person", { id }),
+    });
+  const meaning = t(resolved ? "its-remaining-cases" : "its-cases");
   const action = mayReview() && !resolved ? takeOut : undefined;
   return [
-    { label: "Cases", meaning, path: `alerts/${alert}/cases`, query: {}, action },
+    { label: t("column-cases"), meaning, path: `alerts/${alert}/cases`, query: {}, action },
     ...phoneLists({ alert }),
   ];
 }
@@ -63,14 +67,14 @@ function listsOf({ alert, resolved }) {
 function decisionCard(alert) {
   const [joined, decided] = [h("div", {}), h("div", {})];
   const settings = settingMerges(() => ({ alert: alert() }));
-  const include = smallForm(["Put in these people, with commas between"], "Put in", ([ids]) =>
+  const include = smallForm([t("put-in-people")], t("put-in"), ([ids]) =>
     save(alert(), { include: idsIn(ids) }),
   );
   const element = card(
-    "Decide",
+    t("decide"),
     null,
-    smallForm(["Call it"], "Name it", ([name]) => save(alert(), { name })),
-    smallForm(["It is the same outbreak as alert"], "Join", ([other]) =>
+    smallForm([t("call-it")], t("name-it"), ([name]) => save(alert(), { name })),
+    smallForm([t("same-outbreak-as")], t("join"), ([other]) =>
       save(other.replace(/\D/g, "") || "0", { merge_into: alert() }),
     ),
     joined,
@@ -84,12 +88,10 @@ function decisionCard(alert) {
     h(
       "p",
       { class: "controls" },
-      h(
-        "span",
-        { class: "grow" },
-        `Alert ${alert} (${value}) was ${by_hand ? "joined to" : "found to be"} this one.`,
-      ),
-      button("Part", () => save(alert, { merge_into: null }), { "aria-label": `Part alert ${alert}` }),
+      h("span", { class: "grow" }, t(by_hand ? "was-joined" : "was-found-to-be", { id: alert, value })),
+      button(t("part"), () => save(alert, { merge_into: null }), {
+        "aria-label": t("part-alert", { id: alert }),
+      }),
     );
 
   /** @param {Decision} decision @param {boolean} mayChange */
@@ -97,10 +99,16 @@ function decisionCard(alert) {
     h(
       "p",
       { class: "controls" },
-      h("span", { class: "grow" }, `${author} ${is_case ? `put ${id} in` : `took ${id} out`}.`),
+      h(
+        "span",
+        { class: "grow" },
+        `${t("author-did", { author, deeds: t(is_case ? "deed-put-in" : "deed-took-out", { who: id }) })}.`,
+      ),
       mayChange &&
         !is_case &&
-        button("Put back", () => save(alert(), { include: [id] }), { "aria-label": `Put back ${id}` }),
+        button(t("put-back"), () => save(alert(), { include: [id] }), {
+          "aria-label": t("put-back-person", { id }),
+        }),
     );
 
   return {
@@ -113,8 +121,7 @@ function decisionCard(alert) {
       update(joined, merged, () => merged.map(mergedItem));
       update(decided, [decisions, entry.resolved], () => [
         ...decisions.slice(0, DECISIONS_SHOWN).map((decision) => decisionItem(decision, !entry.resolved)),
-        decisions.length > DECISIONS_SHOWN &&
-          remark(`And ${counted(decisions.length - DECISIONS_SHOWN, "earlier decision")}.`),
+        decisions.length > DECISIONS_SHOWN && remark(counted(decisions.length - DECISIONS_SHOWN, "and-more")),
       ]);
       await settings.refresh();
     },
@@ -126,7 +133,7 @@ export function outbreakView(alert) {
   const [title, facts] = [h("div", {}), h("dl", { class: "figures" })];
   const [review, lists, decisions] = [
     reviewCard(),
-    peopleLists("People", PAGE_SIZE),
+    peopleLists(t("column-people"), PAGE_SIZE),
     decisionCard(() => alert),
   ];
   const portrait = portraitCards(null, decisions.element);
@@ -139,12 +146,12 @@ export function outbreakView(alert) {
     lists.element,
     portrait.element,
   );
-  const element = h("div", {}, empty("Loading…"));
+  const element = h("div", {}, empty(t("loading")));
 
   /** @param {string} heir */
   function followMerge(heir) {
     if (heir === alert) return;
-    notify(`Alert ${alert} goes on as alert ${heir}.`);
+    notify(t("alert-goes-on", { id: alert, heir }));
     alert = heir;
     history.replaceState(null, "", alertLink(heir).href);
   }
@@ -171,7 +178,7 @@ export function outbreakView(alert) {
           { class: "controls" },
           h("h1", {}, headline(entry)),
           h("span", { class: "muted grow" }, ...asOf(time)),
-          reportLink("Report", `alerts/${alert}/report`, `alert-${alert}.html`),
+          reportLink(t("report"), `alerts/${alert}/report`, `alert-${alert}.html`),
         ),
       ]);
       review.show(entry);

@@ -21,6 +21,7 @@ import {
 import { epidemicCurve } from "./epidemic-curve.js";
 import { howToFeed } from "./feed.js";
 import { filterControls } from "./filter.js";
+import { isolate, t } from "./language.js";
 import { measures } from "./measures.js";
 import { me, seesPeople } from "./session.js";
 import { tracingFigures } from "./tracing.js";
@@ -28,13 +29,13 @@ import { workList } from "./work-list.js";
 
 /** @param {Totals} totals */
 function headlineFigures(totals) {
-  const unlinked = totals.unlinked_cases > 0 ? ` Of them, ${count(totals.unlinked_cases)} with no link.` : "";
+  const unlinked = totals.unlinked_cases > 0 ? ` ${counted(totals.unlinked_cases, "of-them-unlinked")}` : "";
   return h(
     "dl",
     { class: "figures card" },
-    figure("Cases", count(totals.cases), `In the window.${unlinked}`),
+    figure(t("column-cases"), count(totals.cases), t("in-the-window") + unlinked),
     weekFigure(totals, totals.recent_days),
-    totals.contacts > 0 && figure("Contacts", count(totals.contacts), "Traced, and not cases."),
+    totals.contacts > 0 && figure(t("column-contacts"), count(totals.contacts), t("contacts-meaning")),
   );
 }
 
@@ -43,24 +44,24 @@ function drawBirths(births, { days, time }) {
   const counts = days.map((entry) => ({ day: entry.day, count: entry.clusters - entry.split_off }));
   const [splitOff, today] = [d3.sum(days, (entry) => entry.split_off), time?.slice(0, 10) ?? null];
   update(births, [days, today], () => [
-    curve(counts, "cluster", births.clientWidth, today, today),
+    curve(counts, "clusters", births.clientWidth, today, today),
     days.length > 0 &&
       remark(
-        "Those that still exist. Some of the latest will yet merge.",
-        splitOff > 0 && ` Not counted: ${counted(splitOff, "cluster")} that split off an older one.`,
+        t("births-meaning"),
+        splitOff > 0 && ` ${t("births-left-out", { clusters: counted(splitOff, "clusters") })}`,
       ),
   ]);
 }
 
 const links = () => [
-  seesPeople() && h("a", { class: "button", href: withQuery("/people", scope()) }, "Whom to phone"),
-  reportLink("Report of the day", withQuery("report", scope()), "report.html"),
-  reportLink("Full report", withQuery("report", { ...scope(), full: "true" }), "report.html"),
+  seesPeople() && h("a", { class: "button", href: withQuery("/people", scope()) }, t("whom-to-phone")),
+  reportLink(t("report-of-the-day"), withQuery("report", scope()), "report.html"),
+  reportLink(t("full-report"), withQuery("report", { ...scope(), full: "true" }), "report.html"),
 ];
 
 /** @returns {View} */
 export function overview() {
-  document.title = "Work list · outbreakd";
+  document.title = `${t("work-list")} · outbreakd`;
   const [filter, alerts, clusters, wholeMeasures] = [
     filterControls(),
     workList(),
@@ -68,7 +69,7 @@ export function overview() {
     measures(),
   ];
   const [epidemic, decisions] = [epidemicCurve(), byHand(() => chosen("shard"))];
-  const [headlines, births, tracing] = [0, 1, 2].map(() => h("div", {}, empty("Loading…")));
+  const [headlines, births, tracing] = [0, 1, 2].map(() => h("div", {}, empty(t("loading"))));
   const [date, buttons] = [h("span", { class: "muted grow" }), h("span", { class: "controls" })];
 
   return {
@@ -76,11 +77,11 @@ export function overview() {
     element: h(
       "div",
       { class: "stack" },
-      h("div", { class: "controls" }, h("h1", {}, "Work list"), date, filter.element, buttons),
+      h("div", { class: "controls" }, h("h1", {}, t("work-list")), date, filter.element, buttons),
       headlines,
       alerts.element,
-      h("div", { class: "pair" }, epidemic.element, card("New clusters", null, births)),
-      card("Tracing", null, tracing),
+      h("div", { class: "pair" }, epidemic.element, card(t("new-clusters"), null, births)),
+      card(t("tracing"), null, tracing),
       clusters.element,
       decisions.element,
       wholeMeasures.element,
@@ -99,15 +100,19 @@ export function overview() {
         decisions.refresh(),
         wholeMeasures.refresh(),
       ]);
-      const only = chosen("equals") && `, only for ${chosen("attribute")} ${chosen("equals")}`;
+      const only =
+        chosen("equals") && `, ${t("only-for", { attribute: chosen("attribute"), value: chosen("equals") })}`;
       update(date, [timeline.time, only], () => [
-        me.disease && `${me.disease}, `,
+        me.disease && `${isolate(me.disease)}, `,
         ...asOf(timeline.time),
         only,
       ]);
       update(buttons, scope(), links);
       const isEmpty = me.is_live && !only && !totals.last_record && totals.cases + totals.contacts === 0;
-      update(headlines, totals, () => [isEmpty ? howToFeed() : headlineFigures(totals)]);
+      update(headlines, totals, () => [
+        isEmpty ? howToFeed() : headlineFigures(totals),
+        me.area && remark(t("area-explained")),
+      ]);
       epidemic.show(timeline.days, timeline);
       drawBirths(births, timeline);
       update(tracing, figures, () => tracingFigures(figures, totals.recent_days));

@@ -7,7 +7,7 @@ import {
   card,
   clusterLink,
   columns,
-  count,
+  counted,
   day,
   empty,
   h,
@@ -18,20 +18,18 @@ import {
   table,
   update,
 } from "./dom.js";
+import { t } from "./language.js";
 
 /** @typedef {{label: string, meaning: string, path: string, query: Query, action?: (person: ListedPerson) => Node}} List */
 
 /** @param {Query} scope The filter, or an alert. @returns {List[]} */
 export function phoneLists(scope) {
-  return [
-    ["follow_up", "Under follow-up", "Contacts who met a case lately. Those who met one last come first."],
-    [
-      "no_source",
-      "No source",
-      "Recent cases with no link to an earlier case, and no setting shared with one.",
-    ],
-    ["not_known_contact", "Not known contacts", "Recent cases who had not been traced as contacts."],
-  ].map(([list, label, meaning]) => ({ label, meaning, path: "people", query: { ...scope, list } }));
+  return ["follow_up", "no_source", "not_known_contact"].map((list) => ({
+    label: t(`list-${list}`),
+    meaning: t(`list-${list}-meaning`),
+    path: "people",
+    query: { ...scope, list },
+  }));
 }
 
 /** @param {List} list @param {ListedPerson[]} people */
@@ -43,16 +41,23 @@ function peopleTable({ label, action }, people) {
     const { id, cluster, date, met_case = "", met_on = null, follow_up_ends = null } = person;
     const values = new Map(Object.entries(person.attributes));
     return row(
-      cluster ? h("a", { href: personAddress(cluster, id) }, id) : id,
-      ...(isFollowUp ? [met_case, day(met_on), day(follow_up_ends)] : [day(date)]),
-      cluster ? clusterLink(cluster, cluster) : "none",
+      cluster && person.status ? h("a", { href: personAddress(cluster, id) }, id) : id,
+      ...(isFollowUp ? [met_case, day(met_on), day(follow_up_ends)] : [person.status ? day(date) : "–"]),
+      cluster ? clusterLink(cluster, cluster) : t("none"),
       ...attributes.map((name) => values.get(name)?.join(", ") ?? "–"),
-      ...(action ? [action(person)] : []),
+      ...(action ? [person.status && action(person)] : []),
     );
   }
-  const first = isFollowUp ? ["Contact", "Met", "On", "Follow up until"] : ["Case", "Reported"];
-  const headers = columns(...first, "Cluster", ...attributes, ...(action ? ["Change"] : []));
-  return table(`Table: ${label}`, headers, people.map(personRow));
+  const first = isFollowUp
+    ? [t("column-contact"), t("column-met"), t("column-on"), t("column-until")]
+    : [t("column-case"), t("column-reported")];
+  const headers = columns(
+    ...first,
+    t("column-cluster"),
+    ...attributes,
+    ...(action ? [t("column-change")] : []),
+  );
+  return table(t("table-of", { what: label }), headers, people.map(personRow));
 }
 
 /** A card with a tab for each list. @param {string} title @param {number} pageSize */
@@ -69,7 +74,7 @@ export function peopleLists(title, pageSize) {
     download(
       withQuery(path, { ...query, format: "csv" }),
       `${label.toLowerCase().replaceAll(" ", "-")}.csv`,
-    ).catch(sayFailed("The download"));
+    ).catch(sayFailed("failed-download"));
 
   return {
     element: card(title, tabs, body),
@@ -83,11 +88,11 @@ export function peopleLists(title, pageSize) {
         ...lists.map(({ label }, at) =>
           button(label, () => go(at, 0), { "aria-pressed": String(at === shown) }),
         ),
-        button("This list as CSV", () => save(list)),
+        button(t("list-as-csv"), () => save(list)),
       ]);
       update(body, [page, list], () => [
-        remark(`${list.meaning} In all: ${count(page.total)}.`),
-        page.total === 0 ? empty("Nobody is on this list.") : peopleTable(list, page.people),
+        remark(`${list.meaning} ${counted(page.total, "in-all")}`),
+        page.total === 0 ? empty(t("nobody-listed")) : peopleTable(list, page.people),
         pager(page.offset, pageSize, page.total, (next) => go(shown, next)),
       ]);
     },

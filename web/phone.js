@@ -3,18 +3,19 @@
 import { scope } from "./address.js";
 import { backLink, h } from "./dom.js";
 import { filterControls } from "./filter.js";
+import { t } from "./language.js";
 import { peopleLists, phoneLists } from "./people-list.js";
 
 const PAGE_SIZE = 25;
 
 /** @returns {View} */
 export function phoneView() {
-  document.title = "Whom to phone · outbreakd";
-  const [filter, lists] = [filterControls(), peopleLists("Lists", PAGE_SIZE)];
+  document.title = `${t("whom-to-phone")} · outbreakd`;
+  const [filter, lists] = [filterControls(), peopleLists(t("lists"), PAGE_SIZE)];
   const heading = h(
     "div",
     { class: "controls" },
-    h("h1", { class: "grow" }, "Whom to phone"),
+    h("h1", { class: "grow" }, t("whom-to-phone")),
     filter.element,
   );
   return {

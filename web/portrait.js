@@ -3,6 +3,7 @@
 import { shareRow } from "./charts.js";
 import { card, columns, count, counted, day, empty, h, remark, row, table, update } from "./dom.js";
 import { epidemicCurve } from "./epidemic-curve.js";
+import { isolate, t } from "./language.js";
 import { map } from "./map.js";
 import { network } from "./network.js";
 import { personDetails } from "./person.js";
@@ -21,33 +22,45 @@ export function attributesOf({ shares }, first) {
 
 /** @param {Portrait} portrait @param {string[]} attributes @param {number} cases */
 function shares(portrait, attributes, cases) {
-  if (portrait.shares.length === 0) return [empty("No attributes are known for these cases.")];
+  if (portrait.shares.length === 0) return [empty(t("no-attributes"))];
   /** @param {string} name */
   function section(name) {
     const own = portrait.shares.filter((share) => share.attribute === name);
     const known = h(
       "span",
       { class: "muted" },
-      ` known for ${count(own[0].known)} of ${counted(cases, "case")}`,
+      ` ${t("known-for", { count: own[0].known, cases: counted(cases, "cases") })}`,
     );
-    return [h("h3", {}, name, known), ...own.slice(0, VALUES_SHOWN).map(shareRow)];
+    return [h("h3", {}, isolate(name), known), ...own.slice(0, VALUES_SHOWN).map(shareRow)];
   }
-  return [
-    remark("The share of those for whom it is known, and in grey the same among all cases."),
-    ...attributes.flatMap(section),
-  ];
+  return [remark(t("shares-meaning")), ...attributes.flatMap(section)];
 }
 
-/** @param {string} kind @param {Gathering[]} gatherings */
+/** @param {"setting" | "context"} kind @param {Gathering[]} gatherings */
 function gatheringTable(kind, gatherings) {
   const rows = gatherings
     .slice(0, GATHERINGS_SHOWN)
-    .map(({ name, cases, people, first, last }) =>
-      row(name, count(cases), count(people), day(first), day(last)),
+    .map(({ name, cases, people, first, last, is_dated_by_reports }) =>
+      row(
+        name,
+        count(cases),
+        count(people),
+        ...[first, last].map((time) => h("span", {}, day(time), is_dated_by_reports && "*")),
+      ),
     );
   return (
     rows.length > 0 &&
-    table(`Table of each ${kind.toLowerCase()}`, columns(kind, "Cases", "People", "First", "Last"), rows)
+    table(
+      t(`table-of-each-${kind}`),
+      columns(
+        t(`column-${kind}`),
+        t("column-cases"),
+        t("column-people"),
+        t("column-first"),
+        t("column-last"),
+      ),
+      rows,
+    )
   );
 }
 
@@ -64,11 +77,11 @@ export function portraitCards(picked, ...more) {
   const person = h("div", { class: "person", "aria-live": "polite" });
   const [contacts, epidemic] = [network(pick), epidemicCurve()];
   const ofPeople = [
-    card("Who infected whom", null, timeline),
-    card("Person", null, person),
+    card(t("who-infected-whom"), null, timeline),
+    card(t("column-person"), null, person),
     contacts.element,
   ];
-  const [where, mapCard] = [card("Settings and contexts", null, gatherings), card("Map", null, places)];
+  const [where, mapCard] = [card(t("settings-and-contexts"), null, gatherings), card(t("map"), null, places)];
 
   /** @param {Portrait} portrait @param {string[]} attributes */
   function showPeople(portrait, attributes) {
@@ -85,7 +98,7 @@ export function portraitCards(picked, ...more) {
     );
     update(places, located, () => (located.length ? map(located, places.clientWidth, pick) : []));
     update(person, [people, picked], () =>
-      member ? personDetails(portrait, member, pick) : [remark("Pick someone to see their links.")],
+      member ? personDetails(portrait, member, pick) : [remark(t("pick-someone"))],
     );
     contacts.show(portrait, attributes, picked);
   }
@@ -94,8 +107,8 @@ export function portraitCards(picked, ...more) {
     element: h(
       "div",
       { class: "wide-pair" },
-      h("div", { class: "stack" }, epidemic.element, ...ofPeople, card("Tracing", null, tracing), where),
-      h("div", { class: "stack" }, card("Attributes", null, values), mapCard, ...more),
+      h("div", { class: "stack" }, epidemic.element, ...ofPeople, card(t("tracing"), null, tracing), where),
+      h("div", { class: "stack" }, card(t("attributes"), null, values), mapCard, ...more),
     ),
     query: epidemic.query,
     pick,
@@ -109,8 +122,10 @@ export function portraitCards(picked, ...more) {
       update(tracing, portrait.tracing, () => tracingFigures(portrait.tracing, portrait.recent_days));
       where.hidden = portrait.settings.length + portrait.contexts.length === 0;
       update(gatherings, [portrait.settings, portrait.contexts], () => [
-        gatheringTable("Setting", portrait.settings),
-        gatheringTable("Context", portrait.contexts),
+        gatheringTable("setting", portrait.settings),
+        gatheringTable("context", portrait.contexts),
+        [...portrait.settings, ...portrait.contexts].some((it) => it.is_dated_by_reports) &&
+          remark(`* ${t("dated-by-reports")}`),
       ]);
       redraw = () => {
         showPeople(portrait, attributes);

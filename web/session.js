@@ -6,6 +6,7 @@ import { get } from "./api.js";
 export const me = {
   name: "",
   roles: [],
+  area: null,
   is_live: true,
   disease: null,
   input_topics: [],
@@ -19,6 +20,8 @@ export async function identify() {
 }
 
 export const seesPeople = () => me.roles.includes("investigator") || me.roles.includes("admin");
+
+export const mayUpload = () => (me.roles.includes("feeder") || me.roles.includes("admin")) && me.is_live;
 
 export const mayReview = () => seesPeople() && me.is_live;
 

@@ -1,6 +1,7 @@
 // Cases by onset, one to a line, with an arrow from each to those whom they infected.
 
-import { counted, empty, h, remark } from "./dom.js";
+import { counted, dateFormat, empty, h, remark } from "./dom.js";
+import { t } from "./language.js";
 
 const MOST_CASES = 300;
 const MOST_LABELLED = 70;
@@ -42,7 +43,7 @@ function linksAmong(portrait, cases) {
 /** @param {Portrait} portrait @param {number} width @param {string | null} picked @param {(id: string) => void} pick */
 export function transmissionTimeline(portrait, width, picked, pick) {
   const dated = portrait.members.filter((member) => member.is_case && (member.onset ?? member.date));
-  if (dated.length === 0) return [empty("No case has a date.")];
+  if (dated.length === 0) return [empty(t("no-dates-to-show"))];
   const shown = dated.slice(0, MOST_CASES);
   const { arrows, lines: meetings } = linksAmong(
     portrait,
@@ -66,7 +67,7 @@ export function transmissionTimeline(portrait, width, picked, pick) {
     MARGIN.top + step * ((lineOf.get(person) ?? 0) + 0.5),
   ];
 
-  const label = `${counted(cases.length, "case")} by onset, with ${counted(arrows.length, "known infection")}. The table of members lists the same cases.`;
+  const label = t("transmission-label", { cases: counted(cases.length, "cases"), count: arrows.length });
   const svg = d3.create("svg").attr("class", "chart transmission").attr("viewBox", [0, 0, width, height]);
   svg.attr("role", "img").attr("aria-label", label);
   const head = svg
@@ -84,7 +85,7 @@ export function transmissionTimeline(portrait, width, picked, pick) {
   const dates = d3
     .axisTop(x)
     .tickValues(ticks)
-    .tickFormat((tick) => d3.utcFormat("%-d %b")(new Date(+tick)));
+    .tickFormat(dateFormat({ day: "numeric", month: "short" }));
   svg
     .append("g")
     .attr("transform", `translate(0,${MARGIN.top - 6})`)
@@ -129,13 +130,11 @@ export function transmissionTimeline(portrait, width, picked, pick) {
 
   const withoutOnset = cases.filter((person) => !person.onset).length;
   const key = [
-    arrows.length > 0
-      ? "An arrow runs from a case to someone they infected."
-      : "Who infected whom is not recorded.",
-    lines.length > 0 && "A dashed line joins two cases who met.",
-    lines.length < meetings.length && "Pick a case to see whom else they met.",
-    withoutOnset > 0 && `Hollow marks (${withoutOnset}) have no onset, and stand at the date of the case.`,
-    dated.length > shown.length && `The earliest ${MOST_CASES} are drawn.`,
+    arrows.length > 0 ? t("key-arrows") : t("key-no-arrows"),
+    lines.length > 0 && t("key-dashes"),
+    lines.length < meetings.length && t("key-pick"),
+    withoutOnset > 0 && counted(withoutOnset, "key-hollow"),
+    dated.length > shown.length && counted(MOST_CASES, "key-cut"),
   ];
   return [h("div", {}, svg.node()), remark(key.filter(Boolean).join(" "))];
 }

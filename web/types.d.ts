@@ -14,3 +14,5 @@ interface Part {
 interface View extends Part {
   refreshMs: number;
 }
+
+declare const FluentBundle: typeof import("@fluent/bundle");

@@ -1,8 +1,9 @@
 // A whole small network, coloured by cluster, and for `gravity` its forest.
 
-import { chosen, overviewAddress, personAddress } from "./address.js";
+import { chosen, personAddress } from "./address.js";
 import { get } from "./api.js";
-import { asOf, card, clusterLink, counted, empty, h, remark, update } from "./dom.js";
+import { asOf, backLink, card, clusterLink, counted, empty, h, remark, update } from "./dom.js";
+import { t } from "./language.js";
 
 /** @typedef {import("d3").SimulationNodeDatum & WholeNode} Placed */
 
@@ -54,7 +55,7 @@ function drawing(nodes, pairs, width, caption) {
     .attr("role", "img")
     .attr(
       "aria-label",
-      `${counted(nodes.length, "mark")} and ${counted(drawn.length, "link")}, coloured by cluster`,
+      t("whole-label", { marks: counted(nodes.length, "marks"), links: counted(drawn.length, "links") }),
     );
   svg
     .append("path")
@@ -64,7 +65,7 @@ function drawing(nodes, pairs, width, caption) {
   const tell = (/** @type {Placed} */ { id, cluster, is_setting }) =>
     caption.replaceChildren(
       cluster && !is_setting ? h("a", { href: personAddress(cluster, id) }, id) : id,
-      ...(cluster ? [" is in ", clusterLink(cluster)] : []),
+      ...(cluster ? [" · ", clusterLink(cluster)] : []),
     );
   svg
     .append("g")
@@ -82,35 +83,30 @@ function drawing(nodes, pairs, width, caption) {
     .on("click", (_, node) => tell(node));
   return [
     h("div", {}, svg.node()),
-    pairs.length > drawn.length && remark(`Only ${counted(drawn.length, "link")} are drawn.`),
+    pairs.length > drawn.length && remark(t("only-links-drawn", { links: counted(drawn.length, "links") })),
   ];
 }
 
 /** @returns {View} */
 export function wholeNetworkView() {
-  document.title = "The whole network · outbreakd";
+  document.title = `${t("whole-network")} · outbreakd`;
   const [links, forest, date] = [
-    h("div", {}, empty("Loading…")),
+    h("div", {}, empty(t("loading"))),
     h("div", {}),
     h("span", { class: "muted" }),
   ];
-  const key =
-    "Each colour is a cluster. Cases are filled, contacts hollow and settings square. Click a mark to name it.";
-  const [linksCaption, forestCaption] = [
-    remark(key),
-    remark("The links that the gravity method keeps. Each tree is a cluster."),
-  ];
-  const forestCard = card("Gravity's forest", null, forest, forestCaption);
+  const key = t("whole-key");
+  const [linksCaption, forestCaption] = [remark(key), remark(t("forest-key"))];
+  const forestCard = card(t("forest"), null, forest, forestCaption);
   forestCard.hidden = true;
-  const back = h("a", { href: overviewAddress(), class: "muted" }, "← Work list");
-  const title = h("div", { class: "controls" }, h("h1", {}, "The whole network"), date);
+  const title = h("div", { class: "controls" }, h("h1", {}, t("whole-network")), date);
   return {
     refreshMs: 60_000,
     element: h(
       "div",
       { class: "stack" },
-      h("div", {}, back, title),
-      card("All links", null, links, linksCaption),
+      h("div", {}, backLink(), title),
+      card(t("all-links"), null, links, linksCaption),
       forestCard,
     ),
     async refresh() {
@@ -120,9 +116,7 @@ export function wholeNetworkView() {
       update(date, time, () => asOf(time));
       linksCaption.hidden = whole.nodes.length === 0;
       forestCard.hidden = !whole.forest;
-      const why = whole.is_too_large
-        ? "Over 2,000 people are too many to draw at once. Open a cluster instead."
-        : "No links yet.";
+      const why = whole.is_too_large ? t("too-many-to-draw") : t("no-links-yet");
       update(links, whole, () =>
         whole.nodes.length
           ? drawing(whole.nodes, whole.links, links.clientWidth, linksCaption)

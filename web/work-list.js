@@ -3,27 +3,28 @@
 import { askForRefresh, choose, chosen, chosenOffset, scope } from "./address.js";
 import { get } from "./api.js";
 import { button, card, count, counted, day, empty, h, pager, remark, update } from "./dom.js";
+import { rich, t } from "./language.js";
 import { endingOf, findingList, headline, reviewBadge, save, whereabouts } from "./review.js";
 import { hasName, markSeen, mayReview, me, noteVisit, seenBefore } from "./session.js";
 
 const PAGE_SIZE = 8;
 
-const NONE = {
-  open: "No open alerts. One appears here when recent cases from several households have something in common.",
-  unseen: "No alert has been raised since your last visit.",
-  mine: "You own no active alert.",
-  dormant: "No dormant alerts. These are reviewed ones that have had no recent case.",
-  dismissed: "No dismissed alerts. One comes back to the open ones if it grows.",
-  resolved: "No resolved alerts.",
-  register: "No confirmed outbreaks. They stay here after their people have left the window.",
-};
-/** @typedef {keyof typeof NONE} Tab */
+const TABS = /** @type {const} */ ([
+  "open",
+  "unseen",
+  "mine",
+  "dormant",
+  "dismissed",
+  "resolved",
+  "register",
+]);
+/** @typedef {typeof TABS[number]} Tab */
 
 /** @param {AlertEntry} entry @param {{newest: string, growth: number}} seen */
 function newsOf({ alert, grew }, seen) {
   if (seen.newest === "") return null;
-  if (BigInt(alert) > BigInt(seen.newest)) return "new since your last visit";
-  return grew && Date.parse(grew) > seen.growth ? "grew since your last visit" : null;
+  if (BigInt(alert) > BigInt(seen.newest)) return t("new-since-visit");
+  return grew && Date.parse(grew) > seen.growth ? t("grew-since-visit") : null;
 }
 
 /** @param {AlertEntry} entry @param {string | null} news */
@@ -35,32 +36,42 @@ function alertItem(entry, news) {
     h("a", { href: `/alerts/${alert}` }, headline(entry)),
     news && h("span", { class: "badge unseen" }, news),
   );
-  const raised = entry.raised ? [", raised ", day(entry.raised)] : [];
+  const raised = entry.raised ? [", ", ...rich("raised-on", { date: day(entry.raised) })] : [];
   const story = h(
     "div",
     {},
     title,
     h("p", {}, resolved ? endingOf(resolved) : entry.explanation),
     entry.findings.length > 0 && findingList(entry.findings),
-    remark(`Alert ${alert} in ${whereabouts(entry)}`, ...raised, review.note && ` · Note: ${review.note}`),
+    remark(
+      t("alert-in", { id: alert, where: whereabouts(entry) }),
+      ...raised,
+      review.note && ` · ${t("labelled", { label: t("note"), text: review.note })}`,
+    ),
   );
   const growth = resolved
     ? entry.first_case
-      ? [day(entry.first_case), " to ", day(entry.last_case)]
+      ? rich("from-to", { first: day(entry.first_case), last: day(entry.last_case) })
       : []
     : [
-        `+${count(recent_cases)} in ${recent_days} days`,
+        t("gained-lately", { count: recent_cases, period: counted(recent_days, "days") }),
         h("br", {}),
-        `+${count(previous_cases)} in the ${recent_days} before`,
+        t("gained-before", { count: previous_cases, days: recent_days }),
       ];
-  const size = h("div", { class: "size" }, h("strong", {}, counted(cases_in_all, "case")), remark(...growth));
+  const size = h(
+    "div",
+    { class: "size" },
+    h("strong", {}, counted(cases_in_all, "cases")),
+    remark(...growth),
+  );
   const mayTake = mayReview() && hasName() && !review.owner && !resolved;
   const handling = h(
     "div",
     { class: "handling" },
     reviewBadge(review),
     review.owner && remark(review.owner),
-    mayTake && button("Take", () => save(alert, { take: true }), { "aria-label": `Take alert ${alert}` }),
+    mayTake &&
+      button(t("take"), () => save(alert, { take: true }), { "aria-label": t("take-alert", { id: alert }) }),
   );
   const needsAttention = review.status === "new" && !resolved;
   return h("li", { class: needsAttention ? "work unreviewed" : "work" }, story, size, handling);
@@ -68,35 +79,26 @@ function alertItem(entry, news) {
 
 /** @param {Tab} current @param {Partial<Record<Tab, number>>} counts */
 function tabs(current, counts) {
-  const labels = {
-    open: "Open",
-    unseen: "New",
-    mine: "Mine",
-    dormant: "Dormant",
-    dismissed: "Dismissed",
-    resolved: "Resolved",
-    register: "Register",
-  };
-  return Object.entries(labels).map(([tab, label]) => {
-    const alerts = counts[/** @type {Tab} */ (tab)];
+  return TABS.map((tab) => {
+    const alerts = counts[tab];
     const show = () => choose({ alerts: tab === "open" ? "" : tab, alerts_from: 0 });
     return (
       alerts !== undefined &&
-      button(`${label} ${count(alerts)}`, show, { "aria-pressed": String(tab === current) })
+      button(`${t(`tab-${tab}`)} ${count(alerts)}`, show, { "aria-pressed": String(tab === current) })
     );
   });
 }
 
 /** @returns {Part} */
 export function workList() {
-  const [choices, body] = [h("div", { class: "controls tabs" }), h("div", {}, empty("Loading…"))];
+  const [choices, body] = [h("div", { class: "controls tabs" }), h("div", {}, empty(t("loading")))];
 
   return {
-    element: card("Alerts", choices, body),
+    element: card(t("alerts"), choices, body),
     async refresh() {
       const { shard, equals } = scope();
       const seen = seenBefore(shard);
-      const tab = /** @type {Tab} */ (Object.hasOwn(NONE, chosen("alerts")) ? chosen("alerts") : "open");
+      const tab = TABS.find((name) => name === chosen("alerts")) ?? "open";
       /** @type {Partial<Record<Tab, Query>>} */
       const queries = {
         unseen: { after: seen.newest },
@@ -127,14 +129,14 @@ export function workList() {
       };
       update(body, [page, tab, seen, equals], () => [
         page.total === 0
-          ? empty(equals ? "No alert here fits the filter." : NONE[tab])
+          ? empty(t(equals ? "no-alert-fits" : `empty-${tab}`))
           : h(
               "ul",
               { class: "work-list" },
               ...page.alerts.map((entry) => alertItem(entry, newsOf(entry, seen))),
             ),
         pager(page.offset, PAGE_SIZE, page.total, (offset) => choose({ alerts_from: offset })),
-        page.alerts.some((entry) => newsOf(entry, seen)) && button("Mark these as seen", acknowledge),
+        page.alerts.some((entry) => newsOf(entry, seen)) && button(t("mark-as-seen"), acknowledge),
       ]);
     },
   };

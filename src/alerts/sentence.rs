@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::language::{Language, say};
 use crate::model::Name;
 use crate::model::event::{Evidence, Finding, FindingKind};
 use crate::model::time::{Span, Time};
@@ -29,7 +30,7 @@ pub fn telling_order(finding: &FindingRow) -> impl Ord + use<> {
     )
 }
 
-pub fn explain(alert: &AlertRow, weeks: Weeks, recent: Span) -> Evidence {
+pub fn explain(alert: &AlertRow, weeks: Weeks, recent: Span, language: Language) -> Evidence {
     let no_finding = FindingRow::about(TopicRow::of(FindingKind::Attribute, Name::default()));
     let lead = alert.findings.first().unwrap_or(&no_finding);
     let published = |finding: &FindingRow| Finding {
@@ -42,7 +43,8 @@ pub fn explain(alert: &AlertRow, weeks: Weeks, recent: Span) -> Evidence {
         p_value: finding.p_value,
     };
     let is_growing_or_not = alert.since.is_some() && alert.ending.is_none();
-    let sentences = [Some(describe(alert)), is_growing_or_not.then(|| growth(weeks, recent))];
+    let sentences =
+        [Some(describe(alert, language)), is_growing_or_not.then(|| growth(weeks, recent, language))];
     Evidence {
         case_count: alert.cases,
         alike: lead.alike,
@@ -62,77 +64,96 @@ pub fn explain(alert: &AlertRow, weeks: Weeks, recent: Span) -> Evidence {
 }
 
 /// What the cases share, without how fast they grow.
-pub fn describe(alert: &AlertRow) -> String {
+pub fn describe(alert: &AlertRow, language: Language) -> String {
     let mut findings: Vec<&FindingRow> = alert.findings.iter().collect();
     findings.sort_by_cached_key(|finding| telling_order(finding));
-    let when = alert
-        .since
-        .and_then(|since| Time(since).in_words())
-        .map(|date| format!(" since {date}"))
-        .unwrap_or_default();
+    let mut cases = say!(language, "cases", count = alert.cases);
+    if let Some(date) = alert.since.and_then(|since| language.date(Time(since))) {
+        cases = say!(language, "cases-since", cases = cases, date = date);
+    }
     let homes = match alert.households {
-        1 => "from one household".into(),
-        several if several < alert.cases => format!("from {several} households"),
-        all => format!("from {all} households as far as is known"),
+        1 => say!(language, "from-one-household"),
+        several if several < alert.cases => say!(language, "from-households", count = several),
+        all => say!(language, "from-households-as-known", count = all),
     };
-    let cases = match alert.cases {
-        0 => return "All of its cases have been taken out.".into(),
-        1 => return format!("1 case{when}."),
-        several => format!("{several} cases"),
+    let clause = |finding: &FindingRow| {
+        say!(language, "sentence-clause", count = finding.alike, predicate = predicate(finding, language))
     };
-    let Some(lead) = findings.first() else { return format!("{cases}{when}, {homes}, chosen by hand.") };
-    let opening = if lead.alike == alert.cases {
-        format!("{cases}{when}, {homes}, {}.", predicate(lead))
-    } else {
-        format!("Of {cases}{when}, {homes}, {} {}.", lead.alike, predicate(lead))
+    let opening = match (alert.cases, findings.first()) {
+        (0, _) => return say!(language, "sentence-of-none"),
+        (1, _) => return format!("{cases}."),
+        (_, None) => return say!(language, "sentence-by-hand", cases = cases, homes = homes),
+        (all, Some(lead)) if lead.alike == all => {
+            say!(
+                language,
+                "sentence-of-all",
+                cases = cases,
+                homes = homes,
+                predicate = predicate(lead, language)
+            )
+        }
+        (_, Some(lead)) => {
+            say!(language, "sentence-of-some", cases = cases, homes = homes, clause = clause(lead))
+        }
     };
-    let clause = |finding: &&FindingRow| format!("{} {}", finding.alike, predicate(finding));
-    let further: Vec<String> = findings[1..].iter().take(FURTHER_FINDINGS).map(clause).collect();
-    if further.is_empty() { opening } else { format!("{opening} Also, {}.", further.join("; ")) }
+    let further = findings[1..].iter().copied().take(FURTHER_FINDINGS).map(clause);
+    match further
+        .reduce(|first, second| say!(language, "sentence-two-clauses", first = first, second = second))
+    {
+        Some(clauses) => format!("{opening} {}", say!(language, "sentence-also", clauses = clauses)),
+        None => opening,
+    }
 }
 
-fn predicate(finding: &FindingRow) -> String {
-    let TopicRow { kind, attribute, value } = &finding.topic;
-    let expected = finding.expected.map(expectation).unwrap_or_default();
-    match kind {
-        FindingKind::Setting if finding.linked > 0 && finding.expected.is_some() => {
-            format!("were at {value}{expected}, and {} of them are linked to one another", finding.linked)
+fn predicate(finding: &FindingRow, language: Language) -> String {
+    let (attribute, value) = (finding.topic.attribute.as_str(), finding.topic.value.as_str());
+    let with_expectation = |predicate: String| match finding.expected {
+        None => predicate,
+        Some(..0.75) => say!(language, "where-none-expected", predicate = predicate),
+        Some(cases) => {
+            say!(language, "where-expected", predicate = predicate, count = cases.round_ties_even())
         }
-        FindingKind::Setting => format!("were at {value}{expected}"),
-        FindingKind::Context => format!("are linked through {value}{expected}"),
+    };
+    match finding.topic.kind {
+        FindingKind::Setting => {
+            let predicate = with_expectation(say!(language, "were-at", value = value));
+            if finding.linked > 0 && finding.expected.is_some() {
+                say!(language, "and-are-linked", predicate = predicate, count = finding.linked)
+            } else {
+                predicate
+            }
+        }
+        FindingKind::Context => with_expectation(say!(language, "are-linked-through", value = value)),
         FindingKind::Attribute => {
-            let (here, overall) = (
-                percent(f64::from(finding.alike) / f64::from(finding.known.max(1))),
-                percent(finding.expected_share),
-            );
-            let known = finding.known;
-            format!(
-                "have {attribute} {value} ({here} of the {known} for whom it is known, against {overall} of all cases)"
+            let share = f64::from(finding.alike) / f64::from(finding.known.max(1));
+            let [here, overall] = [share, finding.expected_share].map(|share| percent(share, language));
+            say!(
+                language,
+                "have-value",
+                attribute = attribute,
+                value = value,
+                here = here,
+                known = finding.known,
+                overall = overall
             )
         }
     }
 }
 
-fn expectation(cases: f64) -> String {
-    match cases {
-        ..0.75 => ", where fewer than 1 was expected".into(),
-        ..1.5 => ", where about 1 was expected".into(),
-        _ => format!(", where about {cases:.0} were expected"),
-    }
-}
-
-fn growth(weeks: Weeks, recent: Span) -> String {
+fn growth(weeks: Weeks, recent: Span, language: Language) -> String {
     let days = recent.in_days();
-    let period = if days.fract() == 0.0 && days > 1.0 { format!("{days} days") } else { recent.to_string() };
+    let period = if days.fract() == 0.0 && days > 1.0 {
+        say!(language, "days", count = days)
+    } else {
+        recent.to_string()
+    };
     match (weeks.recent, weeks.previous) {
-        (0, _) => format!("No case is from the last {period}."),
-        (cases, 0) => format!("New in the last {period}: {cases}."),
-        (cases, before) => {
-            format!("New in the last {period}: {cases}, after {before} in the {period} before.")
-        }
+        (0, _) => say!(language, "growth-none", period = period),
+        (cases, 0) => say!(language, "growth", period = period, count = cases),
+        (cases, before) => say!(language, "growth-after", period = period, count = cases, before = before),
     }
 }
 
-fn percent(share: f64) -> String {
-    if share < 0.005 { "under 1%".into() } else { format!("{:.0}%", share * 100.0) }
+fn percent(share: f64, language: Language) -> String {
+    if share < 0.005 { say!(language, "under-one-percent") } else { language.percent(share, 0) }
 }

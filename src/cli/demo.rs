@@ -79,8 +79,8 @@ fn feed(daemon: &Daemon) -> Option<()> {
         let view = &daemon.shard(0).ok()?.view;
         let day = &now.to_string()[..10];
         let mut alerts = view
-            .frame()
-            .alerts(&AlertQuery { limit: Some(usize::MAX), ..AlertQuery::default() }, Audience::Viewer)
+            .seen_by(Audience::UNLIMITED)
+            .alerts(&AlertQuery { limit: Some(usize::MAX), ..AlertQuery::default() })
             .alerts;
         alerts.sort_by_key(|entry| entry.alert);
         for AlertEntry { alert, cluster, evidence, .. } in &alerts {

@@ -8,6 +8,7 @@ use anyhow::Result;
 use super::output;
 use crate::engine::{ClusterSummary, Engine};
 use crate::graph::Graph;
+use crate::language::Language;
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::event::Event;
 
@@ -77,7 +78,7 @@ fn describe(graph: &Graph, cluster: &ClusterSummary, tally: &Tally) -> String {
     if cluster.size > cluster.cases {
         words += &format!(" and {} other people", cluster.size - cluster.cases);
     }
-    words.extend(cluster.active.in_words().map(|date| format!(", last active on {date}")));
+    words.extend(Language::ENGLISH.date(cluster.active).map(|date| format!(", last active on {date}")));
     // The value that most cases have, and that is rarest elsewhere.
     let majorities = AttributeCounts::each(tally.sorted()).flat_map(|counts| {
         counts.values.iter().filter(move |(_, cases)| 2 * cases > counts.known && *cases > 2)

@@ -140,13 +140,9 @@ pub fn run(settings: &SettingsArgs, args: &ReplayArgs) -> Result<()> {
         remark(warning);
     }
     if let Some((path, view)) = args.report.as_ref().zip(view.as_ref()) {
-        output::to_file(path, |out| {
-            out.write_all(
-                view.report()
-                    .day_report(&ReportQuery::of_everyone(args.full_report), Audience::Investigator)
-                    .as_bytes(),
-            )
-        })?;
+        let sight = view.seen_by(Audience { language: settings.language, ..Audience::UNLIMITED });
+        let report = view.report().day_report(&ReportQuery::of_everyone(args.full_report), &sight);
+        output::to_file(path, |out| out.write_all(report.as_bytes()))?;
         remark(format!("The report is in {}.", path.display()));
     }
     // Freeing millions of small lists one by one takes longer than leaving them to the system.

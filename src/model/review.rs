@@ -34,11 +34,6 @@ impl ReviewStatus {
             ReviewStatus::Confirmed => 3,
         }
     }
-
-    /// To a reader, "new" would mean just raised.
-    pub fn in_words(self) -> &'static str {
-        if self == ReviewStatus::New { "unreviewed" } else { self.label() }
-    }
 }
 
 /// What is `None` or empty stays as it was.

@@ -62,9 +62,10 @@ impl Time {
         (millis.is_finite() && time.timestamp().is_some()).then_some(time)
     }
 
-    pub fn in_words(self) -> Option<String> {
+    /// In UTC.
+    pub fn civil_date(self) -> Option<jiff::civil::Date> {
         let moment = jiff::Timestamp::from_millisecond(self.known()?.0).ok()?;
-        Some(moment.strftime("%-d %B %Y").to_string())
+        Some(jiff::tz::Offset::UTC.to_datetime(moment).date())
     }
 
     /// The start of the step of this length that the time falls in.

@@ -1,5 +1,6 @@
 //! Where the daemon listens, and who may see what.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::path::PathBuf;
 
@@ -19,6 +20,7 @@ section!(Http {
     answer_as_standby: bool = false,
     proxy: Proxy = Proxy::default(),
     roles: Roles = Roles::default(),
+    areas: Areas = Areas::default(),
 });
 
 section!(Proxy {
@@ -26,6 +28,7 @@ section!(Proxy {
     addresses: Vec<Addresses> = Vec::new(),
     user_header: String = "X-Forwarded-User".into(),
     groups_header: String = "X-Forwarded-Groups".into(),
+    groups_claim: Option<String> = None,
 });
 
 section!(Roles {
@@ -34,6 +37,8 @@ section!(Roles {
     feeder: List = List::default(),
     admin: List = List::default(),
 });
+
+section!(Areas { attribute: Option<String> = None, groups: BTreeMap<String, List> = BTreeMap::new() });
 
 section!(Audit { file: Option<PathBuf> = None });
 

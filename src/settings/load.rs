@@ -128,6 +128,7 @@ impl Settings {
             ("attributes.only", attributes.only.0.iter().collect()),
             ("alert.attributes", alert.attributes.0.iter().collect()),
             ("attributes.places", attributes.places.iter().flat_map(|places| &places.0).collect()),
+            ("http.areas.attribute", self.http.areas.attribute.iter().collect()),
             ("attributes.weights", attributes.weights.0.keys().collect()),
             ("attributes.link_factors", attributes.link_factors.0.keys().collect()),
         ];
@@ -156,6 +157,7 @@ impl Settings {
 
     fn check(&self) -> Result<()> {
         let Settings { alert, ablp, gravity, attributes, kafka, alertmanager, .. } = self;
+        let areas = &self.http.areas;
         let is_url =
             |url: &String| (url.starts_with("http://") || url.starts_with("https://")) && !url.contains(' ');
         let is_share = |share: f64| share > 0.0 && share <= 1.0;
@@ -172,6 +174,16 @@ impl Settings {
                 "http.proxy.addresses",
                 self.http.proxy.is_on() || self.http.roles == Default::default(),
                 "set for http.roles to have any effect",
+            ),
+            (
+                "http.proxy.addresses",
+                self.http.proxy.is_on() || areas.groups.is_empty(),
+                "set for http.areas to have any effect",
+            ),
+            (
+                "http.areas.attribute",
+                areas.attribute.is_some() || areas.groups.is_empty(),
+                "set along with http.areas.groups",
             ),
             (
                 "alertmanager.urls",

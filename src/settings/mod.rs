@@ -29,6 +29,7 @@ pub use server::{Server, ServerKind};
 pub use text::{nearest, read_text};
 pub use value::{List, OrOff, PerAttribute, Properties, Secret};
 
+use crate::language::Language;
 use crate::model::status::{CaseDefinition, Status};
 use crate::model::time::Span;
 
@@ -53,6 +54,7 @@ use section;
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
+    pub language: Language,
     pub http: Http,
     pub audit: Audit,
     pub store: Store,

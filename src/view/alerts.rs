@@ -7,9 +7,11 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::active::Progress;
 use super::filter::Filter;
-use super::frame::{Audience, Frame};
 use super::reviews::Review;
+use super::sight::Sight;
+use crate::language::say;
 use crate::model::event::{AlertId, ClusterId, Evidence, Resolution};
+use crate::model::redaction::without_id;
 use crate::model::review::ReviewStatus;
 use crate::model::text::same_name;
 use crate::model::time::{Day, Time};
@@ -133,6 +135,7 @@ pub struct Ending {
 
 /// An alert, before it is known whether it is on the page asked for.
 struct Candidate<'a> {
+    slot: u32,
     row: &'a AlertRow,
     /// `None` if it is over.
     progress: Option<&'a Progress>,
@@ -156,7 +159,7 @@ impl Candidate<'_> {
         }
     }
 
-    fn entry(&self, frame: &Frame, audience: Audience) -> AlertEntry {
+    fn entry(&self, frame: &Sight) -> AlertEntry {
         let active = frame.active_alert(self.row, self.weeks());
         let ending = |ending: EndingRow| Ending {
             time: Time(ending.time),
@@ -183,23 +186,27 @@ impl Candidate<'_> {
             cases: in_cluster.unwrap_or(self.row.cases),
             score: self.progress.map_or(0.0, |progress| progress.score),
             evidence: active.evidence,
-            review: Review::of(self.row.id, self.changes, audience),
+            review: Review::of(self.row.id, self.changes, |note| frame.note_on(self.slot, note)),
             resolved: self.row.ending.map(ending),
         }
     }
 }
 
-impl Frame {
-    pub fn alerts(&self, query: &AlertQuery, audience: Audience) -> AlertPage {
+impl Sight {
+    pub fn alerts(&self, query: &AlertQuery) -> AlertPage {
+        self.alerts_among(query, |slot| self.has_alert(slot))
+    }
+
+    fn alerts_among(&self, query: &AlertQuery, is_shown: impl Fn(u32) -> bool) -> AlertPage {
         let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
-        let selection = filter.select(&frame.state);
+        let selection = filter.select(self);
         let is_asked_for = |&(slot, row, _): &(u32, &AlertRow, _)| {
-            let mut cases =
-                frame.holdings.of(slot).cases.iter().filter_map(|&case| frame.state.nodes.get(case));
             query.alert.is_none_or(|id| id == row.id)
                 && query.after.is_none_or(|id| id < row.id)
-                && (selection.has_finding_of(row) || cases.any(|case| selection.has_person(case)))
+                && (selection.has_finding_of(row)
+                    || frame.holdings.of(slot).cases.iter().any(|&case| selection.has_slot(case)))
+                && is_shown(slot)
         };
         let active = frame.active_alerts().map(|(row, progress)| (progress.slot, row, Some(progress)));
         let ended = frame
@@ -211,9 +218,9 @@ impl Frame {
         let asked_for: Vec<_> = active.chain(ended).filter(is_asked_for).collect();
 
         let reviews = frame.state.reviews_by_alert();
-        let candidates = asked_for.into_iter().map(|(_, row, progress)| {
+        let candidates = asked_for.into_iter().map(|(slot, row, progress)| {
             let changes = reviews.get(&row.id).map_or(&[][..], Vec::as_slice);
-            Candidate { row, progress, changes, verdict: Verdict::of(row.id, changes) }
+            Candidate { slot, row, progress, changes, verdict: Verdict::of(row.id, changes) }
         });
         let mut candidates: Vec<Candidate> =
             candidates.filter(|candidate| query.takes(&candidate.verdict)).collect();
@@ -237,19 +244,37 @@ impl Frame {
             newest,
             last_growth,
             counts,
-            alerts: on_page.map(|candidate| candidate.entry(frame, audience)).collect(),
+            alerts: on_page.map(|candidate| candidate.entry(frame)).collect(),
         }
     }
 
     /// In whatever state.
-    pub fn alert(&self, alert: AlertId, audience: Audience) -> Option<AlertEntry> {
-        self.alerts(&AlertQuery { alert: Some(alert.0), ..AlertQuery::default() }, audience).alerts.pop()
+    pub fn alert(&self, alert: AlertId) -> Option<AlertEntry> {
+        self.alerts(&AlertQuery { alert: Some(alert.0), ..AlertQuery::default() }).alerts.pop()
     }
 
     /// The alert that carries on for this one, which may be itself.
-    pub fn latest_alert(&self, alert: AlertId, audience: Audience) -> Option<AlertEntry> {
-        let next = |entry: &AlertEntry| self.alert(entry.resolved.as_ref()?.into_alert?, audience);
-        std::iter::successors(self.alert(alert, audience), next).take(MOST_PER_PAGE).last()
+    pub fn latest_alert(&self, alert: AlertId) -> Option<AlertEntry> {
+        self.alert(self.state.heir_of(alert))
+    }
+
+    /// The same for whoever has just changed it, even if that took out their area's last case.
+    pub fn reviewed_alert(&self, alert: AlertId) -> Option<AlertEntry> {
+        let query = AlertQuery { alert: Some(self.state.heir_of(alert).0), ..AlertQuery::default() };
+        self.alerts_among(&query, |_| true).alerts.pop()
+    }
+
+    /// Without the ids of the alert's cases from other areas.
+    fn note_on(&self, alert: u32, note: &str) -> Option<String> {
+        let mut note = self.sees_people.then(|| note.to_string())?;
+        let unseen = self.holdings.of(alert).cases.iter().filter(|&&case| !self.sees(case));
+        for (&slot, case) in unseen.filter_map(|slot| Some((slot, self.state.nodes.get(*slot)?))) {
+            let stand_in = say!(self.language, "elsewhere", number = slot);
+            for id in [&case.id].into_iter().chain(case.label()) {
+                note = without_id(&note, &id.text(), &stand_in, false).unwrap_or(note);
+            }
+        }
+        Some(note)
     }
 }
 

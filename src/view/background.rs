@@ -27,6 +27,11 @@ pub fn count_at(counts: &mut Vec<u32>, index: u32) -> &mut u32 {
 }
 
 impl Background {
+    /// `value` is a slot.
+    pub fn cases_with(&self, value: u32) -> u32 {
+        self.value_cases.get(value as usize).copied().unwrap_or(0)
+    }
+
     /// Returns the slots of those whose dates changed.
     pub fn follow(
         &mut self,

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::frame::{Audience, Frame};
 use super::group::{Group, Portrait, PortraitQuery};
 use super::lines::Line;
 use super::listing::ClusterBrief;
+use super::sight::Sight;
 use crate::graph::{Kind, Meeting};
 use crate::input::spreadsheet;
 use crate::model::event::{AlertId, ClusterId};
@@ -44,9 +44,9 @@ pub struct Opened<'a> {
     pub(super) group: Group<'a>,
 }
 
-impl Frame {
+impl Sight {
     pub fn open(&self, id: ClusterId) -> Option<Opened<'_>> {
-        let line = self.lines(&[self.cluster(id)?]).pop()?;
+        let line = self.lines(&[self.cluster(id).filter(|cluster| self.has_cluster(cluster))?]).pop()?;
         let mut people = self.members_of(&[line.cluster.slot]);
         people.retain(|&slot| self.state.nodes.get(slot).is_some_and(|node| node.is_person()));
         let cases = people.iter().copied().filter(|&slot| self.case_in(slot).is_some()).collect();
@@ -63,22 +63,24 @@ impl Frame {
         // A cluster is absorbed once, so a longer chain than there are rows would be a circle.
         std::iter::successors(Some(id), absorber)
             .take(self.state.history.end() + 1)
-            .find(|&id| self.cluster(id).is_some())
+            .find_map(|id| self.cluster(id))
+            .filter(|cluster| self.has_cluster(cluster))
+            .map(|cluster| cluster.id)
     }
 
     /// The cluster that holds most of the alert's cases, or that held them last.
     pub fn cluster_of_alert(&self, alert: AlertId) -> Option<ClusterId> {
-        self.successor(self.latest_alert(alert, Audience::Viewer)?.cluster)
+        self.successor(self.latest_alert(alert)?.cluster)
     }
 }
 
 impl Opened<'_> {
-    pub fn detail(&self, query: &PortraitQuery, audience: Audience) -> ClusterDetail {
-        let frame = &self.group.frame;
+    pub fn detail(&self, query: &PortraitQuery) -> ClusterDetail {
+        let sight = &self.group.sight;
         ClusterDetail {
-            brief: frame.brief(&self.line, audience),
-            portrait: self.group.portrait(query, audience),
-            history: frame.history(self.line.cluster.id),
+            brief: sight.brief(&self.line),
+            portrait: self.group.portrait(query),
+            history: sight.history(self.line.cluster.id),
         }
     }
 
@@ -88,11 +90,13 @@ impl Opened<'_> {
     }
 
     pub(super) fn member_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
-        let Group { frame, people, .. } = &self.group;
-        let (mut header, mut rows) = frame.people_table(people);
+        let Group { sight, people, .. } = &self.group;
+        let (mut header, mut rows) = sight.people_table(people);
         let mut settings: BTreeMap<u32, BTreeSet<String>> = BTreeMap::new();
-        for [person, other] in self.group.meeting_rows().map(Meeting::slots) {
-            if let Some(setting) = frame.state.nodes.get(other).filter(|node| node.kind == Kind::Setting) {
+        for [person, other] in
+            self.group.meeting_rows().filter(|row| sight.sees_meeting(row)).map(Meeting::slots)
+        {
+            if let Some(setting) = sight.state.nodes.get(other).filter(|node| node.kind == Kind::Setting) {
                 settings.entry(person).or_default().insert(setting.id.to_string());
             }
         }
@@ -106,7 +110,7 @@ impl Opened<'_> {
     }
 }
 
-impl Frame {
+impl Sight {
     fn history(&self, ClusterId(id): ClusterId) -> Vec<Episode> {
         let is_named = |row: &HistoryRow| row.cluster == id || row.other == id;
         let episodes = self.history_of([id], is_named).into_iter().filter_map(|row| {

@@ -13,12 +13,10 @@ const LINK_COLUMNS: [&str; 6] = ["from", "to", "date", "context", "directed", "w
 impl Opened<'_> {
     /// Each meeting of two members, in the order of `LINK_COLUMNS`.
     fn meetings_within(&self) -> impl Iterator<Item = [String; 6]> {
-        let (group, frame) = (&self.group, &self.group.frame);
-        let member = |slot: u32| {
-            frame.state.nodes.get(slot).filter(|_| group.has(slot)).map(|node| node.id.to_string())
-        };
-        group.meeting_rows().filter_map(move |row| {
-            let context = frame.context(row).unwrap_or_default().to_string();
+        let (group, sight) = (&self.group, &self.group.sight);
+        let member = |slot: u32| sight.name_of(slot).filter(|_| group.has(slot));
+        group.meeting_rows().filter(|row| sight.sees_meeting(row)).filter_map(move |row| {
+            let context = sight.context(row).unwrap_or_default().to_string();
             Some([
                 member(row.slots()[0])?,
                 member(row.slots()[1])?,

@@ -3,11 +3,11 @@
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::frame::Frame;
+use super::sight::Sight;
 use crate::engine::ClusterSummary;
 use crate::graph::{AttributeId, Node, ValueId};
 use crate::model::text::same_name;
-use crate::state::{AlertRow, State};
+use crate::state::{AlertRow, FindingRow};
 
 #[derive(Clone, Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -26,6 +26,9 @@ pub(super) struct Selection<'a> {
     filter: &'a Filter,
     /// The values that pass, or `None` if everything does.
     values: Option<Vec<ValueId>>,
+    /// Those of them that too few cases have. They pass only people who are seen, so that nobody is found by one.
+    rare: Vec<ValueId>,
+    sight: &'a Sight,
 }
 
 impl Filter {
@@ -38,50 +41,67 @@ impl Filter {
             && self.attribute.as_ref().is_none_or(|name| same_name(name, attribute))
     }
 
-    pub(super) fn select(&self, state: &State) -> Selection<'_> {
+    pub(super) fn select<'a>(&'a self, sight: &'a Sight) -> Selection<'a> {
         let passing = || {
-            state
+            sight
+                .state
                 .values
                 .rows()
                 .filter(|(_, row)| self.passes(&row.attribute, &row.text))
                 .map(|(slot, row)| ValueId::new(AttributeId(row.attribute_number), slot))
         };
-        Selection { filter: self, values: self.is_set().then(|| passing().collect()) }
+        let values: Option<Vec<ValueId>> = self.is_set().then(|| passing().collect());
+        let is_rare =
+            |value: &ValueId| !sight.floor().is_reached_by(sight.background.cases_with(value.slot()));
+        let rare = values.iter().flatten().copied().filter(is_rare).collect();
+        Selection { filter: self, values, rare, sight }
     }
 }
 
-impl Selection<'_> {
-    pub fn has_person(&self, person: &Node) -> bool {
-        self.values.as_ref().is_none_or(|values| person.values.iter().any(|value| values.contains(value)))
+impl<'a> Selection<'a> {
+    pub fn has_person(&self, (slot, person): (u32, &Node)) -> bool {
+        let Some(values) = &self.values else { return true };
+        let passes =
+            |value: &ValueId| values.contains(value) && (!self.rare.contains(value) || self.sight.sees(slot));
+        person.values.iter().any(passes)
+    }
+
+    pub fn has_slot(&self, slot: u32) -> bool {
+        self.sight.state.nodes.get(slot).is_some_and(|person| self.has_person((slot, person)))
     }
 
     /// Little is known of most contacts. One with no value of the filter's attribute goes by the case whom they met.
-    pub fn has_contact(&self, contact: &Node, case: &Node) -> bool {
+    pub fn has_contact(&self, contact: (u32, &Node), case: u32) -> bool {
         let Some(values) = &self.values else { return true };
-        let is_known =
-            contact.values.iter().any(|own| values.iter().any(|value| value.attribute() == own.attribute()));
-        self.has_person(if is_known { contact } else { case })
+        let is_known = contact
+            .1
+            .values
+            .iter()
+            .any(|own| values.iter().any(|value| value.attribute() == own.attribute()));
+        if is_known { self.has_person(contact) } else { self.has_slot(case) }
     }
 
-    /// Those that pass by a value of their cases, or by a finding of their alerts.
-    pub fn clusters<'a>(&self, frame: &'a Frame) -> impl Iterator<Item = &'a ClusterSummary> + use<'a> {
-        let mut passes = vec![self.values.is_none(); frame.clusters.end()];
+    /// Those of the area that pass by a value of their cases, or by a finding of their alerts.
+    pub fn clusters(&self) -> impl Iterator<Item = &'a ClusterSummary> + use<'a> {
+        let sight = self.sight;
+        let mut passes = vec![self.values.is_none(); sight.clusters.end()];
         if self.values.is_some() {
-            let by_value =
-                frame.clustered_cases().filter(|(_, case)| self.has_person(case)).map(|(cluster, _)| cluster);
-            let alerts = frame.active_alerts().filter(|(alert, _)| self.has_finding_of(alert));
+            let cases = sight.people().filter(|&case| case.1.is_case && self.has_person(case));
+            let by_value = cases.filter_map(|(slot, _)| sight.state.members.get(slot).copied());
+            let alerts = sight
+                .active_alerts()
+                .filter(|(alert, it)| self.has_finding_of(alert) && sight.has_alert(it.slot));
             let by_finding =
-                alerts.flat_map(|(_, it)| &frame.holdings.of(it.slot).clusters).map(|held| held.0);
+                alerts.flat_map(|(_, it)| &sight.holdings.of(it.slot).clusters).map(|held| held.0);
             by_value.chain(by_finding).for_each(|cluster| passes[cluster as usize] = true);
         }
-        frame.clusters.rows().filter(move |(slot, _)| passes[*slot as usize]).map(|(_, cluster)| cluster)
+        let clusters = sight.clusters.rows().map(|(_, cluster)| cluster);
+        clusters.filter(move |cluster| passes[cluster.slot as usize] && sight.has_cluster(cluster))
     }
 
     pub fn has_finding_of(&self, alert: &AlertRow) -> bool {
-        self.values.is_none()
-            || alert
-                .findings
-                .iter()
-                .any(|finding| self.filter.passes(&finding.topic.attribute, &finding.topic.value))
+        let passes =
+            |finding: &FindingRow| self.filter.passes(&finding.topic.attribute, &finding.topic.value);
+        self.values.is_none() || self.sight.findings_of(alert).findings.iter().any(passes)
     }
 }

@@ -13,24 +13,12 @@ use super::index::{Indexes, key_of_id};
 use crate::engine::{Changes, ClusterSummary};
 use crate::graph::{Kind, Node};
 use crate::measure::Census;
-use crate::model::Name;
 use crate::model::event::ClusterId;
 use crate::model::status::CaseDefinition;
 use crate::model::time::Time;
 use crate::model::trend::Week;
 use crate::settings::Settings;
 use crate::state::{AlertRow, State, Table};
-
-/// A count below this could point at someone, and is not shown to those who may not see people.
-const SMALLEST_GROUP: u32 = 5;
-
-/// Whom an answer is for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Audience {
-    /// Sees counts and alerts, but no person and no note.
-    Viewer,
-    Investigator,
-}
 
 pub struct Frame {
     pub state: Arc<State>,
@@ -171,24 +159,14 @@ impl Frame {
     pub(super) fn people(&self) -> impl Iterator<Item = (u32, &Node)> {
         self.state.nodes.rows().filter(|(_, node)| node.kind == Kind::Person)
     }
-
-    /// The fewest cases whose shared value may be shown.
-    pub(super) fn smallest_group(&self, audience: Audience) -> u32 {
-        match audience {
-            Audience::Viewer => SMALLEST_GROUP.max(self.settings.metrics.privacy_floor),
-            Audience::Investigator => 1,
-        }
-    }
 }
 
 impl State {
     /// Each clustered person with their cluster.
-    pub fn memberships(&self) -> impl Iterator<Item = (Name, ClusterId)> {
-        let mut ids = vec![ClusterId(0); self.clusters.end()];
-        self.clusters.rows().for_each(|(slot, row)| ids[slot as usize] = ClusterId(row.id));
-        self.nodes.rows().filter(|(_, node)| node.kind == Kind::Person).filter_map(move |(slot, person)| {
-            Some((person.id.to_name(), ids[*self.members.get(slot)? as usize]))
-        })
+    #[cfg(test)]
+    pub fn memberships(&self) -> impl Iterator<Item = (crate::model::Name, ClusterId)> {
+        let people = self.nodes.rows().filter(|(_, node)| node.is_person());
+        people.filter_map(|(slot, person)| Some((person.id.to_name(), self.cluster_of(slot)?)))
     }
 
     pub(super) fn cluster_of(&self, node: u32) -> Option<ClusterId> {

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::figures::{CasesOnDay, Curve, CurveNotes, DatedBy, Share, Tracing};
-use super::frame::{Audience, Frame};
+use super::floor::Floor;
 use super::links::Link;
 use super::person::Member;
+use super::sight::Sight;
 use crate::graph::{Kind, Meeting, Node};
 use crate::model::Name;
 use crate::model::time::Time;
@@ -83,8 +84,8 @@ pub(super) struct Gathering {
 }
 
 pub struct Group<'f> {
-    pub frame: &'f Frame,
-    /// Slots, the earliest first.
+    pub sight: &'f Sight,
+    /// Slots, the earliest first, and those who are not seen last.
     pub people: Vec<u32>,
     /// The same, sorted.
     members: Vec<u32>,
@@ -96,7 +97,7 @@ pub struct Group<'f> {
 impl<'f> Group<'f> {
     /// All are slots. `meetings` have at least all of those of the `cases`.
     pub fn new(
-        frame: &'f Frame,
+        sight: &'f Sight,
         mut members: Vec<u32>,
         mut cases: Vec<u32>,
         meetings: Vec<u32>,
@@ -105,42 +106,53 @@ impl<'f> Group<'f> {
         members.dedup();
         cases.sort_unstable();
         let mut people = members.clone();
-        people.sort_by_cached_key(|&slot| frame.state.nodes.get(slot).map(|person| person.date));
-        Group { frame, people, members, cases, meetings }
+        people.sort_by_cached_key(|&slot| {
+            let date = sight.state.nodes.get(slot).filter(|_| sight.sees(slot)).map(|person| person.date);
+            (date.is_none(), date)
+        });
+        Group { sight, people, members, cases, meetings }
     }
 
-    pub fn portrait(&self, query: &PortraitQuery, audience: Audience) -> Portrait {
-        let (frame, node) = (self.frame, |slot: u32| self.frame.state.nodes.get(slot));
+    pub fn portrait(&self, query: &PortraitQuery) -> Portrait {
+        let (sight, node) = (self.sight, |slot: u32| self.sight.state.nodes.get(slot));
         let cases: Vec<&Node> = self.cases.iter().copied().filter_map(node).collect();
         let (tracing, generations) =
-            Tracing::of(frame, &cases, || self.meeting_rows(), |slot| self.is_case(slot), node);
-        let curve = Curve::of(frame, query.by.unwrap_or_default(), cases.iter().copied());
+            Tracing::of(sight, &cases, || self.meeting_rows(), |slot| self.is_case(slot), node);
+        let curve = Curve::of(sight, query.by.unwrap_or_default(), cases.iter().copied());
 
-        let limit =
-            if audience == Audience::Viewer { 0 } else { query.limit.unwrap_or(5000).min(MOST_MEMBERS) };
+        let limit = if sight.sees_people { query.limit.unwrap_or(5000).min(MOST_MEMBERS) } else { 0 };
         let mut listed: Vec<u32> =
             self.people.iter().copied().skip(query.offset.unwrap_or(0)).take(limit).collect();
         let member = |&slot: &u32| {
-            let person = Member { is_case: self.is_case(slot), ..frame.member(node(slot)?) };
-            Some(ListedMember { person, generation: generations.get(&slot).copied() })
+            let person = Member { is_case: self.is_case(slot), ..sight.member(slot)? };
+            Some(ListedMember {
+                person,
+                generation: generations.get(&slot).copied().filter(|_| sight.sees(slot)),
+            })
         };
         let members = listed.iter().filter_map(member).collect();
         listed.sort_unstable();
-        let (links, links_cut) = frame.links(&self.meetings, &listed, MOST_LINKS);
+        let (links, links_cut) = sight.links(&self.meetings, &listed, MOST_LINKS);
 
         let setting = |row: &Meeting| {
             node(row.slots()[1]).filter(|end| end.kind == Kind::Setting).map(|end| end.id.to_name())
         };
-        let fewest = if audience == Audience::Viewer { frame.smallest_group(audience) } else { 0 };
+        let has = |case: u32, value: u32| {
+            node(case).is_some_and(|case| case.values.iter().any(|own| own.slot() == value))
+        };
+        let may_name = |value: u32, count: u32| {
+            sight.may_name(count, self.cases.iter().copied().filter(|&case| has(case, value)))
+        };
+        let is_all_seen = self.members.iter().all(|&member| sight.sees(member));
         Portrait {
-            time: frame.time,
-            recent_days: frame.recent_days(),
-            shares: Share::among(frame, &cases, fewest),
+            time: sight.time,
+            recent_days: sight.recent_days(),
+            shares: Share::among(sight, &cases, may_name),
             curve: curve.days,
             curve_notes: curve.notes,
-            settings: self.gatherings(setting, fewest),
-            contexts: self.gatherings(|row| frame.context(row).map(Name::from), fewest),
-            tracing,
+            settings: self.gatherings(setting),
+            contexts: self.gatherings(|row| sight.context(row).map(Name::from)),
+            tracing: if is_all_seen { Floor::NONE } else { sight.floor() }.tracing(tracing),
             members,
             links,
             links_cut,
@@ -148,7 +160,7 @@ impl<'f> Group<'f> {
     }
 
     pub fn meeting_rows(&self) -> impl Iterator<Item = &Meeting> {
-        self.meetings.iter().filter_map(|&slot| self.frame.state.meetings.get(slot))
+        self.meetings.iter().filter_map(|&slot| self.sight.state.meetings.get(slot))
     }
 
     pub fn has(&self, person: u32) -> bool {
@@ -159,7 +171,7 @@ impl<'f> Group<'f> {
         self.cases.binary_search(&person).is_ok()
     }
 
-    fn gatherings(&self, name_of: impl Fn(&Meeting) -> Option<Name>, fewest: u32) -> Vec<Gathering> {
+    fn gatherings(&self, name_of: impl Fn(&Meeting) -> Option<Name>) -> Vec<Gathering> {
         let mut by_name: BTreeMap<Name, Vec<&Meeting>> = BTreeMap::new();
         for (name, row) in self.meeting_rows().filter_map(|row| Some((name_of(row)?, row))) {
             by_name.entry(name).or_default().push(row);
@@ -169,21 +181,21 @@ impl<'f> Group<'f> {
                 meetings.iter().flat_map(|row| row.slots()).filter(|&end| self.has(end)).collect();
             let times = || meetings.iter().filter_map(|row| row.time.known());
             let is_report_of = |row: &Meeting, end: u32| {
-                self.frame.case_in(end).is_some_and(|case| case.has_own_date && case.date == row.time)
+                self.sight.case_in(end).is_some_and(|case| case.has_own_date && case.date == row.time)
             };
-            Gathering {
+            let cases = people.iter().filter(|&&person| self.is_case(person)).count() as u32;
+            self.sight.may_name(cases, people.iter().copied()).then(|| Gathering {
                 is_dated_by_reports: meetings
                     .iter()
                     .all(|row| row.slots().iter().any(|&end| is_report_of(row, end))),
                 name: name.into(),
-                cases: people.iter().filter(|&&person| self.is_case(person)).count() as u32,
+                cases,
                 people: people.len() as u32,
                 first: times().min().unwrap_or(Time::UNKNOWN),
                 last: times().max().unwrap_or(Time::UNKNOWN),
-            }
+            })
         };
-        let mut gatherings: Vec<Gathering> =
-            by_name.into_iter().map(gathering).filter(|it| it.cases >= fewest).collect();
+        let mut gatherings: Vec<Gathering> = by_name.into_iter().filter_map(gathering).collect();
         gatherings.sort_by_key(|gathering| Reverse((gathering.cases, gathering.people)));
         gatherings.truncate(MOST_GATHERINGS);
         gatherings

@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::frame::Frame;
-
+use super::sight::Sight;
 use crate::graph::{Kind, Meeting};
 use crate::model::event::ClusterId;
 use crate::model::time::Time;
@@ -32,11 +32,22 @@ impl Frame {
     pub(super) fn context(&self, meeting: &Meeting) -> Option<&str> {
         self.state.contexts.get(meeting.context()?.into()).map(|text| text.as_str())
     }
+}
+
+impl Sight {
+    /// Whether it is a meeting of someone who is seen.
+    pub(super) fn sees_meeting(&self, meeting: &Meeting) -> bool {
+        meeting
+            .slots()
+            .into_iter()
+            .any(|end| self.state.nodes.get(end).is_some_and(|node| node.is_person()) && self.sees(end))
+    }
 
     /// The links that these meetings give the `listed` nodes, which are sorted, and whether there are over `most`.
     pub(super) fn links(&self, meetings: &[u32], listed: &[u32], most: usize) -> (Vec<Link>, bool) {
         let mut pairs: BTreeMap<[u32; 2], Vec<&Meeting>> = BTreeMap::new();
-        for meeting in meetings.iter().filter_map(|&slot| self.state.meetings.get(slot)) {
+        let rows = meetings.iter().filter_map(|&slot| self.state.meetings.get(slot));
+        for meeting in rows.filter(|meeting| self.sees_meeting(meeting)) {
             let [a, b] = meeting.slots();
             let pair = match meeting.slots().map(|end| listed.binary_search(&end).is_ok()) {
                 [false, false] => continue,
@@ -46,7 +57,7 @@ impl Frame {
             };
             pairs.entry(pair).or_default().push(meeting);
         }
-        let id = |slot: u32| self.state.nodes.get(slot).map(|node| node.id.to_string());
+        let id = |slot: u32| self.name_of(slot);
         let link = |(&[from, to], meetings): (&[u32; 2], &Vec<&Meeting>)| {
             Some(Link {
                 source: id(from)?,

@@ -8,8 +8,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::figures::Share;
 use super::filter::Filter;
-use super::frame::{Audience, Frame};
 use super::lines::{Line, first_by, is_growing};
+use super::sight::Sight;
 use crate::alerts::explain;
 use crate::engine::ClusterSummary;
 use crate::measure::AttributeCounts;
@@ -131,11 +131,11 @@ pub struct ActiveAlert {
     pub evidence: Evidence,
 }
 
-impl Frame {
-    pub fn list(&self, query: &ClusterQuery, audience: Audience) -> ClusterPage {
+impl Sight {
+    pub fn list(&self, query: &ClusterQuery) -> ClusterPage {
         let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
-        let selection = filter.select(&frame.state);
+        let selection = filter.select(self);
         let text = query.value.as_ref().map(|text| text.trim().to_lowercase());
         let wanted_values = text.map(|text| {
             let mut wanted = vec![false; frame.state.values.end()];
@@ -157,10 +157,11 @@ impl Frame {
             };
             let has_value = |wanted: &Vec<bool>| {
                 AttributeCounts::each(tallies.of(cluster)).any(|counts| {
-                    counts
-                        .values
-                        .iter()
-                        .any(|&(value, cases)| wanted[value.slot() as usize] && 2 * cases >= counts.known)
+                    counts.values.iter().any(|&(value, cases)| {
+                        wanted[value.slot() as usize]
+                            && 2 * cases >= counts.known
+                            && self.floor().is_reached_by(cases)
+                    })
                 })
             };
             has_status
@@ -177,7 +178,7 @@ impl Frame {
             Sort::Raised => frame.alerts_in(cluster).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN),
         };
         let (mut total, offset) = (0, query.offset.unwrap_or(0));
-        let passing = selection.clusters(frame).filter(passes).inspect(|_| total += 1);
+        let passing = selection.clusters().filter(passes).inspect(|_| total += 1);
         let ranked = passing.map(|cluster| ((rank(cluster), cluster.id), cluster));
         let end = offset.saturating_add(query.limit.unwrap_or(100).min(MOST_PER_PAGE));
         let ranked = match query.order {
@@ -185,13 +186,14 @@ impl Frame {
             _ => first_by(ranked, end, |it| Reverse(it.0)),
         };
         let on_page: Vec<&ClusterSummary> = ranked.iter().skip(offset).map(|it| it.1).collect();
-        let clusters = frame.lines(&on_page).iter().map(|line| frame.brief(line, audience)).collect();
+        let clusters = frame.lines(&on_page).iter().map(|line| frame.brief(line)).collect();
         ClusterPage { total, offset, time: frame.time, recent_days: frame.recent_days(), clusters }
     }
 
-    pub(super) fn brief(&self, line: &Line, audience: Audience) -> ClusterBrief {
+    pub(super) fn brief(&self, line: &Line) -> ClusterBrief {
         let Line { cluster, weeks, parent, .. } = line;
-        let alerts = self.alerts_in(cluster).take(MOST_ALERTS_OF_A_CLUSTER);
+        let alerts =
+            self.alerts_in(cluster).filter(|(_, it)| self.has_alert(it.slot)).take(MOST_ALERTS_OF_A_CLUSTER);
         let alerts: Vec<ActiveAlert> =
             alerts.map(|(alert, progress)| self.active_alert(alert, progress.weeks)).collect();
         ClusterBrief {
@@ -209,27 +211,30 @@ impl Frame {
             active: cluster.active,
             closed: cluster.closed,
             split_from: *parent,
-            main_value: self.main_value(line, audience),
+            main_value: self.main_value(line),
             alert: alerts.first().cloned(),
             alerts,
         }
     }
 
     pub(super) fn active_alert(&self, alert: &AlertRow, weeks: Weeks) -> ActiveAlert {
+        let alert = self.findings_of(alert);
         ActiveAlert {
             id: AlertId(alert.id),
             attribute: alert.attribute.to_string(),
             value: alert.value.to_string(),
             raised: Time(alert.raised),
-            evidence: explain(alert, weeks, self.settings.alert.recent),
+            evidence: explain(&alert, weeks, self.settings.alert.recent, self.language),
         }
     }
 
     /// The value that the cluster alerts on, or else the one that stands out most.
-    fn main_value(&self, Line { cluster, tally, .. }: &Line, audience: Audience) -> Option<Share> {
-        let fewest = self.smallest_group(audience).max(2);
+    fn main_value(&self, Line { cluster, tally, .. }: &Line) -> Option<Share> {
         let shares = AttributeCounts::each(tally.sorted()).flat_map(|counts| {
-            let shared = counts.values.iter().filter(move |(_, cases)| *cases >= fewest);
+            let shared = counts
+                .values
+                .iter()
+                .filter(move |(_, cases)| *cases >= 2 && self.floor().is_reached_by(*cases));
             shared.map(move |&(value, cases)| Share::of(self, value.slot(), cases, counts.known))
         });
         let is_alerting = |share: &Share| {

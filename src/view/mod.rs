@@ -5,13 +5,16 @@
 
 mod active;
 mod alerts;
+mod area;
 mod background;
 mod cluster;
 mod downloads;
 mod effects;
 mod events;
+mod events_seen;
 mod figures;
 mod filter;
+mod floor;
 mod frame;
 mod group;
 mod holdings;
@@ -22,6 +25,7 @@ mod listing;
 mod outbreak;
 mod overview;
 mod people;
+mod permission;
 mod person;
 mod phone_lists;
 pub mod print;
@@ -31,6 +35,7 @@ mod report;
 mod reviews;
 mod search;
 mod setting_merges;
+mod sight;
 mod timeline;
 mod values;
 mod whole;
@@ -45,7 +50,8 @@ pub use effects::Effects;
 pub use events::{EventLog, KeptEvents, Update};
 pub use figures::{Totals, Tracing};
 pub use filter::Filter;
-pub use frame::{Audience, Frame};
+pub use floor::Floor;
+pub use frame::Frame;
 pub use group::PortraitQuery;
 use index::Indexes;
 pub use listing::{ClusterPage, ClusterQuery};
@@ -56,6 +62,7 @@ pub use phone_lists::ListQuery;
 pub use report::Report;
 pub use search::Matches;
 pub use setting_merges::{SettingMerges, SettingsQuery};
+pub use sight::{Audience, Sight};
 pub use timeline::{Timeline, TimelineQuery};
 pub use values::ValueList;
 pub use whole::WholeNetwork;
@@ -103,6 +110,10 @@ impl View {
 
     pub fn frame(&self) -> Arc<Frame> {
         self.frame.load_full()
+    }
+
+    pub fn seen_by(&self, audience: Audience) -> Sight {
+        Sight::new(self.frame(), audience)
     }
 
     pub fn state(&self) -> Arc<State> {

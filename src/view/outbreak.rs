@@ -5,9 +5,9 @@ use utoipa::ToSchema;
 
 use super::alerts::AlertEntry;
 use super::figures::{Curve, DatedBy};
-use super::frame::{Audience, Frame};
 use super::group::{Group, Portrait, PortraitQuery};
 use super::people::People;
+use super::sight::Sight;
 use crate::graph::Kind;
 use crate::model::event::AlertId;
 use crate::model::time::Time;
@@ -50,20 +50,21 @@ impl State {
     }
 }
 
-impl Frame {
+impl Sight {
     /// Those made on any of these alerts.
     fn decisions(&self, alerts: &[u64]) -> Vec<Decision> {
         let (state, reviews) = (&self.state, self.state.reviews_by_alert());
-        let decided = state.decisions.rows().filter_map(|(_, row)| {
-            let alert = state.alerts.get(row.alert).filter(|alert| alerts.contains(&alert.id))?;
-            let change = reviews.get(&alert.id)?.iter().find(|change| change.number == row.change)?;
-            Some(Decision {
-                id: state.nodes.get(row.person)?.id.to_string(),
-                is_case: row.is_case,
-                author: change.author.to_string(),
-                time: Time(change.time),
-            })
-        });
+        let decided =
+            state.decisions.rows().filter(|(_, row)| self.sees(row.person)).filter_map(|(_, row)| {
+                let alert = state.alerts.get(row.alert).filter(|alert| alerts.contains(&alert.id))?;
+                let change = reviews.get(&alert.id)?.iter().find(|change| change.number == row.change)?;
+                Some(Decision {
+                    id: state.nodes.get(row.person)?.id.to_string(),
+                    is_case: row.is_case,
+                    author: change.author.to_string(),
+                    time: Time(change.time),
+                })
+            });
         let mut decisions: Vec<Decision> = decided.collect();
         decisions.sort_by(|a, b| b.time.cmp(&a.time).then_with(|| a.id.cmp(&b.id)));
         decisions
@@ -71,28 +72,29 @@ impl Frame {
 
     /// The earliest first. An alert that is over has those of its last cases who are still in the window.
     pub fn cases_of_alert(&self, alert: AlertId) -> Option<People<'_>> {
-        let mut slots = self.holdings.of(self.state.alert(alert)?.0).cases.clone();
-        slots.sort_by_key(|&case| self.state.nodes.get(case).map(|case| (case.date, &case.id)));
-        Some(People { frame: self, slots, follow_ups: None })
+        let mut slots = self.own_cases(alert)?.to_vec();
+        slots.sort_by_key(|&slot| {
+            let seen = self.state.nodes.get(slot).filter(|_| self.sees(slot));
+            (seen.is_none(), seen.map(|case| (case.date, &case.id)))
+        });
+        Some(People { sight: self, slots, follow_ups: None })
     }
 
     /// The slots of the cases of this alert, or of the one that it was merged into. They are sorted.
     pub(super) fn cases_carried_on(&self, id: AlertId) -> Option<&[u32]> {
-        let merged = self.state.merged_alerts();
-        let heir = merged.iter().find(|(row, _)| row.id == id.0).map_or(id, |&(_, heir)| AlertId(heir));
-        Some(&self.holdings.of(self.state.alert(heir)?.0).cases)
+        self.own_cases(self.state.heir_of(id))
+    }
+
+    fn own_cases(&self, id: AlertId) -> Option<&[u32]> {
+        let (slot, _) = self.state.alert(id).filter(|&(slot, _)| self.has_alert(slot))?;
+        Some(&self.holdings.of(slot).cases)
     }
 
     /// For an alert that was merged, the one that carries on.
-    pub fn outbreak(
-        &self,
-        alert: AlertId,
-        query: &PortraitQuery,
-        audience: Audience,
-    ) -> Option<OutbreakDetail> {
-        let entry = self.latest_alert(alert, audience)?;
+    pub fn outbreak(&self, alert: AlertId, query: &PortraitQuery) -> Option<OutbreakDetail> {
+        let entry = self.latest_alert(alert)?;
         let group = self.group_of_alert(entry.alert)?;
-        let (frame, mut portrait) = (self, group.portrait(query, audience));
+        let (frame, mut portrait) = (self, group.portrait(query));
         let (_, row) = frame.state.alert(entry.alert)?;
         if query.by.unwrap_or_default() == DatedBy::Report && !row.curve.is_empty() {
             // Its own curve also has the cases who have left the window.
@@ -104,17 +106,17 @@ impl Frame {
             .map(|(row, _)| MergedAlert {
                 alert: AlertId(row.id),
                 attribute: row.attribute.to_string(),
-                value: row.value.to_string(),
+                value: self.findings_of(row).value.to_string(),
                 by_hand: row.ending.is_some_and(|ending| ending.by_hand),
             })
             .collect();
         let family: Vec<u64> = merged.iter().map(|it| it.alert.0).chain([row.id]).collect();
-        let decisions = if audience == Audience::Viewer { Vec::new() } else { frame.decisions(&family) };
+        let decisions = frame.decisions(&family);
         Some(OutbreakDetail { entry, portrait, merged, decisions })
     }
 
     fn group_of_alert(&self, alert: AlertId) -> Option<Group<'_>> {
-        let (frame, cases) = (self, self.holdings.of(self.state.alert(alert)?.0).cases.clone());
+        let (frame, cases) = (self, self.own_cases(alert)?.to_vec());
         let meetings = self.meetings_of(&cases);
         let met =
             meetings.iter().filter_map(|&slot| frame.state.meetings.get(slot)).flat_map(|row| row.slots());

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::floor::Floor;
 use super::frame::Frame;
 use super::lines::{first_by, is_growing};
 use crate::model::event::ClusterId;
@@ -40,6 +41,7 @@ pub struct Notable {
 impl Overview {
     pub(super) fn of(frame: &Frame) -> Overview {
         let (weeks, settings) = (frame.weeks(), &frame.settings.metrics);
+        let floor = Floor::of_metrics(&frame.settings);
         let mut by_size = SIZE_CLASSES.map(|(least, label)| SizeClass { least, label, clusters: 0 });
         let (mut growing, mut alerting, mut shown) = (0, 0, Vec::new());
         for (slot, cluster) in frame.clusters.rows() {
@@ -48,7 +50,7 @@ impl Overview {
             alerting += u32::from(frame.alerts_in(cluster).next().is_some());
             if !cluster.closed {
                 by_size[SIZE_CLASSES.partition_point(|(least, _)| *least <= cluster.size) - 1].clusters += 1;
-                if cluster.cases >= settings.privacy_floor {
+                if floor.is_reached_by(cluster.cases) {
                     shown.push(Notable { id: cluster.id, cases: cluster.cases, recent_cases: weeks.recent });
                 }
             }
@@ -56,7 +58,9 @@ impl Overview {
         let those =
             |test: &dyn Fn(&Notable) -> bool| Vec::from_iter(shown.iter().copied().filter(|it| test(it)));
         let surging = those(&|it| {
-            it.recent_cases >= SURGE.max(settings.privacy_floor) && 2 * it.recent_cases >= it.cases
+            it.recent_cases >= SURGE
+                && floor.is_reached_by(it.recent_cases)
+                && 2 * it.recent_cases >= it.cases
         });
         let top_by = |rank: fn(&Notable) -> u32| {
             first_by(those(&|it| rank(it) > 0), settings.top_clusters, |it| (Reverse(rank(it)), it.id))

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::frame::Frame;
 use super::person::Member;
+use super::sight::Sight;
 use crate::input::spreadsheet;
 use crate::model::Map;
 use crate::model::event::{ClusterId, optional_fields};
@@ -14,7 +14,7 @@ const MOST_PER_PAGE: usize = 10_000;
 
 /// A list of people as of one commit.
 pub struct People<'a> {
-    pub(super) frame: &'a Frame,
+    pub(super) sight: &'a Sight,
     /// Their slots, in the list's order.
     pub(super) slots: Vec<u32>,
     /// By slot, in a list of contacts under follow-up.
@@ -73,10 +73,10 @@ struct ListedPerson {
 impl People<'_> {
     pub fn page(&self, query: &PeopleQuery) -> PeoplePage {
         let (offset, limit) = (query.offset.unwrap_or(0), query.limit.unwrap_or(100).min(MOST_PER_PAGE));
-        let state = &self.frame.state;
+        let state = &self.sight.state;
         let listed = |&slot: &u32| {
             Some(ListedPerson {
-                person: self.frame.member(state.nodes.get(slot)?),
+                person: self.sight.member(slot)?,
                 cluster: state.cluster_of(slot),
                 follow_up: self.follow_ups.as_ref().map(|follow_ups| follow_ups[&slot].clone()),
             })
@@ -89,7 +89,7 @@ impl People<'_> {
     }
 
     pub fn write_csv(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        let (mut header, mut rows) = self.frame.people_table(&self.slots);
+        let (mut header, mut rows) = self.sight.people_table(&self.slots);
         if let Some(follow_ups) = &self.follow_ups {
             header.extend(["met_case", "met_on", "follow_up_ends"].map(String::from));
             for (row, slot) in rows.iter_mut().zip(&self.slots) {
@@ -98,5 +98,16 @@ impl People<'_> {
             }
         }
         spreadsheet::write(out, &header.iter().map(String::as_str).collect::<Vec<_>>(), rows)
+    }
+}
+
+impl Sight {
+    /// Each clustered person who is seen, with their cluster.
+    pub fn write_partition(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        let seen = self.people().filter(|&(slot, _)| self.sees(slot));
+        spreadsheet::write_partition(
+            out,
+            seen.filter_map(|(slot, it)| Some((it.id.to_name(), self.state.cluster_of(slot)?))),
+        )
     }
 }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::frame::Frame;
 use super::links::{Link, text_of};
+use super::sight::Sight;
 use crate::graph::{Id, Kind, Node};
 use crate::input::spreadsheet::FIRST_COLUMNS;
 use crate::model::event::ClusterId;
@@ -14,6 +14,7 @@ use crate::model::status::Status;
 use crate::model::text::same_name;
 use crate::model::time::Time;
 
+/// Someone of another area has a stand-in for an id, and nothing else but `is_case`.
 #[derive(Serialize, ToSchema)]
 pub struct Member {
     pub id: String,
@@ -22,7 +23,8 @@ pub struct Member {
     /// When a case became one. For others, when they were first seen.
     #[schema(value_type = Option<String>)]
     pub date: Time,
-    pub status: Status,
+    /// Null for someone of another area.
+    pub status: Option<Status>,
     /// Whether that status counts as infected.
     pub is_case: bool,
     #[schema(value_type = Option<String>)]
@@ -44,31 +46,47 @@ pub struct CaseDetail {
     links: Vec<Link>,
 }
 
-impl Frame {
-    pub(super) fn member(&self, row: &Node) -> Member {
-        Member {
-            id: row.id.to_string(),
+impl Sight {
+    pub(super) fn member(&self, slot: u32) -> Option<Member> {
+        let (id, row) = (self.name_of(slot)?, self.state.nodes.get(slot)?);
+        if !self.sees(slot) {
+            return Some(Member {
+                id,
+                label: None,
+                date: Time::UNKNOWN,
+                status: None,
+                is_case: row.is_case,
+                onset: None,
+                household: None,
+                location: None,
+                attributes: BTreeMap::new(),
+            });
+        }
+        Some(Member {
+            id,
             label: row.label().map(ToString::to_string),
             date: row.date,
-            status: self.definition.status(row.status),
+            status: Some(self.definition.status(row.status)),
             is_case: row.is_case,
             onset: row.onset(),
             household: row.household().map(ToString::to_string),
             location: row.details().location.map(|place| [place.lat, place.lon]),
             attributes: self.state.attributes_of(row),
-        }
+        })
     }
 
     /// A header and a row for each, with a column for each attribute, and then for whichever of status, onset, household and label any has.
     /// No two columns have one name, and none has one that GraphML or the settings take.
     pub(super) fn people_table(&self, slots: &[u32]) -> (Vec<String>, Vec<Vec<String>>) {
         let rows = || slots.iter().filter_map(|&slot| self.state.nodes.get(slot));
-        let members: Vec<Member> = rows().map(|row| self.member(row)).collect();
+        let members: Vec<Member> = slots.iter().filter_map(|&slot| self.member(slot)).collect();
         let attributes: BTreeSet<&String> =
             members.iter().flat_map(|member| member.attributes.keys()).collect();
         type Cell = fn(&Member) -> String;
         let extras: [(&str, bool, Cell); _] = [
-            ("status", rows().any(|row| row.status.is_some()), |member| member.status.label().into()),
+            ("status", rows().any(|row| row.status.is_some()), |member| {
+                member.status.map_or("", Status::label).into()
+            }),
             ("onset", members.iter().any(|it| it.onset.is_some()), |member| {
                 member.onset.map(text_of).unwrap_or_default()
             }),
@@ -102,18 +120,22 @@ impl Frame {
         (header.collect(), members.iter().zip(slots).map(row).collect())
     }
 
-    /// The person in this slot, or the one that it was merged into.
+    /// The person in this slot, or the one that it was merged into, if they are seen.
     pub(super) fn person(&self, slot: u32) -> Option<(u32, &Node)> {
         let slot = if let Kind::Alias(person) = self.state.nodes.get(slot)?.kind { person.0 } else { slot };
-        Some((slot, self.state.nodes.get(slot).filter(|node| node.kind == Kind::Person)?))
+        Some((slot, self.state.nodes.get(slot).filter(|node| node.kind == Kind::Person && self.sees(slot))?))
+    }
+
+    pub(super) fn find_person(&self, id: &str) -> Option<u32> {
+        let wanted = Id::new(id);
+        Some(self.person(*self.people_named(id, |node| node.id == wanted).first()?)?.0)
     }
 
     pub fn case(&self, id: &str) -> Option<CaseDetail> {
-        let wanted = Id::new(id);
-        let (slot, row) = self.person(*self.people_named(id, |node| node.id == wanted).first()?)?;
+        let slot = self.find_person(id)?;
         let links = self.links(&self.meetings_of(&[slot]), &[slot], usize::MAX).0;
         Some(CaseDetail {
-            person: self.member(row),
+            person: self.member(slot)?,
             shard: self.state.meta.shard,
             cluster: self.state.cluster_of(slot),
             links,

@@ -6,9 +6,9 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::filter::{Filter, Selection};
-use super::frame::Frame;
 use super::people::{FollowUp, ListFormat, People, PeopleQuery};
-use crate::graph::{Kind, Node};
+use super::sight::Sight;
+use crate::graph::{Id, Kind, Node};
 use crate::model::Map;
 use crate::model::event::AlertId;
 use crate::model::time::{Day, Span, Time};
@@ -63,7 +63,7 @@ impl ListQuery {
 }
 
 struct Lister<'a> {
-    frame: &'a Frame,
+    sight: &'a Sight,
     selection: Selection<'a>,
     /// Whether each is a case that the list is about.
     is_in_scope: Vec<bool>,
@@ -71,14 +71,14 @@ struct Lister<'a> {
 
 impl Lister<'_> {
     fn case(&self, slot: u32) -> Option<&Node> {
-        self.frame.case_in(slot)
+        self.sight.case_in(slot)
     }
 
     fn follow_ups(&self) -> Map<u32, FollowUp> {
-        let (length, today) = (self.frame.settings.tracing.follow_up, self.frame.time.floor(Span::DAY));
+        let (length, today) = (self.sight.settings.tracing.follow_up, self.sight.time.floor(Span::DAY));
         // For each contact, when they last met a case, and which.
-        let mut last_met: Map<u32, (Time, &Node)> = Map::default();
-        for (_, meeting) in self.frame.state.meetings.rows() {
+        let mut last_met: Map<u32, (Time, &Id, u32)> = Map::default();
+        for (_, meeting) in self.sight.state.meetings.rows() {
             let Some(time) = meeting.time.known().filter(|&time| time + length >= today) else {
                 continue;
             };
@@ -86,22 +86,21 @@ impl Lister<'_> {
             for [case, other] in
                 [[a, b], [b, a]].into_iter().filter(|[case, _]| self.is_in_scope[*case as usize])
             {
-                let Some((case, contact)) =
-                    self.frame.state.nodes.get(case).zip(self.frame.state.nodes.get(other))
+                let Some((met, contact)) =
+                    self.sight.state.nodes.get(case).zip(self.sight.state.nodes.get(other))
                 else {
                     continue;
                 };
                 let is_contact = contact.kind == Kind::Person && !contact.is_case;
-                if is_contact && self.selection.has_contact(contact, case) {
-                    let last = last_met.entry(other).or_insert((time, case));
-                    if (time, &case.id) > (last.0, &last.1.id) {
-                        *last = (time, case);
-                    }
+                if is_contact && self.selection.has_contact((other, contact), case) && self.sight.sees(other)
+                {
+                    let last = last_met.entry(other).or_insert((time, &met.id, case));
+                    *last = (time, &met.id, case).max(*last);
                 }
             }
         }
-        let follow_up = |(met_on, case): (Time, &Node)| FollowUp {
-            met_case: case.id.to_string(),
+        let follow_up = |(met_on, _, case): (Time, &Id, u32)| FollowUp {
+            met_case: self.sight.name_of(case).unwrap_or_default(),
             met_on,
             follow_up_ends: (met_on + length).floor(Span::DAY),
         };
@@ -111,9 +110,9 @@ impl Lister<'_> {
     /// By slot. A case is earlier if it is of an earlier day, or is known to have infected the other.
     fn has_source(&self) -> Vec<bool> {
         let day = |slot: u32| self.case(slot).and_then(|case| case.date.known()).map(Day::of);
-        let meetings = || self.frame.state.meetings.rows().map(|(_, row)| row);
+        let meetings = || self.sight.state.meetings.rows().map(|(_, row)| row);
         let is_setting =
-            |slot: u32| self.frame.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Setting);
+            |slot: u32| self.sight.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Setting);
         // For a case its day, and for a setting that of its first case.
         let mut first_days: Vec<Option<Day>> = (0..self.is_in_scope.len() as u32).map(day).collect();
         for [person, setting] in meetings().map(|row| row.slots()).filter(|ends| is_setting(ends[1])) {
@@ -131,11 +130,12 @@ impl Lister<'_> {
     }
 
     fn recent_cases(&self, is_wanted: impl Fn(u32, &Node) -> bool) -> Vec<u32> {
-        let mut cases: Vec<(u32, &Node)> = self.frame.people().collect();
+        let mut cases: Vec<(u32, &Node)> = self.sight.people().collect();
         cases.retain(|&(slot, case)| {
             self.is_in_scope[slot as usize]
-                && self.frame.week().has(case.date)
-                && self.selection.has_person(case)
+                && self.sight.week().has(case.date)
+                && self.selection.has_person((slot, case))
+                && self.sight.sees(slot)
                 && is_wanted(slot, case)
         });
         cases.sort_unstable_by_key(|(_, case)| (Reverse(case.date), &case.id));
@@ -143,7 +143,7 @@ impl Lister<'_> {
     }
 }
 
-impl Frame {
+impl Sight {
     /// `None` if there is no such alert.
     pub fn phone_list(&self, query: &ListQuery) -> Option<People<'_>> {
         let (frame, mut is_in_scope) = (self, vec![false; self.state.nodes.end()]);
@@ -155,7 +155,7 @@ impl Frame {
             None => self.people().for_each(|(slot, person)| is_in_scope[slot as usize] = person.is_case),
         }
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
-        let lister = Lister { frame, selection: filter.select(&frame.state), is_in_scope };
+        let lister = Lister { sight: self, selection: filter.select(self), is_in_scope };
         let (slots, follow_ups) = match query.list {
             List::FollowUp => {
                 let follow_ups = lister.follow_ups();
@@ -170,6 +170,6 @@ impl Frame {
             }
             List::NotKnownContact => (lister.recent_cases(|_, case| !case.was_contact), None),
         };
-        Some(People { frame, slots, follow_ups })
+        Some(People { sight: self, slots, follow_ups })
     }
 }

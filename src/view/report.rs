@@ -7,6 +7,7 @@ use super::figures::{Totals, Tracing};
 use super::filter::Filter;
 use super::frame::Frame;
 use super::overview::Overview;
+use super::sight::{Audience, Sight};
 use crate::engine::ClusterSummary;
 use crate::graph::PAGE_SLOTS;
 use crate::measure::{ClusterCounts, Summary};
@@ -84,20 +85,27 @@ impl Report {
         self.totals.get_or_init(|| Totals::of(&self.frame, self.frame.people()))
     }
 
-    pub fn totals_of(&self, filter: &Filter) -> Totals {
+    /// Its commit, for those who also need its figures.
+    pub fn seen_by(&self, audience: Audience) -> Sight {
+        Sight::new(self.frame.clone(), audience)
+    }
+
+    pub fn totals_of(&self, filter: &Filter, sight: &Sight) -> Totals {
         if !filter.is_set() {
             return self.totals().clone();
         }
-        let selection = filter.select(&self.frame.state);
-        Totals::of(&self.frame, self.frame.people().filter(|(_, person)| selection.has_person(person)))
+        let selection = filter.select(sight);
+        Totals::of(sight, sight.people().filter(|&person| selection.has_person(person)))
     }
 
     pub fn tracing(&self) -> &Tracing {
-        self.tracing.get_or_init(|| Tracing::overall(&self.frame, &Filter::default()))
+        self.tracing.get_or_init(|| Tracing::overall(&self.frame, |_| true))
     }
 
-    pub fn tracing_of(&self, filter: &Filter) -> Tracing {
-        if filter.is_set() { Tracing::overall(&self.frame, filter) } else { self.tracing().clone() }
+    pub fn tracing_of(&self, filter: &Filter, sight: &Sight) -> Tracing {
+        let selection = filter.select(sight);
+        let filtered = || Tracing::overall(sight, |case| selection.has_person(case));
+        sight.floor().tracing(if filter.is_set() { filtered() } else { self.tracing().clone() })
     }
 
     pub fn people_by_status(&self) -> impl Iterator<Item = (Status, u32)> {

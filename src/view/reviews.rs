@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::frame::Audience;
 use crate::model::Map;
 use crate::model::event::AlertId;
 use crate::model::review::{Joining, ReviewStatus};
@@ -51,14 +50,15 @@ pub struct Change {
 
 impl Review {
     /// `changes` are the alert's own, in order, and then those of the alerts that were merged into it.
-    pub fn of(alert: u64, changes: &[&ReviewRow], audience: Audience) -> Review {
+    /// `shown` gives what the reader may see of a note.
+    pub fn of(alert: u64, changes: &[&ReviewRow], shown: impl Fn(&str) -> Option<String>) -> Review {
         let Verdict { status, owner, name, .. } = Verdict::of(alert, changes);
         let change = |row: &&ReviewRow| Change {
             time: Time(row.time),
             author: row.author.to_string(),
             status: row.status,
             owner: row.owner.as_ref().map(ToString::to_string),
-            note: row.note.clone().filter(|_| audience == Audience::Investigator),
+            note: row.note.as_deref().and_then(&shown),
             name: row.name.as_ref().map(ToString::to_string),
             merged_into: if let Some(Joining::Into(other)) = row.joining {
                 Some(AlertId(other))
@@ -97,6 +97,14 @@ impl State {
         let mut merged: Vec<_> = merged().map(|(row, heir)| (row, last_heir(heir).unwrap_or(heir))).collect();
         merged.sort_unstable_by_key(|(row, _)| row.id);
         merged
+    }
+
+    /// The alert that carries on for this one, which may be itself.
+    pub fn heir_of(&self, alert: AlertId) -> AlertId {
+        self.merged_alerts()
+            .iter()
+            .find(|(row, _)| row.id == alert.0)
+            .map_or(alert, |&(_, heir)| AlertId(heir))
     }
 
     /// The active alerts, and those that were merged into them: their outbreaks are not over.

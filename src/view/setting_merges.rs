@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::frame::Frame;
+use super::sight::Sight;
 use crate::model::Map;
 use crate::model::event::AlertId;
 use crate::model::text::words;
@@ -102,7 +102,7 @@ fn near_pairs(mut spellings: Vec<Spelling>) -> BTreeSet<[u32; 2]> {
     pairs
 }
 
-impl Frame {
+impl Sight {
     /// For each of these settings, its cases.
     fn visitors(&self, settings: impl Iterator<Item = u32>) -> Map<u32, BTreeSet<u32>> {
         let mut visitors: Map<u32, BTreeSet<u32>> =
@@ -124,8 +124,8 @@ impl Frame {
         let (frame, name) = (self, |slot: u32| {
             self.state.nodes.get(slot).map(|setting| setting.id.to_name()).unwrap_or_default()
         });
-        let pairs =
-            near_pairs(self.all_settings().map(|(slot, it)| Spelling::of(slot, &it.id.text())).collect());
+        let seen = Vec::from_iter(self.all_settings().filter(|&(slot, _)| self.sees(slot)));
+        let pairs = near_pairs(seen.iter().map(|(slot, it)| Spelling::of(*slot, &it.id.text())).collect());
         let visitors = frame.visitors(pairs.iter().flatten().copied());
         let is_asked_for = |pair: &[u32; 2]| {
             own_cases.is_none_or(|own| {
@@ -143,12 +143,14 @@ impl Frame {
         suggested.sort_by_key(|it| Reverse(it.setting_cases + it.into_cases));
         suggested.truncate(MOST_PAIRS);
         let made: Vec<_> = frame.state.setting_merges.rows().map(|(_, row)| row).collect();
-        let made = made.into_iter().rev().take(MOST_PAIRS).map(|row| Merge {
-            setting: row.setting.to_string(),
-            into: row.into.to_string(),
-            author: row.author.to_string(),
-            time: Time(row.time),
-        });
+        let is_seen = |name: &str| !self.is_limited_to_an_area() || seen.iter().any(|(_, it)| it.id.is(name));
+        let made =
+            made.into_iter().rev().filter(|row| is_seen(&row.into)).take(MOST_PAIRS).map(|row| Merge {
+                setting: row.setting.to_string(),
+                into: row.into.to_string(),
+                author: row.author.to_string(),
+                time: Time(row.time),
+            });
         Some(SettingMerges { suggested, made: made.collect() })
     }
 }

@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::figures::{CasesOnDay, Curve, CurveNotes, DatedBy};
 use super::filter::Filter;
-use super::frame::Frame;
+use super::sight::Sight;
 use crate::model::time::{Span, Time};
 
 #[derive(Deserialize, IntoParams)]
@@ -47,11 +47,11 @@ pub struct Day {
     split_off: u32,
 }
 
-impl Frame {
+impl Sight {
     pub(super) fn curve(&self, filter: &Filter, by: DatedBy) -> Curve {
-        let (frame, selection) = (self, filter.select(&self.state));
-        let people = frame.people().map(|(_, person)| person);
-        Curve::of(frame, by, people.filter(|person| person.is_case && selection.has_person(person)))
+        let selection = filter.select(self);
+        let cases = self.people().filter(|&person| person.1.is_case && selection.has_person(person));
+        Curve::of(self, by, cases.map(|(_, case)| case))
     }
 
     pub fn timeline(&self, TimelineQuery { attribute, equals, by, .. }: TimelineQuery) -> Timeline {
@@ -60,8 +60,8 @@ impl Frame {
         let with_no_clusters = |cases: CasesOnDay| Day { cases, clusters: 0, split_off: 0 };
         let mut days: BTreeMap<Time, Day> =
             days.into_iter().map(|it| (it.day, with_no_clusters(it))).collect();
-        let (selection, parents) = (filter.select(&frame.state), frame.parents());
-        for cluster in selection.clusters(frame) {
+        let (selection, parents) = (filter.select(self), frame.parents());
+        for cluster in selection.clusters() {
             let born = cluster.born.known().map(|born| born.floor(Span::DAY));
             let Some(day) = born.filter(|&day| frame.has_whole_day(day) && !frame.is_far_ahead(day)) else {
                 continue;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::frame::{Audience, Frame};
+use super::sight::Sight;
 
 const MOST_VALUES_PER_ATTRIBUTE: usize = 500;
 
@@ -22,12 +22,12 @@ struct ValueCount {
     cases: u32,
 }
 
-impl Frame {
-    pub fn values(&self, audience: Audience) -> ValueList {
+impl Sight {
+    pub fn values(&self) -> ValueList {
         let mut attributes: BTreeMap<String, Vec<ValueCount>> = BTreeMap::new();
         for (slot, row) in self.state.values.rows() {
-            let cases = self.background.value_cases.get(slot as usize).copied().unwrap_or(0);
-            if cases >= self.smallest_group(audience) {
+            let cases = self.background.cases_with(slot);
+            if cases > 0 && self.floor().is_reached_by(cases) {
                 attributes
                     .entry(row.attribute.to_string())
                     .or_default()

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::frame::Frame;
+use super::sight::Sight;
 use crate::engine::Engine;
 use crate::graph::Kind;
 use crate::model::event::{ClusterId, Shard};
@@ -34,7 +34,7 @@ struct WholeNode {
     is_setting: bool,
 }
 
-impl Frame {
+impl Sight {
     pub fn whole_network(&self) -> WholeNetwork {
         let state = &*self.state;
         if state.members.rows().nth(MOST_NODES).is_some() || self.census.meetings > MOST_MEETINGS {
@@ -47,7 +47,7 @@ impl Frame {
         let node = |&slot: &u32| {
             let row = state.nodes.get(slot)?;
             Some(WholeNode {
-                id: row.id.to_string(),
+                id: self.name_of(slot)?,
                 cluster: state.cluster_of(slot),
                 is_case: row.is_case,
                 is_setting: row.kind == Kind::Setting,

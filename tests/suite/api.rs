@@ -76,7 +76,9 @@ fn a_cluster_has_its_members_links_evidence_and_history() {
             .any(|link| link["target"] == "Canteen" && link["target_is_setting"] == true)
     );
     assert_eq!(daemon.json("/v1/clusters/1?limit=2&offset=1")["members"][0]["id"], "case-1");
-    assert!(daemon.get("/v1/clusters/1/members").body.starts_with("id,cluster,date,job\ncase-0,1,20"));
+    assert!(
+        daemon.get("/v1/clusters/1/members").body.starts_with("id,cluster,date,job,setting\ncase-0,1,20")
+    );
     assert_eq!(
         (&daemon.json("/v1/cases/x")["cluster"], &daemon.json("/v1/cases/clerk1")["cluster"]),
         (&json!("1"), &json!(null))
@@ -155,7 +157,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
         daemon.address
     ));
     let document = daemon.json("/openapi.json");
-    assert_eq!(document["paths"].as_object().unwrap().len(), 34);
+    assert_eq!(document["paths"].as_object().unwrap().len(), 35);
     for (route, methods) in document["paths"].as_object().unwrap() {
         let (path, body) = (route.replace("{id}", "1"), methods.get("post").map(|_| &b""[..]));
         let path = if path == "/v1/events" { format!("{path}?after=9") } else { path };

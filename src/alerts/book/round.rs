@@ -14,6 +14,7 @@ use crate::alerts::evidence::Scene;
 use crate::alerts::findings::{FindingId, Findings};
 use crate::alerts::sentence::explain;
 use crate::graph::NodeId;
+use crate::language::Language;
 use crate::model::event::{AlertId, AlertNews, ClusterId, FindingKind, Resolution, Shard};
 use crate::model::time::{Day, Time};
 use crate::model::trend::Week;
@@ -370,7 +371,7 @@ impl Round<'_> {
                 cases().map(|case| (graph.nodes[case].date, &graph.nodes[case].id)).collect();
             dated.sort_unstable();
             let weeks = Week { end: self.now, length: recent }.count(dated.iter().map(|(date, _)| *date));
-            news.evidence = Some(explain(row, weeks, recent));
+            news.evidence = Some(explain(row, weeks, recent, Language::ENGLISH));
             news.case_ids =
                 dated.into_iter().take(limits::IDS_PER_EVENT).map(|(_, id)| id.to_name()).collect();
         }

@@ -9,15 +9,7 @@ use crate::model::review::ReviewStatus;
 use crate::model::time::Time;
 use crate::settings;
 use crate::state::AlertRow;
-use crate::view::Frame;
-
-fn shown_value<'a>(alert: &'a AlertRow, settings: &settings::Metrics) -> &'a str {
-    if alert.findings.first().map_or(alert.cases, |lead| lead.alike) < settings.privacy_floor {
-        "hidden"
-    } else {
-        &alert.value
-    }
-}
+use crate::view::{Floor, Frame};
 
 impl Scrape {
     pub fn alerts(&mut self, frame: &Frame, settings: &settings::Metrics) {
@@ -44,7 +36,7 @@ impl Scrape {
             Some(omitted),
         );
         for (alert, progress) in alerts.into_iter().take(settings.max_alerts) {
-            let value = shown_value(alert, settings);
+            let shown = Floor::of_metrics(&frame.settings).alert(alert);
             let cluster = frame.clusters_of_alert(progress.slot).first().map_or(alert.cluster, |it| it.id.0);
             let (id, cluster) = (alert.id.to_string(), cluster.to_string());
             let labels = [
@@ -52,7 +44,7 @@ impl Scrape {
                 ("data", frame.state.meta.data_label(alert.id)),
                 ("cluster", &cluster),
                 ("attribute", &alert.attribute),
-                ("value", value),
+                ("value", &shown.value),
             ];
             self.set("alert_active", "1 for each active alert.", &labels, Some(1));
         }
@@ -66,11 +58,12 @@ impl Scrape {
             row.ending.is_some() && (just_ended.contains(&AlertId(row.id)) || ongoing.contains_key(&row.id))
         };
         for alert in state.alerts.rows().map(|(_, row)| row).filter(lingers).take(settings.max_alerts) {
+            let shown = Floor::of_metrics(&frame.settings).alert(alert);
             let labels = [
                 ("alert", &*alert.id.to_string()),
                 ("data", state.meta.data_label(alert.id)),
                 ("attribute", &alert.attribute),
-                ("value", shown_value(alert, settings)),
+                ("value", &shown.value),
                 ("brief", if was_brief(alert) { "true" } else { "false" }),
             ];
             self.set(

@@ -1,33 +1,27 @@
 //! How many clusters there are, and the largest of them.
 
-use super::scrape::{Scrape, shown};
-use crate::settings;
-use crate::view::Report;
+use super::scrape::Scrape;
+use crate::view::{Floor, Report};
 
 impl Scrape {
-    pub fn clusters(&mut self, report: &Report, settings: &settings::Metrics) {
+    pub fn clusters(&mut self, report: &Report, floor: Floor) {
         let (summary, overview) = (report.summary(), report.overview());
-        self.set("cases", "Cases that are in a cluster.", &[], shown(summary.cases, settings));
-        self.set(
-            "people",
-            "People who are in a cluster, cases or not.",
-            &[],
-            shown(summary.people, settings),
-        );
+        self.set("cases", "Cases that are in a cluster.", &[], floor.count(summary.cases));
+        self.set("people", "People who are in a cluster, cases or not.", &[], floor.count(summary.people));
         for (status, people) in report.people_by_status() {
             self.set(
                 "people_by_status",
                 "People in the window, in a cluster or not.",
                 &[("status", status.label())],
-                shown(people, settings),
+                floor.count(people),
             );
         }
-        self.set("links", "Distinct pairs of people.", &[], shown(summary.links, settings));
+        self.set("links", "Distinct pairs of people.", &[], floor.count(summary.links));
         self.set(
             "exposures",
             "Distinct pairs of a person and a setting.",
             &[],
-            shown(summary.exposures, settings),
+            floor.count(summary.exposures),
         );
         self.set("clusters", "Clusters, open and closed.", &[], Some(summary.clusters as u32));
         self.set("clusters_active", "Clusters that are not closed.", &[], Some(overview.open));
@@ -44,7 +38,7 @@ impl Scrape {
             Some(overview.alerting),
         );
         for class in &overview.by_size {
-            let has_enough_people = shown(class.clusters.saturating_mul(class.least), settings).is_some();
+            let has_enough_people = floor.count(class.clusters.saturating_mul(class.least)).is_some();
             let clusters = Some(class.clusters).filter(|_| has_enough_people);
             self.set(
                 "clusters_by_size",
@@ -73,7 +67,7 @@ impl Scrape {
                 "cluster_recent_cases",
                 "Their cases within alert.recent.",
                 &labels,
-                shown(cluster.recent_cases, settings),
+                floor.count(cluster.recent_cases),
             );
         }
     }

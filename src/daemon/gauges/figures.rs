@@ -1,14 +1,13 @@
 //! The course of the epidemic, and how tracing is doing.
 
-use super::scrape::{Scrape, shown};
-use crate::settings;
-use crate::view::Report;
+use super::scrape::Scrape;
+use crate::view::{Floor, Report};
 
 /// Contexts are free text, so only the commonest get a series.
 const MOST_CONTEXTS: usize = 20;
 
 impl Scrape {
-    pub fn totals(&mut self, report: &Report, settings: &settings::Metrics) {
+    pub fn totals(&mut self, report: &Report, floor: Floor) {
         let totals = report.totals();
         for (name, help, cases) in [
             ("window_cases", "Cases in the window, linked or not.", totals.cases),
@@ -16,15 +15,14 @@ impl Scrape {
             ("previous_cases", "Those in as long a time before that.", totals.previous_cases),
             ("unlinked_cases", "Cases with no link or exposure.", totals.unlinked_cases),
         ] {
-            self.set(name, help, &[], shown(cases, settings));
+            self.set(name, help, &[], floor.count(cases));
         }
     }
 
-    pub fn tracing(&mut self, report: &Report, settings: &settings::Metrics) {
-        let tracing = report.tracing();
-        let is_shown = |count: u32, of: u32| shown(count, settings).and(shown(of, settings)).is_some();
+    pub fn tracing(&mut self, report: &Report, floor: Floor) {
+        let tracing = floor.tracing(report.tracing().clone());
         for (cases, part) in [("all", tracing.known_contacts), ("recent", tracing.recent_known_contacts)] {
-            let share = part.filter(|part| is_shown(part.count, part.of)).map(|part| part.share);
+            let share = part.map(|part| part.share);
             self.set(
                 "known_contact_share",
                 "The share of cases who were being traced as contacts.",
@@ -32,12 +30,7 @@ impl Scrape {
                 share,
             );
         }
-        for rate in tracing
-            .attack_rates
-            .iter()
-            .take(MOST_CONTEXTS)
-            .filter(|rate| is_shown(rate.secondary_cases.count, rate.secondary_cases.of))
-        {
+        for rate in tracing.attack_rates.iter().take(MOST_CONTEXTS) {
             let labels = [("context", rate.context.as_deref().unwrap_or("(none)"))];
             let cases = rate.secondary_cases;
             for (name, help, value) in [
@@ -51,7 +44,7 @@ impl Scrape {
         }
         let generations = Some(tracing.generations.len() as u32).filter(|&generations| generations > 0);
         self.set("generations", "The length of the longest known chain of infection.", &[], generations);
-        if let Some(interval) = tracing.serial_interval.filter(|interval| is_shown(0, interval.pairs)) {
+        if let Some(interval) = tracing.serial_interval {
             self.set(
                 "serial_interval_seconds",
                 "The mean time from a case's onset to that of someone they infected.",

@@ -13,6 +13,7 @@ use prometheus::TextEncoder;
 use scrape::Scrape;
 
 use super::registry::Daemon;
+use crate::view::Floor;
 
 pub fn render(daemon: &Daemon) -> String {
     let mut scrape = Scrape::default();
@@ -36,6 +37,7 @@ pub fn render(daemon: &Daemon) -> String {
             age,
         );
     }
+    let floor = Floor::of_metrics(&daemon.settings);
     for (index, shared) in daemon.running() {
         let (frame, report) = (shared.view.frame(), shared.view.recent_report());
         scrape.common = vec![("shard", index.to_string())];
@@ -48,7 +50,7 @@ pub fn render(daemon: &Daemon) -> String {
             scrape.source(&source);
         }
         scrape.measures(&report);
-        scrape.clusters(&report, &daemon.settings.metrics);
+        scrape.clusters(&report, floor);
         scrape.alerts(&frame, &daemon.settings.metrics);
         scrape.lingering(
             &frame,
@@ -56,8 +58,8 @@ pub fn render(daemon: &Daemon) -> String {
             &daemon.settings.metrics,
         );
         scrape.reviews(&frame);
-        scrape.totals(&report, &daemon.settings.metrics);
-        scrape.tracing(&report, &daemon.settings.metrics);
+        scrape.totals(&report, floor);
+        scrape.tracing(&report, floor);
         for attribute in report.summary().attributes.keys() {
             daemon.metrics.alerts.with_label_values(&[&index.to_string(), attribute]);
         }

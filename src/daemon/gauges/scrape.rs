@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use prometheus::{GaugeVec, Registry};
 
 use crate::daemon::metrics::{options, register};
-use crate::settings;
 
 #[derive(Default)]
 pub struct Scrape {
@@ -13,11 +12,6 @@ pub struct Scrape {
     families: HashMap<&'static str, GaugeVec>,
     /// The labels of every series from here on.
     pub common: Vec<(&'static str, String)>,
-}
-
-/// A count too small to show is left out. Zero tells of nobody.
-pub fn shown(count: impl TryInto<u32>, settings: &settings::Metrics) -> Option<u32> {
-    count.try_into().ok().filter(|&count| count == 0 || count >= settings.privacy_floor)
 }
 
 impl Scrape {

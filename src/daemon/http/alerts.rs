@@ -22,11 +22,11 @@ pub async fn list(
     Extension(visit): Extension<Visit>,
     Query(query): Query<AlertQuery>,
 ) -> Result<Json<AlertPage>, Problem> {
-    let (shard, audience) = (find_scope(&daemon, query.alert, query.shard)?, visit.user.audience());
-    let page = read(move || shard.view.frame().alerts(&query, audience)).await;
+    let (shard, audience) = (find_scope(&daemon, query.alert, query.shard)?, visit.audience());
+    let page = read(move || shard.view.seen_by(audience).alerts(&query)).await;
     // A note may name people.
     if page.alerts.iter().any(|entry| entry.review.note.is_some()) {
-        visit.audience().await?;
+        visit.recorded_audience().await?;
     }
     Ok(Json(page))
 }
@@ -36,9 +36,13 @@ pub async fn list(
     (status = 307, description = "The cluster is at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn cluster(State(daemon): App, Path(id): Path<String>) -> Result<Redirect, Problem> {
+pub async fn cluster(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+) -> Result<Redirect, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
-    let cluster = read(move || shard.view.frame().cluster_of_alert(AlertId(id)))
+    let cluster = read(move || shard.view.seen_by(visit.audience()).cluster_of_alert(AlertId(id)))
         .await
         .ok_or_else(|| absent("alert"))?;
     Ok(Redirect::temporary(&format!("/v1/clusters/{cluster}")))
@@ -51,14 +55,15 @@ pub async fn cluster(State(daemon): App, Path(id): Path<String>) -> Result<Redir
 ))]
 pub async fn cases(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
     Query(query): Query<PeopleQuery>,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     let (id, shard) = find_issuer(&daemon, &id, "alert")?;
     read(move || {
-        let frame = shard.view.frame();
-        let people = frame.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
+        let sight = shard.view.seen_by(visit.audience());
+        let people = sight.cases_of_alert(AlertId(id)).ok_or_else(|| absent("alert"))?;
         Ok(listed(&people, &query, &headers, &format!("alert-{id}")))
     })
     .await
@@ -75,9 +80,9 @@ pub async fn outbreak(
     Path(id): Path<String>,
     Query(query): Query<PortraitQuery>,
 ) -> Result<Response, Problem> {
-    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
+    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.recorded_audience().await?);
     let answer =
-        move || Some(Json(shard.view.frame().outbreak(AlertId(id), &query, audience)?).into_response());
+        move || Some(Json(shard.view.seen_by(audience).outbreak(AlertId(id), &query)?).into_response());
     read(answer).await.ok_or_else(|| absent("alert"))
 }
 
@@ -91,8 +96,8 @@ pub async fn report(
     Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
-    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience().await?);
-    read(move || shard.view.frame().outbreak_report(AlertId(id), audience))
+    let ((id, shard), audience) = (find_issuer(&daemon, &id, "alert")?, visit.audience_of_a_report().await?);
+    read(move || shard.view.seen_by(audience).outbreak_report(AlertId(id)))
         .await
         .map(printable)
         .ok_or_else(|| absent("alert"))

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::{FromRequestParts, State};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::daemon::registry::Daemon;
 use crate::daemon::shared::Shared;
+use crate::language::Language;
 use crate::model::event::Shard;
 use crate::model::memory::tidily;
 use crate::model::review::ReviewRefusal;
@@ -21,6 +22,9 @@ use crate::view::{ListFormat, People, PeopleQuery};
 /// How long a request waits for a shard to take what it brings, and again for that to be durable.
 pub const COMMIT_PATIENCE: Duration = Duration::from_secs(60);
 pub const CSV: &str = "text/csv; charset=utf-8";
+
+/// Every route takes it, so none has it among its own parameters.
+const LANGUAGE: &str = "lang=";
 
 pub type App = State<Arc<Daemon>>;
 
@@ -53,11 +57,19 @@ pub struct Query<T>(pub T);
 impl<T: serde::de::DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
     async fn from_request_parts(request: &mut axum::http::request::Parts, _: &S) -> Result<Self, Problem> {
-        let parsed = axum::extract::Query::try_from_uri(&request.uri);
+        let own =
+            request.uri.query().unwrap_or_default().split('&').filter(|part| !part.starts_with(LANGUAGE));
+        let uri = format!("/?{}", Vec::from_iter(own).join("&")).parse().unwrap_or_default();
+        let parsed = axum::extract::Query::try_from_uri(&uri);
         parsed
             .map(|query| Query(query.0))
             .map_err(|cause| Problem(StatusCode::BAD_REQUEST, cause.body_text()))
     }
+}
+
+pub fn language_in(uri: &Uri) -> Result<Option<Language>, Problem> {
+    let tag = uri.query().and_then(|query| query.split('&').find_map(|part| part.strip_prefix(LANGUAGE)));
+    tag.map(str::parse).transpose().map_err(|cause| Problem(StatusCode::BAD_REQUEST, cause))
 }
 
 pub fn find_shard(daemon: &Daemon, index: Option<u32>) -> Result<Arc<Shared>, Problem> {

@@ -12,6 +12,7 @@ use super::answer::Problem;
 use super::server::Peer;
 use super::users::User;
 use crate::daemon::registry::Daemon;
+use crate::language::Language;
 use crate::model::time::Time;
 use crate::view::Audience;
 
@@ -23,6 +24,8 @@ pub struct Visit {
     pub user: User,
     daemon: Arc<Daemon>,
     entry: Value,
+    /// What `?lang=` asks for.
+    pub language: Option<Language>,
 }
 
 impl Visit {
@@ -34,15 +37,25 @@ impl Visit {
             "path": request.uri().path(),
             "query": request.uri().query(),
         });
-        Visit { user, daemon, entry }
+        Visit { user, daemon, entry, language: None }
     }
 
-    /// Who the answer is for. If that is someone who sees people, it is on record first.
-    pub async fn audience(&self) -> Result<Audience, Problem> {
-        if self.user.audience() == Audience::Investigator {
+    /// Who the answer is for. A program gets English unless it asks.
+    pub fn audience(&self) -> Audience {
+        self.user.audience(self.language.unwrap_or(Language::ENGLISH))
+    }
+
+    /// The same for an answer that may show people. If it would, that is on record first.
+    pub async fn recorded_audience(&self) -> Result<Audience, Problem> {
+        if self.audience().sees_people {
             self.record("view", Value::Null).await?;
         }
-        Ok(self.user.audience())
+        Ok(self.audience())
+    }
+
+    pub async fn audience_of_a_report(&self) -> Result<Audience, Problem> {
+        let language = self.language.unwrap_or(self.daemon.settings.language);
+        Ok(Audience { language, ..self.recorded_audience().await? })
     }
 
     /// Passes the refusal on, whether or not it could be recorded.

@@ -1,6 +1,7 @@
 //! Routes about clusters.
 
-use axum::extract::{Path, RawQuery, State};
+use axum::extract::{Path, State};
+use axum::http::Uri;
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Extension, Json};
 
@@ -10,7 +11,7 @@ use super::answer::{
 use super::audit::Visit;
 use crate::daemon::registry::Daemon;
 use crate::model::event::ClusterId;
-use crate::view::{ClusterDetail, ClusterPage, ClusterQuery, Frame, Opened, PortraitQuery};
+use crate::view::{Audience, ClusterDetail, ClusterPage, ClusterQuery, Opened, PortraitQuery, Sight};
 
 /// Clusters in brief: filtered, sorted and paged.
 #[utoipa::path(get, path = "/v1/clusters", params(ClusterQuery), responses(
@@ -23,7 +24,7 @@ pub async fn list(
     Query(query): Query<ClusterQuery>,
 ) -> Result<Response, Problem> {
     let shard = find_shard(&daemon, query.shard)?;
-    Ok(read(move || Json(shard.view.frame().list(&query, visit.user.audience())).into_response()).await)
+    Ok(read(move || Json(shard.view.seen_by(visit.audience()).list(&query)).into_response()).await)
 }
 
 /// One cluster, with its members, links and history.
@@ -37,12 +38,10 @@ pub async fn detail(
     Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
     Query(page): Query<PortraitQuery>,
-    RawQuery(query): RawQuery,
+    uri: Uri,
 ) -> Result<Response, Problem> {
-    let (suffix, audience) =
-        (query.map(|query| format!("?{query}")).unwrap_or_default(), visit.audience().await?);
-    with_cluster(&daemon, &id, suffix, move |_, _, cluster| {
-        Json(cluster.detail(&page, audience)).into_response()
+    with_cluster(&daemon, &id, &uri, visit.recorded_audience().await?, move |_, _, cluster| {
+        Json(cluster.detail(&page)).into_response()
     })
     .await
 }
@@ -57,10 +56,10 @@ pub async fn report(
     State(daemon): App,
     Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
+    uri: Uri,
 ) -> Result<Response, Problem> {
-    let audience = visit.audience().await?;
-    with_cluster(&daemon, &id, "/report".into(), move |frame, _, cluster| {
-        printable(frame.cluster_report(cluster, audience))
+    with_cluster(&daemon, &id, &uri, visit.audience_of_a_report().await?, |sight, _, cluster| {
+        printable(sight.cluster_report(cluster))
     })
     .await
 }
@@ -71,11 +70,16 @@ pub async fn report(
     (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn members(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &Frame, id, cluster: &Opened| {
+pub async fn members(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+    uri: Uri,
+) -> Result<Response, Problem> {
+    let answer = |_: &Sight, id, cluster: &Opened| {
         download(CSV, &format!("cluster-{id}.csv"), |out| cluster.write_members(out))
     };
-    with_cluster(&daemon, &id, "/members".into(), answer).await
+    with_cluster(&daemon, &id, &uri, visit.audience(), answer).await
 }
 
 /// The meetings among a cluster's members.
@@ -84,11 +88,16 @@ pub async fn members(State(daemon): App, Path(id): Path<String>) -> Result<Respo
     (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn links(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &Frame, id, cluster: &Opened| {
+pub async fn links(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+    uri: Uri,
+) -> Result<Response, Problem> {
+    let answer = |_: &Sight, id, cluster: &Opened| {
         download(CSV, &format!("cluster-{id}-links.csv"), |out| cluster.write_links(out))
     };
-    with_cluster(&daemon, &id, "/links".into(), answer).await
+    with_cluster(&daemon, &id, &uri, visit.audience(), answer).await
 }
 
 /// A cluster's members and their meetings, as GraphML.
@@ -97,28 +106,36 @@ pub async fn links(State(daemon): App, Path(id): Path<String>) -> Result<Respons
     (status = 307, description = "It was merged into the cluster at Location"),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn graphml(State(daemon): App, Path(id): Path<String>) -> Result<Response, Problem> {
-    let answer = |_: &Frame, id, cluster: &Opened| {
+pub async fn graphml(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Path(id): Path<String>,
+    uri: Uri,
+) -> Result<Response, Problem> {
+    let answer = |_: &Sight, id, cluster: &Opened| {
         download("application/graphml+xml", &format!("cluster-{id}.graphml"), |out| {
             cluster.write_graphml(out)
         })
     };
-    with_cluster(&daemon, &id, "/graphml".into(), answer).await
+    with_cluster(&daemon, &id, &uri, visit.audience(), answer).await
 }
 
 async fn with_cluster(
     daemon: &Daemon,
     id: &str,
-    suffix: String,
-    answer: impl FnOnce(&Frame, ClusterId, &Opened) -> Response + Send + 'static,
+    uri: &Uri,
+    audience: Audience,
+    answer: impl FnOnce(&Sight, ClusterId, &Opened) -> Response + Send + 'static,
 ) -> Result<Response, Problem> {
     let (id, shard) = find_issuer(daemon, id, "cluster")?;
+    let rest = uri.path().splitn(5, '/').nth(4).map(|rest| format!("/{rest}"));
+    let suffix = String::from_iter(rest.into_iter().chain(uri.query().map(|query| format!("?{query}"))));
     read(move || {
-        let (id, frame) = (ClusterId(id), &*shard.view.frame());
-        if let Some(cluster) = frame.open(id) {
-            return Ok(answer(frame, id, &cluster));
+        let (id, sight) = (ClusterId(id), &shard.view.seen_by(audience));
+        if let Some(cluster) = sight.open(id) {
+            return Ok(answer(sight, id, &cluster));
         }
-        let successor = frame.successor(id).ok_or_else(|| absent("cluster"))?;
+        let successor = sight.successor(id).ok_or_else(|| absent("cluster"))?;
         Ok(Redirect::temporary(&format!("/v1/clusters/{successor}{suffix}")).into_response())
     })
     .await

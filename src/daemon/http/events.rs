@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
+use axum::Extension;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
@@ -13,10 +14,11 @@ use serde::Deserialize;
 use tokio::sync::broadcast::{Receiver, error::RecvError};
 use utoipa::IntoParams;
 
-use super::answer::{App, ErrorBody, Problem, Query, find_shard};
+use super::answer::{App, ErrorBody, Problem, Query, find_shard, read};
+use super::audit::Visit;
 use crate::daemon::shared::Shared;
 use crate::daemon::stop::Stop;
-use crate::view::KeptEvents;
+use crate::view::{Audience, KeptEvents};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -38,6 +40,7 @@ pub struct Start {
 ))]
 pub async fn follow(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Query(start): Query<Start>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, Problem> {
@@ -62,6 +65,7 @@ pub async fn follow(
     let follower = Follower {
         shard: Arc::downgrade(&shard),
         stop: daemon.stop.clone(),
+        audience: visit.audience(),
         sent: after.unwrap_or(last_seq),
         backlog,
         last_seq,
@@ -79,6 +83,7 @@ struct Follower {
     /// Weak, so that the stream ends when the shard goes to another process.
     shard: Weak<Shared>,
     stop: Stop,
+    audience: Audience,
     sent: u64,
     backlog: KeptEvents,
     /// Up to here, whatever the backlog lacks is a gap.
@@ -106,10 +111,24 @@ impl Follower {
             self.sent = first - 1;
             messages.push(Event::default().event("gap").id(self.sent.to_string()).data(gap));
         }
-        for (seq, line) in (first..).zip(chunk.lines()).skip((self.sent + 1 - first) as usize) {
-            messages.push(Event::default().id(seq.to_string()).data(line));
+        let lines = self.lines_seen(chunk).await?;
+        for (seq, line) in (first..).zip(lines).skip((self.sent + 1 - first) as usize) {
+            messages.extend(line.map(|line| Event::default().id(seq.to_string()).data(line)));
             self.sent = seq;
         }
         Some(messages)
+    }
+
+    /// Each line, or `None` for one that is about another area.
+    async fn lines_seen(&self, chunk: Arc<str>) -> Option<Vec<Option<String>>> {
+        if self.audience.area.is_none() {
+            return Some(chunk.lines().map(|line| Some(line.into())).collect());
+        }
+        let (shard, audience) = (self.shard.upgrade()?, self.audience.clone());
+        let lines = read(move || {
+            let sight = shard.view.seen_by(audience);
+            chunk.lines().map(|line| sight.event(line)).collect()
+        });
+        Some(lines.await)
     }
 }

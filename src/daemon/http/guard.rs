@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use serde_json::Value;
 
-use super::answer::Problem;
+use super::answer::{Problem, language_in};
 use super::audit::Visit;
 use super::server::Peer;
 use super::users::{Need, User};
@@ -89,12 +89,14 @@ impl Guard {
     async fn identify(&self, mut request: Request) -> Result<Request, Problem> {
         let peer = *request.extensions().get::<Peer>().expect("the server adds it");
         let user = User::identify(&self.settings, peer, request.headers());
-        let nobody = || User { name: Default::default(), roles: Vec::new() };
-        let visit =
-            Visit::new(self.daemon.clone(), user.as_ref().map_or_else(|_| nobody(), User::clone), &request);
+        let mut visit =
+            Visit::new(self.daemon.clone(), user.as_ref().ok().cloned().unwrap_or_default(), &request);
         let is_api = request.uri().path().starts_with("/v1/");
         if let Some(problem) = self.admit(&request).err().or(user.err().filter(|_| is_api)) {
             return Err(visit.refuse(problem).await);
+        }
+        if is_api {
+            visit.language = language_in(request.uri())?;
         }
         request.extensions_mut().insert(visit);
         Ok(request)

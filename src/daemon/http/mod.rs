@@ -5,6 +5,7 @@ mod answer;
 mod audit;
 mod clusters;
 mod events;
+mod groups;
 mod guard;
 mod ingest;
 mod openapi;
@@ -84,10 +85,12 @@ fn described_routes() -> (Router<Arc<Daemon>>, OpenApi) {
     let guarded = api().into_iter().map(|(need, routes)| {
         routes.map(|route| route.route_layer(from_fn_with_state(need, guard::require)))
     });
-    open.into_iter()
+    let (routes, description) = open
+        .into_iter()
         .chain(guarded)
         .fold(OpenApiRouter::with_openapi(openapi::base()), OpenApiRouter::routes)
-        .split_for_parts()
+        .split_for_parts();
+    (routes, openapi::with_language(description))
 }
 
 pub fn serve(daemon: Arc<Daemon>, listener: TcpListener) -> Result<impl Future<Output = ()> + Send> {

@@ -7,9 +7,12 @@ use axum::routing::get;
 use axum::{Json, Router};
 use serde_json::{Value, json};
 use utoipa::OpenApi;
+use utoipa::openapi::path::{ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
+use utoipa::openapi::{ObjectBuilder, Type};
 
 use crate::daemon::Daemon;
+use crate::language::Language;
 use crate::model::event::{AlertId, Event, Finding, Resolution};
 use crate::model::trend::Trend;
 
@@ -47,4 +50,22 @@ fn event_schema() -> Value {
     let types: Value =
         types.to_string().replace("#/components/schemas/", "#/$defs/").parse().expect("it is still JSON");
     json!({ "$schema": "https://json-schema.org/draft/2020-12/schema", "title": "outbreakd event", "$ref": "#/$defs/Event", "$defs": types })
+}
+
+/// Adds the parameter that every route under `/v1` takes.
+pub fn with_language(mut description: utoipa::openapi::OpenApi) -> utoipa::openapi::OpenApi {
+    let tags =
+        ObjectBuilder::new().schema_type(Type::String).enum_values(Some(Language::all().map(Language::tag)));
+    let parameter = ParameterBuilder::new()
+        .name("lang")
+        .parameter_in(ParameterIn::Query)
+        .description(Some("The language of sentences and reports."))
+        .schema(Some(tags))
+        .build();
+    for (_, route) in description.paths.paths.iter_mut().filter(|(path, _)| path.starts_with("/v1/")) {
+        for operation in route.get.iter_mut().chain(&mut route.post) {
+            operation.parameters.get_or_insert_default().push(parameter.clone().into());
+        }
+    }
+    description
 }

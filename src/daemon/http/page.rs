@@ -1,12 +1,14 @@
 //! The investigators' page. Its files are compiled in, and it makes no outside request.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use axum::Router;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
+use axum::{Json, Router};
 
 use crate::daemon::Daemon;
+use crate::language::{Language, say};
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
@@ -43,6 +45,10 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "session.js",
         "work-list.js",
         "filter.js",
+        "language.js",
+        "upload.js",
+        "upload-columns.js",
+        "vendor/fluent-bundle.js",
         "search.js",
         "review.js",
         "tracing.js",
@@ -54,11 +60,16 @@ pub fn routes() -> Router<Arc<Daemon>> {
         "vendor/d3.min.js",
         "vendor/d3-LICENSE.txt",
     ];
-    let pages = ["/", "/clusters/{id}", "/alerts/{id}", "/people", "/network"]
+    let pages = ["/", "/clusters/{id}", "/alerts/{id}", "/people", "/network", "/upload"]
         .into_iter()
         .map(|path| (path.to_string(), "text/html", INDEX));
     let assets = assets.into_iter().map(|(name, text)| (format!("/assets/{name}"), media_type(name), text));
-    pages.chain(assets).fold(Router::new(), |router, (path, media_type, text)| {
+    let messages =
+        Language::all().map(|it| (format!("/assets/locales/{}.ftl", it.tag()), "text/plain", it.file()));
+    let names =
+        async || Json(BTreeMap::from_iter(Language::all().map(|it| (it.tag(), say!(it, "language-name")))));
+    let router = Router::new().route("/assets/languages.json", get(names));
+    pages.chain(assets).chain(messages).fold(router, |router, (path, media_type, text)| {
         router.route(&path, get(([(CONTENT_TYPE, format!("{media_type}; charset=utf-8"))], text)))
     })
 }

@@ -20,6 +20,8 @@ pub struct Me {
     /// `(token)` or `(local)` without a sign-in proxy.
     name: String,
     roles: Vec<Role>,
+    /// The values of `http.areas.attribute` that they are limited to.
+    area: Option<Vec<String>>,
     /// False for a finished replay, which nothing changes.
     is_live: bool,
     /// `input.disease`.
@@ -50,6 +52,7 @@ pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<
     Json(Me {
         name: visit.user.name.into(),
         roles: visit.user.roles,
+        area: visit.user.area,
         is_live,
         disease,
         input_topics,
@@ -66,12 +69,18 @@ pub async fn me(State(daemon): App, Extension(visit): Extension<Visit>) -> Json<
 ))]
 pub async fn list(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Query(query): Query<ListQuery>,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     let shard = find_scope(&daemon, query.alert, query.shard)?;
     let answer = move || {
-        Some(listed(&shard.view.frame().phone_list(&query)?, &query.paging(), &headers, query.list.label()))
+        Some(listed(
+            &shard.view.seen_by(visit.audience()).phone_list(&query)?,
+            &query.paging(),
+            &headers,
+            query.list.label(),
+        ))
     };
     read(answer).await.ok_or_else(|| absent("alert"))
 }
@@ -85,13 +94,14 @@ pub async fn list(
 ))]
 pub async fn case(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Path(id): Path<String>,
     Query(which): Query<Which>,
 ) -> Result<Json<CaseDetail>, Problem> {
     let indices = which.shard.map_or(0..=daemon.settings.kafka.shards - 1, |index| index..=index);
     let shards: Vec<_> = indices.map(|index| find_shard(&daemon, Some(index))).collect();
     read(move || {
-        let found = shards.iter().flatten().find_map(|shard| shard.view.frame().case(&id));
+        let found = shards.iter().flatten().find_map(|shard| shard.view.seen_by(visit.audience()).case(&id));
         // It may be in a shard that is elsewhere.
         found
             .map(Json)
@@ -120,6 +130,6 @@ pub async fn search(
     Extension(visit): Extension<Visit>,
     Query(search): Query<Search>,
 ) -> Result<Json<Matches>, Problem> {
-    let (shard, audience) = (find_shard(&daemon, search.shard)?, visit.audience().await?);
-    Ok(Json(read(move || shard.view.frame().search(&search.q, audience)).await))
+    let (shard, audience) = (find_shard(&daemon, search.shard)?, visit.recorded_audience().await?);
+    Ok(Json(read(move || shard.view.seen_by(audience).search(&search.q)).await))
 }

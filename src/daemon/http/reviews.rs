@@ -20,7 +20,7 @@ use crate::model::event::{AlertId, ClusterId};
 use crate::model::review::{Joining, ReviewChange, ReviewStatus, Subject};
 use crate::model::{Name, limits};
 use crate::store::Order;
-use crate::view::{AlertEntry, Audience};
+use crate::view::AlertEntry;
 
 /// What is left out stays as it was.
 #[derive(Default, PartialEq, Deserialize, ToSchema)]
@@ -185,6 +185,10 @@ async fn carry_out(
     request: ReviewRequest,
 ) -> Result<Json<AlertEntry>, Problem> {
     let change = request.into_change(&visit.user);
+    let (view, audience) = (shard.view.clone(), visit.audience());
+    let permitted =
+        move || view.seen_by(audience).permit_review(&subject, &change).map(|()| (subject, change));
+    let (subject, change) = read(permitted).await?;
     // Notes, names and people's ids stay out of the log, where a `forget` could not reach them.
     let details = json!({
         "alert": if let Subject::Alert(alert) = subject { Some(alert) } else { None },
@@ -194,7 +198,8 @@ async fn carry_out(
     });
     visit.record("review", details).await?;
     let alert = submit(&shard, Order::Review(subject, change)).await??;
-    read(move || shard.view.frame().latest_alert(alert?, Audience::Investigator))
+    let audience = visit.audience();
+    read(move || shard.view.seen_by(audience).reviewed_alert(alert?))
         .await
         .map(Json)
         .ok_or_else(|| absent("alert"))

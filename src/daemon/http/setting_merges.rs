@@ -21,10 +21,14 @@ use crate::view::{SettingMerges, SettingsQuery};
 ))]
 pub async fn list(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Query(query): Query<SettingsQuery>,
 ) -> Result<Json<SettingMerges>, Problem> {
     let shard = find_scope(&daemon, query.alert, query.shard)?;
-    read(move || shard.view.frame().setting_merges(&query)).await.map(Json).ok_or_else(|| absent("alert"))
+    read(move || shard.view.seen_by(visit.audience()).setting_merges(&query))
+        .await
+        .map(Json)
+        .ok_or_else(|| absent("alert"))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -50,6 +54,12 @@ pub async fn merge(
     let shard = find_scope(&daemon, query.alert, query.shard)?;
     let MergeRequest { setting, into } = serde_json::from_slice(allowance.receive(body).await?.as_ref())
         .map_err(|cause| Problem(StatusCode::BAD_REQUEST, format!("the merge is wrong: {cause}")))?;
+    let (view, audience, names) = (shard.view.clone(), visit.audience(), [setting.clone(), into.clone()]);
+    read(move || {
+        let sight = view.seen_by(audience);
+        names.iter().try_for_each(|name| sight.permit_setting(name))
+    })
+    .await?;
     visit.record("merge_settings", Value::Null).await?;
     let order = Order::MergeSettings { setting: setting.into(), into: into.into(), author: visit.user.name };
     submit(&shard, order).await??;

@@ -9,7 +9,6 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::answer::{App, CSV, ErrorBody, Problem, Query, find_shard, printable, read, submit};
 use super::audit::Visit;
-use crate::input::spreadsheet;
 use crate::measure::Summary;
 use crate::model::time::Time;
 use crate::store::Order;
@@ -57,10 +56,11 @@ pub async fn summary(State(daemon): App, Query(which): Query<Which>) -> Result<J
 ))]
 pub async fn timeline(
     State(daemon): App,
+    Extension(visit): Extension<Visit>,
     Query(query): Query<TimelineQuery>,
 ) -> Result<Json<Timeline>, Problem> {
     let shard = find_shard(&daemon, query.shard)?;
-    Ok(Json(read(move || shard.view.frame().timeline(query)).await))
+    Ok(Json(read(move || shard.view.seen_by(visit.audience()).timeline(query)).await))
 }
 
 /// The cases in all, this week and last, linked or not.
@@ -68,9 +68,15 @@ pub async fn timeline(
     (status = 200, body = Totals),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn totals(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Totals>, Problem> {
+pub async fn totals(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(filter): Query<Filter>,
+) -> Result<Json<Totals>, Problem> {
     let shard = find_shard(&daemon, filter.shard)?;
-    Ok(Json(read(move || shard.view.report().totals_of(&filter)).await))
+    Ok(Json(
+        read(move || shard.view.report().totals_of(&filter, &shard.view.seen_by(visit.audience()))).await,
+    ))
 }
 
 /// Known contacts, attack rates, generations and the serial interval.
@@ -80,9 +86,16 @@ pub async fn totals(State(daemon): App, Query(filter): Query<Filter>) -> Result<
     (status = 200, body = Tracing),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn tracing(State(daemon): App, Query(filter): Query<Filter>) -> Result<Json<Tracing>, Problem> {
+pub async fn tracing(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(filter): Query<Filter>,
+) -> Result<Json<Tracing>, Problem> {
     let shard = find_shard(&daemon, filter.shard)?;
-    Ok(Json(read(move || shard.view.recent_report().tracing_of(&filter)).await))
+    Ok(Json(
+        read(move || shard.view.recent_report().tracing_of(&filter, &shard.view.seen_by(visit.audience())))
+            .await,
+    ))
 }
 
 /// The values that there are to filter by.
@@ -96,14 +109,18 @@ pub async fn values(
     Query(which): Query<Which>,
 ) -> Result<Json<ValueList>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.frame().values(visit.user.audience())).await))
+    Ok(Json(read(move || shard.view.seen_by(visit.audience()).values()).await))
 }
 
 /// All people and links, if they are few enough to draw.
 #[utoipa::path(get, path = "/v1/network", params(Which), responses((status = 200, body = WholeNetwork), (status = "default", body = ErrorBody)))]
-pub async fn network(State(daemon): App, Query(which): Query<Which>) -> Result<Json<WholeNetwork>, Problem> {
+pub async fn network(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(which): Query<Which>,
+) -> Result<Json<WholeNetwork>, Problem> {
     let shard = find_shard(&daemon, which.shard)?;
-    Ok(Json(read(move || shard.view.frame().whole_network()).await))
+    Ok(Json(read(move || shard.view.seen_by(visit.audience()).whole_network()).await))
 }
 
 /// A dated report of the day, for printing.
@@ -116,8 +133,9 @@ pub async fn report(
     Extension(visit): Extension<Visit>,
     Query(query): Query<ReportQuery>,
 ) -> Result<Response, Problem> {
-    let (shard, audience) = (find_shard(&daemon, query.shard)?, visit.audience().await?);
-    Ok(printable(read(move || shard.view.report().day_report(&query, audience)).await))
+    let (shard, audience) = (find_shard(&daemon, query.shard)?, visit.audience_of_a_report().await?);
+    let report = shard.view.report();
+    Ok(printable(read(move || report.day_report(&query, &report.seen_by(audience))).await))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -148,11 +166,15 @@ pub async fn set_clock(State(daemon): App, Query(order): Query<ClockOrder>) -> R
     (status = 200, content_type = "text/csv", body = String),
     (status = "default", body = ErrorBody),
 ))]
-pub async fn partition(State(daemon): App, Query(which): Query<Which>) -> Result<impl IntoResponse, Problem> {
-    let state = find_shard(&daemon, which.shard)?.view.state();
+pub async fn partition(
+    State(daemon): App,
+    Extension(visit): Extension<Visit>,
+    Query(which): Query<Which>,
+) -> Result<impl IntoResponse, Problem> {
+    let shard = find_shard(&daemon, which.shard)?;
     Ok((
         [(header::CONTENT_TYPE, CSV)],
-        written(move |out| spreadsheet::write_partition(out, state.memberships())).await,
+        written(move |out| shard.view.seen_by(visit.audience()).write_partition(out)).await,
     ))
 }
 

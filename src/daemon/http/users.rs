@@ -6,7 +6,10 @@ use subtle::ConstantTimeEq;
 use utoipa::ToSchema;
 
 use super::answer::Problem;
+use super::groups::Groups;
 use super::server::Peer;
+use crate::language::Language;
+use crate::model::text::same_name;
 use crate::model::{Name, limits};
 use crate::settings::Http;
 use crate::view::Audience;
@@ -34,10 +37,12 @@ pub enum Role {
     Admin,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct User {
     pub name: Name,
     pub roles: Vec<Role>,
+    /// The values of `http.areas.attribute` that they are limited to.
+    pub area: Option<Vec<String>>,
 }
 
 impl User {
@@ -56,13 +61,13 @@ impl User {
         ![BY_TOKEN, LOCAL].contains(&self.name.as_str())
     }
 
-    pub fn audience(&self) -> Audience {
-        if self.may(Need::People) { Audience::Investigator } else { Audience::Viewer }
+    pub fn audience(&self, language: Language) -> Audience {
+        Audience { sees_people: self.may(Need::People), area: self.area.clone(), language }
     }
 
     /// By the token, or by the word of a listed proxy. With neither set up, whoever can connect is trusted.
     pub fn identify(settings: &Http, Peer(peer): Peer, headers: &HeaderMap) -> Result<User, Problem> {
-        let admin = |name: &str| Ok(User { name: name.into(), roles: vec![Role::Admin] });
+        let admin = |name: &str| Ok(User { name: name.into(), roles: vec![Role::Admin], area: None });
         let unknown = |advice: &str| Err(Problem(StatusCode::UNAUTHORIZED, advice.into()));
         if settings
             .token
@@ -85,24 +90,28 @@ impl User {
     }
 
     /// A header that comes twice may hold one copy from the client, so neither is believed.
-    fn forwarded(Http { proxy, roles, .. }: &Http, headers: &HeaderMap) -> Option<User> {
+    fn forwarded(Http { proxy, roles, areas, .. }: &Http, headers: &HeaderMap) -> Option<User> {
         let only = |name: &str| match headers.get_all(name).iter().collect::<Vec<_>>()[..] {
             [] => Some(""),
             [value] => str::from_utf8(value.as_bytes()).ok().map(str::trim),
             _ => None,
         };
         let name = only(&proxy.user_header).filter(|name| (1..=limits::TEXT_BYTES).contains(&name.len()))?;
-        let groups: Vec<&str> = only(&proxy.groups_header)?.split(',').map(str::trim).collect();
+        let groups = Groups::of(only(&proxy.groups_header)?, proxy.groups_claim.as_deref())?;
         let granted = [
             (Role::Viewer, &roles.viewer),
             (Role::Investigator, &roles.investigator),
             (Role::Feeder, &roles.feeder),
             (Role::Admin, &roles.admin),
         ];
-        let held = granted.into_iter().filter(|(_, listed)| {
-            listed.0.iter().any(|group| !group.is_empty() && groups.contains(&group.as_str()))
-        });
-        Some(User { name: name.into(), roles: held.map(|(role, _)| role).collect() })
+        let held = granted
+            .into_iter()
+            .filter(|(_, listed)| listed.0.iter().any(|group| groups.has(group, |a, b| a == b)));
+        let roles: Vec<Role> = held.map(|(role, _)| role).collect();
+        // The environment cannot keep the letter case of a group's name.
+        let limits = areas.groups.iter().filter(|(group, _)| groups.has(group, same_name));
+        let area = limits.map(|(_, values)| values.0.clone()).reduce(|some, more| [some, more].concat());
+        Some(User { name: name.into(), area: area.filter(|_| !roles.contains(&Role::Admin)), roles })
     }
 }
 

@@ -6,10 +6,12 @@ use compact_str::format_compact;
 use serde::Serialize;
 
 use crate::alerts::describe;
+use crate::language::say;
 use crate::model::event::Shard;
 use crate::model::time::Time;
 use crate::settings::Settings;
 use crate::state::{AlertRow, Identity, Meta, State};
+use crate::view::Floor;
 
 pub type Labels = BTreeMap<String, String>;
 
@@ -75,14 +77,18 @@ impl Notice {
             .clone()
             .unwrap_or_else(|| format!("http://{}", settings.http.listen));
         let page = format!("{}/alerts/{}", page.trim_end_matches('/'), alert.id);
-        let fewest = alert.findings.iter().map(|finding| finding.alike).fold(alert.cases, u32::min);
-        let sentence = if fewest < settings.metrics.privacy_floor {
-            format!("An alert's cases share their {}", alert.attribute)
+        let (shown, language) = (Floor::of_metrics(settings).alert(alert), settings.language);
+        let sentence = if shown.value == Floor::HIDDEN
+            && shown.findings.iter().all(|it| it.topic.value == Floor::HIDDEN)
+        {
+            say!(language, "notice-without-value", attribute = alert.attribute.as_str())
         } else {
-            describe(alert)
+            describe(&shown, language)
         };
-        let heading =
-            [settings.input.disease.as_deref(), name].into_iter().flatten().map(|part| format!("{part}: "));
+        let heading = [settings.input.disease.as_deref(), name]
+            .into_iter()
+            .flatten()
+            .map(|part| format!("{}: ", language.isolate(part)));
         // A line break in a value could pass for a line of the message around it.
         let is_break = |letter: char| letter.is_control() || ['\u{2028}', '\u{2029}'].contains(&letter);
         let summary = String::from_iter(heading.chain([sentence])).replace(is_break, " ");

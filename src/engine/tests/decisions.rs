@@ -32,7 +32,7 @@ fn days_pass(rig: &mut Rig, days: std::ops::Range<u32>) {
 }
 
 fn entry(rig: &Rig, alert: u64) -> Value {
-    json!(rig.view.frame().alert(AlertId(alert), Audience::Investigator))
+    json!(rig.sight().alert(AlertId(alert)))
 }
 
 /// The alerts' events of the next commits, as `alert 1` or `resolved 2`.

@@ -204,8 +204,8 @@ impl<'a> Count<'a> {
     /// `met` are the cases whose contacts may be listed, and `passes` is asked of a contact and such a case.
     fn check_lists(&self, rig: &Rig, scope: &Value, met: &People, passes: impl Fn(&Name, &Name) -> bool) {
         let listed = |list: &str| {
-            let frame = rig.view.frame();
-            let people = frame.phone_list(&query(scope, json!({"list": list}))).unwrap();
+            let sight = rig.sight();
+            let people = sight.phone_list(&query(scope, json!({"list": list}))).unwrap();
             json!(people.page(&query(&json!({"limit": 1000}), json!({}))))["people"]
                 .as_array()
                 .unwrap()
@@ -265,7 +265,7 @@ pub fn check_figures(rig: &Rig, model: &Model) {
     for (scope, job) in [(json!({}), None), (json!({"attribute": "job", "equals": "Cook"}), Some("cook"))] {
         let passes = |id: &Name| job.is_none_or(|job| jobs(id).is_some_and(|jobs| jobs.contains(job)));
         let (own, filter): (Count, Filter) = (count(&passes), query(&scope, json!({})));
-        let totals = json!(report.totals_of(&filter));
+        let totals = json!(report.totals_of(&filter, &rig.sight()));
         let unlinked =
             own.cases.iter().filter(|case| model.meetings.iter().all(|it| !it.ends.contains(case))).count();
         let contacts =
@@ -276,10 +276,10 @@ pub fn check_figures(rig: &Rig, model: &Model) {
         );
         own.check_weeks(&totals);
         for by in ["report", "onset"] {
-            let timeline = json!(report.frame.timeline(query(&scope, json!({"by": by}))));
+            let timeline = json!(rig.sight().timeline(query(&scope, json!({"by": by}))));
             own.check_curve(&timeline, &timeline["days"], by);
         }
-        own.check_tracing(&json!(report.tracing_of(&filter)));
+        own.check_tracing(&json!(report.tracing_of(&filter, &rig.sight())));
         let goes_by =
             |contact: &Name, case: &Name| passes(if jobs(contact).is_some() { contact } else { case });
         own.check_lists(rig, &scope, &count(&|_| true).cases, goes_by);
@@ -287,17 +287,14 @@ pub fn check_figures(rig: &Rig, model: &Model) {
     let by_onset: PortraitQuery = query(&json!({"by": "onset"}), json!({}));
     let clusters: BTreeMap<Name, ClusterId> = rig.engine.memberships().collect();
     for &cluster in BTreeSet::from_iter(clusters.values()).into_iter().take(3) {
-        let detail = json!(rig.view.frame().open(cluster).unwrap().detail(&by_onset, Audience::Investigator));
+        let detail = json!(rig.sight().open(cluster).unwrap().detail(&by_onset));
         let own = count(&|id| clusters.get(id) == Some(&cluster));
         own.check_weeks(&detail);
         own.check_portrait(&detail);
     }
     for entry in rig.alerts().iter().take(3) {
         let alert = entry["alert"].as_str().unwrap().parse().unwrap();
-        let (cases, detail) = (
-            rig.cases_of(alert),
-            json!(rig.view.frame().outbreak(AlertId(alert), &by_onset, Audience::Investigator)),
-        );
+        let (cases, detail) = (rig.cases_of(alert), json!(rig.sight().outbreak(AlertId(alert), &by_onset)));
         let own = count(&|id| cases.contains(id.as_str()));
         own.check_weeks(entry);
         own.check_portrait(&detail);

@@ -27,7 +27,7 @@ use crate::model::review::{Joining, ReviewChange, ReviewRefusal, ReviewStatus, S
 use crate::model::time::Time;
 use crate::settings::{Layers, Settings};
 use crate::state::{Ledger, PageKey};
-use crate::view::{AlertQuery, Audience, EventLog, Frame, View};
+use crate::view::{AlertQuery, Audience, EventLog, Frame, Sight, View};
 
 /// An engine with a store, a view and a reader of its events, all in memory.
 struct Rig {
@@ -182,17 +182,18 @@ impl Rig {
     }
 
     /// The work list, as the API shows it.
+    fn sight(&self) -> Sight {
+        self.view.seen_by(Audience::UNLIMITED)
+    }
+
     fn alerts(&self) -> Vec<Value> {
-        let page = self
-            .view
-            .frame()
-            .alerts(&AlertQuery { limit: Some(1000), ..AlertQuery::default() }, Audience::Investigator);
+        let page = self.sight().alerts(&AlertQuery { limit: Some(1000), ..AlertQuery::default() });
         page.alerts.iter().map(|entry| json!(entry)).collect()
     }
 
     fn cases_of(&self, alert: u64) -> BTreeSet<String> {
         let query = serde_json::from_value(json!({"limit": 10_000})).unwrap();
-        let page = json!(self.view.frame().cases_of_alert(AlertId(alert)).unwrap().page(&query));
+        let page = json!(self.sight().cases_of_alert(AlertId(alert)).unwrap().page(&query));
         page["people"]
             .as_array()
             .unwrap()

@@ -74,7 +74,7 @@ fn an_alert_keeps_its_id_and_review_even_if_its_people_get_other_ids_and_a_false
         "{:?}",
         news(&events)
     );
-    let first = json!(rig.view.frame().alert(AlertId(1), Audience::Investigator));
+    let first = json!(rig.sight().alert(AlertId(1)));
     assert_eq!(json!([first["review"]["status"], first["resolved"]]), json!(["confirmed", null]));
     assert_eq!((rig.cases_of(1).first().unwrap().as_str(), rig.cases_of(3).len()), ("right-0", 5));
 }

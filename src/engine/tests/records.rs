@@ -6,7 +6,7 @@ use crate::model::time::Span;
 impl Rig {
     /// As the API shows them.
     fn person(&self, id: &str) -> Value {
-        json!(self.view.frame().case(id))
+        json!(self.sight().case(id))
     }
 }
 

@@ -208,14 +208,15 @@ fn check_flags(planned: &[(Sheet, Plan)], flags: &Columns) -> Result<()> {
         has_distance || flags.reading.max_distance.is_none(),
         "--max-distance needs a table of links with a column named distance"
     );
-    if let Some((sheet, _)) =
-        planned.iter().find(|(sheet, plan)| sheet.is_matrix() && plan.reading.max_distance.is_none())
-    {
-        bail!(
-            "{} is a matrix of distances, and would link everyone; pass the largest that is a link as --max-distance",
-            sheet.text.name
-        );
-    }
+    planned.iter().try_for_each(|(sheet, plan)| check_matrix(sheet, plan))
+}
+
+pub fn check_matrix(sheet: &Sheet, plan: &Plan) -> Result<()> {
+    ensure!(
+        !sheet.is_matrix() || plan.reading.max_distance.is_some(),
+        "{} is a matrix of distances, and needs the largest that is a link; pass --max-distance",
+        sheet.text.name
+    );
     Ok(())
 }
 

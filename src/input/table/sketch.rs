@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use super::choose::{Chooser, needed_names};
 use super::flags::{Columns, Reading};
-use super::opening::shape;
+use super::opening::{check_matrix, shape};
 use super::plan::{Kind, Plan, SavedPlan, Use};
 use super::sheet::Sheet;
 use super::vocabulary::VOCABULARY;
@@ -42,6 +42,7 @@ pub struct Sketch {
     sheet: Option<String>,
     /// All that its workbook shows.
     sheets: Vec<String>,
+    max_distance: Option<f64>,
     columns: Vec<SketchedColumn>,
     /// The first five.
     rows: Vec<Vec<String>>,
@@ -113,7 +114,10 @@ impl TableRequest {
         let first_rows = sheet.rows(&ProgressBar::hidden())?.flatten().flatten().take(ROWS_SHOWN);
         let rows =
             first_rows.map(|row| (0..sheet.header.len()).map(|at| row.cell(at).into()).collect()).collect();
-        let plan = choice.and_then(|()| Plan::new(self.kind, reading, uses, &sheet));
+        let plan = choice.and_then(|()| Plan::new(self.kind, reading, uses, &sheet)).and_then(|plan| {
+            check_matrix(&sheet, &plan)?;
+            Ok(plan)
+        });
         let sketch = Sketch {
             file: self.file,
             kind: self.kind,
@@ -122,6 +126,7 @@ impl TableRequest {
                 [] => Vec::new(),
                 _ => open(text, &Reading::default(), None)?.fitting_sheets,
             },
+            max_distance: self.max_distance,
             columns,
             rows,
             problem: plan.as_ref().err().map(|problem| format!("{problem:#}")),

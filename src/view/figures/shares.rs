@@ -29,7 +29,7 @@ impl Share {
     pub(in crate::view) fn of(frame: &Frame, value: u32, cases: u32, known: u32) -> Share {
         let row = frame.state.values.get(value).expect("counts are of the same commit as the values");
         let count = |counts: &[u32], at: usize| counts.get(at).copied().unwrap_or(0);
-        let all_alike = count(&frame.background.value_cases, value as usize);
+        let all_alike = frame.background.cases_with(value);
         let all_known = count(&frame.background.attribute_cases, row.attribute_number.into());
         Share {
             attribute: row.attribute.to_string(),
@@ -41,8 +41,12 @@ impl Share {
         }
     }
 
-    /// Each attribute's commonest values, of those that at least `fewest` have.
-    pub(in crate::view) fn among(frame: &Frame, cases: &[&Node], fewest: u32) -> Vec<Share> {
+    /// Each attribute's commonest values, of those that `is_shown`, which is given a value's slot and its cases.
+    pub(in crate::view) fn among(
+        frame: &Frame,
+        cases: &[&Node],
+        is_shown: impl Fn(u32, u32) -> bool,
+    ) -> Vec<Share> {
         let (mut alike, mut known) = (Map::<(u8, u32), u32>::default(), Map::<u8, u32>::default());
         for case in cases {
             for (attribute, values) in by_attribute(&case.values) {
@@ -52,7 +56,8 @@ impl Share {
                 }
             }
         }
-        let mut alike: Vec<_> = alike.into_iter().filter(|&(_, cases)| cases >= fewest).collect();
+        let mut alike: Vec<_> =
+            alike.into_iter().filter(|&((_, value), cases)| is_shown(value, cases)).collect();
         alike.sort_unstable_by_key(|&((attribute, slot), cases)| (attribute, Reverse(cases), slot));
         let commonest =
             alike.chunk_by(|a, b| a.0.0 == b.0.0).flat_map(|run| run.iter().take(MOST_VALUES_PER_ATTRIBUTE));

@@ -12,7 +12,6 @@ use crate::model::Map;
 use crate::model::status::Status;
 use crate::model::time::Span;
 use crate::view::background::count_at;
-use crate::view::filter::Filter;
 use crate::view::frame::Frame;
 
 /// A figure that the data cannot give is null or empty.
@@ -56,13 +55,10 @@ impl SerialInterval {
 }
 
 impl Tracing {
-    pub(in crate::view) fn overall(frame: &Frame, filter: &Filter) -> Tracing {
-        let selection = filter.select(&frame.state);
+    pub(in crate::view) fn overall(frame: &Frame, passes: impl Fn((u32, &Node)) -> bool) -> Tracing {
         let node = |slot: u32| frame.state.nodes.get(slot);
         let (mut cases, mut is_own_case) = (Vec::new(), vec![false; frame.state.nodes.end()]);
-        for (slot, case) in
-            frame.people().filter(|(_, person)| person.is_case && selection.has_person(person))
-        {
+        for (slot, case) in frame.people().filter(|&person| person.1.is_case && passes(person)) {
             cases.push(case);
             is_own_case[slot as usize] = true;
         }

@@ -1,0 +1,96 @@
+//! A commit as one user may see it. Every answer about people or values is a method of [`Sight`].
+//!
+//! A user *sees* a person if their role shows people at all, and the person is in their area. Everyone
+//! else is still counted, but has no id or details, and what few of them share is under the [`Floor`].
+
+use std::borrow::Cow;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::area::Area;
+use super::floor::Floor;
+use super::frame::Frame;
+use crate::engine::ClusterSummary;
+use crate::language::{Language, say};
+use crate::state::AlertRow;
+
+/// Whom an answer is for.
+#[derive(Clone)]
+pub struct Audience {
+    /// Without it, they see counts and alerts, but no person and no note.
+    pub sees_people: bool,
+    /// The values of `http.areas.attribute` that they are limited to.
+    pub area: Option<Vec<String>>,
+    pub language: Language,
+}
+
+impl Audience {
+    pub const UNLIMITED: Audience = Audience { sees_people: true, area: None, language: Language::ENGLISH };
+}
+
+pub struct Sight {
+    frame: Arc<Frame>,
+    pub(super) sees_people: bool,
+    area: Option<Area>,
+    pub(super) language: Language,
+}
+
+impl Deref for Sight {
+    type Target = Frame;
+    fn deref(&self) -> &Frame {
+        &self.frame
+    }
+}
+
+impl Sight {
+    pub(super) fn new(frame: Arc<Frame>, Audience { sees_people, area, language }: Audience) -> Sight {
+        Sight { area: area.map(|values| Area::of(&frame, &values)), frame, sees_people, language }
+    }
+
+    pub fn is_limited_to_an_area(&self) -> bool {
+        self.area.is_some()
+    }
+
+    /// Of a person, or of a setting.
+    pub(super) fn sees(&self, slot: u32) -> bool {
+        self.sees_people && self.is_local(slot)
+    }
+
+    pub(super) fn has_cluster(&self, cluster: &ClusterSummary) -> bool {
+        self.area.as_ref().is_none_or(|area| area.has_cluster(self, cluster.slot))
+    }
+
+    /// Whether the alert in this slot has a case in the area.
+    pub(super) fn has_alert(&self, alert: u32) -> bool {
+        self.area.is_none() || self.holdings.of(alert).cases.iter().any(|&case| self.is_local(case))
+    }
+
+    /// For what is said of everyone.
+    pub(super) fn floor(&self) -> Floor {
+        if self.sees_people && self.area.is_none() { Floor::NONE } else { Floor::of_users(&self.settings) }
+    }
+
+    /// Whether something may be named that so many cases share. One who is seen would show it anyway.
+    pub(super) fn may_name(&self, cases: u32, mut holders: impl Iterator<Item = u32>) -> bool {
+        self.floor().is_reached_by(cases) || holders.any(|slot| self.sees(slot))
+    }
+
+    /// Those who work on an alert need all of its findings.
+    pub(super) fn findings_of<'a>(&self, alert: &'a AlertRow) -> Cow<'a, AlertRow> {
+        if self.sees_people { Cow::Borrowed(alert) } else { self.floor().alert(alert) }
+    }
+
+    /// The id of a person or the name of a setting. One that is not seen has a stand-in, which finds nobody.
+    pub(super) fn name_of(&self, slot: u32) -> Option<String> {
+        let node = self.state.nodes.get(slot)?;
+        Some(if self.sees(slot) {
+            node.id.to_string()
+        } else {
+            say!(self.language, "elsewhere", number = slot)
+        })
+    }
+
+    fn is_local(&self, slot: u32) -> bool {
+        self.area.as_ref().is_none_or(|area| area.has(self, slot))
+    }
+}
