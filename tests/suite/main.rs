@@ -21,6 +21,7 @@ mod monitoring;
 mod notifications;
 mod ordering;
 mod other_kafkas;
+mod privacy;
 mod pulling;
 mod recovery;
 mod reviews;
