@@ -14,6 +14,7 @@ mod files;
 mod kafka;
 mod kafka_faults;
 mod kafka_security;
+mod kubernetes;
 mod layout;
 mod manual;
 mod misreads;
