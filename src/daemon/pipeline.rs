@@ -32,9 +32,6 @@ const HEARTBEAT: Duration = Duration::from_secs(10);
 const IDLE_TICK: Duration = Duration::from_millis(100);
 const RECKON_EVERY: Duration = Duration::from_secs(2);
 const QUEUED_BATCHES: usize = 16;
-/// With so many waiting, alerts wait for the next pause, when they can be worked out while the store writes.
-const PRESSING_BATCHES: usize = 8;
-const LONGEST_PRESS: Duration = Duration::from_secs(2);
 const CASES_TO_CHECK_NAMES: usize = 100;
 
 enum Pass {
@@ -54,7 +51,6 @@ pub struct Pipeline {
     pass: Pass,
     /// Idle time not yet handed to the engine.
     idle: Duration,
-    pressed_since: Option<Instant>,
 }
 
 impl Pipeline {
@@ -97,7 +93,6 @@ impl Pipeline {
             reckoned: None,
             pass,
             idle: Duration::ZERO,
-            pressed_since: None,
         }
     }
 
@@ -147,10 +142,6 @@ impl Pipeline {
         self.idle -= elapsed.duration();
         self.applier.engine.idle(elapsed, wall);
         if let Ok(batch) = batch {
-            if self.pressed_since.is_none() && self.batches.len() >= PRESSING_BATCHES {
-                self.pressed_since = Some(Instant::now());
-                self.applier.engine.set_pressed(true);
-            }
             self.applier.apply(batch, wall);
         }
     }
@@ -175,10 +166,6 @@ impl Pipeline {
             self.reckoned = Some(Instant::now());
             *self.shared.usage.lock() = self.applier.engine.usage();
             release_unused();
-        }
-        let is_pause = self.applier.messages() == 0;
-        if self.pressed_since.take_if(|since| is_pause || since.elapsed() >= LONGEST_PRESS).is_some() {
-            self.applier.engine.set_pressed(false);
         }
         let mut pending = self.applier.commit();
         // If the committer is gone, its own error says why.

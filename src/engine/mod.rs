@@ -182,11 +182,6 @@ impl Engine {
             (bytes.saturating_sub(EVENT_BYTES_BESIDE_IDS) / bytes_per_id).clamp(1, IDS_PER_EVENT);
     }
 
-    /// While many records are waiting, alerts are brought up to date no more than once a day of event time.
-    pub fn set_pressed(&mut self, is_pressed: bool) {
-        self.alerts.set_pressed(is_pressed);
-    }
-
     /// Stores which alerts are to fire.
     pub fn tell(&mut self, telling: Telling) {
         self.alerts.tell(telling);

@@ -46,8 +46,6 @@ pub struct Backlog {
     owed: usize,
     /// The people in `changes` who have paid their part.
     have_paid: usize,
-    /// Many records are waiting, so a round that is paid for waits for a pause in them.
-    pub is_pressed: bool,
 }
 
 impl Backlog {
@@ -60,7 +58,6 @@ impl Backlog {
             last_day: Day::of(now),
             owed: 0,
             have_paid: 0,
-            is_pressed: false,
         }
     }
 
@@ -82,7 +79,7 @@ impl Backlog {
         let by_the_commit = if new > BACKLOG_PEOPLE { to_spare / THRIFT } else { to_spare };
         self.owed = self.owed.saturating_sub(by_people + by_the_commit);
         let days_waited = Day::of(now).0.saturating_sub(Day::of(self.last_whole_round).0);
-        if self.owed == 0 && !self.is_pressed {
+        if self.owed == 0 {
             Some(Scope::Everything)
         } else if std::mem::replace(&mut self.last_day, Day::of(now)) == Day::of(now) {
             None
@@ -116,7 +113,7 @@ impl Backlog {
 
     /// For a change that a user is waiting to see.
     pub fn hurry(&mut self) {
-        (self.owed, self.is_pressed) = (0, false);
+        self.owed = 0;
     }
 
     pub fn owe(&mut self, work: usize) {

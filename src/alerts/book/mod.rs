@@ -202,10 +202,6 @@ impl Alerts {
         self.backlog.hurry();
     }
 
-    pub fn set_pressed(&mut self, is_pressed: bool) {
-        self.backlog.is_pressed = is_pressed;
-    }
-
     /// The real time, for the changes that nobody makes.
     pub fn set_wall(&mut self, wall: Time) {
         self.reviews.wall = wall;
