@@ -238,6 +238,12 @@ fn one_id_with_two_illnesses_joins_no_chains() {
 }
 
 #[test]
+fn the_padding_of_a_fixed_width_export_costs_no_exposure() {
+    let table = format!("id,venue\n{}K99,Mill\0\n", rows(12, |n| format!("K{n},Mill")));
+    assert_eq!(read(&table, "").summary["exposures"], 13);
+}
+
+#[test]
 fn a_matrix_of_distances_links_the_close_pairs() {
     let full =
         "snp-dists 0.8.2\tA\tB\tC\tD\nA\t0\t2\t40\t41\nB\t2\t0\t39\t40\nC\t40\t39\t0\t1\nD\t41\t40\t1\t0\n";

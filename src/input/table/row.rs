@@ -17,9 +17,9 @@ pub struct Row {
     pub cells: StringRecord,
 }
 
-/// Marks of direction and the like, which come along when text is pasted.
+/// Marks of direction and the like, which come along when text is pasted, and the padding of fixed-width exports.
 fn is_invisible(letter: char) -> bool {
-    matches!(letter, '\u{ad}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}')
+    matches!(letter, '\0' | '\u{ad}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}')
 }
 
 impl Row {
@@ -41,7 +41,7 @@ impl Row {
         let is_error = |cell: &str| {
             cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase)
         };
-        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && !b"#'".contains(&byte)) {
+        if self.cells.as_slice().bytes().all(|byte| byte.is_ascii() && !b"#'\0".contains(&byte)) {
             return self;
         }
         Row {
