@@ -178,6 +178,7 @@ fn off_loopback_every_documented_route_but_metrics_and_health_needs_the_token() 
             ("/v1/people", 400),
             ("/v1/search", 400),
             ("/v1/clock", 400),
+            ("/v1/tables", 400),
         ]
         .iter()
         .find(|(other, _)| other == route)
