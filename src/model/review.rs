@@ -40,6 +40,9 @@ impl ReviewStatus {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ReviewChange {
     pub author: Name,
+    /// The values that the author is limited to. Empty if they see everyone.
+    #[serde(default)]
+    pub area: Vec<Name>,
     pub status: Option<ReviewStatus>,
     /// Empty for nobody.
     pub owner: Option<Name>,

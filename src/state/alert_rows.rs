@@ -168,6 +168,9 @@ pub struct ReviewRow {
     pub excluded: u32,
     /// It opened the alert.
     pub is_opening: bool,
+    /// The values that its author was limited to. Empty if they saw everyone.
+    #[serde(default)]
+    pub area: Vec<Name>,
 }
 
 /// That a person is, or is not, a case of an alert, whatever the data says. It goes when the person does.

@@ -9,9 +9,7 @@ use super::active::Progress;
 use super::filter::Filter;
 use super::reviews::Review;
 use super::sight::Sight;
-use crate::language::say;
 use crate::model::event::{AlertId, ClusterId, Evidence, Resolution};
-use crate::model::redaction::without_id;
 use crate::model::review::ReviewStatus;
 use crate::model::text::same_name;
 use crate::model::time::{Day, Time};
@@ -186,7 +184,7 @@ impl Candidate<'_> {
             cases: in_cluster.unwrap_or(self.row.cases),
             score: self.progress.map_or(0.0, |progress| progress.score),
             evidence: active.evidence,
-            review: Review::of(self.row.id, self.changes, |note| frame.note_on(self.slot, note)),
+            review: Review::of(self.row.id, self.changes, |change| frame.note_of(self.slot, change)),
             resolved: self.row.ending.map(ending),
         }
     }
@@ -204,8 +202,7 @@ impl Sight {
         let is_asked_for = |&(slot, row, _): &(u32, &AlertRow, _)| {
             query.alert.is_none_or(|id| id == row.id)
                 && query.after.is_none_or(|id| id < row.id)
-                && (selection.has_finding_of(row)
-                    || frame.holdings.of(slot).cases.iter().any(|&case| selection.has_slot(case)))
+                && (selection.has_finding_of(row) || selection.finds(&frame.holdings.of(slot).cases))
                 && is_shown(slot)
         };
         let active = frame.active_alerts().map(|(row, progress)| (progress.slot, row, Some(progress)));
@@ -262,19 +259,6 @@ impl Sight {
     pub fn reviewed_alert(&self, alert: AlertId) -> Option<AlertEntry> {
         let query = AlertQuery { alert: Some(self.state.heir_of(alert).0), ..AlertQuery::default() };
         self.alerts_among(&query, |_| true).alerts.pop()
-    }
-
-    /// Without the ids of the alert's cases from other areas.
-    fn note_on(&self, alert: u32, note: &str) -> Option<String> {
-        let mut note = self.sees_people.then(|| note.to_string())?;
-        let unseen = self.holdings.of(alert).cases.iter().filter(|&&case| !self.sees(case));
-        for (&slot, case) in unseen.filter_map(|slot| Some((slot, self.state.nodes.get(*slot)?))) {
-            let stand_in = say!(self.language, "elsewhere", number = slot);
-            for id in [&case.id].into_iter().chain(case.label()) {
-                note = without_id(&note, &id.text(), &stand_in, false).unwrap_or(note);
-            }
-        }
-        Some(note)
     }
 }
 

@@ -1,12 +1,15 @@
 //! Who belongs to a user's area, as of one commit.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 
 use super::frame::Frame;
 use crate::graph::{Kind, Node};
+use crate::model::Name;
 use crate::model::text::same_name;
 
 pub struct Area {
+    names: Vec<String>,
     /// The number of the attribute, if anyone has it.
     attribute: Option<u8>,
     /// The slots of the area's values.
@@ -15,21 +18,35 @@ pub struct Area {
     by_meetings: OnceCell<Vec<bool>>,
     /// By slot: the clusters that have any of its people.
     clusters: OnceCell<Vec<bool>>,
+    /// The ids of the alerts that its staff have worked on.
+    reviewed: OnceCell<HashSet<u64>>,
 }
 
 impl Area {
-    pub fn of(frame: &Frame, values: &[String]) -> Area {
+    pub fn of(frame: &Frame, names: Vec<String>) -> Area {
         let name = frame.settings.http.areas.attribute.as_deref().unwrap_or_default();
         let rows =
             Vec::from_iter(frame.state.values.rows().filter(|(_, row)| same_name(&row.attribute, name)));
-        let own =
-            rows.iter().filter(|(_, row)| values.iter().any(|value| same_name(value.trim(), &row.text)));
+        let own = rows.iter().filter(|(_, row)| names.iter().any(|name| same_name(name.trim(), &row.text)));
         Area {
             attribute: rows.first().map(|(_, row)| row.attribute_number),
             values: own.map(|&(slot, _)| slot).collect(),
             by_meetings: OnceCell::new(),
             clusters: OnceCell::new(),
+            reviewed: OnceCell::new(),
+            names,
         }
+    }
+
+    /// Whether it has all of another area.
+    pub fn covers(&self, other: &[Name]) -> bool {
+        other.iter().all(|theirs| self.names.iter().any(|own| same_name(own, theirs)))
+    }
+
+    pub fn has_reviewed(&self, frame: &Frame, alert: u64) -> bool {
+        let changes = || frame.state.reviews.rows().map(|(_, change)| change);
+        let own = || changes().filter(|change| !change.area.is_empty() && self.covers(&change.area));
+        self.reviewed.get_or_init(|| own().map(|change| change.alert).collect()).contains(&alert)
     }
 
     /// Of a person or a setting.
@@ -51,10 +68,10 @@ impl Area {
         self.clusters.get_or_init(gather)[cluster as usize]
     }
 
-    /// `None` for a setting, and for a contact without a value. A case without one is in no area.
+    /// `None` for a setting, and for someone without a value who is or was a contact. Any other case without one is in no area.
     fn by_value(&self, node: &Node) -> Option<bool> {
-        let is_known =
-            node.is_case || node.values.iter().any(|value| Some(value.attribute().0) == self.attribute);
+        let is_known = (node.is_case && !node.was_contact)
+            || node.values.iter().any(|value| Some(value.attribute().0) == self.attribute);
         is_known.then(|| node.values.iter().any(|value| self.values.contains(&value.slot())))
     }
 

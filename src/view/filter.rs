@@ -66,7 +66,13 @@ impl<'a> Selection<'a> {
         person.values.iter().any(passes)
     }
 
-    pub fn has_slot(&self, slot: u32) -> bool {
+    /// Whether enough of these cases pass, or one who is seen. Else the filter would tell the value of one of them.
+    pub fn finds(&self, cases: &[u32]) -> bool {
+        let passing = Vec::from_iter(cases.iter().copied().filter(|&case| self.has_slot(case)));
+        !passing.is_empty() && self.sight.may_name(passing.len() as u32, passing.into_iter())
+    }
+
+    fn has_slot(&self, slot: u32) -> bool {
         self.sight.state.nodes.get(slot).is_some_and(|person| self.has_person((slot, person)))
     }
 
@@ -78,7 +84,7 @@ impl<'a> Selection<'a> {
             .values
             .iter()
             .any(|own| values.iter().any(|value| value.attribute() == own.attribute()));
-        if is_known { self.has_person(contact) } else { self.has_slot(case) }
+        if is_known { self.has_person(contact) } else { self.sight.sees(case) && self.has_slot(case) }
     }
 
     /// Those of the area that pass by a value of their cases, or by a finding of their alerts.
@@ -87,7 +93,13 @@ impl<'a> Selection<'a> {
         let mut passes = vec![self.values.is_none(); sight.clusters.end()];
         if self.values.is_some() {
             let cases = sight.people().filter(|&case| case.1.is_case && self.has_person(case));
-            let by_value = cases.filter_map(|(slot, _)| sight.state.members.get(slot).copied());
+            let mut held =
+                Vec::from_iter(cases.filter_map(|(slot, _)| Some((*sight.state.members.get(slot)?, slot))));
+            held.sort_unstable();
+            let by_value = held
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|cases| sight.may_name(cases.len() as u32, cases.iter().map(|it| it.1)))
+                .map(|cases| cases[0].0);
             let alerts = sight
                 .active_alerts()
                 .filter(|(alert, it)| self.has_finding_of(alert) && sight.has_alert(it.slot));

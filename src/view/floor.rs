@@ -38,9 +38,15 @@ impl Floor {
         count.try_into().ok().filter(|&count| count == 0 || self.is_reached_by(count))
     }
 
-    /// If all its findings are too small, the first stays without its value, to say what kind of alert it is.
     pub fn alert(self, alert: &AlertRow) -> Cow<'_, AlertRow> {
-        let is_shown = |finding: &FindingRow| self.is_reached_by(finding.alike);
+        self.alert_for(alert, |_| false)
+    }
+
+    /// For a reader who `knows` some values anyway. If all its findings are too small, the first stays
+    /// without its value, to say what kind of alert it is.
+    pub(super) fn alert_for(self, alert: &AlertRow, knows: impl Fn(&str) -> bool) -> Cow<'_, AlertRow> {
+        let is_shown =
+            |finding: &FindingRow| self.is_reached_by(finding.alike) || knows(&finding.topic.value);
         let named = alert
             .findings
             .iter()
@@ -48,11 +54,12 @@ impl Floor {
         // Its value may be that of a finding that has since dwindled away.
         let holders =
             named.map_or(if alert.findings.is_empty() { alert.cases } else { 0 }, |finding| finding.alike);
-        if self.is_reached_by(holders) && alert.findings.iter().all(is_shown) {
+        let is_named = self.is_reached_by(holders) || knows(&alert.value);
+        if is_named && alert.findings.iter().all(is_shown) {
             return Cow::Borrowed(alert);
         }
         let mut shown = alert.clone();
-        if !self.is_reached_by(holders) {
+        if !is_named {
             shown.value = Floor::HIDDEN.into();
         }
         shown.findings.retain(is_shown);

@@ -1,7 +1,7 @@
 //! One commit, finished and never changed: all that an answer is made from.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
@@ -131,6 +131,18 @@ impl Frame {
     pub(super) fn people_named(&self, id: &str, is_it: impl Fn(&Node) -> bool) -> Vec<u32> {
         let matches = |node: &Node| matches!(node.kind, Kind::Person | Kind::Alias(_)) && is_it(node);
         self.indexes.load().ids.find(&self.state.nodes, [key_of_id(id)], matches)
+    }
+
+    /// The same for any of these ids or labels, which are in lower case.
+    pub(super) fn people_among(&self, ids: &BTreeSet<String>) -> Vec<u32> {
+        let matches = |node: &Node| {
+            matches!(node.kind, Kind::Person | Kind::Alias(_))
+                && [&node.id]
+                    .into_iter()
+                    .chain(node.label())
+                    .any(|id| ids.contains(&id.text().to_lowercase()))
+        };
+        self.indexes.load().ids.find(&self.state.nodes, ids.iter().map(|id| key_of_id(id)), matches)
     }
 
     pub(super) fn all_settings(&self) -> impl Iterator<Item = (u32, &Node)> {

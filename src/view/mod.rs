@@ -22,6 +22,7 @@ mod index;
 mod lines;
 mod links;
 mod listing;
+mod notes;
 mod outbreak;
 mod overview;
 mod people;

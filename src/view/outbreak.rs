@@ -85,7 +85,7 @@ impl Sight {
         self.own_cases(self.state.heir_of(id))
     }
 
-    fn own_cases(&self, id: AlertId) -> Option<&[u32]> {
+    pub(super) fn own_cases(&self, id: AlertId) -> Option<&[u32]> {
         let (slot, _) = self.state.alert(id).filter(|&(slot, _)| self.has_alert(slot))?;
         Some(&self.holdings.of(slot).cases)
     }

@@ -50,15 +50,15 @@ pub struct Change {
 
 impl Review {
     /// `changes` are the alert's own, in order, and then those of the alerts that were merged into it.
-    /// `shown` gives what the reader may see of a note.
-    pub fn of(alert: u64, changes: &[&ReviewRow], shown: impl Fn(&str) -> Option<String>) -> Review {
+    /// `shown` gives what the reader may see of a change's note.
+    pub fn of(alert: u64, changes: &[&ReviewRow], shown: impl Fn(&ReviewRow) -> Option<String>) -> Review {
         let Verdict { status, owner, name, .. } = Verdict::of(alert, changes);
         let change = |row: &&ReviewRow| Change {
             time: Time(row.time),
             author: row.author.to_string(),
             status: row.status,
             owner: row.owner.as_ref().map(ToString::to_string),
-            note: row.note.as_deref().and_then(&shown),
+            note: shown(row),
             name: row.name.as_ref().map(ToString::to_string),
             merged_into: if let Some(Joining::Into(other)) = row.joining {
                 Some(AlertId(other))

@@ -11,7 +11,9 @@ use super::area::Area;
 use super::floor::Floor;
 use super::frame::Frame;
 use crate::engine::ClusterSummary;
+use crate::graph::{Kind, Meeting, Node};
 use crate::language::{Language, say};
+use crate::model::event::AlertId;
 use crate::state::AlertRow;
 
 /// Whom an answer is for.
@@ -31,7 +33,7 @@ impl Audience {
 pub struct Sight {
     frame: Arc<Frame>,
     pub(super) sees_people: bool,
-    area: Option<Area>,
+    pub(super) area: Option<Area>,
     pub(super) language: Language,
 }
 
@@ -44,7 +46,7 @@ impl Deref for Sight {
 
 impl Sight {
     pub(super) fn new(frame: Arc<Frame>, Audience { sees_people, area, language }: Audience) -> Sight {
-        Sight { area: area.map(|values| Area::of(&frame, &values)), frame, sees_people, language }
+        Sight { area: area.map(|values| Area::of(&frame, values)), frame, sees_people, language }
     }
 
     pub fn is_limited_to_an_area(&self) -> bool {
@@ -60,9 +62,12 @@ impl Sight {
         self.area.as_ref().is_none_or(|area| area.has_cluster(self, cluster.slot))
     }
 
-    /// Whether the alert in this slot has a case in the area.
+    /// Whether the alert in this slot has a case in the area. Once its people have left, it stays with those who worked on it.
     pub(super) fn has_alert(&self, alert: u32) -> bool {
-        self.area.is_none() || self.holdings.of(alert).cases.iter().any(|&case| self.is_local(case))
+        let Some((area, row)) = self.area.as_ref().zip(self.state.alerts.get(alert)) else { return true };
+        let cases = &self.holdings.of(alert).cases;
+        cases.iter().any(|&case| self.is_local(case))
+            || (row.ending.is_some() && area.has_reviewed(self, row.id))
     }
 
     /// For what is said of everyone.
@@ -75,9 +80,29 @@ impl Sight {
         self.floor().is_reached_by(cases) || holders.any(|slot| self.sees(slot))
     }
 
-    /// Those who work on an alert need all of its findings.
     pub(super) fn findings_of<'a>(&self, alert: &'a AlertRow) -> Cow<'a, AlertRow> {
-        if self.sees_people { Cow::Borrowed(alert) } else { self.floor().alert(alert) }
+        self.floor().alert_for(alert, |value| self.is_held_by_a_seen_case(AlertId(alert.id), value))
+    }
+
+    /// As a value, a setting or a context.
+    pub(super) fn is_held_by_a_seen_case(&self, alert: AlertId, value: &str) -> bool {
+        let Some((slot, _)) = self.state.alert(alert).filter(|_| self.sees_people) else { return false };
+        let cases = &self.holdings.of(slot).cases;
+        let seen = Vec::from_iter(cases.iter().copied().filter(|&case| self.sees(case)));
+        let node = |slot: u32| self.state.nodes.get(slot);
+        let has_value =
+            |case: &Node| self.state.attributes_of(case).values().flatten().any(|own| own == value);
+        let is_about_it = |meeting: &Meeting| {
+            self.context(meeting) == Some(value)
+                || node(meeting.slots()[1]).is_some_and(|end| end.kind == Kind::Setting && end.id.is(value))
+        };
+        seen.len() == cases.len()
+            || seen.iter().copied().filter_map(node).any(has_value)
+            || self
+                .meetings_of(&seen)
+                .into_iter()
+                .filter_map(|slot| self.state.meetings.get(slot))
+                .any(is_about_it)
     }
 
     /// The id of a person or the name of a setting. One that is not seen has a stand-in, which finds nobody.
@@ -90,7 +115,7 @@ impl Sight {
         })
     }
 
-    fn is_local(&self, slot: u32) -> bool {
+    pub(super) fn is_local(&self, slot: u32) -> bool {
         self.area.as_ref().is_none_or(|area| area.has(self, slot))
     }
 }

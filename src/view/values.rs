@@ -1,7 +1,8 @@
 //! The values that there are to filter by.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -25,9 +26,13 @@ struct ValueCount {
 impl Sight {
     pub fn values(&self) -> ValueList {
         let mut attributes: BTreeMap<String, Vec<ValueCount>> = BTreeMap::new();
+        let of_seen_cases = LazyCell::new(|| {
+            let seen = self.people().filter(|&(slot, person)| person.is_case && self.sees(slot));
+            HashSet::<u32>::from_iter(seen.flat_map(|(_, case)| case.values.iter().map(|value| value.slot())))
+        });
         for (slot, row) in self.state.values.rows() {
             let cases = self.background.cases_with(slot);
-            if cases > 0 && self.floor().is_reached_by(cases) {
+            if cases > 0 && (self.floor().is_reached_by(cases) || of_seen_cases.contains(&slot)) {
                 attributes
                     .entry(row.attribute.to_string())
                     .or_default()

@@ -1,5 +1,7 @@
 //! What a user cannot find out. Whatever must not be seen is marked `secret`, and every route is asked in every way.
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -7,8 +9,8 @@ use crate::support::*;
 const SETTINGS: &str = "
 [http]
 proxy.addresses = ['127.0.0.1']
-roles = { viewer = ['readers'], investigator = ['tracers'], admin = ['admins'] }
-areas = { attribute = 'District', groups = { North = ['north', 'Harbour'] } }
+roles = { viewer = ['readers'], investigator = ['tracers'], feeder = ['feeders'], admin = ['admins'] }
+areas = { attribute = 'District', groups = { North = ['north', 'Harbour'], south = ['South'] } }
 ";
 
 fn ask(daemon: &Daemon, groups: &str, path: &str, body: Option<Value>) -> Reply {
@@ -21,20 +23,18 @@ fn answer(daemon: &Daemon, groups: &str, path: &str) -> Value {
     ask(daemon, groups, path, None).body.parse().unwrap()
 }
 
+fn post(daemon: &Daemon, records: Vec<Value>) {
+    let lines = Vec::from_iter(records.iter().map(Value::to_string)).join("\n");
+    let headers = [("x-forwarded-user", "root"), ("x-forwarded-groups", "admins")];
+    let reply = request(&daemon.url("/v1/records"), &headers, Some(lines.as_bytes())).unwrap();
+    assert!(reply.body.contains(r#""rejected":[]"#), "{}", reply.body);
+}
+
 /// Alert 1 is at a market on the border, and alert 2 is all in the south.
 fn two_districts(folder: &Folder) -> Daemon {
     folder.write("settings.toml", SETTINGS);
     let daemon = Daemon::start(folder, "--config settings.toml");
-    let post = |records: Vec<Value>| {
-        let lines = Vec::from_iter(records.iter().map(Value::to_string)).join("\n");
-        let headers = [("x-forwarded-user", "root"), ("x-forwarded-groups", "admins")];
-        assert!(
-            request(&daemon.url("/v1/records"), &headers, Some(lines.as_bytes()))
-                .unwrap()
-                .body
-                .contains(r#""rejected":[]"#)
-        );
-    };
+    let post = |records: Vec<Value>| post(&daemon, records);
     let at = |prefix: &str, district: &str, setting: &str| {
         let person = |n| {
             let id = format!("{prefix}{n}");
@@ -57,8 +57,10 @@ fn two_districts(folder: &Folder) -> Daemon {
         json!({"type": "case", "id": "secret-nowhere"}),
         json!({"type": "merge", "id": "secret-alias", "into": "secret-1"}),
     ]);
-    let change = json!({"note": "Rang own-1 and secret-1", "include": ["secret-nowhere"]});
+    let change = json!({"note": "Rang own-1 and secret-1 (or secret-alias), secret-uncle's nephew", "include": ["secret-nowhere"]});
     assert_eq!(ask(&daemon, "tracers", "/v1/alerts/1/review", Some(change)).status, 200);
+    let change = json!({"note": "A secret of the south"});
+    assert_eq!(ask(&daemon, "tracers,south", "/v1/alerts/1/review", Some(change)).status, 200);
     daemon
 }
 
@@ -169,14 +171,110 @@ fn an_outbreak_across_a_border_is_counted_whole_and_reviewed_only_for_ones_own()
 }
 
 #[test]
+fn an_area_changes_nothing_of_another_by_a_parting_a_merge_or_an_upload() {
+    let folder = Folder::new();
+    let daemon = two_districts(&folder);
+    let status = |groups: &str, path: &str, body: Value| ask(&daemon, groups, path, Some(body)).status;
+    assert_eq!(status("tracers,south", "/v1/alerts/2/review", json!({"merge_into": "1"})), 200);
+    assert_eq!(status("tracers,north", "/v1/alerts/2/review", json!({"merge_into": null})), 404);
+    post(&daemon, vec![json!({"type": "exposure", "case": "own-0", "setting": "Stall"})]);
+    let merge = |from: &str, into: &str| {
+        status("tracers,north", "/v1/settings/merges", json!({"setting": from, "into": into}))
+    };
+    assert_eq!([merge("Border market", "Stall"), merge("Stall", "Border market")], [403, 204]);
+
+    assert_eq!(status("feeders,north", "/v1/records", json!({"type": "forget", "id": "secret-0"})), 403);
+    let list =
+        BASE64_STANDARD.encode("id,district\nsecret-0,North\nsecret-alias,North\nown-0,North\nown-9,North\n");
+    let upload = json!({"files": [{"name": "list", "content": list}], "confirm": true});
+    let taken: Value = ask(&daemon, "feeders,north", "/v1/tables", Some(upload)).body.parse().unwrap();
+    assert_eq!(json!([taken["refused"], taken["effects"]["people"]["added"]]), json!([2, 1]));
+    assert_eq!(ask(&daemon, "tracers,south", "/v1/cases/secret-0", None).status, 200);
+}
+
+#[test]
+fn a_common_value_finds_no_single_unseen_person() {
+    let folder = Folder::new();
+    let daemon = two_districts(&folder);
+    let with_gout = |id: String| json!({"type": "case", "id": id, "attributes": {"condition": "gout", "district": "South"}});
+    let mut records = Vec::from_iter((0..5).map(|n| with_gout(format!("lone-{n}"))));
+    records.extend([with_gout("secret-0".into()), json!({"source": "secret-0", "target": "own-aunt"})]);
+    post(&daemon, records);
+    for route in ["alerts?", "clusters?", "people?list=follow_up&"] {
+        let total = |groups: &str| {
+            answer(&daemon, groups, &format!("/v1/{route}attribute=condition&equals=gout"))["total"].as_u64()
+        };
+        assert_eq!([total("tracers"), total("tracers,north")], [Some(1), Some(0)], "{route}");
+        assert!(total("readers").is_none_or(|total| total == 0));
+    }
+}
+
+#[test]
+fn an_area_keeps_its_notes_its_contact_who_falls_ill_and_its_register() {
+    let folder = Folder::new();
+    let (daemon, local) = (two_districts(&folder), "tracers,north");
+    let guess = json!({"note": "secret-0 or secret-9?", "status": "confirmed"});
+    assert!(ask(&daemon, local, "/v1/alerts/1/review", Some(guess)).body.contains("secret-0 or secret-9?"));
+    post(&daemon, vec![json!({"type": "case", "id": "own-aunt", "status": "confirmed"})]);
+    assert_eq!(ask(&daemon, local, "/v1/cases/own-aunt", None).status, 200);
+    let everyone = ["own-", "secret-"].iter().flat_map(|prefix| (0..5).map(move |n| format!("{prefix}{n}")));
+    post(
+        &daemon,
+        everyone.chain(["secret-nowhere".into()]).map(|id| json!({"type": "forget", "id": id})).collect(),
+    );
+    let register = answer(&daemon, local, "/v1/alerts?state=resolved&status=confirmed");
+    assert_eq!(register["total"], 1);
+}
+
+#[test]
+fn a_finding_on_a_few_people_of_another_area_is_not_named() {
+    let folder = Folder::new();
+    folder.write("settings.toml", SETTINGS);
+    let daemon = Daemon::start(&folder, "--config settings.toml --set alert.by_setting.min_size=2");
+    let case =
+        |id: &str, district: &str| json!({"type": "case", "id": id, "attributes": {"district": district}});
+    let visit = |id: &str, setting: &str| json!({"type": "exposure", "case": id, "setting": setting});
+    post(
+        &daemon,
+        vec![
+            case("s0", "South"),
+            case("s1", "South"),
+            visit("s0", "secret clinic"),
+            visit("s1", "secret clinic"),
+        ],
+    );
+    post(
+        &daemon,
+        vec![case("n0", "North"), visit("s0", "Market"), visit("s1", "Market"), visit("n0", "Market")],
+    );
+    let seen = ask(&daemon, "tracers,north", "/v1/alerts", None).body + &follow(&folder, &daemon);
+    assert!(seen.contains("Market") && !seen.contains("secret"), "{seen}");
+    assert!(ask(&daemon, "tracers,south", "/v1/alerts", None).body.contains("secret clinic"));
+}
+
+/// The north's events, from the start and for three seconds.
+fn follow(folder: &Folder, daemon: &Daemon) -> String {
+    let headers = "-H 'X-Forwarded-User: a' -H 'X-Forwarded-Groups: tracers,north'";
+    folder
+        .attempt(&format!(
+            "curl -sN --noproxy '*' -m 3 {headers} {} | tee events",
+            daemon.url("/v1/events?after=0")
+        ))
+        .stdout
+}
+
+#[test]
 fn the_events_of_an_area_have_only_its_people_and_its_alerts() {
     let folder = Folder::new();
     let daemon = two_districts(&folder);
-    let follow = format!(
-        "curl -sN --noproxy '*' -m 3 -H 'X-Forwarded-User: a' -H 'X-Forwarded-Groups: tracers,north' {}",
-        daemon.url("/v1/events?after=0")
-    );
-    let events = folder.attempt(&follow).stdout;
+    folder.write("events", "");
+    let events = std::thread::scope(|scope| {
+        let reader = scope.spawn(|| follow(&folder, &daemon));
+        wait_until("the reader is connected", || folder.read("events").contains("own-aunt"));
+        post(&daemon, ["own-4", "secret-4"].map(|id| json!({"type": "forget", "id": id})).into());
+        reader.join().unwrap()
+    });
+    assert!(events.contains(r#""removed":["own-4"]"#), "{events}");
     assert!(["own-3", "own-aunt", "Border market"].iter().all(|own| events.contains(own)), "{events}");
     assert!(!events.contains("secret") && !events.contains("Southern"), "{events}");
 }

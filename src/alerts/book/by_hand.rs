@@ -186,7 +186,7 @@ impl Alerts {
     }
 
     fn record(&mut self, alert: Slot, change: ReviewChange, people: &[(NodeId, bool)], is_opening: bool) {
-        let ReviewChange { author, status, owner, note, name, joining, .. } = change;
+        let ReviewChange { author, area, status, owner, note, name, joining, .. } = change;
         let included = people.iter().filter(|(_, is_case)| *is_case).count() as u32;
         let change = self.reviews.append(ReviewRow {
             alert: self.roll.alerts[alert].id,
@@ -200,6 +200,7 @@ impl Alerts {
             included,
             excluded: people.len() as u32 - included,
             is_opening,
+            area,
             ..ReviewRow::default()
         });
         for &(person, is_case) in people {

@@ -18,7 +18,7 @@ use super::answer::{App, ErrorBody, Problem, Query, find_shard, read};
 use super::audit::Visit;
 use crate::daemon::shared::Shared;
 use crate::daemon::stop::Stop;
-use crate::view::{Audience, KeptEvents};
+use crate::view::{Audience, KeptEvents, Sight};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -55,6 +55,7 @@ pub async fn follow(
         .map(|id| id.ok_or_else(|| Problem(StatusCode::BAD_REQUEST, "Last-Event-ID must be a seq".into())))
         .transpose()?;
     let after = resumed.or(start.after);
+    let earlier = visit.user.area.is_some().then(|| shard.view.seen_by(visit.audience()));
     let (backlog, last_seq, live) = shard.view.events.follow(after);
     if after.is_some_and(|after| after > last_seq) {
         return Err(Problem(
@@ -66,6 +67,7 @@ pub async fn follow(
         shard: Arc::downgrade(&shard),
         stop: daemon.stop.clone(),
         audience: visit.audience(),
+        earlier,
         sent: after.unwrap_or(last_seq),
         backlog,
         last_seq,
@@ -84,6 +86,8 @@ struct Follower {
     shard: Weak<Shared>,
     stop: Stop,
     audience: Audience,
+    /// For a reader with an area: a commit whose events they have all been sent.
+    earlier: Option<Sight>,
     sent: u64,
     backlog: KeptEvents,
     /// Up to here, whatever the backlog lacks is a gap.
@@ -111,7 +115,7 @@ impl Follower {
             self.sent = first - 1;
             messages.push(Event::default().event("gap").id(self.sent.to_string()).data(gap));
         }
-        let lines = self.lines_seen(chunk).await?;
+        let lines = self.lines_seen(first, chunk).await?;
         for (seq, line) in (first..).zip(lines).skip((self.sent + 1 - first) as usize) {
             messages.extend(line.map(|line| Event::default().id(seq.to_string()).data(line)));
             self.sent = seq;
@@ -120,15 +124,18 @@ impl Follower {
     }
 
     /// Each line, or `None` for one that is about another area.
-    async fn lines_seen(&self, chunk: Arc<str>) -> Option<Vec<Option<String>>> {
-        if self.audience.area.is_none() {
+    async fn lines_seen(&mut self, first: u64, chunk: Arc<str>) -> Option<Vec<Option<String>>> {
+        let Some(earlier) = self.earlier.take() else {
             return Some(chunk.lines().map(|line| Some(line.into())).collect());
-        }
-        let (shard, audience) = (self.shard.upgrade()?, self.audience.clone());
-        let lines = read(move || {
-            let sight = shard.view.seen_by(audience);
-            chunk.lines().map(|line| sight.event(line)).collect()
-        });
-        Some(lines.await)
+        };
+        let sight = self.shard.upgrade()?.view.seen_by(self.audience.clone());
+        let lines;
+        (lines, self.earlier) = read(move || {
+            let lines = Vec::from_iter(chunk.lines().map(|line| sight.event(line, &earlier)));
+            let has_caught_up = sight.state.meta.seq < first + lines.len() as u64;
+            (lines, Some(if has_caught_up { sight } else { earlier }))
+        })
+        .await;
+        Some(lines)
     }
 }

@@ -145,7 +145,7 @@ pub async fn require(
         Need::People => visit.record("view", Value::Null).await?,
         Need::Admin => visit.record("administer", Value::Null).await?,
         // These routes record what they show or change themselves, if anything.
-        Need::AnyRole | Need::Counts | Need::Review | Need::Feed => {}
+        Need::AnyRole | Need::Counts | Need::Review | Need::Upload | Need::Feed => {}
     }
     Ok(next.run(request).await)
 }

@@ -39,7 +39,7 @@ use super::registry::Daemon;
 fn api() -> Vec<(Need, UtoipaMethodRouter<Arc<Daemon>>)> {
     vec![
         (Need::Feed, routes!(ingest::post_records)),
-        (Need::Feed, routes!(tables::upload)),
+        (Need::Upload, routes!(tables::upload)),
         (Need::AnyRole, routes!(people::me)),
         (Need::AnyRole, routes!(shard::shards)),
         (Need::Counts, routes!(shard::summary)),

@@ -116,6 +116,7 @@ impl ReviewRequest {
         let taker = (self.take && user.has_name()).then(|| user.name.clone());
         ReviewChange {
             author: user.name.clone(),
+            area: user.area.iter().flatten().map(Into::into).collect(),
             status: self.status,
             owner: self.owner.map(one_line).or(taker),
             note: self.note,

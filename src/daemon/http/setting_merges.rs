@@ -57,7 +57,9 @@ pub async fn merge(
     let (view, audience, names) = (shard.view.clone(), visit.audience(), [setting.clone(), into.clone()]);
     read(move || {
         let sight = view.seen_by(audience);
-        names.iter().try_for_each(|name| sight.permit_setting(name))
+        names.iter().try_for_each(|name| sight.permit_setting(name))?;
+        let advice = "people of another area were there too, so ask someone who sees all of them";
+        sight.sees_all_at(&names[0]).then_some(()).ok_or(Problem(StatusCode::FORBIDDEN, advice.into()))
     })
     .await?;
     visit.record("merge_settings", Value::Null).await?;

@@ -21,7 +21,7 @@ use crate::input::{
 };
 use crate::model::limits;
 use crate::model::memory::tidily;
-use crate::view::{Effects, Frame};
+use crate::view::{Effects, Sight};
 
 const MOST_REFUSALS_LISTED: usize = 100;
 
@@ -75,7 +75,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn of(request: UploadRequest, frame: &Frame) -> Result<Reading, Problem> {
+    fn of(request: UploadRequest, frame: &Sight) -> Result<Reading, Problem> {
         let wrong = |cause: String| Problem(StatusCode::BAD_REQUEST, cause);
         let decode = |FileRequest { name, content }| match BASE64_STANDARD.decode(content) {
             Ok(bytes) => Ok(Text::in_memory(name, bytes)),
@@ -100,7 +100,13 @@ impl Reading {
         let mut reading = Reading { answer, names, messages: Vec::new() };
         // They are compared as the daemon will read them, with their numbers in bands.
         let (decoder, mut records) = (Decoder::new(&frame.settings, None), Vec::new());
+        let sound = items.iter().filter_map(|item| item.record.as_ref().ok());
+        let mut reach_outside = frame.reach_outside(sound).into_iter();
         for item in items {
+            if item.record.is_ok() && reach_outside.next() == Some(true) {
+                reading.refuse(item.origin, "it names someone who is not in your area".into());
+                continue;
+            }
             let message = item.record.and_then(|record| {
                 let message = encode_for(&record, frame.settings.input.disease.as_deref());
                 decoder.decode(Some(&message), None, &mut Notes::default(), |record| records.push(record))?;
@@ -141,7 +147,7 @@ pub async fn upload(
     Query(which): Query<Which>,
     body: Body,
 ) -> Result<Json<UploadAnswer>, Problem> {
-    let frame = find_shard(&daemon, which.shard)?.view.frame();
+    let frame = find_shard(&daemon, which.shard)?.view.seen_by(visit.audience());
     let request: UploadRequest = serde_json::from_slice(allowance.receive(body).await?.as_ref())
         .map_err(|cause| Problem(StatusCode::BAD_REQUEST, format!("the upload is wrong: {cause}")))?;
     let (confirm, files) = (request.confirm, request.files.len());

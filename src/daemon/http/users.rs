@@ -24,6 +24,8 @@ pub enum Need {
     Counts,
     People,
     Review,
+    Upload,
+    /// Records of any kind, which could reach into any area.
     Feed,
     Admin,
 }
@@ -51,7 +53,7 @@ impl User {
             _ if need == Need::AnyRole => true,
             Role::Viewer => need == Need::Counts,
             Role::Investigator => matches!(need, Need::Counts | Need::People | Need::Review),
-            Role::Feeder => need == Need::Feed,
+            Role::Feeder => need == Need::Upload || (need == Need::Feed && self.area.is_none()),
             Role::Admin => true,
         })
     }
