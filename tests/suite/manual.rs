@@ -41,7 +41,7 @@ struct Reader {
 impl Reader {
     fn leave_running(&mut self, command: &str, port: u16) {
         self.running.remove(&port);
-        let command = command.replace("cargo run --release --", "outbreakd");
+        let command = command.replace("scripts/demo", "outbreakd demo");
         self.running.insert(port, Service::start(&self.folder, &format!("{} {command}", self.environment)));
         wait_until(&command, || TcpStream::connect(("127.0.0.1", port)).is_ok());
     }
