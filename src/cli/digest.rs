@@ -26,8 +26,10 @@ impl Digest {
     pub fn note(&mut self, event: &Event) {
         let Some(evidence) = event.alert.as_ref().and_then(|news| news.evidence.as_ref()) else { return };
         self.raised += 1;
+        // The sentence is that of its day, and the alert may have grown since.
+        let day = Language::ENGLISH.date(event.time).map_or(String::new(), |date| format!(", as of {date}"));
         self.largest
-            .push((evidence.case_count, format!("Cluster {}: {}", event.cluster, evidence.explanation)));
+            .push((evidence.case_count, format!("Cluster {}{day}: {}", event.cluster, evidence.explanation)));
         self.largest.sort_by_key(|(alike, _)| Reverse(*alike));
         self.largest.truncate(ALERTS);
     }
