@@ -47,6 +47,9 @@ export function isolate(text) {
   return (isOurPhrase ? ISOLATE_FROM_THE_RIGHT : ISOLATE_BY_FIRST_LETTER) + text + END_OF_ISOLATE;
 }
 
+/** A list that reads in the language's direction, even if it has only numbers. @param {string[]} items */
+export const inOrder = (items) => items.map(isolate).join(", ");
+
 /** A message. An id is passed as text, or it would get separators. @param {string} id @param {Record<string, string | number>} [values] */
 export function t(id, values = {}) {
   const isolated = Object.entries(values).map(([name, value]) => [

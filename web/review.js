@@ -124,7 +124,7 @@ export function reviewCard() {
         h(
           "p",
           { class: resolved ? "" : "alert" },
-          h("strong", {}, `${t("alert-title", { id: alert })}: `),
+          h("strong", {}, t("labelled", { label: t("alert-title", { id: alert }), text: "" })),
           explanation,
         ),
         resolved && h("p", {}, endingOf(resolved)),

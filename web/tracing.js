@@ -1,7 +1,7 @@
 // The figures that tracers report, each with what it means and what it is out of.
 
 import { columns, count, counted, decimal, empty, figure, h, percent, remark, row, table } from "./dom.js";
-import { t } from "./language.js";
+import { inOrder, t } from "./language.js";
 
 const MOST_CONTEXTS = 8;
 
@@ -16,7 +16,7 @@ function knownContacts(all, recent, days) {
 
 /** @param {number[]} sizes */
 function generations(sizes) {
-  const listed = sizes.slice(0, 8).map(count).join(", ") + (sizes.length > 8 ? "…" : "");
+  const listed = inOrder(sizes.slice(0, 8).map(count)) + (sizes.length > 8 ? "…" : "");
   return figure(t("generations"), count(sizes.length), t("generations-meaning", { sizes: listed }));
 }
 

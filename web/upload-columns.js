@@ -1,7 +1,7 @@
 // One uploaded table: its first rows, under a menu for each column. What was confirmed is remembered in this browser.
 
 import { card, h, offer, remark, row, table } from "./dom.js";
-import { t } from "./language.js";
+import { inOrder, t } from "./language.js";
 
 const PLANS_KEY = "outbreakd-plans";
 const MOST_PLANS = 20;
@@ -139,6 +139,13 @@ export function sketchCard(sketch, name, change) {
         " ",
         t("settle-by-menus"),
       ),
+    // A wide table hides some of its menus.
+    remark(
+      t("columns-used", {
+        count: columns.length,
+        names: inOrder(columns.filter(({ uses }) => uses.length).map(({ name }) => name)) || "–",
+      }),
+    ),
     table(
       t("table-of", { what: title }),
       columns.map(header),
