@@ -73,6 +73,20 @@ impl Reviews {
         }
     }
 
+    /// Takes a reopening back along with the cases that caused it, unless someone has worked on the alert since.
+    pub fn note_retraction(&mut self, roll: &Roll, alert: Slot) {
+        let Some(slots) = self.changes_of.get_mut(&AlertId(roll.alerts[alert].id)) else { return };
+        let [earlier @ .., last] = &slots[..] else { return };
+        let at_dismissal =
+            Verdict::of(roll.alerts[alert].id, &Vec::from_iter(earlier.iter().map(|&slot| &self.rows[slot])));
+        let is_reopening =
+            self.rows[*last].author == SYSTEM && at_dismissal.status == ReviewStatus::Dismissed;
+        if is_reopening && roll.own_cases(alert) < at_dismissal.cases + self.reopen_after {
+            self.rows.remove(*last);
+            slots.pop();
+        }
+    }
+
     pub fn remove(&mut self, alert: AlertId) {
         for slot in self.changes_of.remove(&alert).unwrap_or_default() {
             self.rows.remove(slot);

@@ -204,6 +204,9 @@ impl Round<'_> {
         let fading = self.timetable.fading(self.now, self.changed_by_hand.contains_key(&alert));
         let mut row = summarise(self.scene, self.findings, &outbreak, old, fading);
         let has_grown = row.cases > old.cases;
+        // Its curve also has those who left the window, and their leaving takes nothing back.
+        let has_retractions =
+            row.cases < old.cases && row.curve.iter().map(|day| day.1).sum::<u32>() <= row.cases;
         if has_grown {
             row.grew = self.reviews.wall.known().map(|wall| wall.0);
         }
@@ -218,6 +221,8 @@ impl Round<'_> {
         let released = self.hold(alert, outbreak.own.as_ref(), &outbreak.cases, &outbreak.left_out);
         if has_grown {
             self.reviews.note_growth(self.roll, alert);
+        } else if has_retractions {
+            self.reviews.note_retraction(self.roll, alert);
         }
         released
     }

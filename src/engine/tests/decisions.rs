@@ -202,3 +202,20 @@ fn an_erasure_reaches_the_notes_though_its_id_comes_back_at_once_and_spares_a_va
         json!(["(forgotten) is very ill", "miner"])
     );
 }
+
+#[test]
+fn a_dismissed_alert_that_a_mistake_reopened_is_dismissed_again_unless_someone_took_it_up() {
+    let mut rig = two_alerts();
+    for (alert, setting) in [(1, "Canteen"), (2, "Kitchen")] {
+        rig.review(alert, ReviewStatus::Dismissed);
+        rig.post(&outbreak(setting, setting, 0..5, 1));
+        assert_eq!(entry(&rig, alert)["review"]["status"], "new");
+    }
+    rig.decide(2, ReviewChange { note: Some("Looking".into()), ..by_a_tracer() }).unwrap();
+    rig.commit();
+    rig.restart();
+    let unlink = |setting: &str| json!({"type": "unlink", "case": format!("{setting}0"), "setting": setting});
+    rig.post(&["Canteen", "Kitchen"].map(unlink));
+    rig.restart();
+    assert_eq!([1, 2].map(|alert| entry(&rig, alert)["review"]["status"].clone()), ["dismissed", "new"]);
+}
