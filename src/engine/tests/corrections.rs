@@ -185,15 +185,30 @@ fn a_retracted_mistake_a_resend_an_unrelated_erasure_and_new_ids_change_no_alert
     corrections_change_no_alert(Profile::Backward, 2, false);
 }
 
-#[test]
-#[ignore = "slow"]
-fn many_more_programmes_agree() {
-    for (seed, profile) in
-        (3..30).zip([Profile::Programme, Profile::Backward, Profile::Wave].into_iter().cycle())
-    {
+/// Every third seed, from `first`.
+fn many_more_agree(profile: Profile, first: u64) {
+    for seed in (first..30).step_by(3) {
         findings_are_those_from_nothing(profile, seed);
         corrections_change_no_alert(profile, seed, seed % 2 == 0);
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_more_programmes_agree() {
+    many_more_agree(Profile::Programme, 3);
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_more_backward_tracings_agree() {
+    many_more_agree(Profile::Backward, 4);
+}
+
+#[test]
+#[ignore = "slow"]
+fn many_more_waves_agree() {
+    many_more_agree(Profile::Wave, 5);
 }
 
 #[test]

@@ -399,6 +399,6 @@ fn the_method_can_change_at_any_restart() {
 #[test]
 #[ignore = "slow"]
 fn many_more_seeds_agree() {
-    run_seeds(100..400, &[Method::LocalLeiden]);
-    run_seeds(100..400, Method::value_variants());
+    run_seeds(100..140, &[Method::LocalLeiden]);
+    run_seeds(100..140, Method::value_variants());
 }

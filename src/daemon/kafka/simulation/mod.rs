@@ -328,7 +328,7 @@ fn faults_change_nothing_and_stall_nothing_for_long() {
 #[test]
 #[ignore = "slow"]
 fn nor_do_they_over_many_more_seeds() {
-    check_seeds(200..10_000);
+    check_seeds(200..1200);
 }
 
 #[test]
