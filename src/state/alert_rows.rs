@@ -127,6 +127,8 @@ pub struct AlertCaseRow {
     pub part: Part,
     /// People have taken it out. It is still held, so that it raises no other alert.
     pub is_left_out: bool,
+    /// The day, counted from 1970, on which it joined the core of an alert that had one already.
+    pub joined_core: Option<i32>,
 }
 
 /// Why a case is in an alert.

@@ -59,7 +59,13 @@ impl OldAlerts {
         });
         let marked = self.of_nodes.iter().map(|(&node, &alert)| (node, alert));
         let case = |(case, id): (u32, u64)| {
-            Some(AlertCaseRow { alert: by_id.get(&id)?.0, case, part: Part::Upgraded, is_left_out: false })
+            Some(AlertCaseRow {
+                alert: by_id.get(&id)?.0,
+                case,
+                part: Part::Upgraded,
+                is_left_out: false,
+                joined_core: None,
+            })
         };
         let cases: BTreeMap<u32, AlertCaseRow> =
             (state.alert_cases.end() as u32..).zip(marked.chain(by_value).filter_map(case)).collect();

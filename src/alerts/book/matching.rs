@@ -7,13 +7,13 @@
 
 use std::cmp::Reverse;
 
-use super::roll::{Roll, Slot};
+use super::roll::{Hold, Roll, Slot};
 use crate::alerts::evidence::{Course, Scene, count_households};
 use crate::alerts::findings::{FindingId, Findings};
 use crate::alerts::kinds::{Finder, Finding, Topic};
 use crate::graph::NodeId;
 use crate::model::event::{FindingKind, Resolution};
-use crate::model::time::{Span, Time};
+use crate::model::time::{Day, Span, Time};
 use crate::state::{FindingRow, Part, TopicRow};
 
 /// An alert takes in a finding only if its own core is at most this many times their overlap. A
@@ -23,6 +23,9 @@ const LARGEST_HOST: usize = 5;
 const LARGEST_GUEST: usize = 3;
 /// Original cases to start from in search of the largest group, when no finding holds them any more.
 const MOST_STARTS: usize = 8;
+/// For so many days a new case of the core goes if the main finding drops it. A mistake that is soon
+/// retracted then leaves nobody behind.
+const DAYS_ON_TRIAL: i32 = 2;
 
 /// How an alert stands in today's findings. All lists of cases are sorted.
 pub struct Standing {
@@ -37,6 +40,7 @@ pub struct Matcher<'a> {
     pub scene: &'a Scene<'a>,
     pub findings: &'a Findings,
     pub roll: &'a Roll,
+    pub today: Day,
 }
 
 /// Of two sorted lists.
@@ -63,6 +67,14 @@ impl Matcher<'_> {
         let (_, topic) = self.origin(alert)?;
         self.roll.cases(alert).for_each(|(case, _)| self.scene.graph.nodes.rows.prefetch(case.0));
         self.main_of(topic, &self.anchors(alert))
+    }
+
+    /// Whether more of its core is in another finding on its topic than in its `main` one.
+    pub fn has_come_apart(&self, alert: Slot, main: FindingId) -> bool {
+        let (core, main) = (self.held(alert, |part| part != Part::Further), self.findings.get(main));
+        let in_main = overlap(&core, &main.cases);
+        let mut pieces = self.findings.among(core.iter().copied()).into_iter();
+        pieces.any(|(id, shared)| self.findings.get(id).topic == main.topic && shared > in_main)
     }
 
     /// The active alert whose main finding this is, other than `alert`.
@@ -140,6 +152,14 @@ impl Matcher<'_> {
             .collect()
     }
 
+    fn settled_core(&self, alert: Slot) -> Vec<NodeId> {
+        let is_settled = |hold: &Hold| {
+            hold.joined_core.is_none_or(|day| day.saturating_add(DAYS_ON_TRIAL) <= self.today.0)
+        };
+        let core = self.roll.holds(alert).filter(|(_, hold)| hold.part != Part::Further && is_settled(hold));
+        core.map(|(case, _)| case).filter(|&case| self.scene.is_case(case)).collect()
+    }
+
     /// Who the alert is about above all. When its cases come apart, it stays with these.
     fn anchors(&self, alert: Slot) -> Vec<NodeId> {
         let originals = self.held(alert, |part| part == Part::Original);
@@ -160,10 +180,13 @@ impl Matcher<'_> {
     /// An alert is harder to lose than to raise, so that it does not flap: it lasts down to half of the households that it took.
     fn core(&self, alert: Slot) -> Option<Standing> {
         let (finder, topic) = self.origin(alert)?;
-        let (anchors, held) = (self.anchors(alert), self.held(alert, |part| part != Part::Further));
-        let mut standing = match self.main_of(topic, &anchors) {
-            Some(main) => self.only(main),
-            None => Standing { topic, core: Vec::new(), cases: Vec::new(), findings: Vec::new() },
+        let anchors = self.anchors(alert);
+        let (mut standing, held) = match self.main_of(topic, &anchors) {
+            Some(main) => (self.only(main), self.settled_core(alert)),
+            None => (
+                Standing { topic, core: Vec::new(), cases: Vec::new(), findings: Vec::new() },
+                self.held(alert, |part| part != Part::Further),
+            ),
         };
         if overlap(&held, &standing.core) == held.len() {
             return Some(standing).filter(|standing| !standing.core.is_empty());

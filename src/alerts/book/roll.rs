@@ -17,6 +17,7 @@ pub type Slot = u32;
 pub struct Hold {
     pub part: Part,
     pub is_left_out: bool,
+    pub joined_core: Option<i32>,
 }
 
 #[derive(Default)]
@@ -115,7 +116,7 @@ impl Roll {
         self.holds(alert).filter(|(_, hold)| !hold.is_left_out).map(|(case, _)| case)
     }
 
-    fn holds(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Hold)> {
+    pub fn holds(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Hold)> {
         self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &(_, hold))| (case, hold))
     }
 
@@ -128,7 +129,11 @@ impl Roll {
     }
 
     pub fn part(&self, alert: Slot, case: NodeId) -> Option<Part> {
-        Some(self.rows_of.get(&alert)?.get(&case)?.1.part)
+        Some(self.hold(alert, case)?.part)
+    }
+
+    pub fn hold(&self, alert: Slot, case: NodeId) -> Option<Hold> {
+        Some(self.rows_of.get(&alert)?.get(&case)?.1)
     }
 
     /// The alerts, active or not, that have any of these cases, each with how many.
@@ -169,9 +174,9 @@ impl Roll {
         alerts
     }
 
-    fn put_case(&mut self, alert: Slot, case: NodeId, Hold { part, is_left_out }: Hold) {
+    fn put_case(&mut self, alert: Slot, case: NodeId, Hold { part, is_left_out, joined_core }: Hold) {
         self.take_case(alert, case);
-        let row = self.cases.insert(AlertCaseRow { alert, case: case.0, part, is_left_out });
+        let row = self.cases.insert(AlertCaseRow { alert, case: case.0, part, is_left_out, joined_core });
         self.index(row);
     }
 
@@ -190,8 +195,11 @@ impl Roll {
     }
 
     fn index(&mut self, row: u32) {
-        let AlertCaseRow { alert, case, part, is_left_out } = self.cases[row];
-        self.rows_of.entry(alert).or_default().insert(NodeId(case), (row, Hold { part, is_left_out }));
+        let AlertCaseRow { alert, case, part, is_left_out, joined_core } = self.cases[row];
+        self.rows_of
+            .entry(alert)
+            .or_default()
+            .insert(NodeId(case), (row, Hold { part, is_left_out, joined_core }));
         self.alerts_of.add(NodeId(case), alert);
     }
 }

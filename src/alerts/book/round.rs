@@ -108,7 +108,7 @@ impl Round<'_> {
     }
 
     fn matcher(&self) -> Matcher<'_> {
-        Matcher { scene: self.scene, findings: self.findings, roll: self.roll }
+        Matcher { scene: self.scene, findings: self.findings, roll: self.roll, today: Day::of(self.now) }
     }
 
     fn put_in_order(&self, alerts: &mut Vec<Slot>) {
@@ -153,14 +153,20 @@ impl Round<'_> {
     fn merge_with_twin(&mut self, alert: Slot) {
         while self.roll.is_active(alert) {
             let matcher = self.matcher();
-            let Some(main) = matcher.main(alert).map(|id| self.findings.get(id)) else { return };
+            let Some(main_id) = matcher.main(alert) else { return };
+            let main = self.findings.get(main_id);
             let is_twin = |&other: &Slot| {
                 let may_merge =
                     other != alert && self.roll.is_active(other) && !self.are_kept_apart(alert, other);
                 let theirs = may_merge.then(|| matcher.main(other)).flatten();
-                theirs.map(|id| self.findings.get(id)).is_some_and(|theirs| {
+                theirs.is_some_and(|id| {
+                    let theirs = self.findings.get(id);
+                    // Else a few of its first cases would take the alert along, and the rest would raise a new one.
+                    let are_whole =
+                        || !matcher.has_come_apart(alert, main_id) && !matcher.has_come_apart(other, id);
                     theirs.row.is_residence == main.row.is_residence
                         && are_nearly_the_same(&main.cases, &theirs.cases)
+                        && are_whole()
                 })
             };
             let others = self.roll.among(main.cases.iter().copied()).into_iter().map(|(slot, _)| slot);
@@ -236,16 +242,20 @@ impl Round<'_> {
     ) -> Vec<NodeId> {
         let core = own.map_or(&[][..], |own| &own.core);
         let is_first_core = self.roll.cases(alert).all(|(_, part)| part == Part::Further);
-        let part = |case: NodeId| match (core.binary_search(&case).is_ok(), self.roll.part(alert, case)) {
-            (true, Some(Part::Original | Part::Upgraded)) => Part::Original,
-            (true, _) if is_first_core => Part::Original,
-            (true, _) => Part::Core,
-            (false, Some(Part::Upgraded)) => Part::Upgraded,
-            (false, _) => Part::Further,
+        let hold = |(case, is_left_out): (NodeId, bool)| {
+            let old = self.roll.hold(alert, case);
+            let (part, joined_core) = match (core.binary_search(&case).is_ok(), old.map(|old| old.part)) {
+                (true, Some(Part::Original | Part::Upgraded)) => (Part::Original, None),
+                (true, _) if is_first_core => (Part::Original, None),
+                (true, Some(Part::Core)) => (Part::Core, old.and_then(|old| old.joined_core)),
+                (true, _) => (Part::Core, Some(Day::of(self.now).0)),
+                (false, Some(Part::Upgraded)) => (Part::Upgraded, None),
+                (false, _) => (Part::Further, None),
+            };
+            (case, Hold { part, is_left_out, joined_core })
         };
         let all = cases.iter().map(|&case| (case, false)).chain(left_out.iter().map(|&case| (case, true)));
-        let mut holds: Vec<(NodeId, Hold)> =
-            all.map(|(case, is_left_out)| (case, Hold { part: part(case), is_left_out })).collect();
+        let mut holds: Vec<(NodeId, Hold)> = all.map(hold).collect();
         holds.sort_by_key(|(case, _)| *case);
         self.roll.set_cases(alert, &holds)
     }
@@ -276,7 +286,9 @@ impl Round<'_> {
                 is_current
                     && outbreak.own.as_ref().is_some_and(|own| !self.is_within_successor(alert, &own.core))
             }
-            Resolution::Closed => is_current && is_fresh,
+            Resolution::Closed => {
+                is_current && (is_fresh || self.timetable.was_closed_early(&self.roll.alerts[alert]))
+            }
             Resolution::Died | Resolution::NotAlike | Resolution::Disabled => is_current || is_fresh,
         };
         if is_due {

@@ -8,6 +8,7 @@ use crate::model::Map;
 use crate::model::review::ReviewStatus;
 use crate::model::time::{Day, Span, Time};
 use crate::settings::Settings;
+use crate::state::AlertRow;
 
 pub struct Timetable {
     close_after: Option<Span>,
@@ -19,6 +20,10 @@ pub struct Timetable {
     closings: BTreeSet<(Time, Slot)>,
     expiries: BTreeSet<(Time, Slot)>,
     dates: Map<Slot, Time>,
+}
+
+fn last_news(row: &AlertRow) -> Time {
+    Time(row.announced.max(row.last_case.unwrap_or(i64::MIN)))
 }
 
 impl Timetable {
@@ -38,6 +43,11 @@ impl Timetable {
         self.close_after.is_some_and(|after| last_case + after < now)
     }
 
+    /// It did not run its course, but was found to be overdue when it lost its latest cases.
+    pub fn was_closed_early(&self, row: &AlertRow) -> bool {
+        row.ending.is_some_and(|ending| self.is_quiet(last_news(row) + Span::DAY, Time(ending.time)))
+    }
+
     /// An alert's cases from before this day may be gone only because they are old. A decision counts for all who are left.
     pub fn fading(&self, now: Time, is_decided: bool) -> Day {
         let Some(window) = self.kept_for else { return Day::NEVER };
@@ -48,9 +58,8 @@ impl Timetable {
     /// After any change to the alert. One that was reported late gets its full time, too.
     pub fn file(&mut self, roll: &Roll, alert: Slot) {
         let row = &roll.alerts[alert];
-        let last_news = Time(row.announced.max(row.last_case.unwrap_or(i64::MIN)));
         match row.ending {
-            None => self.move_to(alert, self.close_after.map(|after| last_news + after), true),
+            None => self.move_to(alert, self.close_after.map(|after| last_news(row) + after), true),
             Some(ending) => self.move_to(
                 alert,
                 self.kept_for.map(|kept_for| Time(ending.time.max(row.announced)) + kept_for),

@@ -185,6 +185,14 @@ fn a_retracted_mistake_a_resend_an_unrelated_erasure_and_new_ids_change_no_alert
     corrections_change_no_alert(Profile::Backward, 2, false);
 }
 
+#[test]
+fn a_wrong_link_that_reopens_closes_splits_or_merges_an_alert_is_undone_with_it() {
+    let (programme, backward, wave) = (Profile::Programme, Profile::Backward, Profile::Wave);
+    for (profile, seed) in [(wave, 5), (programme, 6), (backward, 7), (wave, 11), (backward, 13)] {
+        corrections_change_no_alert(profile, seed, seed % 2 == 0);
+    }
+}
+
 /// Every third seed, from `first`.
 fn many_more_agree(profile: Profile, first: u64) {
     for seed in (first..30).step_by(3) {
