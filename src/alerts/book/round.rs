@@ -65,8 +65,12 @@ impl Round<'_> {
         let mut released = Vec::new();
         for &alert in &alerts {
             self.merge_with_twin(alert);
-            if self.roll.is_active(alert) {
+            while self.roll.is_active(alert) {
                 released.extend(self.update(alert));
+                // With the cases that it has now, it may have a twin after all.
+                if !self.merge_with_twin(alert) {
+                    break;
+                }
             }
         }
         alerts.extend(self.roll.among(released.iter().copied()).into_iter().map(|(slot, _)| slot));
@@ -150,10 +154,12 @@ impl Round<'_> {
     }
 
     /// Two alerts whose main findings have become one. The one that people have done most with carries on.
-    fn merge_with_twin(&mut self, alert: Slot) {
+    /// Returns whether there were any.
+    fn merge_with_twin(&mut self, alert: Slot) -> bool {
+        let mut has_merged = false;
         while self.roll.is_active(alert) {
             let matcher = self.matcher();
-            let Some(main_id) = matcher.main(alert) else { return };
+            let Some(main_id) = matcher.main(alert) else { break };
             let main = self.findings.get(main_id);
             let is_twin = |&other: &Slot| {
                 let may_merge =
@@ -171,7 +177,7 @@ impl Round<'_> {
             };
             let others = self.roll.among(main.cases.iter().copied()).into_iter().map(|(slot, _)| slot);
             let Some(twin) = others.filter(is_twin).min_by_key(|&other| self.roll.alerts[other].id) else {
-                return;
+                break;
             };
             let mut pair = [alert, twin];
             pair.sort_by_key(|&slot| {
@@ -184,7 +190,9 @@ impl Round<'_> {
             if pair[0] == twin {
                 self.update(twin);
             }
+            has_merged = true;
         }
+        has_merged
     }
 
     fn are_kept_apart(&self, a: Slot, b: Slot) -> bool {
