@@ -1,5 +1,7 @@
 //! `POST /v1/tables`: shows how spreadsheets would be read and what they would change, and then takes them.
 
+use std::sync::Arc;
+
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -16,6 +18,7 @@ use super::audit::Visit;
 use super::ingest;
 use super::shard::Which;
 use super::upload::Allowance;
+use crate::daemon::registry::Daemon;
 use crate::input::{
     Decoder, Notes, Origin, Sketch, TableRequest, Text, UploadedTables, encode_for, read_upload,
 };
@@ -75,7 +78,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn of(request: UploadRequest, frame: &Sight) -> Result<Reading, Problem> {
+    fn of(request: UploadRequest, sight: &Sight) -> Result<Reading, Problem> {
         let wrong = |cause: String| Problem(StatusCode::BAD_REQUEST, cause);
         let decode = |FileRequest { name, content }| match BASE64_STANDARD.decode(content) {
             Ok(bytes) => Ok(Text::in_memory(name, bytes)),
@@ -87,7 +90,7 @@ impl Reading {
             return Err(Problem(StatusCode::PAYLOAD_TOO_LARGE, cause));
         }
         let UploadedTables { sketches, names, items, remarks } =
-            read_upload(&files, request.tables, &frame.settings).map_err(|cause| wrong(cause.to_string()))?;
+            read_upload(&files, request.tables, &sight.settings).map_err(|cause| wrong(cause.to_string()))?;
         let is_readable = sketches.iter().all(|sketch| sketch.problem.is_none());
         let answer = UploadAnswer {
             tables: sketches,
@@ -99,16 +102,16 @@ impl Reading {
         };
         let mut reading = Reading { answer, names, messages: Vec::new() };
         // They are compared as the daemon will read them, with their numbers in bands.
-        let (decoder, mut records) = (Decoder::new(&frame.settings, None), Vec::new());
+        let (decoder, mut records) = (Decoder::new(&sight.settings, None), Vec::new());
         let sound = items.iter().filter_map(|item| item.record.as_ref().ok());
-        let mut reach_outside = frame.reach_outside(sound).into_iter();
+        let mut reach_outside = sight.reach_outside(sound).into_iter();
         for item in items {
             if item.record.is_ok() && reach_outside.next() == Some(true) {
                 reading.refuse(item.origin, "it names someone who is not in your area".into());
                 continue;
             }
             let message = item.record.and_then(|record| {
-                let message = encode_for(&record, frame.settings.input.disease.as_deref());
+                let message = encode_for(&record, sight.settings.input.disease.as_deref());
                 decoder.decode(Some(&message), None, &mut Notes::default(), |record| records.push(record))?;
                 Ok(message)
             });
@@ -117,8 +120,23 @@ impl Reading {
                 Err(reject) => reading.refuse(item.origin, reject.cause),
             }
         }
-        reading.answer.effects = is_readable.then(|| frame.effects_of(&records));
+        reading.answer.effects = is_readable.then(|| sight.effects_of(&records));
         Ok(reading)
+    }
+
+    #[cfg_attr(not(feature = "kafka"), expect(unused_variables, reason = "only Kafka has shards"))]
+    async fn take(&mut self, daemon: Arc<Daemon>, shard: u32) -> Result<(), Problem> {
+        let (origins, messages): (Vec<Origin>, Vec<Vec<u8>>) = self.messages.drain(..).unzip();
+        self.answer.is_taken = true;
+        #[cfg(feature = "kafka")]
+        if daemon.settings.kafka.is_on() {
+            return in_turn(move || publish(&daemon.settings, shard, &messages)).await;
+        }
+        let stored = ingest::store(&daemon, ingest::find_intake(&daemon)?, messages.join(&b'\n')).await?;
+        for rejection in stored.rejected {
+            self.refuse(origins[rejection.line as usize - 1], rejection.reason);
+        }
+        Ok(())
     }
 
     fn refuse(&mut self, Origin { file, line }: Origin, reason: String) {
@@ -147,11 +165,11 @@ pub async fn upload(
     Query(which): Query<Which>,
     body: Body,
 ) -> Result<Json<UploadAnswer>, Problem> {
-    let frame = find_shard(&daemon, which.shard)?.view.seen_by(visit.audience());
+    let sight = find_shard(&daemon, which.shard)?.view.seen_by(visit.audience());
     let request: UploadRequest = serde_json::from_slice(allowance.receive(body).await?.as_ref())
         .map_err(|cause| Problem(StatusCode::BAD_REQUEST, format!("the upload is wrong: {cause}")))?;
     let (confirm, files) = (request.confirm, request.files.len());
-    let mut reading = in_turn(move || Reading::of(request, &frame)).await?;
+    let mut reading = in_turn(move || Reading::of(request, &sight)).await?;
     if let Some(problem) = reading.answer.tables.iter().find_map(|it| it.problem.clone()).filter(|_| confirm)
     {
         return Err(Problem(StatusCode::BAD_REQUEST, problem));
@@ -161,21 +179,7 @@ pub async fn upload(
         json!({ "files": files, "effects": reading.answer.effects, "refused": reading.answer.refused });
     visit.record(if confirm { "upload" } else { "preview" }, details).await?;
     if confirm {
-        let (origins, messages): (Vec<Origin>, Vec<Vec<u8>>) =
-            std::mem::take(&mut reading.messages).into_iter().unzip();
-        match daemon.settings.kafka.is_on() {
-            #[cfg(feature = "kafka")]
-            true => in_turn(move || publish(&daemon.settings, which.shard.unwrap_or(0), &messages)).await?,
-            _ => {
-                for rejection in ingest::store(&daemon, ingest::find_intake(&daemon)?, messages.join(&b'\n'))
-                    .await?
-                    .rejected
-                {
-                    reading.refuse(origins[rejection.line as usize - 1], rejection.reason);
-                }
-            }
-        }
-        reading.answer.is_taken = true;
+        reading.take(daemon, which.shard.unwrap_or(0)).await?;
     }
     Ok(Json(reading.answer))
 }
@@ -187,7 +191,12 @@ async fn in_turn<T: Send + 'static>(
     static TURN: Semaphore = Semaphore::const_new(1);
     let busy = |_| Problem(StatusCode::SERVICE_UNAVAILABLE, "another upload is under way; try again".into());
     let turn = tokio::time::timeout(COMMIT_PATIENCE, TURN.acquire()).await.map_err(busy)?;
-    let outcome = tokio::task::spawn_blocking(move || (tidily(work), drop(turn)).0).await;
+    let outcome = tokio::task::spawn_blocking(move || {
+        // The work holds the turn, even if its client has hung up.
+        let _turn = turn;
+        tidily(work)
+    })
+    .await;
     outcome.unwrap_or_else(|failed| std::panic::resume_unwind(Box::new(failed)))
 }
 
