@@ -157,14 +157,14 @@ impl Candidate<'_> {
         }
     }
 
-    fn entry(&self, frame: &Sight) -> AlertEntry {
-        let active = frame.active_alert(self.row, self.weeks());
+    fn entry(&self, sight: &Sight) -> AlertEntry {
+        let active = sight.active_alert(self.row, self.weeks());
         let ending = |ending: EndingRow| Ending {
             time: Time(ending.time),
             reason: ending.reason,
             into_alert: ending.into.map(AlertId),
         };
-        let holding = self.progress.map_or(Vec::new(), |progress| frame.clusters_of_alert(progress.slot));
+        let holding = self.progress.map_or(Vec::new(), |progress| sight.clusters_of_alert(progress.slot));
         let in_cluster = holding.first().map(|cluster| cluster.cases);
         let mut clusters: Vec<ClusterId> = holding.iter().map(|cluster| cluster.id).collect();
         if clusters.is_empty() {
@@ -184,7 +184,7 @@ impl Candidate<'_> {
             cases: in_cluster.unwrap_or(self.row.cases),
             score: self.progress.map_or(0.0, |progress| progress.score),
             evidence: active.evidence,
-            review: Review::of(self.row.id, self.changes, |change| frame.note_of(self.slot, change)),
+            review: Review::of(self.row.id, self.changes, |change| sight.note_of(self.slot, change)),
             resolved: self.row.ending.map(ending),
         }
     }
@@ -196,17 +196,16 @@ impl Sight {
     }
 
     fn alerts_among(&self, query: &AlertQuery, is_shown: impl Fn(u32) -> bool) -> AlertPage {
-        let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
         let selection = filter.select(self);
         let is_asked_for = |&(slot, row, _): &(u32, &AlertRow, _)| {
             query.alert.is_none_or(|id| id == row.id)
                 && query.after.is_none_or(|id| id < row.id)
-                && (selection.has_finding_of(row) || selection.finds(&frame.holdings.of(slot).cases))
+                && (selection.has_finding_of(row) || selection.finds(&self.holdings.of(slot).cases))
                 && is_shown(slot)
         };
-        let active = frame.active_alerts().map(|(row, progress)| (progress.slot, row, Some(progress)));
-        let ended = frame
+        let active = self.active_alerts().map(|(row, progress)| (progress.slot, row, Some(progress)));
+        let ended = self
             .state
             .alerts
             .rows()
@@ -214,7 +213,7 @@ impl Sight {
             .map(|(slot, row)| (slot, row, None));
         let asked_for: Vec<_> = active.chain(ended).filter(is_asked_for).collect();
 
-        let reviews = frame.state.reviews_by_alert();
+        let reviews = self.state.reviews_by_alert();
         let candidates = asked_for.into_iter().map(|(slot, row, progress)| {
             let changes = reviews.get(&row.id).map_or(&[][..], Vec::as_slice);
             Candidate { slot, row, progress, changes, verdict: Verdict::of(row.id, changes) }
@@ -236,12 +235,12 @@ impl Sight {
         AlertPage {
             total: candidates.len(),
             offset,
-            time: frame.time,
-            recent_days: frame.recent_days(),
+            time: self.time,
+            recent_days: self.recent_days(),
             newest,
             last_growth,
             counts,
-            alerts: on_page.map(|candidate| candidate.entry(frame)).collect(),
+            alerts: on_page.map(|candidate| candidate.entry(self)).collect(),
         }
     }
 

@@ -133,27 +133,26 @@ pub struct ActiveAlert {
 
 impl Sight {
     pub fn list(&self, query: &ClusterQuery) -> ClusterPage {
-        let frame = self;
         let filter = Filter { shard: None, attribute: query.attribute.clone(), equals: query.equals.clone() };
         let selection = filter.select(self);
         let text = query.value.as_ref().map(|text| text.trim().to_lowercase());
         let wanted_values = text.map(|text| {
-            let mut wanted = vec![false; frame.state.values.end()];
-            for (slot, row) in frame.state.values.rows() {
+            let mut wanted = vec![false; self.state.values.end()];
+            for (slot, row) in self.state.values.rows() {
                 let is_of_attribute =
                     query.attribute.as_ref().is_none_or(|name| same_name(name, &row.attribute));
                 wanted[slot as usize] = is_of_attribute && row.text.to_lowercase().contains(&text);
             }
             wanted
         });
-        let (weeks, tallies) = (LazyCell::new(|| frame.weeks()), LazyCell::new(|| frame.tallies()));
+        let (weeks, tallies) = (LazyCell::new(|| self.weeks()), LazyCell::new(|| self.tallies()));
         let passes = |cluster: &&ClusterSummary| {
             let has_status = match query.status {
                 None => true,
                 Some(Status::Open) => !cluster.closed,
                 Some(Status::Closed) => cluster.closed,
                 Some(Status::Growing) => is_growing(cluster, weeks[cluster.slot as usize]),
-                Some(Status::Alerting) => frame.alerts_in(cluster).next().is_some(),
+                Some(Status::Alerting) => self.alerts_in(cluster).next().is_some(),
             };
             let has_value = |wanted: &Vec<bool>| {
                 AttributeCounts::each(tallies.of(cluster)).any(|counts| {
@@ -175,7 +174,7 @@ impl Sight {
             Sort::Recent => weeks[cluster.slot as usize].recent.into(),
             Sort::Born => cluster.born.0,
             Sort::Active => cluster.active.0,
-            Sort::Raised => frame.alerts_in(cluster).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN),
+            Sort::Raised => self.alerts_in(cluster).map(|(alert, _)| alert.raised).max().unwrap_or(i64::MIN),
         };
         let (mut total, offset) = (0, query.offset.unwrap_or(0));
         let passing = selection.clusters().filter(passes).inspect(|_| total += 1);
@@ -186,8 +185,8 @@ impl Sight {
             _ => first_by(ranked, end, |it| Reverse(it.0)),
         };
         let on_page: Vec<&ClusterSummary> = ranked.iter().skip(offset).map(|it| it.1).collect();
-        let clusters = frame.lines(&on_page).iter().map(|line| frame.brief(line)).collect();
-        ClusterPage { total, offset, time: frame.time, recent_days: frame.recent_days(), clusters }
+        let clusters = self.lines(&on_page).iter().map(|line| self.brief(line)).collect();
+        ClusterPage { total, offset, time: self.time, recent_days: self.recent_days(), clusters }
     }
 
     pub(super) fn brief(&self, line: &Line) -> ClusterBrief {

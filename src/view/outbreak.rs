@@ -94,14 +94,14 @@ impl Sight {
     pub fn outbreak(&self, alert: AlertId, query: &PortraitQuery) -> Option<OutbreakDetail> {
         let entry = self.latest_alert(alert)?;
         let group = self.group_of_alert(entry.alert)?;
-        let (frame, mut portrait) = (self, group.portrait(query));
-        let (_, row) = frame.state.alert(entry.alert)?;
+        let mut portrait = group.portrait(query);
+        let (_, row) = self.state.alert(entry.alert)?;
         if query.by.unwrap_or_default() == DatedBy::Report && !row.curve.is_empty() {
             // Its own curve also has the cases who have left the window.
-            let Curve { notes, days } = Curve::of_counts(frame, DatedBy::Report, &row.curve);
+            let Curve { notes, days } = Curve::of_counts(self, DatedBy::Report, &row.curve);
             (portrait.curve_notes, portrait.curve) = (notes, days);
         }
-        let merged = frame.state.merged_alerts().into_iter().filter(|&(_, heir)| heir == row.id);
+        let merged = self.state.merged_alerts().into_iter().filter(|&(_, heir)| heir == row.id);
         let merged: Vec<MergedAlert> = merged
             .map(|(row, _)| MergedAlert {
                 alert: AlertId(row.id),
@@ -111,19 +111,19 @@ impl Sight {
             })
             .collect();
         let family: Vec<u64> = merged.iter().map(|it| it.alert.0).chain([row.id]).collect();
-        let decisions = frame.decisions(&family);
+        let decisions = self.decisions(&family);
         Some(OutbreakDetail { entry, portrait, merged, decisions })
     }
 
     fn group_of_alert(&self, alert: AlertId) -> Option<Group<'_>> {
-        let (frame, cases) = (self, self.own_cases(alert)?.to_vec());
+        let cases = self.own_cases(alert)?.to_vec();
         let meetings = self.meetings_of(&cases);
         let met =
-            meetings.iter().filter_map(|&slot| frame.state.meetings.get(slot)).flat_map(|row| row.slots());
+            meetings.iter().filter_map(|&slot| self.state.meetings.get(slot)).flat_map(|row| row.slots());
         let is_contact = |&slot: &u32| {
-            frame.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Person && !node.is_case)
+            self.state.nodes.get(slot).is_some_and(|node| node.kind == Kind::Person && !node.is_case)
         };
         let members = met.filter(is_contact).chain(cases.iter().copied()).collect();
-        Some(Group::new(frame, members, cases, meetings))
+        Some(Group::new(self, members, cases, meetings))
     }
 }

@@ -146,7 +146,7 @@ impl Lister<'_> {
 impl Sight {
     /// `None` if there is no such alert.
     pub fn phone_list(&self, query: &ListQuery) -> Option<People<'_>> {
-        let (frame, mut is_in_scope) = (self, vec![false; self.state.nodes.end()]);
+        let mut is_in_scope = vec![false; self.state.nodes.end()];
         match query.alert {
             Some(alert) => self
                 .cases_carried_on(AlertId(alert))?
@@ -160,7 +160,7 @@ impl Sight {
             List::FollowUp => {
                 let follow_ups = lister.follow_ups();
                 let mut slots: Vec<u32> = follow_ups.keys().copied().collect();
-                let id = |slot: u32| frame.state.nodes.get(slot).map(|contact| &contact.id);
+                let id = |slot: u32| self.state.nodes.get(slot).map(|contact| &contact.id);
                 slots.sort_by_cached_key(|&slot| (Reverse(follow_ups[&slot].met_on), id(slot)));
                 (slots, Some(follow_ups))
             }

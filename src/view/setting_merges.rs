@@ -121,12 +121,11 @@ impl Sight {
             Some(alert) => Some(self.cases_carried_on(AlertId(alert))?),
             None => None,
         };
-        let (frame, name) = (self, |slot: u32| {
-            self.state.nodes.get(slot).map(|setting| setting.id.to_name()).unwrap_or_default()
-        });
+        let name =
+            |slot: u32| self.state.nodes.get(slot).map(|setting| setting.id.to_name()).unwrap_or_default();
         let seen = Vec::from_iter(self.all_settings().filter(|&(slot, _)| self.sees(slot)));
         let pairs = near_pairs(seen.iter().map(|(slot, it)| Spelling::of(*slot, &it.id.text())).collect());
-        let visitors = frame.visitors(pairs.iter().flatten().copied());
+        let visitors = self.visitors(pairs.iter().flatten().copied());
         let is_asked_for = |pair: &[u32; 2]| {
             own_cases.is_none_or(|own| {
                 pair.iter()
@@ -142,7 +141,7 @@ impl Sight {
         let mut suggested: Vec<Suggestion> = pairs.into_iter().filter(is_asked_for).map(suggestion).collect();
         suggested.sort_by_key(|it| Reverse(it.setting_cases + it.into_cases));
         suggested.truncate(MOST_PAIRS);
-        let made: Vec<_> = frame.state.setting_merges.rows().map(|(_, row)| row).collect();
+        let made: Vec<_> = self.state.setting_merges.rows().map(|(_, row)| row).collect();
         let is_seen = |name: &str| !self.is_limited_to_an_area() || seen.iter().any(|(_, it)| it.id.is(name));
         let made =
             made.into_iter().rev().filter(|row| is_seen(&row.into)).take(MOST_PAIRS).map(|row| Merge {

@@ -55,15 +55,15 @@ impl Sight {
     }
 
     pub fn timeline(&self, TimelineQuery { attribute, equals, by, .. }: TimelineQuery) -> Timeline {
-        let (frame, filter) = (self, Filter { shard: None, attribute, equals });
+        let filter = Filter { shard: None, attribute, equals };
         let Curve { notes, days } = self.curve(&filter, by.unwrap_or_default());
         let with_no_clusters = |cases: CasesOnDay| Day { cases, clusters: 0, split_off: 0 };
         let mut days: BTreeMap<Time, Day> =
             days.into_iter().map(|it| (it.day, with_no_clusters(it))).collect();
-        let (selection, parents) = (filter.select(self), frame.parents());
+        let (selection, parents) = (filter.select(self), self.parents());
         for cluster in selection.clusters() {
             let born = cluster.born.known().map(|born| born.floor(Span::DAY));
-            let Some(day) = born.filter(|&day| frame.has_whole_day(day) && !frame.is_far_ahead(day)) else {
+            let Some(day) = born.filter(|&day| self.has_whole_day(day) && !self.is_far_ahead(day)) else {
                 continue;
             };
             let no_cases = CasesOnDay { day, cases: 0, is_incomplete: day >= notes.incomplete_from };
@@ -71,6 +71,6 @@ impl Sight {
             counts.clusters += 1;
             counts.split_off += u32::from(parents.contains_key(&cluster.id));
         }
-        Timeline { time: frame.time, notes, days: days.into_values().collect() }
+        Timeline { time: self.time, notes, days: days.into_values().collect() }
     }
 }
