@@ -119,7 +119,7 @@ impl Window {
         uncount(network, node);
         self.erasures.cancel(&mut network.graph.nodes, node);
         network.graph.reset_active(node);
-        let node = network.graph.nodes.edit(node);
+        let mut node = network.graph.nodes.edit(node);
         *node = Node::new(node.id.clone(), Kind::Vacant, Time::UNKNOWN);
         removed
     }

@@ -33,4 +33,10 @@ impl Edge {
     pub fn is_within_household(&self) -> bool {
         self.signed_weight.is_sign_negative()
     }
+
+    /// The same, and false for an exposure.
+    #[inline]
+    pub fn is_link_at_home(&self) -> bool {
+        self.is_within_household() && !self.meetings.is_exposure()
+    }
 }

@@ -129,15 +129,6 @@ impl Graph {
         self.adjacency.prefetch(node);
     }
 
-    /// Their rows and their lists of links. Past the first few, they would only push one another out of the cache.
-    #[inline]
-    pub fn prefetch_neighbours(&self, nodes: impl Iterator<Item = NodeId>) {
-        for node in nodes.take(32) {
-            self.nodes.rows.prefetch(node.0);
-            self.adjacency.prefetch(node);
-        }
-    }
-
     /// The time of its latest meeting, even if that has been taken back.
     pub fn active(&self, node: NodeId) -> Time {
         self.adjacency.active(node)
@@ -251,7 +242,7 @@ impl Graph {
     }
 
     pub fn set_is_case(&mut self, person: NodeId, is_case: bool) {
-        let node = self.nodes.edit(person);
+        let mut node = self.nodes.edit(person);
         let change = i32::from(is_case) - i32::from(std::mem::replace(&mut node.is_case, is_case));
         self.dictionary.count_case(&node.values, change);
         self.is_detailed |= !is_case && !self.adjacency.of(person).is_empty();

@@ -1,7 +1,7 @@
 //! People and settings, and the index from their ids to dense integers.
 
 use std::hash::BuildHasher;
-use std::ops::Index;
+use std::ops::{Deref, DerefMut, Index};
 
 use super::index::NameIndex;
 use super::node::Node;
@@ -9,7 +9,9 @@ use super::node_id::NodeId;
 use super::rows::Rows;
 use super::table::Table;
 use crate::model::Name;
+use crate::model::memory::Bytes;
 use crate::model::text::setting_key;
+use crate::model::time::Day;
 
 /// A name as the index sees it. Settings have names of their own, apart from those of people.
 #[derive(Clone, Copy)]
@@ -40,6 +42,39 @@ pub struct Nodes {
     pub rows: Rows<Node>,
     index: NameIndex,
     hasher: foldhash::quality::RandomState,
+    /// By slot, and `Day::NEVER` for all but cases. Alerts ask this of everyone around a case, and
+    /// it fits the processor's cache where the rows do not.
+    case_days: Vec<Day>,
+}
+
+/// A node that is being edited. Its day as a case follows when this is dropped.
+pub struct Edit<'a> {
+    node: &'a mut Node,
+    case_day: &'a mut Day,
+}
+
+fn case_day_of(node: &Node) -> Day {
+    if node.is_case { Day::of(node.date) } else { Day::NEVER }
+}
+
+impl Deref for Edit<'_> {
+    type Target = Node;
+    fn deref(&self) -> &Node {
+        self.node
+    }
+}
+
+impl DerefMut for Edit<'_> {
+    fn deref_mut(&mut self) -> &mut Node {
+        self.node
+    }
+}
+
+impl Drop for Edit<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        *self.case_day = case_day_of(self.node);
+    }
 }
 
 impl Nodes {
@@ -48,6 +83,8 @@ impl Nodes {
         let mut nodes = Nodes { index: NameIndex::with_capacity(rows.len()), rows, ..Nodes::default() };
         let hashes: Vec<(u32, u32)> = table.rows().map(|(slot, node)| (nodes.hash_of(node), slot)).collect();
         nodes.index.insert_all(&hashes);
+        nodes.case_days =
+            (0..nodes.rows.end()).map(|slot| table.get(slot).map_or(Day::NEVER, case_day_of)).collect();
         nodes
     }
 
@@ -73,8 +110,10 @@ impl Nodes {
     }
 
     pub fn insert(&mut self, node: Node) -> NodeId {
-        let hash = self.hash_of(&node);
+        let (hash, case_day) = (self.hash_of(&node), case_day_of(&node));
         let slot = self.rows.insert(node);
+        self.case_days.resize(self.rows.end() as usize, Day::NEVER);
+        self.case_days[slot as usize] = case_day;
         self.index.insert(hash, slot);
         NodeId(slot)
     }
@@ -82,13 +121,26 @@ impl Nodes {
     pub fn remove(&mut self, id: NodeId) -> Node {
         let node = self.rows.remove(id.0);
         self.index.remove(self.hash_of(&node), id.0);
+        self.case_days[id.index()] = Day::NEVER;
         node
     }
 
     /// Its page is stored with the next commit.
     #[inline]
-    pub fn edit(&mut self, id: NodeId) -> &mut Node {
-        &mut self.rows[id.0]
+    pub fn edit(&mut self, id: NodeId) -> Edit<'_> {
+        Edit { node: &mut self.rows[id.0], case_day: &mut self.case_days[id.index()] }
+    }
+
+    /// False for a slot that is free.
+    #[inline]
+    pub fn is_case(&self, id: NodeId) -> bool {
+        self.case_days.get(id.index()).is_some_and(|&day| day != Day::NEVER)
+    }
+
+    /// Counted from 1970. `None` for all but a case with a date.
+    #[inline]
+    pub fn case_day(&self, id: NodeId) -> Option<i32> {
+        self.case_days.get(id.index()).filter(|&&day| day > Day::UNDATED).map(|day| day.0)
     }
 
     /// `None` for a slot that is free.
@@ -98,7 +150,7 @@ impl Nodes {
     }
 
     pub fn bytes(&self) -> usize {
-        self.rows.bytes(Node::heap_bytes) + self.index.bytes()
+        self.rows.bytes(Node::heap_bytes) + self.index.bytes() + self.case_days.bytes()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (NodeId, &Node)> {

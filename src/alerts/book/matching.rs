@@ -65,13 +65,12 @@ fn add(cases: &mut Vec<NodeId>, more: &[NodeId]) {
 impl Matcher<'_> {
     pub fn main(&self, alert: Slot) -> Option<FindingId> {
         let (_, topic) = self.origin(alert)?;
-        self.roll.cases(alert).for_each(|(case, _)| self.scene.graph.nodes.rows.prefetch(case.0));
         self.main_of(topic, &self.anchors(alert))
     }
 
     /// Whether more of its core is in another finding on its topic than in its `main` one.
     pub fn has_come_apart(&self, alert: Slot, main: FindingId) -> bool {
-        let (core, main) = (self.held(alert, |part| part != Part::Further), self.findings.get(main));
+        let (core, main) = (self.held(alert, Hold::is_core), self.findings.get(main));
         let in_main = overlap(&core, &main.cases);
         let mut pieces = self.findings.among(core.iter().copied()).into_iter();
         pieces.any(|(id, shared)| self.findings.get(id).topic == main.topic && shared > in_main)
@@ -98,7 +97,7 @@ impl Matcher<'_> {
             self.core(alert).or_else(|| may_move.then(|| self.new_origin(alert, &held))?)
         };
         let Some(mut standing) = standing else { return Err(self.cause_of_end(alert, &held)) };
-        add(&mut standing.cases, &self.held(alert, |part| part == Part::Upgraded));
+        add(&mut standing.cases, &self.held(alert, |hold| hold.part == Part::Upgraded));
         Ok(self.with_further_findings(Some(alert), standing))
     }
 
@@ -144,26 +143,21 @@ impl Matcher<'_> {
         Some((finder, finder.topic(self.scene, named)?))
     }
 
-    fn held(&self, alert: Slot, is_wanted: fn(Part) -> bool) -> Vec<NodeId> {
-        self.roll
-            .cases(alert)
-            .filter(|&(case, part)| is_wanted(part) && self.scene.is_case(case))
-            .map(|(case, _)| case)
-            .collect()
+    fn held(&self, alert: Slot, is_wanted: impl Fn(Hold) -> bool) -> Vec<NodeId> {
+        let wanted =
+            self.roll.holds(alert).filter(|&(case, hold)| is_wanted(hold) && self.scene.is_case(case));
+        wanted.map(|(case, _)| case).collect()
     }
 
     fn settled_core(&self, alert: Slot) -> Vec<NodeId> {
-        let is_settled = |hold: &Hold| {
-            hold.joined_core.is_none_or(|day| day.saturating_add(DAYS_ON_TRIAL) <= self.today.0)
-        };
-        let core = self.roll.holds(alert).filter(|(_, hold)| hold.part != Part::Further && is_settled(hold));
-        core.map(|(case, _)| case).filter(|&case| self.scene.is_case(case)).collect()
+        let is_past_trial = |day: i32| day.saturating_add(DAYS_ON_TRIAL) <= self.today.0;
+        self.held(alert, |hold| hold.is_core() && hold.joined_core.is_none_or(is_past_trial))
     }
 
     /// Who the alert is about above all. When its cases come apart, it stays with these.
     fn anchors(&self, alert: Slot) -> Vec<NodeId> {
-        let originals = self.held(alert, |part| part == Part::Original);
-        if originals.len() >= 2 { originals } else { self.held(alert, |part| part != Part::Further) }
+        let originals = self.held(alert, |hold| hold.part == Part::Original);
+        if originals.len() >= 2 { originals } else { self.held(alert, Hold::is_core) }
     }
 
     fn main_of(&self, topic: Topic, anchors: &[NodeId]) -> Option<FindingId> {
@@ -185,7 +179,7 @@ impl Matcher<'_> {
             Some(main) => (self.only(main), self.settled_core(alert)),
             None => (
                 Standing { topic, core: Vec::new(), cases: Vec::new(), findings: Vec::new() },
-                self.held(alert, |part| part != Part::Further),
+                self.held(alert, Hold::is_core),
             ),
         };
         if overlap(&held, &standing.core) == held.len() {

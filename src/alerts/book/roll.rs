@@ -20,6 +20,12 @@ pub struct Hold {
     pub joined_core: Option<i32>,
 }
 
+impl Hold {
+    pub fn is_core(self) -> bool {
+        self.part != Part::Further
+    }
+}
+
 #[derive(Default)]
 pub struct Roll {
     pub alerts: Rows<AlertRow>,

@@ -9,7 +9,6 @@ use std::ops::Range;
 use super::households::households;
 use super::scene::Scene;
 use crate::graph::NodeId;
-use crate::model::time::Day;
 
 /// At the usual pace. Cases could as well have come a little before the first that did.
 const DAYS_BEFORE_THE_FIRST: i32 = 7;
@@ -81,7 +80,7 @@ impl Course {
 
     fn new(scene: &Scene, nodes: &[NodeId], weigh: impl Fn(NodeId) -> Weight) -> Course {
         scene.count_work(nodes.len());
-        let day_of = |node: NodeId| scene.graph.nodes[node].date.known().map(|date| Day::of(date).0);
+        let day_of = |node: NodeId| scene.graph.nodes.case_day(node);
         let latest = nodes.iter().filter_map(|&node| day_of(node)).max();
         let case = |&node: &NodeId| Case {
             node,
@@ -94,14 +93,15 @@ impl Course {
             course.cases.sort_unstable_by_key(|case| (case.day, case.weight));
             return course;
         }
-        // By id in the end, so that who is first in a household does not depend on how people are stored.
+        // Housemates go by id in the end, so that who is first does not depend on how people are stored.
         let id = |case: &Case| &scene.graph.nodes[case.node].id;
-        course.cases.sort_unstable_by(|a, b| {
-            (a.day, a.weight).cmp(&(b.day, b.weight)).then_with(|| id(a).cmp(id(b)))
+        let mut housed = Vec::from_iter(course.cases.drain(..).zip(households(scene, nodes)));
+        housed.sort_unstable_by(|(a, a_head), (b, b_head)| {
+            (a.day, a.weight, a_head).cmp(&(b.day, b.weight, b_head)).then_with(|| id(a).cmp(id(b)))
         });
-        let (heads, mut last_of) = (households(scene, &course.nodes(course.all())), vec![None; nodes.len()]);
-        for ((case, head), place) in course.cases.iter_mut().zip(heads).zip(0..) {
-            case.housemate = last_of[head as usize].replace(place);
+        let mut last_of = vec![None; nodes.len()];
+        for ((case, head), place) in housed.into_iter().zip(0..) {
+            course.cases.push(Case { housemate: last_of[head as usize].replace(place), ..case });
         }
         course
     }

@@ -1,7 +1,11 @@
 //! Which cases live together: by the household that they were given, or by their links.
 
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+
 use super::scene::Scene;
-use crate::graph::NodeId;
+use crate::graph::{NodeId, prefetch};
 
 /// For each case, the place among them of one who stands for its household. Two cases who each name
 /// the same person at home live together, even if they never named each other.
@@ -10,9 +14,22 @@ pub fn households(scene: &Scene, cases: &[NodeId]) -> Vec<u32> {
     if !scene.graph.knows_circumstances() {
         return homes.0;
     }
-    let mut keys: Vec<(u64, u32)> = Vec::with_capacity(4 * cases.len());
+    let graph = scene.graph;
+    // In passes, so that the waits for memory overlap.
+    cases.iter().for_each(|&case| prefetch(graph.edges(case)));
+    let mut people: Vec<(NodeId, u32)> = Vec::with_capacity(4 * cases.len());
     for (&case, place) in cases.iter().zip(0..) {
-        keys.extend(scene.surroundings(case).home.iter().map(|&key| (key, place)));
+        let at_home = graph.edges(case).iter().filter(|edge| edge.is_link_at_home()).map(|edge| edge.to);
+        people.extend(at_home.chain([case]).map(|person| (person, place)));
+    }
+    people.iter().for_each(|(person, _)| graph.nodes.rows.prefetch(person.0));
+    let mut keys = Vec::from_iter(people.iter().map(|&(person, place)| (u64::from(person.0), place)));
+    for &(person, place) in &people {
+        // The top bit keeps a name apart from the people.
+        let name = graph.nodes[person].household().map(|name| FixedState::default().hash_one(name) | 1 << 63);
+        if let Some(key) = name.map(|name| (name, place)).filter(|key| keys.last() != Some(key)) {
+            keys.push(key);
+        }
     }
     homes.join_by(keys);
     (0..cases.len() as u32).map(|place| homes.head(place)).collect()

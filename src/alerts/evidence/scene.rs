@@ -90,7 +90,7 @@ impl<'a> Scene<'a> {
 
     /// False for a slot that is free.
     pub fn is_case(&self, node: NodeId) -> bool {
-        self.graph.nodes.get(node).is_some_and(|node| node.is_case)
+        self.graph.nodes.is_case(node)
     }
 
     pub fn surroundings(&self, case: NodeId) -> Rc<Surroundings> {
@@ -142,9 +142,9 @@ impl<'a> Scene<'a> {
                 .extend(links(id).filter(|edge| has_many || edge.is_within_household()).map(|edge| edge.to));
         }
         self.count_work(around.len() / 8);
+        around.retain(|&node| self.is_case(node));
         around.sort_unstable();
         around.dedup();
-        around.retain(|&node| graph.nodes[node].is_case);
         around
     }
 }

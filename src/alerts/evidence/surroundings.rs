@@ -1,13 +1,10 @@
 //! Who else around a case is ill, and so where else they may have caught it.
 
-use std::hash::BuildHasher;
 use std::ops::RangeInclusive;
 
-use foldhash::quality::FixedState;
 use smallvec::SmallVec;
 
 use crate::graph::{Graph, NodeId};
-use crate::model::time::Day;
 use crate::settings::Settings;
 
 /// The days from one case's report to that of someone they infected, at the usual pace.
@@ -28,8 +25,6 @@ pub struct Tie {
 
 #[derive(Default)]
 pub struct Surroundings {
-    /// A number for the case, for each housemate that a link leads to, and for each household that any of them was given.
-    pub home: SmallVec<[u64; 6]>,
     pub has_source_at_home: bool,
     pub ties: SmallVec<[Tie; 2]>,
     /// Links outside the home, to cases or not.
@@ -40,19 +35,15 @@ impl Surroundings {
     pub fn of(graph: &Graph, settings: &Settings, case: NodeId) -> Surroundings {
         let [soonest, latest] = FOLLOWS_AFTER.map(|days| settings.input.pace.days(days));
         let came_before = |other: NodeId, days: RangeInclusive<i32>| {
-            let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
-            graph.nodes[other].is_case
-                && day(case).zip(day(other)).is_some_and(|(own, theirs)| days.contains(&(own - theirs)))
+            let day = |node: NodeId| graph.nodes.case_day(node);
+            day(case).zip(day(other)).is_some_and(|(own, theirs)| days.contains(&(own - theirs)))
         };
         let mut found = Surroundings::default();
-        found.add_to_home(graph, case);
-        graph.prefetch_neighbours(graph.edges(case).iter().map(|edge| edge.to));
         for edge in graph.edges(case) {
             if edge.meetings.is_exposure() {
                 continue;
             }
             if edge.is_within_household() {
-                found.add_to_home(graph, edge.to);
                 let is_source = |other: NodeId| came_before(other, soonest..=latest);
                 let further =
                     if Surroundings::is_go_between(graph, edge.to) { graph.edges(edge.to) } else { &[] };
@@ -63,7 +54,7 @@ impl Surroundings {
                         .any(|next| next.to != case && is_source(next.to) && next.is_within_household());
             } else {
                 found.links += 1;
-                if graph.nodes[edge.to].is_case {
+                if graph.nodes.is_case(edge.to) {
                     let mut meetings = graph.meetings.all(edge.meetings).map(|id| graph.meetings.get(id));
                     let infector = meetings.find(|it| it.circumstances.is_directed()).map(|it| it.ends[0]);
                     let mut contexts = graph.meetings.contexts(edge.meetings);
@@ -82,21 +73,12 @@ impl Surroundings {
         found
     }
 
-    fn add_to_home(&mut self, graph: &Graph, person: NodeId) {
-        self.home.push(person.0.into());
-        let name = graph.nodes[person].household();
-        let of_name = name.map(|name| FixedState::default().hash_one(name) | 1 << 63);
-        self.home.extend(of_name.filter(|number| self.home.iter().take(2).all(|known| known != number)));
-    }
-
     pub fn is_go_between(graph: &Graph, person: NodeId) -> bool {
         graph.edges(person).len() <= MOST_LINKS_OF_A_GO_BETWEEN
     }
 
     pub fn housemates_of_housemate(graph: &Graph, housemate: NodeId) -> impl Iterator<Item = NodeId> {
         let edges = if Surroundings::is_go_between(graph, housemate) { graph.edges(housemate) } else { &[] };
-        let at_home =
-            edges.iter().filter(move |edge| !edge.meetings.is_exposure() && edge.is_within_household());
-        at_home.map(|edge| edge.to)
+        edges.iter().filter(|edge| edge.is_link_at_home()).map(|edge| edge.to)
     }
 }

@@ -16,7 +16,6 @@ use crate::graph::{AttributeId, NodeId, ValueId, by_attribute};
 use crate::measure::{AttributeCounts, Tally};
 use crate::model::event::FindingKind;
 use crate::model::memory::{Bytes, sampled};
-use crate::model::time::Day;
 use crate::model::{Map, Name};
 use crate::settings::AlertRule;
 use crate::state::{FindingRow, TopicRow};
@@ -148,8 +147,8 @@ impl ByAttribute {
             }
         }
         let members = scene.clusters.members(cluster);
-        members.iter().for_each(|member| scene.graph.nodes.rows.prefetch(member.0));
         let cases: Vec<NodeId> = members.iter().copied().filter(|&member| scene.is_case(member)).collect();
+        cases.iter().for_each(|case| scene.graph.nodes.rows.prefetch(case.0));
         let course = Course::of(scene, &cases);
         let mut look =
             Look { days: course.has_dates.then(|| course.days(&course.all())), trials: Vec::new() };
@@ -212,11 +211,9 @@ impl ByAttribute {
         if self.is_left_to_circles(scene, &cases) {
             return false;
         }
-        let latest = cases.iter().filter_map(|&case| scene.graph.nodes[case].date.known()).max();
-        let Some(significance) = self
-            .rule
-            .significance
-            .filter(|_| latest.is_some_and(|date| scene.town.incidence(Day::of(date).0).is_some()))
+        let latest = cases.iter().filter_map(|&case| scene.graph.nodes.case_day(case)).max();
+        let Some(significance) =
+            self.rule.significance.filter(|_| latest.is_some_and(|day| scene.town.incidence(day).is_some()))
         else {
             return true;
         };
@@ -259,16 +256,10 @@ impl Finder for ByAttribute {
         });
         clusters.extend(&changes.clusters);
         clusters.extend(around.iter().filter_map(|&case| scene.clusters.of(case)));
-        let people = || changes.people.iter().chain(&changes.moved);
-        let mut ahead = people().skip(16);
-        for &person in people() {
-            if let Some(later) = ahead.next() {
-                scene.graph.nodes.rows.prefetch(later.0);
-            }
+        for &person in changes.people.iter().chain(&changes.moved) {
             let Some(cluster) = scene.clusters.of(person) else { continue };
             clusters.push(cluster);
-            let node = &scene.graph.nodes[person];
-            if let Some(Day(day)) = node.date.known().filter(|_| node.is_case).map(Day::of) {
+            if let Some(day) = scene.graph.nodes.case_day(person) {
                 let days = &mut self.look_of(cluster).days;
                 *days = Some(days.map_or([day; 2], |[first, last]| [first.min(day), last.max(day)]));
             }

@@ -12,11 +12,10 @@ use crate::alerts::evidence::{
     Changes, Course, Episode, MOST_REMEMBERED, Scene, Surroundings, count_households, poisson_tail,
 };
 use crate::alerts::holders::Holders;
-use crate::graph::{ContextId, NodeId, Slab};
+use crate::graph::{ContextId, NodeId, Slab, prefetch};
 use crate::model::Map;
 use crate::model::event::FindingKind;
 use crate::model::memory::Bytes;
-use crate::model::time::Day;
 use crate::settings::AlertRule;
 use crate::state::{FindingRow, TopicRow};
 
@@ -130,15 +129,15 @@ impl<'a> Acquaintances<'a> {
     fn ties(&mut self, case: NodeId, context: ContextId, seen: &Map<NodeId, ()>) -> Vec<NodeId> {
         let (graph, links) = (self.scene.graph, self.of(case));
         let contacts = within(&links, context);
-        graph.prefetch_neighbours(contacts.iter().map(|link| link.1));
-        let day = |node: NodeId| graph.nodes[node].date.known().map(|date| Day::of(date).0);
+        contacts.iter().for_each(|link| prefetch(graph.edges(link.1)));
+        let day = |node: NodeId| graph.nodes.case_day(node);
         let span = self.span;
         let own_day = day(case);
         let is_close = |other: NodeId| {
             let apart = || Some((own_day? - day(other)?).abs());
             other != case
+                && graph.nodes.is_case(other)
                 && !seen.contains_key(&other)
-                && graph.nodes[other].is_case
                 && apart().zip(span).is_none_or(|(apart, span)| apart <= span)
         };
         let mut tied: Vec<NodeId> =

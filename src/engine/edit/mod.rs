@@ -239,7 +239,7 @@ impl Editor<'_> {
             return nodes.insert(Node::new(Id::new(key.name), kind, time));
         };
         if nodes[node].kind == Kind::Vacant {
-            let person = nodes.edit(node);
+            let mut person = nodes.edit(node);
             (person.kind, person.date) = (Kind::Person, time);
         }
         node

@@ -160,7 +160,7 @@ impl Editor<'_> {
             return;
         }
         let is_linked = !self.network.graph.edges(person).is_empty();
-        let node = self.network.graph.nodes.edit(person);
+        let mut node = self.network.graph.nodes.edit(person);
         // A contact may test negative before they test positive.
         node.was_contact |= !node.is_case
             && status != Status::Contact
@@ -278,9 +278,10 @@ impl Editor<'_> {
         let is_status_assumed = own.details().is_status_assumed && status == own.status;
         let details = Details { is_status_assumed, ..own.details().or(&theirs.details()) };
         let has_own_date = own.has_own_date || theirs.has_own_date;
-        let node = self.network.graph.nodes.edit(kept);
+        let mut node = self.network.graph.nodes.edit(kept);
         node.has_own_date = has_own_date;
         (node.status, node.date, node.was_contact) = (status, date, was_contact);
+        drop(node);
         self.network.set_details(kept, details);
     }
 }
