@@ -6,6 +6,8 @@
 const LINE_BYTES: usize = 64;
 /// Past this the processor notices a sequential read by itself.
 const MOST_BYTES: usize = 512;
+/// The fields of a row that most work needs come first.
+const BYTES_OF_A_ROW: usize = 96;
 
 #[inline]
 pub fn prefetch<T: ?Sized>(value: &T) {
@@ -13,7 +15,12 @@ pub fn prefetch<T: ?Sized>(value: &T) {
 }
 
 #[inline]
-pub fn prefetch_start<T: ?Sized>(value: &T, most_bytes: usize) {
+pub fn prefetch_row<T>(row: &T) {
+    prefetch_start(row, BYTES_OF_A_ROW);
+}
+
+#[inline]
+fn prefetch_start<T: ?Sized>(value: &T, most_bytes: usize) {
     let (start, bytes) = (std::ptr::from_ref(value).cast::<i8>(), size_of_val(value).min(most_bytes));
     let offset = start.addr() % LINE_BYTES;
     for line in 0..(offset + bytes).div_ceil(LINE_BYTES) {

@@ -9,9 +9,6 @@ use super::slab::{ChangedPages, PAGE_SLOTS};
 use super::table::{Page, Table, empty_page, page_bytes};
 use crate::model::memory::{Bytes, sampled};
 
-/// The fields of a row that most work needs come first.
-const PREFETCHED_BYTES: usize = 96;
-
 /// Rows in slots that the caller chooses. A page takes memory only once it has had a row.
 pub struct Pages<T> {
     pages: Vec<Option<Page<T>>>,
@@ -119,7 +116,7 @@ impl<T: Clone> Rows<T> {
     #[inline]
     pub fn prefetch(&self, slot: u32) {
         if let Some(cell) = self.pages.cell(slot) {
-            super::prefetch::prefetch_start(cell, PREFETCHED_BYTES);
+            super::prefetch::prefetch_row(cell);
         }
     }
 

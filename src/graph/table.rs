@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::prefetch::prefetch_row;
 use super::slab::{PAGE_SLOTS, page_range};
 use crate::model::memory::allocation;
 
@@ -64,6 +65,13 @@ impl<T> Table<T> {
     pub fn page(&self, page: u32) -> Option<&Page<T>> {
         self.branches.get(page as usize / BRANCH_PAGES)?.as_ref()?.pages[page as usize % BRANCH_PAGES]
             .as_ref()
+    }
+
+    #[inline]
+    pub fn prefetch(&self, slot: u32) {
+        if let Some(rows) = self.page(slot / PAGE_SLOTS as u32) {
+            prefetch_row(&rows[slot as usize % PAGE_SLOTS]);
+        }
     }
 
     /// In order, deletions included.

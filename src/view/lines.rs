@@ -11,6 +11,9 @@ use crate::model::event::ClusterId;
 use crate::model::trend::{Trend, Weeks};
 use crate::state::{Happening, HistoryRow};
 
+/// How far ahead memory is asked for.
+const MEMBERS_AHEAD: usize = 24;
+
 pub struct Line {
     pub cluster: ClusterSummary,
     pub weeks: Weeks,
@@ -51,7 +54,11 @@ impl Frame {
             clusters.iter().enumerate().map(|(at, cluster)| (cluster.slot, at)).collect();
         let mut slots: Vec<u32> = places.keys().copied().collect();
         slots.sort_unstable();
-        for member in self.members_of(&slots) {
+        let members = self.members_of(&slots);
+        for (at, &member) in members.iter().enumerate() {
+            if let Some(&later) = members.get(at + MEMBERS_AHEAD) {
+                self.state.nodes.prefetch(later);
+            }
             if let Some((case, cluster)) = self.case_in(member).zip(self.state.members.get(member)) {
                 let line = &mut lines[places[cluster]];
                 line.weeks.add(case.date, self.week());
