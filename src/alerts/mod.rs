@@ -20,6 +20,6 @@ mod telling;
 pub use book::{Alerts, Announcement, Opening};
 pub use evidence::{Changes, Clustering};
 pub use leads::Leads;
-pub use score::score;
+pub use score::{score, score_lasts_until};
 pub use sentence::{describe, explain};
 pub use telling::{Telling, was_brief};

@@ -16,10 +16,16 @@ pub fn score(alert: &AlertRow, recent_cases: u32, now: Time, recent: Span) -> f6
         p_value => -p_value.log10(),
     };
     let evidence = alert.findings.iter().map(evidence_of).fold(0.0, f64::max).min(MOST_EVIDENCE);
-    let quiet_days = alert
-        .last_case
-        .zip(now.known())
-        .map_or(0.0, |(last, now)| Span(now.0 - last).in_days().floor().max(0.0));
-    let score = (evidence + f64::from(recent_cases)) * 0.5f64.powf(quiet_days / recent.in_days());
+    let quiet_days = alert.last_case.zip(now.known()).map_or(0, |(last, now)| whole_days(Time(last), now));
+    let score = (evidence + f64::from(recent_cases)) * 0.5f64.powf(quiet_days as f64 / recent.in_days());
     (score * 100.0).round() / 100.0
+}
+
+/// When it next falls, if the alert and its recent cases stay as they are.
+pub fn score_lasts_until(alert: &AlertRow, now: Time) -> Time {
+    alert.last_case.map(Time).map_or(Time::LATEST, |last| last + Span::days(whole_days(last, now) + 1))
+}
+
+fn whole_days(from: Time, to: Time) -> i64 {
+    (to.0 - from.0).max(0) / Span::DAY.0
 }

@@ -47,6 +47,16 @@ impl Week {
         }
     }
 
+    /// The earliest later end at which these sorted dates may count differently.
+    pub fn count_lasts_until(self, dates: &[Time]) -> Time {
+        let borders = [self.end + self.length, self.end - self.length, self.end - self.length - self.length];
+        let next_crossing = |border: Time| {
+            let next = dates.get(dates.partition_point(|&date| date <= border))?;
+            Some(self.end + Span(next.0.saturating_sub(border.0)))
+        };
+        borders.into_iter().filter_map(next_crossing).min().unwrap_or(Time::LATEST)
+    }
+
     pub fn count(self, dates: impl IntoIterator<Item = Time>) -> Weeks {
         let mut weeks = Weeks::default();
         dates.into_iter().for_each(|date| weeks.add(date, self));
@@ -67,6 +77,25 @@ impl Weeks {
             Ordering::Less => Trend::Declining,
             Ordering::Equal if self.recent > 0 => Trend::Steady,
             Ordering::Equal => Trend::Quiet,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_lasts_at_least_as_long_as_it_says() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let mut dates = Vec::from_iter((0..4).map(|_| Time(rng.i64(0..60))));
+            dates.sort_unstable();
+            let (week, length) = (Week { end: Time(rng.i64(0..60)), length: Span(7) }, Span(7));
+            let count_at = |end: i64| Week { end: Time(end), length }.count(dates.iter().copied());
+            let first_change = (week.end.0..100).find(|&end| count_at(end) != count_at(week.end.0));
+            let until = week.count_lasts_until(&dates);
+            assert!(until > week.end && until <= first_change.map_or(Time::LATEST, Time));
         }
     }
 }

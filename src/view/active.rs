@@ -1,54 +1,77 @@
-//! The active alerts of one commit, in the order of their urgency.
+//! The active alerts in the order of their urgency. A commit weighs again only those that it, or time, has changed.
 
-use std::sync::OnceLock;
+use std::ops::Range;
 
 use super::holdings::Holdings;
-use crate::alerts::score;
+use crate::alerts::{score, score_lasts_until};
+use crate::model::time::Time;
 use crate::model::trend::{Week, Weeks};
-use crate::state::{AlertRow, State};
+use crate::state::State;
 
+#[derive(Clone)]
 pub struct Progress {
     /// Its row in [`State::alerts`].
     pub slot: u32,
+    id: u64,
     pub weeks: Weeks,
     pub score: f64,
+    /// The event times at which all of this holds.
+    lasts: Range<Time>,
 }
 
 #[derive(Default)]
 pub struct ActiveAlerts {
     /// The most urgent first.
     pub all: Vec<Progress>,
-    /// Each cluster's slot with a place in `all`, sorted.
-    by_cluster: OnceLock<Vec<(u32, u32)>>,
+    /// By an alert's slot, its place in `all`.
+    places: Vec<Option<u32>>,
+}
+
+impl Progress {
+    /// `None` unless an active alert is in the slot.
+    fn of(state: &State, holdings: &Holdings, slot: u32, week: Week) -> Option<Progress> {
+        let row = state.alerts.get(slot).filter(|row| row.ending.is_none())?;
+        let dates = &holdings.of(slot).dates;
+        let weeks = week.count_sorted(dates);
+        let until = match week.end.known() {
+            Some(now) => week.count_lasts_until(dates).min(score_lasts_until(row, now)),
+            None => Time(week.end.0 + 1),
+        };
+        let score = score(row, weeks.recent, week.end, week.length);
+        Some(Progress { slot, id: row.id, weeks, score, lasts: week.end..until })
+    }
 }
 
 impl ActiveAlerts {
-    pub fn of(state: &State, holdings: &Holdings, week: Week) -> ActiveAlerts {
-        let progress = |(slot, row): (u32, &AlertRow)| {
-            let weeks = week.count_sorted(&holdings.of(slot).dates);
-            (row.id, Progress { slot, weeks, score: score(row, weeks.recent, week.end, week.length) })
-        };
-        let mut all: Vec<(u64, Progress)> =
-            state.alerts.rows().filter(|(_, row)| row.ending.is_none()).map(progress).collect();
-        all.sort_unstable_by(|a, b| b.1.score.total_cmp(&a.1.score).then(b.0.cmp(&a.0)));
-        ActiveAlerts {
-            all: all.into_iter().map(|(_, progress)| progress).collect(),
-            by_cluster: OnceLock::new(),
+    /// `None` if they are as they were. `changed` are the slots of the alerts whose rows or cases have.
+    pub fn after(
+        &self,
+        mut changed: Vec<u32>,
+        state: &State,
+        holdings: &Holdings,
+        week: Week,
+    ) -> Option<ActiveAlerts> {
+        changed.extend(self.all.iter().filter(|it| !it.lasts.contains(&week.end)).map(|it| it.slot));
+        if changed.is_empty() {
+            return None;
         }
+        changed.sort_unstable();
+        changed.dedup();
+        let unchanged = self.all.iter().filter(|it| changed.binary_search(&it.slot).is_err()).cloned();
+        let weighed = changed.iter().filter_map(|&slot| Progress::of(state, holdings, slot, week));
+        let mut all = Vec::from_iter(unchanged.chain(weighed));
+        all.sort_by(|a, b| b.score.total_cmp(&a.score).then(b.id.cmp(&a.id)));
+        let mut places = vec![None; state.alerts.end()];
+        for (progress, place) in all.iter().zip(0..) {
+            places[progress.slot as usize] = Some(place);
+        }
+        Some(ActiveAlerts { all, places })
     }
 
-    /// Those with a case in the cluster of this slot, the most urgent first.
-    pub fn in_cluster(&self, holdings: &Holdings, cluster: u32) -> impl Iterator<Item = &Progress> + use<'_> {
-        let by_cluster = self.by_cluster.get_or_init(|| {
-            let places = self.all.iter().zip(0..);
-            let pairs = places.flat_map(|(it, place)| {
-                holdings.of(it.slot).clusters.iter().map(move |held| (held.0, place))
-            });
-            let mut pairs: Vec<(u32, u32)> = pairs.collect();
-            pairs.sort_unstable_by_key(|&(cluster, place)| u64::from(cluster) << 32 | u64::from(place));
-            pairs
-        });
-        let own = by_cluster[by_cluster.partition_point(|pair| pair.0 < cluster)..].iter();
-        own.take_while(move |pair| pair.0 == cluster).map(|pair| &self.all[pair.1 as usize])
+    /// The active ones of the alerts in these slots, the most urgent first.
+    pub fn among(&self, slots: &[u32]) -> impl Iterator<Item = &Progress> + use<'_> {
+        let mut places = Vec::from_iter(slots.iter().filter_map(|&slot| *self.places.get(slot as usize)?));
+        places.sort_unstable();
+        places.into_iter().map(|place| &self.all[place as usize])
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use arc_swap::ArcSwap;
 
@@ -33,7 +33,7 @@ pub struct Frame {
     pub(super) holdings: Holdings,
     /// Of this commit or an earlier one. A newer one gives the same answers sooner.
     pub(super) indexes: ArcSwap<Indexes>,
-    alerts: OnceLock<ActiveAlerts>,
+    alerts: Arc<ActiveAlerts>,
 }
 
 impl Frame {
@@ -48,7 +48,7 @@ impl Frame {
             background: Arc::default(),
             holdings: Holdings::default(),
             indexes: ArcSwap::default(),
-            alerts: OnceLock::new(),
+            alerts: Arc::default(),
         }
     }
 
@@ -67,7 +67,9 @@ impl Frame {
             ),
             None => Vec::new(),
         };
-        holdings.follow(&changes.state, [&self.state, &state], redated);
+        let mut changed = holdings.follow(&changes.state, [&self.state, &state], redated);
+        changed.extend(changes.state.alerts.differences(&self.state.alerts).map(|(slot, ..)| slot));
+        let alerts = self.alerts.after(changed, &state, &holdings, Week { end: changes.time, ..self.week() });
         Frame {
             state: Arc::new(state),
             clusters,
@@ -78,13 +80,13 @@ impl Frame {
             background,
             holdings,
             indexes: ArcSwap::new(indexes),
-            alerts: OnceLock::new(),
+            alerts: alerts.map_or_else(|| self.alerts.clone(), Arc::new),
         }
     }
 
     /// The most urgent first.
     pub fn active_alerts(&self) -> impl Iterator<Item = (&AlertRow, &Progress)> {
-        self.by_urgency().all.iter().map(|progress| (self.alert_row(progress), progress))
+        self.alerts.all.iter().map(|progress| (self.alert_row(progress), progress))
     }
 
     /// The active ones with a case in the cluster, the most urgent first.
@@ -92,8 +94,8 @@ impl Frame {
         &self,
         cluster: &ClusterSummary,
     ) -> impl Iterator<Item = (&AlertRow, &Progress)> + use<'_> {
-        self.by_urgency()
-            .in_cluster(&self.holdings, cluster.slot)
+        self.alerts
+            .among(self.holdings.alerts_in(cluster.slot))
             .map(|progress| (self.alert_row(progress), progress))
     }
 
@@ -149,10 +151,6 @@ impl Frame {
         let slots =
             self.indexes.load().settings.find(&self.state.nodes, [0], |node| node.kind == Kind::Setting);
         slots.into_iter().filter_map(|slot| Some((slot, self.state.nodes.get(slot)?)))
-    }
-
-    fn by_urgency(&self) -> &ActiveAlerts {
-        self.alerts.get_or_init(|| ActiveAlerts::of(&self.state, &self.holdings, self.week()))
     }
 
     fn alert_row(&self, progress: &Progress) -> &AlertRow {
