@@ -1,5 +1,7 @@
 //! Getting back what was lost or wrong: `export`, `import`, `rejects` and `rebuild`.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
@@ -74,7 +76,10 @@ pub fn import(settings: &SettingsArgs, args: &ImportArgs) -> Result<()> {
             "the store in {} already holds state, and nothing was changed; import into a new store.dir",
             settings.store.dir.display()
         );
-        opened.store.commit(Transaction::of_state(&mut state))?;
+        let unused = Arc::new(opened.state);
+        opened
+            .store
+            .commit(Transaction { earlier: Arc::downgrade(&unused), ..Transaction::of_state(&mut state) })?;
     }
     remark(format!(
         "Imported {} clusters and {} meetings.",

@@ -58,9 +58,12 @@ impl Committer {
         let (started, Commit { events, changes, forgotten, jumps }) = (Instant::now(), commit);
         let mut changes = changes.expect("the daemon's engine keeps state");
         let log = self.shared()?.view.events.prepare(&events, &forgotten);
+        let earlier = Arc::downgrade(&self.shared()?.view.state());
         self.pulse.doing("writing to the store");
         store.commit(Transaction {
             state: &mut changes.state,
+            earlier,
+            has_erasure: !forgotten.is_empty(),
             events: &events,
             log: Some(&log),
             receipts: &receipts,

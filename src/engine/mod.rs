@@ -73,6 +73,7 @@ impl Commit {
         }
         self.events.extend(later.events);
         self.forgotten.ids.extend(later.forgotten.ids);
+        self.forgotten.reused_ids.extend(later.forgotten.reused_ids);
         self.forgotten.values.extend(later.forgotten.values);
         self.jumps.extend(later.jumps);
     }

@@ -74,6 +74,12 @@ impl<T> Table<T> {
         }
     }
 
+    /// True of a deletion too.
+    pub fn has_put(&self, page: u32) -> bool {
+        let branch = self.branches.get(page as usize / BRANCH_PAGES).and_then(Option::as_ref);
+        branch.is_some_and(|branch| branch.versions[page as usize % BRANCH_PAGES] > 0)
+    }
+
     /// In order, deletions included.
     pub fn pages(&self) -> impl Iterator<Item = (u32, Option<&Page<T>>)> {
         self.pages_since(0)

@@ -20,6 +20,10 @@ impl Forgotten {
         id.len() <= 4 && id.bytes().all(|byte| byte.is_ascii_digit())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.ids.is_empty() && self.reused_ids.is_empty() && self.values.is_empty()
+    }
+
     pub fn has_value(&self, attribute: &str, value: &str) -> bool {
         self.values.iter().any(|erased| erased.0 == attribute && erased.1 == value)
     }

@@ -9,8 +9,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::framed::Framed;
 use super::shelf::{Shelf, link_values};
@@ -83,7 +82,16 @@ impl Ledger {
     }
 
     /// Reads all that a store holds.
+    #[cfg(any(test, feature = "kafka"))]
     pub fn decode(stored: BTreeMap<PageKey, Vec<u8>>) -> Result<(Ledger, State)> {
+        Ledger::decode_with(stored, |_| Ok(()))
+    }
+
+    /// The same for a store that has more than its pages. `complete` adds that, before the rows are checked.
+    pub(super) fn decode_with(
+        stored: BTreeMap<PageKey, Vec<u8>>,
+        complete: impl FnOnce(&mut State) -> Result<()>,
+    ) -> Result<(Ledger, State)> {
         if !stored.contains_key(&HEAD) {
             ensure!(stored.is_empty(), "it is damaged: it has pages but no head");
             return Ok(Default::default());
@@ -91,6 +99,7 @@ impl Ledger {
         let mut ledger = Ledger::default();
         let (mut state, old_alerts) =
             ledger.read(stored.into_iter().map(|(key, bytes)| (key, Some(bytes))).collect())?;
+        complete(&mut state)?;
         state.validate().context("it is damaged")?;
         link_values(&mut state.nodes, &state.values);
         ledger.upgraded = Some(old_alerts.move_into(&mut state));
@@ -145,7 +154,7 @@ fn checksum(key: PageKey, bytes: &[u8]) -> u32 {
 }
 
 /// Replaces `bytes` with the page, and returns its checksum.
-fn seal(key: PageKey, content: &impl Serialize, bytes: &mut Vec<u8>) -> u32 {
+pub(super) fn seal(key: PageKey, content: &impl Serialize, bytes: &mut Vec<u8>) -> u32 {
     bytes.clear();
     bytes.extend(FORMAT.to_le_bytes());
     postcard::to_io(content, &mut *bytes).expect("rows are plain data");
@@ -164,14 +173,14 @@ impl<S: Shelf<Row: Row>> Serialize for Rows<'_, S> {
 }
 
 /// A page whose checksum holds.
-struct Unsealed<'a> {
+pub(super) struct Unsealed<'a> {
     key: PageKey,
     format: u16,
     content: &'a [u8],
     checksum: u32,
 }
 
-fn unseal(key: PageKey, bytes: &[u8]) -> Result<Unsealed<'_>> {
+pub(super) fn unseal(key: PageKey, bytes: &[u8]) -> Result<Unsealed<'_>> {
     let Some((sealed @ [low, high, content @ ..], stored)) = bytes.split_last_chunk() else {
         bail!("it is damaged: page {key} is cut short");
     };
@@ -181,8 +190,8 @@ fn unseal(key: PageKey, bytes: &[u8]) -> Result<Unsealed<'_>> {
     Ok(Unsealed { key, format, content, checksum: stored })
 }
 
-impl Unsealed<'_> {
-    fn read<T: DeserializeOwned>(&self) -> Result<T> {
+impl<'a> Unsealed<'a> {
+    pub(super) fn read<T: Deserialize<'a>>(&self) -> Result<T> {
         postcard::from_bytes(self.content).with_context(|| {
             format!("page {} is unreadable; if a newer outbreakd wrote it, upgrade this one", self.key)
         })

@@ -9,6 +9,7 @@ mod codec;
 mod format1;
 mod format2;
 mod framed;
+mod patch;
 mod review;
 mod rows;
 mod shelf;
@@ -20,6 +21,7 @@ pub use alert_rows::*;
 #[cfg(feature = "kafka")]
 pub use codec::HEAD;
 pub use codec::{Ledger, PageKey};
+pub use patch::Patches;
 pub use review::Verdict;
 pub use rows::*;
 use serde::Serialize;
@@ -64,6 +66,22 @@ pub struct State {
 /// Something done to each table, whatever its rows are.
 trait Visitor {
     fn visit<S: Shelf<Row: Row>>(&mut self, number: u8, name: &str, shelf: &mut S) -> anyhow::Result<()>;
+}
+
+/// The same for each table beside that of another state.
+trait PairVisitor {
+    fn visit<S: Shelf<Row: Row>>(
+        &mut self,
+        table: (u8, &str),
+        shelf: &mut S,
+        other: &S,
+    ) -> anyhow::Result<()>;
+}
+
+impl<V: Visitor> PairVisitor for V {
+    fn visit<S: Shelf<Row: Row>>(&mut self, table: (u8, &str), shelf: &mut S, _: &S) -> anyhow::Result<()> {
+        Visitor::visit(self, table.0, table.1, shelf)
+    }
 }
 
 /// A row, with the shapes that it had in earlier formats.
@@ -177,21 +195,29 @@ impl State {
         self.meta.seq == 0 && self.nodes.end() == 0
     }
 
-    /// The numbers and names are part of the format.
     fn visit(&mut self, visitor: &mut impl Visitor) -> anyhow::Result<()> {
-        visitor.visit(1, "values", &mut self.values)?;
-        visitor.visit(2, "nodes", &mut NodeShelf(&mut self.nodes))?;
-        visitor.visit(3, "members", &mut self.members)?;
-        visitor.visit(4, "contacts", &mut MeetingShelf(&mut self.meetings, &mut self.meeting_ids))?;
-        visitor.visit(5, "clusters", &mut self.clusters)?;
-        visitor.visit(6, "history", &mut self.history)?;
-        visitor.visit(7, "contexts", &mut self.contexts)?;
-        visitor.visit(8, "alerts", &mut self.alerts)?;
-        visitor.visit(9, "reviews", &mut self.reviews)?;
-        visitor.visit(10, "traces", &mut self.traces)?;
-        visitor.visit(11, "alert_cases", &mut self.alert_cases)?;
-        visitor.visit(12, "decisions", &mut self.decisions)?;
-        visitor.visit(13, "setting_merges", &mut self.setting_merges)
+        self.visit_beside(State::default(), visitor)
+    }
+
+    /// The numbers and names are part of the format.
+    fn visit_beside(&mut self, mut other: State, visitor: &mut impl PairVisitor) -> anyhow::Result<()> {
+        visitor.visit((1, "values"), &mut self.values, &other.values)?;
+        visitor.visit((2, "nodes"), &mut NodeShelf(&mut self.nodes), &NodeShelf(&mut other.nodes))?;
+        visitor.visit((3, "members"), &mut self.members, &other.members)?;
+        visitor.visit(
+            (4, "contacts"),
+            &mut MeetingShelf(&mut self.meetings, &mut self.meeting_ids),
+            &MeetingShelf(&mut other.meetings, &mut other.meeting_ids),
+        )?;
+        visitor.visit((5, "clusters"), &mut self.clusters, &other.clusters)?;
+        visitor.visit((6, "history"), &mut self.history, &other.history)?;
+        visitor.visit((7, "contexts"), &mut self.contexts, &other.contexts)?;
+        visitor.visit((8, "alerts"), &mut self.alerts, &other.alerts)?;
+        visitor.visit((9, "reviews"), &mut self.reviews, &other.reviews)?;
+        visitor.visit((10, "traces"), &mut self.traces, &other.traces)?;
+        visitor.visit((11, "alert_cases"), &mut self.alert_cases, &other.alert_cases)?;
+        visitor.visit((12, "decisions"), &mut self.decisions, &other.decisions)?;
+        visitor.visit((13, "setting_merges"), &mut self.setting_merges, &other.setting_merges)
     }
 }
 

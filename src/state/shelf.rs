@@ -19,6 +19,10 @@ pub trait Shelf {
     fn row(&self, slot: u32) -> Option<Cow<'_, Self::Row>>;
     /// With no `rows`, it is deleted.
     fn put(&mut self, page: u32, rows: Vec<Option<Self::Row>>);
+    /// In order, the slots of its pages whose rows are not those of `whole`.
+    fn changed_slots(&self, whole: &Self) -> Vec<u32>;
+    /// Takes the page from `whole`, unless it has its own.
+    fn borrow_page(&mut self, whole: &Self, page: u32);
 }
 
 fn pages_of<T>(table: &Table<T>) -> Vec<(u32, bool)> {
@@ -34,7 +38,7 @@ fn put<R, T: Clone>(
     table.put_page(page, page_of(page, |slot| take(rows.get_mut(slot as usize % PAGE_SLOTS)?)));
 }
 
-impl<T: Clone> Shelf for Table<T> {
+impl<T: Clone + PartialEq> Shelf for Table<T> {
     type Row = T;
 
     fn pages(&self) -> Vec<(u32, bool)> {
@@ -47,6 +51,16 @@ impl<T: Clone> Shelf for Table<T> {
 
     fn put(&mut self, page: u32, mut rows: Vec<Option<T>>) {
         put(self, page, &mut rows, Option::take);
+    }
+
+    fn changed_slots(&self, whole: &Self) -> Vec<u32> {
+        self.differences(whole).map(|(slot, ..)| slot).collect()
+    }
+
+    fn borrow_page(&mut self, whole: &Self, page: u32) {
+        if !self.has_put(page) {
+            self.put_page(page, whole.page(page).cloned());
+        }
     }
 }
 
@@ -66,6 +80,14 @@ impl Shelf for NodeShelf<'_> {
 
     fn put(&mut self, page: u32, mut rows: Vec<Option<NodeRow>>) {
         put(self.0, page, &mut rows, |row| row.take().map(node_of));
+    }
+
+    fn changed_slots(&self, whole: &Self) -> Vec<u32> {
+        self.0.changed_slots(whole.0)
+    }
+
+    fn borrow_page(&mut self, whole: &Self, page: u32) {
+        self.0.borrow_page(whole.0, page);
     }
 }
 
@@ -106,6 +128,18 @@ impl Shelf for MeetingShelf<'_> {
     fn put(&mut self, page: u32, mut rows: Vec<Option<MeetingRow>>) {
         put(self.0, page, &mut rows, |row| row.as_ref().map(meeting_of));
         put(self.1, page, &mut rows, |row| row.take()?.id);
+    }
+
+    fn changed_slots(&self, whole: &Self) -> Vec<u32> {
+        let mut slots = [self.0.changed_slots(whole.0), self.1.changed_slots(whole.1)].concat();
+        slots.sort();
+        slots.dedup();
+        slots
+    }
+
+    fn borrow_page(&mut self, whole: &Self, page: u32) {
+        self.0.borrow_page(whole.0, page);
+        self.1.borrow_page(whole.1, page);
     }
 }
 

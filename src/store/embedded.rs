@@ -3,21 +3,28 @@
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use redb::{
     Database, DatabaseError, ReadableDatabase, ReadableTable, StorageError, TableDefinition, TableError,
+    WriteTransaction,
 };
 
 use super::{Store, Transaction};
-use crate::state::{Ledger, PageKey, State};
+use crate::state::{Ledger, PageKey, Patches, State};
 use crate::view::KeptEvents;
 
 const FILE: &str = "state.redb";
 const PAGES: TableDefinition<(u8, u32), &[u8]> = TableDefinition::new("pages");
+const PATCHES: TableDefinition<u32, &[u8]> = TableDefinition::new("patches");
 const EVENTS: TableDefinition<u64, &str> = TableDefinition::new("events");
 /// Pages are read once, at the start, so the cache only serves writes.
 const CACHE_BYTES: usize = 12 << 20;
+/// Patches are folded into the pages at this size, which bounds what a start after a kill has to do.
+const MOST_PATCH_BYTES: usize = 64 << 20;
+/// And after this long, so that they hold nobody who has left the window.
+const FOLD_EVERY: Duration = Duration::from_secs(60);
 
 #[derive(Debug, thiserror::Error)]
 #[error("another outbreakd is using it; stop that one, or set another store.dir")]
@@ -26,7 +33,25 @@ pub struct InUse;
 pub struct Embedded {
     database: Database,
     ledger: Ledger,
+    patches: Patches,
+    /// When this process last wrote pages. It must have, before it patches those of an earlier format.
+    folded: Option<Instant>,
     name: String,
+}
+
+#[derive(Default)]
+struct Contents {
+    ledger: Ledger,
+    patches: Patches,
+    state: State,
+    events: KeptEvents,
+}
+
+impl Contents {
+    fn opened(self, database: Database, name: String) -> Opened {
+        let Contents { ledger, patches, state, events } = self;
+        Opened { store: Embedded { database, ledger, patches, folded: None, name }, state, events }
+    }
 }
 
 pub struct Opened {
@@ -60,8 +85,7 @@ pub fn open(dir: &Path) -> Result<Opened> {
         };
         let database =
             builder().set_check_integrity_on_open(contents.is_none()).open(&path).map_err(explain)?;
-        let (ledger, state, events) = contents.map_or_else(|| read(&database), Ok)?;
-        anyhow::Ok(Opened { store: Embedded { database, ledger, name: name.clone() }, state, events })
+        anyhow::Ok(contents.map_or_else(|| read(&database), Ok)?.opened(database, name.clone()))
     };
     open().with_context(|| format!("cannot open {name}"))
 }
@@ -70,12 +94,7 @@ pub fn open(dir: &Path) -> Result<Opened> {
 pub fn temporary() -> Result<Opened> {
     let file =
         redb::backends::FileBackend::new(tempfile::tempfile().context("cannot make a temporary store")?);
-    let store = Embedded {
-        database: builder().create_with_backend(file)?,
-        ledger: Ledger::default(),
-        name: "the temporary store".into(),
-    };
-    Ok(Opened { store, state: State::default(), events: KeptEvents::new() })
+    Ok(Contents::default().opened(builder().create_with_backend(file)?, "the temporary store".into()))
 }
 
 fn builder() -> redb::Builder {
@@ -102,8 +121,8 @@ fn create_private_dir(dir: &Path) -> std::io::Result<()> {
     builder.recursive(true).create(dir)
 }
 
-fn read(database: &impl ReadableDatabase) -> Result<(Ledger, State, KeptEvents)> {
-    let (mut pages, mut events) = (BTreeMap::new(), KeptEvents::new());
+fn read(database: &impl ReadableDatabase) -> Result<Contents> {
+    let (mut pages, mut patches, mut events) = (BTreeMap::new(), Vec::new(), KeptEvents::new());
     let mut read_tables = || -> Result<()> {
         let reading = database.begin_read()?;
         let stored = match reading.open_table(PAGES) {
@@ -118,38 +137,64 @@ fn read(database: &impl ReadableDatabase) -> Result<(Ledger, State, KeptEvents)>
             let (first, chunk) = entry?;
             events.insert(first.value(), chunk.value().into());
         }
+        let stored = match reading.open_table(PATCHES) {
+            Err(TableError::TableDoesNotExist(_)) => return Ok(()),
+            table => table?,
+        };
+        for entry in stored.iter()? {
+            patches.push(entry?.1.value().to_vec());
+        }
         Ok(())
     };
     read_tables().context("it is damaged")?;
-    let (ledger, state) = Ledger::decode(pages)?;
-    Ok((ledger, state, events))
+    let (ledger, patches, state) = Patches::decode(pages, &patches)?;
+    Ok(Contents { ledger, patches, state, events })
+}
+
+impl Embedded {
+    fn write(&mut self, transaction: Transaction) -> Result<()> {
+        let Transaction { state: changes, earlier, has_erasure, log, .. } = transaction;
+        let earlier = earlier.upgrade().context("the shard was given up")?;
+        let mut writing = self.database.begin_write()?;
+        // Otherwise damage to the last commit would pass for a crash during it, and be rolled back.
+        writing.set_two_phase_commit(true);
+        let may_patch = !has_erasure
+            && self.patches.bytes < MOST_PATCH_BYTES
+            && self.folded.is_some_and(|folded| folded.elapsed() < FOLD_EVERY);
+        if may_patch {
+            let number = self.patches.count;
+            writing.open_table(PATCHES)?.insert(number, &*self.patches.encode(changes, &earlier)?)?;
+        } else {
+            let mut folded = std::mem::take(&mut self.patches).fold_into(changes, &earlier)?;
+            self.write_pages(&writing, &mut folded)?;
+        }
+        let mut events = writing.open_table(EVENTS)?;
+        if let Some(log) = log {
+            events.retain_in(..log.keep_from, |_, _| false)?;
+            log.upserts.iter().try_for_each(|(first, chunk)| events.insert(first, &**chunk).map(drop))?;
+        }
+        drop(events);
+        Ok(writing.commit()?)
+    }
+
+    fn write_pages(&mut self, writing: &WriteTransaction, changes: &mut State) -> Result<()> {
+        let mut pages = writing.open_table(PAGES)?;
+        self.ledger.encode(changes, |PageKey(table, page), bytes| {
+            match bytes {
+                Some(bytes) => pages.insert((table, page), bytes)?,
+                None => pages.remove((table, page))?,
+            };
+            Ok(())
+        })?;
+        writing.delete_table(PATCHES)?;
+        self.folded = Some(Instant::now());
+        Ok(())
+    }
 }
 
 impl Store for Embedded {
     fn commit(&mut self, transaction: Transaction) -> Result<()> {
-        let mut write = || -> Result<()> {
-            let mut writing = self.database.begin_write()?;
-            // Otherwise damage to the last commit would pass for a crash during it, and be rolled back.
-            writing.set_two_phase_commit(true);
-            {
-                let (mut pages, mut events) = (writing.open_table(PAGES)?, writing.open_table(EVENTS)?);
-                self.ledger.encode(transaction.state, |PageKey(table, page), bytes| {
-                    match bytes {
-                        Some(bytes) => pages.insert((table, page), bytes)?,
-                        None => pages.remove((table, page))?,
-                    };
-                    Ok(())
-                })?;
-                if let Some(log) = transaction.log {
-                    events.retain_in(..log.keep_from, |_, _| false)?;
-                    log.upserts
-                        .iter()
-                        .try_for_each(|(first, chunk)| events.insert(first, &**chunk).map(drop))?;
-                }
-            }
-            Ok(writing.commit()?)
-        };
-        write()
+        self.write(transaction)
             .with_context(|| format!("cannot write to {}, which keeps all that was acknowledged", self.name))
     }
 }

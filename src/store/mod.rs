@@ -9,6 +9,7 @@ mod pulse;
 
 #[cfg(feature = "kafka")]
 use std::any::Any;
+use std::sync::Weak;
 
 use anyhow::Result;
 use crossbeam_channel::Sender;
@@ -39,6 +40,10 @@ pub trait Store: Send {
 pub struct Transaction<'a> {
     /// The store fills in the input positions.
     pub state: &'a mut State,
+    /// The whole state that those changes follow. Weak, so that a call that never returns does not keep it.
+    pub earlier: Weak<State>,
+    /// Someone has been forgotten, and no earlier row of theirs may stay.
+    pub has_erasure: bool,
     #[cfg_attr(not(feature = "kafka"), expect(dead_code, reason = "only Kafka has headers"))]
     pub events: &'a [Event],
     /// The same events as text, and what they do to the kept ones.
@@ -49,7 +54,7 @@ pub struct Transaction<'a> {
 
 impl<'a> Transaction<'a> {
     pub fn of_state(state: &'a mut State) -> Transaction<'a> {
-        Transaction { state, events: &[], log: None, receipts: &[] }
+        Transaction { state, earlier: Weak::new(), has_erasure: false, events: &[], log: None, receipts: &[] }
     }
 }
 

@@ -70,7 +70,7 @@ impl EventLog {
         let keep_from = chunks.peek().map_or(last_seq + 1, |(first, _)| **first);
         let mut upserts: KeptEvents =
             new.range(keep_from..).map(|(first, chunk)| (*first, chunk.clone())).collect();
-        if !forgotten.ids.is_empty() || !forgotten.values.is_empty() {
+        if !forgotten.is_empty() {
             // Readers must not wait for the search.
             let chunks: Vec<_> = chunks.map(|(first, chunk)| (*first, chunk.clone())).collect();
             drop(kept);

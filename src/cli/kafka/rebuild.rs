@@ -70,10 +70,10 @@ pub fn run(settings: &Settings, shard: Shard, args: &RebuildArgs) -> Result<()> 
     with_rejects.push(Receipt { origin: Some(Box::new(reader.reached())), ..Receipt::default() });
     let log = log.prepare(&events, &forgotten);
     match writer.commit(Transaction {
-        state: &mut state,
         events: &events,
         log: Some(&log),
         receipts: &with_rejects,
+        ..Transaction::of_state(&mut state)
     }) {
         Err(error) if is_fenced(&error) => {
             bail!("a daemon took the shard meanwhile, and nothing was changed; stop all of them first")

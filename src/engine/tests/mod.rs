@@ -3,6 +3,7 @@
 mod alerts;
 mod corrections;
 mod decisions;
+mod disk;
 mod evidence;
 mod figures;
 mod model;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use self::disk::{Disk, store};
 use super::{Commit, Engine, Mode};
 use crate::input::Decoder;
 use crate::model::Name;
@@ -39,6 +41,8 @@ struct Rig {
     standby: View,
     followed: Ledger,
     stored: BTreeMap<PageKey, Vec<u8>>,
+    /// The same commits, as a store on disk keeps them.
+    disk: Disk,
     seq: u64,
     /// What the events add up to, dead clusters included.
     folded: BTreeMap<ClusterId, BTreeSet<Name>>,
@@ -68,6 +72,7 @@ impl Rig {
             ledger: Ledger::default(),
             followed: Ledger::default(),
             stored: BTreeMap::new(),
+            disk: Disk::default(),
             seq: 0,
             folded: BTreeMap::new(),
             clustered: BTreeSet::new(),
@@ -101,12 +106,8 @@ impl Rig {
         let entries = self.ledger.entries(&mut changes.state);
         let followed = self.followed.follow(entries.clone(), &self.standby.state()).unwrap();
         self.show_on_standby(followed);
-        for (key, bytes) in entries {
-            match bytes {
-                Some(bytes) => self.stored.insert(key, bytes),
-                None => self.stored.remove(&key),
-            };
-        }
+        store(&mut self.stored, entries);
+        self.disk.commit(&mut changes.state, &self.view.state());
         self.view.apply(changes);
         events.iter().for_each(|event| self.fold(event));
         self.check_standby();
@@ -216,6 +217,7 @@ impl Rig {
     fn restart(&mut self) {
         let (state, changes);
         (self.ledger, state) = Ledger::decode(self.stored.clone()).unwrap();
+        assert!(self.disk.reopen() == state, "the patches do not add up to the pages");
         (self.followed, self.standby) =
             (Ledger::decode(self.stored.clone()).unwrap().0, empty_view(&self.settings));
         self.show_on_standby(state.clone());
