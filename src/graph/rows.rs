@@ -3,7 +3,8 @@
 //! The first edit of a page after a commit copies it. The old page goes when its last reader does.
 
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
+
+use triomphe::Arc;
 
 use super::slab::{ChangedPages, PAGE_SLOTS};
 use super::table::{Page, Table, empty_page, page_bytes};

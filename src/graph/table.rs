@@ -3,7 +3,7 @@
 //! A copy of a table costs one pointer for 4,096 rows. Changing it replaces only the pages concerned,
 //! so whoever holds the copy goes on seeing the same commit.
 
-use std::sync::Arc;
+use triomphe::Arc;
 
 use super::prefetch::prefetch_row;
 use super::slab::{PAGE_SLOTS, page_range};
@@ -11,6 +11,7 @@ use crate::model::memory::allocation;
 
 const BRANCH_PAGES: usize = 64;
 
+/// The standard `Arc` needs an atomic write at each edit, for the sake of weak pointers.
 pub type Page<T> = Arc<[Option<T>; PAGE_SLOTS]>;
 
 pub fn empty_page<T>() -> Page<T> {
@@ -25,7 +26,7 @@ pub fn page_of<T>(page: u32, mut row: impl FnMut(u32) -> Option<T>) -> Option<Pa
 }
 
 pub fn page_bytes<T>() -> usize {
-    allocation(16 + PAGE_SLOTS * size_of::<Option<T>>())
+    allocation(size_of::<usize>() + PAGE_SLOTS * size_of::<Option<T>>())
 }
 
 #[derive(Clone, Debug)]
