@@ -1,6 +1,6 @@
 //! The stored alerts, and whose cases are whose.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use crate::alerts::holders::Holders;
 use crate::graph::{NodeId, Rows};
@@ -26,13 +26,20 @@ impl Hold {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Entry {
+    case: NodeId,
+    /// Its row and what that says. `None` for someone who is gone, since closing each gap would take long in a large alert.
+    held: Option<(u32, Hold)>,
+}
+
 #[derive(Default)]
 pub struct Roll {
     pub alerts: Rows<AlertRow>,
     pub cases: Rows<AlertCaseRow>,
     slots: Map<AlertId, Slot>,
-    /// For each alert, the row of each of its cases.
-    rows_of: Map<Slot, BTreeMap<NodeId, (u32, Hold)>>,
+    /// For each alert, sorted by case.
+    entries: Map<Slot, Vec<Entry>>,
     alerts_of: Holders,
     /// The id of an alert that carries on, and the slot of one that was merged into it.
     merges: BTreeSet<(u64, Slot)>,
@@ -44,13 +51,18 @@ impl Roll {
     pub fn restore(&mut self, state: &State) {
         (self.alerts, self.cases) = (Rows::of(&state.alerts), Rows::of(&state.alert_cases));
         state.alerts.rows().for_each(|(slot, _)| self.index_alert(slot));
-        state.alert_cases.rows().for_each(|(slot, _)| self.index(slot));
+        for (row, &AlertCaseRow { alert, case, part, is_left_out, joined_core }) in state.alert_cases.rows() {
+            let held = Some((row, Hold { part, is_left_out, joined_core }));
+            self.entries.entry(alert).or_default().push(Entry { case: NodeId(case), held });
+            self.alerts_of.add(NodeId(case), alert);
+        }
+        self.entries.values_mut().for_each(|entries| entries.sort_unstable_by_key(|entry| entry.case));
     }
 
     pub fn bytes(&self) -> usize {
         self.alerts.bytes(|row| row.findings.bytes() + row.curve.bytes())
             + self.cases.bytes(|_| 0)
-            + self.rows_of.values().map(Bytes::bytes).sum::<usize>()
+            + self.entries.values().map(Bytes::bytes).sum::<usize>()
             + self.alerts_of.bytes()
     }
 
@@ -62,7 +74,7 @@ impl Roll {
 
     pub fn remove(&mut self, alert: Slot) -> AlertId {
         self.set_cases(alert, &[]);
-        self.rows_of.remove(&alert);
+        self.entries.remove(&alert);
         self.set_ending(alert, None);
         self.following_settings.remove(&alert);
         let id = AlertId(self.alerts.remove(alert).id);
@@ -123,7 +135,7 @@ impl Roll {
     }
 
     pub fn holds(&self, alert: Slot) -> impl Iterator<Item = (NodeId, Hold)> {
-        self.rows_of.get(&alert).into_iter().flatten().map(|(&case, &(_, hold))| (case, hold))
+        self.entries_of(alert).iter().filter_map(|entry| Some((entry.case, entry.held?.1)))
     }
 
     /// How many cases it has that did not come with an alert that was merged into it.
@@ -139,7 +151,8 @@ impl Roll {
     }
 
     pub fn hold(&self, alert: Slot, case: NodeId) -> Option<Hold> {
-        Some(self.rows_of.get(&alert)?.get(&case)?.1)
+        let entries = self.entries_of(alert);
+        Some(entries[entries.binary_search_by_key(&case, |entry| entry.case).ok()?].held?.1)
     }
 
     /// The alerts, active or not, that have any of these cases, each with how many.
@@ -149,46 +162,64 @@ impl Roll {
 
     /// `cases` are sorted. Returns those that it had and no longer has.
     pub fn set_cases(&mut self, alert: Slot, cases: &[(NodeId, Hold)]) -> Vec<NodeId> {
-        let (mut dropped, mut changed) = (Vec::new(), Vec::new());
-        let mut wanted = cases.iter().copied().peekable();
-        for (held, hold) in self.holds(alert) {
-            changed.extend(std::iter::from_fn(|| wanted.next_if(|(case, _)| *case < held)));
-            match wanted.next_if(|(case, _)| *case == held) {
-                Some(case) => changed.extend((case.1 != hold).then_some(case)),
-                None => dropped.push(held),
-            }
+        if self.holds(alert).eq(cases.iter().copied()) {
+            return Vec::new();
         }
-        for &case in &dropped {
-            self.take_case(alert, case);
+        let mut old = self.entries.remove(&alert).unwrap_or_default().into_iter().peekable();
+        let (mut entries, mut dropped) = (Vec::with_capacity(cases.len()), Vec::new());
+        for &(case, hold) in cases {
+            dropped.extend(std::iter::from_fn(|| old.next_if(|entry| entry.case < case)));
+            let row = match old.next_if(|entry| entry.case == case).and_then(|entry| entry.held) {
+                Some((row, held)) if held == hold => row,
+                Some((row, _)) => {
+                    self.cases[row] = row_of(alert, case, hold);
+                    row
+                }
+                None => self.add_row(alert, case, hold),
+            };
+            entries.push(Entry { case, held: Some((row, hold)) });
         }
-        for (case, hold) in changed.into_iter().chain(wanted) {
-            self.put_case(alert, case, hold);
-        }
-        dropped
+        self.entries.insert(alert, entries);
+        let dropped = dropped.into_iter().chain(old);
+        dropped.filter_map(|entry| self.remove_row(alert, entry).map(|_| entry.case)).collect()
     }
 
     /// Takes a person out of every alert, and puts their `heir` in. Returns those alerts.
     pub fn replace_person(&mut self, person: NodeId, heir: Option<NodeId>) -> Vec<Slot> {
         let alerts = self.alerts_of.of(person).to_vec();
         for &alert in &alerts {
-            if let Some((hold, heir)) = self.take_case(alert, person).zip(heir)
+            let held = self.entry(alert, person).held.take();
+            if let Some((hold, heir)) = self.remove_row(alert, Entry { case: person, held }).zip(heir)
                 && self.part(alert, heir).is_none()
             {
-                self.put_case(alert, heir, hold);
+                self.entry(alert, heir).held = Some((self.add_row(alert, heir, hold), hold));
             }
         }
         alerts
     }
 
-    fn put_case(&mut self, alert: Slot, case: NodeId, Hold { part, is_left_out, joined_core }: Hold) {
-        self.take_case(alert, case);
-        let row = self.cases.insert(AlertCaseRow { alert, case: case.0, part, is_left_out, joined_core });
-        self.index(row);
+    fn entries_of(&self, alert: Slot) -> &[Entry] {
+        self.entries.get(&alert).map_or(&[], Vec::as_slice)
     }
 
-    fn take_case(&mut self, alert: Slot, case: NodeId) -> Option<Hold> {
-        let (row, hold) = self.rows_of.get_mut(&alert)?.remove(&case)?;
-        self.alerts_of.remove(case, alert);
+    /// An empty one is made if there is none.
+    fn entry(&mut self, alert: Slot, case: NodeId) -> &mut Entry {
+        let entries = self.entries.entry(alert).or_default();
+        let at = entries.partition_point(|entry| entry.case < case);
+        if entries.get(at).is_none_or(|entry| entry.case != case) {
+            entries.insert(at, Entry { case, held: None });
+        }
+        &mut entries[at]
+    }
+
+    fn add_row(&mut self, alert: Slot, case: NodeId, hold: Hold) -> u32 {
+        self.alerts_of.add(case, alert);
+        self.cases.insert(row_of(alert, case, hold))
+    }
+
+    fn remove_row(&mut self, alert: Slot, entry: Entry) -> Option<Hold> {
+        let (row, hold) = entry.held?;
+        self.alerts_of.remove(entry.case, alert);
         self.cases.remove(row);
         Some(hold)
     }
@@ -199,13 +230,8 @@ impl Roll {
         self.merges.extend(row.ending.and_then(|ending| ending.into).map(|into| (into, slot)));
         self.following_settings.extend(row.follows_setting.then_some(slot));
     }
+}
 
-    fn index(&mut self, row: u32) {
-        let AlertCaseRow { alert, case, part, is_left_out, joined_core } = self.cases[row];
-        self.rows_of
-            .entry(alert)
-            .or_default()
-            .insert(NodeId(case), (row, Hold { part, is_left_out, joined_core }));
-        self.alerts_of.add(NodeId(case), alert);
-    }
+fn row_of(alert: Slot, case: NodeId, Hold { part, is_left_out, joined_core }: Hold) -> AlertCaseRow {
+    AlertCaseRow { alert, case: case.0, part, is_left_out, joined_core }
 }
