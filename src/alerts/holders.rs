@@ -28,9 +28,18 @@ impl Holders {
 
     /// Those that hold any of these cases, each with how many.
     pub fn among(&self, cases: impl IntoIterator<Item = NodeId>) -> Vec<(u32, usize)> {
-        let mut holders: Vec<u32> = cases.into_iter().flat_map(|case| self.of(case)).copied().collect();
-        holders.sort_unstable();
-        holders.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect()
+        let mut counts: Vec<(u32, usize)> = Vec::new();
+        for case in cases {
+            for &holder in self.of(case) {
+                // Most cases in a row have the same holder, which leaves little to sort.
+                match counts.iter_mut().rev().take(2).find(|(known, _)| *known == holder) {
+                    Some((_, count)) => *count += 1,
+                    None => counts.push((holder, 1)),
+                }
+            }
+        }
+        counts.sort_unstable_by_key(|&(holder, _)| holder);
+        counts.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|it| it.1).sum())).collect()
     }
 
     pub fn bytes(&self) -> usize {

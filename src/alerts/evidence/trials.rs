@@ -101,7 +101,7 @@ impl Trials {
         new: &[Trial],
         background: impl Fn(ValueId) -> Background,
     ) {
-        for Trial { value, alike, known, .. } in old {
+        for Trial { value, alike, known, .. } in old.iter().filter(|trial| !new.contains(trial)) {
             if let Some(verdict) =
                 self.by_value.get_mut(value).and_then(|it| it.verdicts.get_mut(&(*alike, *known)))
             {

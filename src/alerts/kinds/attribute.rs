@@ -8,6 +8,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::finder::{Finder, Finding, Found, Topic};
 use crate::alerts::evidence::{
     Background, Changes, Course, Scene, Trial, Trials, count_households, poisson_tail,
@@ -47,7 +49,7 @@ struct Role {
 struct Look {
     /// No case of it is outside these days.
     days: Option<[i32; 2]>,
-    trials: Vec<Trial>,
+    trials: SmallVec<[Trial; 2]>,
 }
 
 fn topic_of(value: ValueId) -> Topic {
@@ -126,7 +128,7 @@ impl ByAttribute {
             })
     }
 
-    fn trials(&self, scene: &Scene, tally: &Tally) -> Vec<Trial> {
+    fn trials(&self, scene: &Scene, tally: &Tally) -> SmallVec<[Trial; 2]> {
         let trial =
             |(value, alike, known)| self.watched.judge(value, alike, known, || self.background(scene, value));
         self.common_values(scene, tally).map(trial).collect()
@@ -136,7 +138,7 @@ impl ByAttribute {
         let days = self.looks[cluster as usize].days;
         let Some((cases, tally)) = scene.clusters.cases(cluster) else { return Default::default() };
         if cases < self.rule.min_size {
-            return (Look { days, trials: Vec::new() }, Vec::new());
+            return (Look { days, trials: SmallVec::new() }, Vec::new());
         }
         // Most clusters are one span of one case to a household. Their own tally can rule them out.
         let is_one_span = days.zip(self.rule.span).is_none_or(|([first, last], span)| last - first <= span);
@@ -151,7 +153,7 @@ impl ByAttribute {
         cases.iter().for_each(|case| scene.graph.nodes.rows.prefetch(case.0));
         let course = Course::of(scene, &cases);
         let mut look =
-            Look { days: course.has_dates.then(|| course.days(&course.all())), trials: Vec::new() };
+            Look { days: course.has_dates.then(|| course.days(&course.all())), trials: SmallVec::new() };
         let mut episodes: BTreeMap<ValueId, Vec<(Range<usize>, Trial)>> = BTreeMap::new();
         for span in
             course.widest_spans(self.rule.span).filter(|span| span.len() >= self.rule.min_size as usize)
