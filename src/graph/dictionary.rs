@@ -158,7 +158,12 @@ impl Dictionary {
     /// The caller has checked for room, and hands the value to a person with `exchange`.
     pub fn intern(&mut self, name: &str, text: &Name) -> ValueId {
         let attribute = self.find_attribute(name).unwrap_or_else(|| self.add_attribute(name));
-        let known = self.attributes[attribute.index()].values.entry(fold(text));
+        let values = &mut self.attributes[attribute.index()].values;
+        // Many values are in lower case already, and folding costs more than looking.
+        if let Some(&slot) = values.get(text) {
+            return ValueId::new(attribute, slot);
+        }
+        let known = values.entry(fold(text));
         let add = || self.values.insert(ValueEntry { attribute, text: text.clone(), people: 0, cases: 0 });
         ValueId::new(attribute, *known.or_insert_with(add))
     }

@@ -167,7 +167,7 @@ impl Nodes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn hash(&self, key: Key) -> u32 {
         let hash = |name: &str| self.hasher.hash_one(name.as_bytes()) as u32;
         if key.is_setting { hash(&setting_key(key.name)) } else { hash(key.name) }

@@ -254,11 +254,16 @@ fn without_full_stop(text: &str) -> &str {
 
 /// For `age`, `Age (years)`, `patient_age` and the like.
 fn is_age(attribute: &str) -> bool {
-    let letters =
-        || attribute.bytes().filter(|byte| !b" _-.()[]".contains(byte)).map(|byte| byte.to_ascii_lowercase());
-    ["age", "ageyears", "ageinyears", "ageyrs", "agey", "patientage", "caseage"]
-        .iter()
-        .any(|usual| attribute.len() >= usual.len() && letters().eq(usual.bytes()))
+    let mut letters = attribute.bytes().filter(|byte| !b" _-.()[]".contains(byte)).peekable();
+    // This runs for every attribute of every record, and the first letter nearly always settles it.
+    if letters.peek().is_none_or(|first| !b"apcAPC".contains(first)) {
+        return false;
+    }
+    let letters: SmallVec<[u8; 24]> = letters.map(|byte| byte.to_ascii_lowercase()).collect();
+    matches!(
+        &letters[..],
+        b"age" | b"ageyears" | b"ageinyears" | b"ageyrs" | b"agey" | b"patientage" | b"caseage"
+    )
 }
 
 /// For `34y`, `6 months` and `<1`.
