@@ -7,6 +7,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use crate::graph::{Kind, Node};
 use crate::model::Name;
@@ -15,6 +16,8 @@ use crate::state::{State, Table};
 
 /// A reader goes through so many pages in well under a millisecond.
 const MOST_PAGES_BEHIND: usize = 200;
+/// An index lasts at least so many times as long as it took to make, which leaves the processors to ingest.
+const REST: u32 = 20;
 
 /// For each key, the slots of the rows that had it. Keys share buckets.
 #[derive(Default)]
@@ -25,11 +28,13 @@ pub struct Index {
     starts: Vec<u32>,
     slots: Vec<u32>,
     is_outdated: AtomicBool,
+    /// No new one is made before this.
+    rests_until: Option<Instant>,
 }
 
 impl Index {
     fn of<T, K: IntoIterator<Item = u64>>(table: &Table<T>, buckets: usize, keys: impl Fn(&T) -> K) -> Index {
-        let buckets = buckets.max(1);
+        let (buckets, started) = (buckets.max(1), Instant::now());
         let entries = || {
             table
                 .rows()
@@ -46,7 +51,8 @@ impl Index {
             starts[bucket] -= 1;
             slots[starts[bucket] as usize] = slot;
         });
-        Index { version: table.version(), starts, slots, is_outdated: AtomicBool::new(false) }
+        let rests_until = Some(Instant::now() + started.elapsed() * REST);
+        Index { version: table.version(), starts, slots, is_outdated: AtomicBool::new(false), rests_until }
     }
 
     /// The slots of the rows that match, in order. Every such row must have one of the `keys`.
@@ -65,6 +71,10 @@ impl Index {
         found.sort_unstable();
         found.dedup();
         found
+    }
+
+    fn is_due(&self) -> bool {
+        self.is_outdated.load(Ordering::Relaxed) && self.rests_until.is_none_or(|end| end <= Instant::now())
     }
 
     fn candidates(&self, key: u64) -> &[u32] {
@@ -117,7 +127,7 @@ impl Indexes {
     /// With new ones in place of those that readers have found outdated, or of all.
     pub fn renewed(&self, state: &State, all: bool) -> Indexes {
         let renew = |index: &Arc<Index>, make: &dyn Fn() -> Index| {
-            if all || index.is_outdated.load(Ordering::Relaxed) { Arc::new(make()) } else { index.clone() }
+            if all || index.is_due() { Arc::new(make()) } else { index.clone() }
         };
         let (nodes, clusters) = (state.nodes.end(), state.clusters.end());
         let is_setting = |node: &Node| node.kind == Kind::Setting;
