@@ -176,7 +176,7 @@ impl Meetings {
     /// The pages of meetings that have changed since this was last called, and the same pages of their ids.
     pub fn take_changes(&mut self) -> (Table<Meeting>, Table<Id>) {
         let rows = self.rows.take_changes();
-        let ids = self.ids.share(rows.pages().map(|(page, _)| page));
+        let ids = self.ids.share(rows.pages().map(|(page, _)| (page, rows.edited(page))));
         (rows, ids)
     }
 

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 
 use triomphe::Arc;
 
-use super::slab::{ChangedPages, PAGE_SLOTS};
+use super::slab::{ChangedPages, PAGE_SLOTS, SlotMask};
 use super::table::{Page, Table, empty_page, page_bytes};
 use crate::model::memory::{Bytes, sampled};
 
@@ -43,13 +43,16 @@ impl<T: Clone> Pages<T> {
     }
 
     /// Those of them that have become empty are freed, and come as deletions.
-    pub fn share(&mut self, pages: impl IntoIterator<Item = u32>) -> Table<T> {
-        let mut share = |page: u32| {
-            let rows = self.pages.get_mut(page as usize)?;
-            rows.take_if(|rows| rows.iter().all(Option::is_none));
-            rows.clone()
-        };
-        pages.into_iter().map(|page| (page, share(page))).collect()
+    pub fn share(&mut self, edits: impl IntoIterator<Item = (u32, SlotMask)>) -> Table<T> {
+        let mut table = Table::default();
+        for (page, slots) in edits {
+            let rows = self.pages.get_mut(page as usize).and_then(|rows| {
+                rows.take_if(|rows| rows.iter().all(Option::is_none));
+                rows.clone()
+            });
+            table.put_edited(page, rows, slots);
+        }
+        table
     }
 
     /// `heap` gives what a row points at.
@@ -127,7 +130,7 @@ impl<T: Clone> Rows<T> {
 
     /// The pages that have changed since this was last called.
     pub fn take_changes(&mut self) -> Table<T> {
-        self.pages.share(self.changed.take())
+        self.pages.share(self.changed.take_with_slots())
     }
 
     /// `heap` gives what a row points at.
@@ -178,7 +181,16 @@ mod tests {
                     _ => assert_eq!(model.insert(rows.insert(value), value), None),
                 }
             }
-            whole.overlay(&rows.take_changes());
+            let (changes, before) = (rows.take_changes(), whole.clone());
+            whole.overlay(&changes);
+            let differing = (0..rows.end()).filter(|&slot| before.get(slot) != whole.get(slot));
+            assert!(
+                changes
+                    .differences(&before)
+                    .map(|(slot, ..)| slot)
+                    .filter(|&slot| slot < rows.end())
+                    .eq(differing)
+            );
             commits.push((whole.clone(), model.clone()));
             if commit % 7 == 0 {
                 rows = Rows::of(&whole);

@@ -12,10 +12,15 @@ pub fn page_range(page: u32) -> Range<u32> {
     page * PAGE_SLOTS as u32..(page + 1) * PAGE_SLOTS as u32
 }
 
+/// A page's slots, a bit for each.
+pub type SlotMask = u64;
+const _: () = assert!(SlotMask::BITS as usize == PAGE_SLOTS);
+
 /// The pages that have changed since they were last taken.
 #[derive(Default)]
 pub struct ChangedPages {
-    flags: Vec<bool>,
+    /// By page.
+    marked: Vec<SlotMask>,
     pages: Vec<u32>,
 }
 
@@ -23,17 +28,21 @@ impl ChangedPages {
     #[inline]
     pub fn mark(&mut self, slot: u32) {
         let page = slot as usize / PAGE_SLOTS;
-        if page >= self.flags.len() {
-            self.flags.resize(page + 1, false);
+        if page >= self.marked.len() {
+            self.marked.resize(page + 1, 0);
         }
-        if !std::mem::replace(&mut self.flags[page], true) {
+        if self.marked[page] == 0 {
             self.pages.push(page as u32);
         }
+        self.marked[page] |= 1 << (slot as usize % PAGE_SLOTS);
     }
 
     pub fn take(&mut self) -> Vec<u32> {
-        self.pages.iter().for_each(|&page| self.flags[page as usize] = false);
-        std::mem::take(&mut self.pages)
+        self.take_with_slots().into_iter().map(|(page, _)| page).collect()
+    }
+
+    pub fn take_with_slots(&mut self) -> Vec<(u32, SlotMask)> {
+        self.pages.drain(..).map(|page| (page, std::mem::take(&mut self.marked[page as usize]))).collect()
     }
 }
 

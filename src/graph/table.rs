@@ -6,7 +6,7 @@
 use triomphe::Arc;
 
 use super::prefetch::prefetch_row;
-use super::slab::{PAGE_SLOTS, page_range};
+use super::slab::{PAGE_SLOTS, SlotMask, page_range};
 use crate::model::memory::allocation;
 
 const BRANCH_PAGES: usize = 64;
@@ -25,6 +25,12 @@ pub fn page_of<T>(page: u32, mut row: impl FnMut(u32) -> Option<T>) -> Option<Pa
     rows.iter().any(Option::is_some).then_some(rows)
 }
 
+fn slots_in(page: u32, mask: SlotMask) -> impl Iterator<Item = u32> {
+    let without_lowest = |rest: &SlotMask| Some(rest & rest.wrapping_sub(1));
+    let masks = std::iter::successors(Some(mask), without_lowest).take_while(|&rest| rest != 0);
+    masks.map(move |rest| page_range(page).start + rest.trailing_zeros())
+}
+
 pub fn page_bytes<T>() -> usize {
     allocation(size_of::<usize>() + PAGE_SLOTS * size_of::<Option<T>>())
 }
@@ -35,6 +41,8 @@ struct Branch<T> {
     /// The table's version when each page was put, or 0 for one that never was.
     versions: [u64; BRANCH_PAGES],
     latest: u64,
+    /// In each page, the slots that may have changed. The others need not be compared.
+    edited: [SlotMask; BRANCH_PAGES],
 }
 
 /// A whole table, or the pages that a commit changed. There, a page that was put as `None` is a deletion.
@@ -77,8 +85,12 @@ impl<T> Table<T> {
 
     /// True of a deletion too.
     pub fn has_put(&self, page: u32) -> bool {
+        self.edited(page) != 0
+    }
+
+    pub(super) fn edited(&self, page: u32) -> SlotMask {
         let branch = self.branches.get(page as usize / BRANCH_PAGES).and_then(Option::as_ref);
-        branch.is_some_and(|branch| branch.versions[page as usize % BRANCH_PAGES] > 0)
+        branch.map_or(0, |branch| branch.edited[page as usize % BRANCH_PAGES])
     }
 
     /// In order, deletions included.
@@ -121,9 +133,9 @@ impl<T> Table<T> {
         T: PartialEq,
     {
         let slots = self.pages().flat_map(move |(page, new)| {
-            let old = whole.page(page);
+            let (old, edited) = (whole.page(page), self.edited(page));
             let row = |rows: Option<&'a Page<T>>, slot: u32| rows?[slot as usize % PAGE_SLOTS].as_ref();
-            page_range(page).map(move |slot| (slot, row(old, slot), row(new, slot)))
+            slots_in(page, edited).map(move |slot| (slot, row(old, slot), row(new, slot)))
         });
         slots.filter(|(_, old, new)| old != new)
     }
@@ -154,11 +166,16 @@ impl<T: Clone> Table<T> {
     }
 
     pub fn put_page(&mut self, page: u32, rows: Option<Page<T>>) {
-        *self.page_mut(page) = rows;
+        self.put_edited(page, rows, SlotMask::MAX);
+    }
+
+    /// For a page that differs from its earlier version in no other slots than these.
+    pub(super) fn put_edited(&mut self, page: u32, rows: Option<Page<T>>, slots: SlotMask) {
+        *self.page_mut(page, slots) = rows;
     }
 
     pub fn set(&mut self, slot: u32, row: Option<T>) {
-        let rows = self.page_mut(slot / PAGE_SLOTS as u32).get_or_insert_with(empty_page);
+        let rows = self.page_mut(slot / PAGE_SLOTS as u32, SlotMask::MAX).get_or_insert_with(empty_page);
         Arc::make_mut(rows)[slot as usize % PAGE_SLOTS] = row;
     }
 
@@ -168,7 +185,7 @@ impl<T: Clone> Table<T> {
         let pages: Vec<u32> =
             self.pages().filter(|(_, rows)| rows.is_some_and(has_any)).map(|it| it.0).collect();
         for page in pages {
-            let rows = self.page_mut(page).iter_mut().flat_map(Arc::make_mut);
+            let rows = self.page_mut(page, SlotMask::MAX).iter_mut().flat_map(Arc::make_mut);
             rows.flatten().filter(|row| needs_it(row)).for_each(&edit);
         }
     }
@@ -179,19 +196,21 @@ impl<T: Clone> Table<T> {
 
     pub fn overlay(&mut self, changes: &Table<T>) {
         for (page, rows) in changes.pages() {
-            self.put_page(page, rows.cloned());
+            self.put_edited(page, rows.cloned(), changes.edited(page));
         }
     }
 
-    fn page_mut(&mut self, page: u32) -> &mut Option<Page<T>> {
+    fn page_mut(&mut self, page: u32, slots: SlotMask) -> &mut Option<Page<T>> {
         let (at, place) = (page as usize / BRANCH_PAGES, page as usize % BRANCH_PAGES);
         if at >= self.branches.len() {
             self.branches.resize(at + 1, None);
         }
-        let empty = || Arc::new(Branch { pages: [const { None }; _], versions: [0; _], latest: 0 });
+        let empty =
+            || Arc::new(Branch { pages: [const { None }; _], versions: [0; _], latest: 0, edited: [0; _] });
         let branch = Arc::make_mut(self.branches[at].get_or_insert_with(empty));
         self.version += 1;
         (branch.latest, branch.versions[place]) = (self.version, self.version);
+        branch.edited[place] |= slots;
         &mut branch.pages[place]
     }
 }
