@@ -68,6 +68,7 @@ impl Course {
         let mut own = nodes.to_vec();
         own.sort_unstable();
         let is_own = |node: NodeId| own.binary_search(&node).is_ok();
+        scene.prepare_surroundings(nodes);
         Course::new(scene, nodes, |case| {
             let around = scene.surroundings(case);
             Weight {

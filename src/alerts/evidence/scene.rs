@@ -13,6 +13,7 @@ use crate::settings::Settings;
 
 /// What a round works out about a case is remembered for up to so many. More would only raise the peak of memory.
 pub const MOST_REMEMBERED: usize = 28_000;
+const CASES_AT_A_TIME: usize = 16;
 
 /// The clusters, each under a number that lasts as long as it does.
 pub trait Clustering {
@@ -102,6 +103,18 @@ impl<'a> Scene<'a> {
             .entry(case)
             .or_insert_with(|| Rc::new(Surroundings::of(self.graph, self.settings, case)))
             .clone()
+    }
+
+    /// Works them out for some cases at a time, so that the waits for memory overlap.
+    pub fn prepare_surroundings(&self, cases: &[NodeId]) {
+        let mut missing = cases.to_vec();
+        missing.retain(|case| !self.surroundings.borrow().contains_key(case));
+        // Any more would be forgotten again before they were used.
+        missing.truncate(MOST_REMEMBERED / 2);
+        for cases in missing.chunks(CASES_AT_A_TIME) {
+            Surroundings::prefetch(self.graph, cases);
+            cases.iter().for_each(|&case| drop(self.surroundings(case)));
+        }
     }
 
     /// Counts people gone through, so that the work can be kept in proportion to the records.

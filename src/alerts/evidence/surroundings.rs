@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, NodeId, prefetch};
 use crate::settings::Settings;
 
 /// The days from one case's report to that of someone they infected, at the usual pace.
@@ -71,6 +71,20 @@ impl Surroundings {
             }
         }
         found
+    }
+
+    pub fn prefetch(graph: &Graph, cases: &[NodeId]) {
+        let edges =
+            || cases.iter().flat_map(|&case| graph.edges(case).iter().take(MOST_LINKS_OF_A_GO_BETWEEN));
+        cases.iter().for_each(|&case| prefetch(graph.edges(case)));
+        for edge in edges() {
+            if edge.is_within_household() {
+                graph.prefetch_edges(edge.to);
+            } else if graph.nodes.is_case(edge.to) {
+                graph.meetings.prefetch(edge.meetings);
+            }
+        }
+        edges().filter(|edge| edge.is_within_household()).for_each(|edge| prefetch(graph.edges(edge.to)));
     }
 
     pub fn is_go_between(graph: &Graph, person: NodeId) -> bool {
