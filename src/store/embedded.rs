@@ -20,7 +20,7 @@ const PAGES: TableDefinition<(u8, u32), &[u8]> = TableDefinition::new("pages");
 const PATCHES: TableDefinition<u32, &[u8]> = TableDefinition::new("patches");
 const EVENTS: TableDefinition<u64, &str> = TableDefinition::new("events");
 /// Pages are read once, at the start, so the cache only serves writes.
-const CACHE_BYTES: usize = 12 << 20;
+const CACHE_BYTES: usize = 2 << 20;
 /// Patches are folded into the pages at this size, which bounds what a start after a kill has to do.
 const MOST_PATCH_BYTES: usize = 64 << 20;
 /// And after this long, so that they hold nobody who has left the window.
