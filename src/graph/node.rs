@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::dictionary::{ValueId, Values};
 use super::id::Id;
 use super::node_id::NodeId;
+use crate::model::Name;
 use crate::model::memory::{Bytes, allocation};
-use crate::model::record::Location;
+use crate::model::record::{Location, Person};
 use crate::model::status::Status;
 use crate::model::time::{Day, Time};
 
@@ -112,6 +113,19 @@ pub struct Details {
 }
 
 impl Details {
+    /// With what the record tells in place of what was known.
+    pub fn after(self, record: &Person) -> Details {
+        let (cleared, as_id) = (record.cleared, |name: &Option<Name>| name.as_deref().map(Id::new));
+        Details {
+            label: as_id(&record.label).or(self.label.filter(|_| !cleared.label)),
+            location: record.location.or(self.location.filter(|_| !cleared.location)),
+            onset: record.onset.or(self.onset.filter(|_| !cleared.onset)),
+            household: as_id(&record.household).or(self.household.filter(|_| !cleared.household)),
+            updated: record.updated.max(self.updated),
+            ..self
+        }
+    }
+
     /// Fills the gaps from `other`.
     pub fn or(self, other: &Details) -> Details {
         Details {

@@ -132,9 +132,7 @@ impl Frame {
         };
         told.status.is_some_and(|status| status != self.definition.status(held.status))
             || told.time.is_some_and(|time| held.is_case && time != held.date)
-            || told.onset.is_some_and(|onset| Some(onset) != held.onset())
-            || told.household.as_ref().is_some_and(|name| held.household().is_none_or(|own| !own.is(name)))
-            || told.location.is_some_and(|place| Some(place) != held.details().location)
+            || held.details().after(told) != held.details()
             || !told.attributes.iter().all(is_held)
     }
 

@@ -44,19 +44,7 @@ impl Editor<'_> {
             }
         }
         self.classify(person);
-        let held = self.network.graph.nodes[person].details();
-        let details = Details {
-            label: record.label.as_deref().map(Id::new).or(held.label.filter(|_| !record.cleared.label)),
-            location: record.location.or(held.location.filter(|_| !record.cleared.location)),
-            onset: record.onset.or(held.onset.filter(|_| !record.cleared.onset)),
-            household: record
-                .household
-                .as_deref()
-                .map(Id::new)
-                .or(held.household.filter(|_| !record.cleared.household)),
-            updated: record.updated.max(held.updated),
-            ..held
-        };
+        let details = self.network.graph.nodes[person].details().after(record);
         self.network.set_details(person, details);
         Ok(())
     }
