@@ -198,3 +198,47 @@ impl Store for Embedded {
             .with_context(|| format!("cannot write to {}, which keeps all that was acknowledged", self.name))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::state::Table;
+
+    /// Gives the context in this slot a text, and returns the patches that the file then has.
+    fn commit(
+        store: &mut Embedded,
+        whole: &mut Arc<State>,
+        (slot, text): (u32, &str),
+        has_erasure: bool,
+    ) -> u64 {
+        let row = |at| if at == slot { Some(text.into()) } else { whole.contexts.get(at).cloned() };
+        let mut changes = State { contexts: Table::of_pages([slot / 64], row), ..State::default() };
+        let earlier = Arc::downgrade(whole);
+        store.commit(Transaction { earlier, has_erasure, ..Transaction::of_state(&mut changes) }).unwrap();
+        Arc::make_mut(whole).apply(&changes);
+        let patches = store.database.begin_read().unwrap().open_table(PATCHES);
+        patches.map_or(0, |patches| patches.iter().unwrap().count() as u64)
+    }
+
+    #[test]
+    fn patches_outlast_a_stop_and_go_with_a_start_an_erasure_or_a_minute() {
+        let dir = tempfile::tempdir().unwrap();
+        let (mut store, mut whole) = (open(dir.path()).unwrap().store, Arc::default());
+        let edits = [(0, "work"), (70, "school"), (0, "choir")];
+        assert_eq!(edits.map(|edit| commit(&mut store, &mut whole, edit, false)), [0, 1, 2]);
+        drop(store);
+
+        let Opened { mut store, state, .. } = open(dir.path()).unwrap();
+        assert_eq!(state, *whole);
+        assert_eq!(commit(&mut store, &mut whole, (200, "gym"), false), 0);
+        assert_eq!(commit(&mut store, &mut whole, (1, "bus"), false), 1);
+        assert_eq!(commit(&mut store, &mut whole, (200, "pool"), true), 0);
+        assert_eq!(commit(&mut store, &mut whole, (71, "club"), false), 1);
+        store.folded = Instant::now().checked_sub(FOLD_EVERY);
+        assert_eq!(commit(&mut store, &mut whole, (2, "bar"), false), 0);
+        drop(store);
+        assert_eq!(open(dir.path()).unwrap().state, *whole);
+    }
+}
