@@ -4,6 +4,7 @@
 //! far ahead. The busier the feed, the more witnesses it takes.
 
 use crate::model::time::{Span, Time};
+use crate::settings::Settings;
 use crate::state::{ClockRow, Grounds};
 
 /// A time at most this far ahead moves the clock at once, if the last such step was borne out.
@@ -15,8 +16,11 @@ const MOST_WITNESSES: usize = 24;
 const HALF_LIFE: Span = Span(84 * Span::HOUR.0);
 /// Three witnesses are enough once a live feed has brought nothing against them for this long.
 const UNCONTRADICTED_FOR: Span = Span::HOUR;
-/// Events take their time from a record this far ahead, though the window waits.
+/// Events take their time from a record this far after another, though the window waits.
 const PLAUSIBLE_STEP: Span = Span::days(28);
+
+/// Whatever the disease, as the metric of jumps says.
+const LEAST_JUMP: Span = Span::days(28);
 
 #[derive(Clone)]
 pub struct Clock {
@@ -28,6 +32,8 @@ pub struct Clock {
     waited: Time,
     grounds: Grounds,
     retention: Option<Span>,
+    /// For a slow disease, the lengths of event time above are so many times longer.
+    stretch: i64,
     jumps: Vec<Jump>,
 }
 
@@ -47,7 +53,15 @@ impl Clock {
             waited: Time(row.waited),
             grounds: row.grounds,
             retention,
+            stretch: 1,
             jumps: Vec::new(),
+        }
+    }
+
+    pub fn of_shard(row: &ClockRow, settings: &Settings) -> Clock {
+        Clock {
+            stretch: settings.input.pace.days(1).into(),
+            ..Clock::from_row(row, settings.window.retention.0)
         }
     }
 
@@ -77,8 +91,11 @@ impl Clock {
     pub fn stamp(&self) -> Time {
         let Some(&last) = self.ahead.last() else { return self.now };
         let is_seconded = 3 * self.ahead.len() >= 2 * self.witnesses_needed()
-            && matches!(self.ahead[..], [.., a, b] if a <= b && b <= a + PLAUSIBLE_STEP);
-        let is_plausible = !self.confirmed || is_seconded || last <= self.now + PLAUSIBLE_STEP;
+            && matches!(self.ahead[..], [.., a, b] if a <= b && b <= a + self.paced(PLAUSIBLE_STEP));
+        let step = |reached: Time, &next: &Time| {
+            if next <= reached + self.paced(PLAUSIBLE_STEP) { next.max(reached) } else { reached }
+        };
+        let is_plausible = !self.confirmed || is_seconded || last <= self.ahead.iter().fold(self.now, step);
         if is_plausible { last.max(self.now) } else { self.now }
     }
 
@@ -101,7 +118,7 @@ impl Clock {
             }
             // An undated record is of the present, but cannot show that a backlog has been worked off.
             (None, Some(wall)) => {
-                if self.now == Time::UNKNOWN || wall <= self.now + FREE_STEP {
+                if self.now == Time::UNKNOWN || wall <= self.now + self.paced(FREE_STEP) {
                     self.now = self.now.max(wall);
                 }
                 return wall;
@@ -137,7 +154,19 @@ impl Clock {
 
     /// Whether a time is so far ahead that it may be a mistake.
     pub fn is_far_ahead(&self, time: Time) -> bool {
-        time > self.now + FREE_STEP
+        time > self.now + self.paced(FREE_STEP)
+    }
+
+    #[inline]
+    fn paced(&self, usual: Span) -> Span {
+        Span(usual.0 * self.stretch)
+    }
+
+    /// A record near the clock bears out a part of the steps that it has taken.
+    #[inline]
+    fn support_steps(&mut self) {
+        let part = self.paced(FREE_STEP).0 / MOST_WITNESSES as i64;
+        self.grounds.unsupported_ms = (self.grounds.unsupported_ms - part).max(0);
     }
 
     /// About a day's records.
@@ -157,10 +186,9 @@ impl Clock {
             self.ahead.drain(..outvoted);
             self.grounds.ahead_since = self.waited.0;
         }
-        if own >= self.now - Span::DAY {
+        if own >= self.now - self.paced(Span::DAY) {
             self.grounds.recent_records += 1.0;
-            self.grounds.unsupported_ms =
-                (self.grounds.unsupported_ms - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+            self.support_steps();
         }
         if self.grounds.records_to_confirm > 0 {
             self.serve_records_to_confirm(own);
@@ -183,15 +211,14 @@ impl Clock {
     fn follow(&mut self, own: Time, wall: Time) {
         let (time, needed) = (own.min(wall), self.witnesses_needed());
         let unsupported_ms = Span(if needed == MOST_WITNESSES { self.grounds.unsupported_ms } else { 0 });
-        if self.confirmed && time <= self.now + FREE_STEP - unsupported_ms {
+        if self.confirmed && time <= self.now + self.paced(FREE_STEP) - unsupported_ms {
             self.grounds.unsupported_ms = unsupported_ms.0 + (time.0 - self.now.0).max(0);
             self.advance(time);
             return self.note_ordinary(time);
         }
-        if self.confirmed && time <= self.now + Span::DAY {
+        if self.confirmed && time <= self.now + self.paced(Span::DAY) {
             // The next day has come, and its own records will soon pay for the step.
-            self.grounds.unsupported_ms =
-                (self.grounds.unsupported_ms - FREE_STEP.0 / MOST_WITNESSES as i64).max(0);
+            self.support_steps();
         }
         if self.ahead.iter().filter(|&&witness| witness == own).count() >= needed.div_ceil(DIFFERENT_TIMES) {
             return;
@@ -213,7 +240,8 @@ impl Clock {
         let hours = |time: Time| time.0.div_euclid(Span::HOUR.0);
         if self.now.known().is_some_and(|now| hours(time) > hours(now)) {
             let elapsed = (hours(time) - hours(self.now)) * Span::HOUR.0;
-            self.grounds.recent_records *= libm::exp2f(-elapsed.min(HALF_LIFE.0) as f32 / HALF_LIFE.0 as f32);
+            let half_life = self.paced(HALF_LIFE).0;
+            self.grounds.recent_records *= libm::exp2f(-elapsed.min(half_life) as f32 / half_life as f32);
         }
         self.now = self.now.max(time);
     }
@@ -222,7 +250,7 @@ impl Clock {
     fn believe_witnesses(&mut self, wall: Time) {
         let mut times: Vec<Time> = self.ahead.iter().map(|&time| time.min(wall)).collect();
         times.sort_unstable();
-        let is_jump = self.confirmed && times[0] > self.now + PLAUSIBLE_STEP;
+        let is_jump = self.confirmed && times[0] > self.now + LEAST_JUMP;
         self.jumps.extend(is_jump.then_some(Jump { from: self.now, to: times[0] }));
         if is_jump || !self.confirmed {
             (self.grounds.records_to_confirm, self.grounds.too_old) = (MOST_WITNESSES as u32, 0);
@@ -266,6 +294,33 @@ mod tests {
             clock.observe(Some(day(901)), Some(day(900) + Span(1000 * second)));
         }
         assert_eq!(clock.now(), day(3));
+    }
+
+    #[test]
+    fn when_a_busy_feed_thins_out_events_keep_the_dates_of_their_records() {
+        for (pace, apart) in [("covid-19", 10), ("tuberculosis", 40)] {
+            let settings = crate::settings::Layers::of(&[&format!("input.pace={pace}")]).load().unwrap();
+            let mut clock = Clock::of_shard(&ClockRow::default(), &settings);
+            for record in 0..1000 {
+                clock.observe(Some(day(record / 200)), None);
+            }
+            for time in (1..30).map(|step| day(4 + step * apart)) {
+                clock.observe(Some(time), None);
+                assert_eq!(clock.stamp(), time, "{pace}");
+            }
+        }
+    }
+
+    #[test]
+    fn meetings_of_a_month_ago_do_not_hold_back_the_time_of_a_slow_disease() {
+        let settings = crate::settings::Layers::of(&["input.pace=tuberculosis"]).load().unwrap();
+        let mut clock = Clock::of_shard(&ClockRow::default(), &settings);
+        for today in (0..200).filter(|today| !(100..105).contains(today)) {
+            for ago in [0, 30, 0, 90, 30] {
+                clock.observe(Some(day(today - ago)), None);
+            }
+            assert!(today < 10 || clock.stamp() == day(today), "{today}: {}", clock.stamp());
+        }
     }
 
     #[test]

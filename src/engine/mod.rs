@@ -101,7 +101,7 @@ impl Engine {
             settings: settings.clone(),
             definition: settings.input.case_definition(),
             mode,
-            clock: Clock::from_row(&Default::default(), settings.window.retention.0),
+            clock: Clock::of_shard(&Default::default(), settings),
             network: Network::new(settings),
             window: Window::new(settings),
             clusters: Clusters::new(settings.window.close_after.0),

@@ -161,7 +161,7 @@ impl Engine {
         self.journal.source = meta.source.clone();
         self.journal.identity = meta.identity.clone();
         self.journal.last_record = meta.last_record.map(Time);
-        self.clock = Clock::from_row(&meta.clock, self.settings.window.retention.0);
+        self.clock = Clock::of_shard(&meta.clock, &self.settings);
         self.network.begin_restore(meta, &self.settings);
     }
 

@@ -23,7 +23,7 @@ impl<'a> Rebuild<'a> {
     pub fn begin(engine: &'a mut Engine, wall: Time) -> Rebuild<'a> {
         let reached = engine.clock.now();
         engine.window.empty_all(&mut engine.network, &engine.clock);
-        engine.clock = Clock::from_row(&Default::default(), engine.settings.window.retention.0);
+        engine.clock = Clock::of_shard(&Default::default(), &engine.settings);
         engine.journal.rejected = 0;
         engine.alerts.begin_rebuild();
         Rebuild { engine, wall, reached, last_produced: None }

@@ -14,7 +14,7 @@ use crate::model::time::Time;
 use crate::state::State;
 
 pub fn next_frame(before: &Frame, state: State, indexes: Arc<Indexes>) -> Frame {
-    let time = Clock::from_row(&state.meta.clock, before.settings.window.retention.0).stamp();
+    let time = Clock::of_shard(&state.meta.clock, &before.settings).stamp();
     let changes = Changes { state, clusters: Vec::new(), census: Census::default(), time };
     let mut frame = before.after(&changes, indexes);
     let slots = touched_clusters(&changes.state, &before.state, &frame.state);
