@@ -127,7 +127,7 @@ def shapes(bench: Bench) -> None:
     print_table("Bad shapes", ("", "Seconds", "Time per record, over that of chains"), rows)
     window = ("--set", "window.retention=30d")
     streams = (
-        (count, bench.simulate("dense", count * bench.cases // 10, count * 30)) for count in (2, 5, 10)
+        (count, bench.simulate("dense", count * bench.cases // 10, count * 30)) for count in (2, 10, 20, 40)
     )
     peaks = (
         (count, bench.measure("replay", stream.records, *window).peak_bytes // 2**20)
