@@ -49,8 +49,7 @@ impl Sight {
         let line = self.lines(&[self.cluster(id).filter(|cluster| self.has_cluster(cluster))?]).pop()?;
         let mut people = self.members_of(&[line.cluster.slot]);
         people.retain(|&slot| self.state.nodes.get(slot).is_some_and(|node| node.is_person()));
-        let cases = people.iter().copied().filter(|&slot| self.case_in(slot).is_some()).collect();
-        let meetings = self.meetings_of(&people);
+        let (cases, meetings) = (line.cases.clone(), self.meetings_of(&people));
         Some(Opened { line, group: Group::new(self, people, cases, meetings) })
     }
 

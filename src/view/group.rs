@@ -137,12 +137,7 @@ impl<'f> Group<'f> {
         let setting = |row: &Meeting| {
             node(row.slots()[1]).filter(|end| end.kind == Kind::Setting).map(|end| end.id.to_name())
         };
-        let has = |case: u32, value: u32| {
-            node(case).is_some_and(|case| case.values.iter().any(|own| own.slot() == value))
-        };
-        let may_name = |value: u32, count: u32| {
-            sight.may_name(count, self.cases.iter().copied().filter(|&case| has(case, value)))
-        };
+        let may_name = |value: u32, count: u32| sight.may_name_value(value, count, &self.cases);
         let is_all_seen = self.members.iter().all(|&member| sight.sees(member));
         Portrait {
             time: sight.time,

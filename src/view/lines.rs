@@ -16,6 +16,8 @@ const MEMBERS_AHEAD: usize = 24;
 
 pub struct Line {
     pub cluster: ClusterSummary,
+    /// Their slots.
+    pub cases: Vec<u32>,
     pub weeks: Weeks,
     pub tally: Tally,
     /// The cluster that it split off.
@@ -45,6 +47,7 @@ impl Frame {
     pub(super) fn lines(&self, clusters: &[&ClusterSummary]) -> Vec<Line> {
         let blank = |&&cluster: &&ClusterSummary| Line {
             cluster,
+            cases: Vec::with_capacity(cluster.cases as usize),
             weeks: Weeks::default(),
             tally: Tally::default(),
             parent: None,
@@ -61,6 +64,7 @@ impl Frame {
             }
             if let Some((case, cluster)) = self.case_in(member).zip(self.state.members.get(member)) {
                 let line = &mut lines[places[cluster]];
+                line.cases.push(member);
                 line.weeks.add(case.date, self.week());
                 line.tally.add(&case.values);
             }

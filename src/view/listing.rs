@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -12,6 +13,7 @@ use super::lines::{Line, first_by, is_growing};
 use super::sight::Sight;
 use crate::alerts::explain;
 use crate::engine::ClusterSummary;
+use crate::graph::ValueId;
 use crate::measure::AttributeCounts;
 use crate::model::event::{AlertId, ClusterId, Evidence};
 use crate::model::text::same_name;
@@ -146,6 +148,7 @@ impl Sight {
             wanted
         });
         let (weeks, tallies) = (LazyCell::new(|| self.weeks()), LazyCell::new(|| self.tallies()));
+        let of_seen_cases = LazyCell::new(|| self.values_of_seen_cases());
         let passes = |cluster: &&ClusterSummary| {
             let has_status = match query.status {
                 None => true,
@@ -156,10 +159,11 @@ impl Sight {
             };
             let has_value = |wanted: &Vec<bool>| {
                 AttributeCounts::each(tallies.of(cluster)).any(|counts| {
-                    counts.values.iter().any(|&(value, cases)| {
+                    counts.values.iter().any(|&(value, count)| {
                         wanted[value.slot() as usize]
-                            && 2 * cases >= counts.known
-                            && self.floor().is_reached_by(cases)
+                            && 2 * count >= counts.known
+                            && (self.floor().is_reached_by(count)
+                                || of_seen_cases.contains(&(cluster.slot, value)))
                     })
                 })
             };
@@ -187,6 +191,13 @@ impl Sight {
         let on_page: Vec<&ClusterSummary> = ranked.iter().skip(offset).map(|it| it.1).collect();
         let clusters = self.lines(&on_page).iter().map(|line| self.brief(line)).collect();
         ClusterPage { total, offset, time: self.time, recent_days: self.recent_days(), clusters }
+    }
+
+    /// Each with the slot of the case's cluster.
+    fn values_of_seen_cases(&self) -> HashSet<(u32, ValueId)> {
+        let seen = self.state.members.rows().filter(|&(member, _)| self.sees(member));
+        let cases = seen.filter_map(|(member, &cluster)| Some((cluster, self.case_in(member)?)));
+        cases.flat_map(|(cluster, case)| case.values.iter().map(move |&value| (cluster, value))).collect()
     }
 
     pub(super) fn brief(&self, line: &Line) -> ClusterBrief {
@@ -228,13 +239,12 @@ impl Sight {
     }
 
     /// The value that the cluster alerts on, or else the one that stands out most.
-    fn main_value(&self, Line { cluster, tally, .. }: &Line) -> Option<Share> {
+    fn main_value(&self, Line { cluster, cases, tally, .. }: &Line) -> Option<Share> {
         let shares = AttributeCounts::each(tally.sorted()).flat_map(|counts| {
-            let shared = counts
-                .values
-                .iter()
-                .filter(move |(_, cases)| *cases >= 2 && self.floor().is_reached_by(*cases));
-            shared.map(move |&(value, cases)| Share::of(self, value.slot(), cases, counts.known))
+            let shared = counts.values.iter().filter(move |&&(value, count)| {
+                count >= 2 && self.may_name_value(value.slot(), count, cases)
+            });
+            shared.map(move |&(value, count)| Share::of(self, value.slot(), count, counts.known))
         });
         let is_alerting = |share: &Share| {
             self.alerts_in(cluster)

@@ -77,7 +77,16 @@ impl Sight {
 
     /// Whether something may be named that so many cases share. One who is seen would show it anyway.
     pub(super) fn may_name(&self, cases: u32, mut holders: impl Iterator<Item = u32>) -> bool {
-        self.floor().is_reached_by(cases) || holders.any(|slot| self.sees(slot))
+        self.floor().is_reached_by(cases) || (self.sees_people && holders.any(|slot| self.is_local(slot)))
+    }
+
+    /// The same for the value in this slot, which `count` of these cases have.
+    pub(super) fn may_name_value(&self, value: u32, count: u32, cases: &[u32]) -> bool {
+        let has_it = |case: &Node| case.values.iter().any(|own| own.slot() == value);
+        self.may_name(
+            count,
+            cases.iter().copied().filter(|&case| self.state.nodes.get(case).is_some_and(has_it)),
+        )
     }
 
     pub(super) fn findings_of<'a>(&self, alert: &'a AlertRow) -> Cow<'a, AlertRow> {

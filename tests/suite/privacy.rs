@@ -210,6 +210,33 @@ fn a_common_value_finds_no_single_unseen_person() {
 }
 
 #[test]
+fn what_a_few_of_ones_own_cases_share_is_named_and_finds_their_cluster() {
+    let folder = Folder::new();
+    let daemon = two_districts(&folder);
+    let case = |id: &str, district: &str, job: &str| json!({"type": "case", "id": id, "attributes": {"district": district, "job": job}});
+    let pair = |a: &str, b: &str, district: &str, job: &str| {
+        [case(a, district, job), case(b, district, job), json!({"source": a, "target": b})]
+    };
+    post(&daemon, (0..10).map(|n| case(&format!("clerk-{n}"), "North", "clerk")).collect());
+    post(&daemon, [pair("n1", "n2", "North", "diver"), pair("s1", "s2", "South", "secret diver")].concat());
+    post(&daemon, vec![json!({"source": "s1", "target": "n3", "target_status": "contact"})]);
+    post(
+        &daemon,
+        vec![json!({"type": "case", "id": "n3", "status": "contact", "attributes": {"district": "North"}})],
+    );
+    let main_values = |groups: &str, query: &str| {
+        let page = answer(&daemon, groups, &format!("/v1/clusters?{query}"));
+        let small = page["clusters"].as_array().unwrap().iter().filter(|cluster| cluster["cases"] == 2);
+        Value::from_iter(small.map(|cluster| cluster["main_value"]["value"].clone()))
+    };
+    assert_eq!(main_values("tracers", "value=diver"), json!(["secret diver", "diver"]));
+    assert_eq!(main_values("tracers,north", ""), json!([null, "diver"]));
+    assert_eq!(main_values("tracers,north", "value=diver"), json!(["diver"]));
+    assert_eq!(main_values("readers,north", ""), json!([null, null]));
+    assert_eq!(main_values("readers,north", "value=diver"), json!([]));
+}
+
+#[test]
 fn an_area_keeps_its_notes_its_contact_who_falls_ill_and_its_register() {
     let folder = Folder::new();
     let (daemon, local) = (two_districts(&folder), "tracers,north");
