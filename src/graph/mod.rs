@@ -34,8 +34,8 @@ pub use node_id::NodeId;
 pub use nodes::{Key, Nodes};
 pub use prefetch::prefetch;
 pub use rows::Rows;
-pub use slab::{ChangedPages, PAGE_SLOTS, Slab, page_range};
-pub use table::{Table, page_of};
+pub use slab::{ChangedPages, PAGE_SLOTS, Slab, page_of, page_range};
+pub use table::{Table, filled_page};
 
 use crate::model::Name;
 use crate::model::memory::Usage;

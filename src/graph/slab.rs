@@ -7,6 +7,11 @@ use crate::model::memory::sampled;
 /// Slots in one page, the unit in which state is stored. Part of the stored format.
 pub const PAGE_SLOTS: usize = 64;
 
+/// The page that has a slot.
+pub fn page_of(slot: u32) -> u32 {
+    slot / PAGE_SLOTS as u32
+}
+
 /// The slots of a page.
 pub fn page_range(page: u32) -> Range<u32> {
     page * PAGE_SLOTS as u32..(page + 1) * PAGE_SLOTS as u32

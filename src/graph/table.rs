@@ -6,7 +6,7 @@
 use triomphe::Arc;
 
 use super::prefetch::prefetch_row;
-use super::slab::{PAGE_SLOTS, SlotMask, page_range};
+use super::slab::{PAGE_SLOTS, SlotMask, page_of, page_range};
 use crate::model::memory::allocation;
 
 const BRANCH_PAGES: usize = 64;
@@ -19,7 +19,7 @@ pub fn empty_page<T>() -> Page<T> {
 }
 
 /// `None` if it would have no row.
-pub fn page_of<T>(page: u32, mut row: impl FnMut(u32) -> Option<T>) -> Option<Page<T>> {
+pub fn filled_page<T>(page: u32, mut row: impl FnMut(u32) -> Option<T>) -> Option<Page<T>> {
     let first = page_range(page).start;
     let rows: Page<T> = Arc::new(std::array::from_fn(|at| row(first + at as u32)));
     rows.iter().any(Option::is_some).then_some(rows)
@@ -67,7 +67,7 @@ impl<T: PartialEq> PartialEq for Table<T> {
 impl<T> Table<T> {
     #[inline]
     pub fn get(&self, slot: u32) -> Option<&T> {
-        self.page(slot / PAGE_SLOTS as u32)?[slot as usize % PAGE_SLOTS].as_ref()
+        self.page(page_of(slot))?[slot as usize % PAGE_SLOTS].as_ref()
     }
 
     #[inline]
@@ -78,7 +78,7 @@ impl<T> Table<T> {
 
     #[inline]
     pub fn prefetch(&self, slot: u32) {
-        if let Some(rows) = self.page(slot / PAGE_SLOTS as u32) {
+        if let Some(rows) = self.page(page_of(slot)) {
             prefetch_row(&rows[slot as usize % PAGE_SLOTS]);
         }
     }
@@ -162,7 +162,7 @@ impl<T> Table<T> {
 impl<T: Clone> Table<T> {
     /// These pages, with whatever `row` finds in each of their slots.
     pub fn of_pages(pages: impl IntoIterator<Item = u32>, row: impl Fn(u32) -> Option<T>) -> Table<T> {
-        pages.into_iter().map(|page| (page, page_of(page, &row))).collect()
+        pages.into_iter().map(|page| (page, filled_page(page, &row))).collect()
     }
 
     pub fn put_page(&mut self, page: u32, rows: Option<Page<T>>) {
@@ -175,7 +175,7 @@ impl<T: Clone> Table<T> {
     }
 
     pub fn set(&mut self, slot: u32, row: Option<T>) {
-        let rows = self.page_mut(slot / PAGE_SLOTS as u32, SlotMask::MAX).get_or_insert_with(empty_page);
+        let rows = self.page_mut(page_of(slot), SlotMask::MAX).get_or_insert_with(empty_page);
         Arc::make_mut(rows)[slot as usize % PAGE_SLOTS] = row;
     }
 

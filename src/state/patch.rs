@@ -12,7 +12,7 @@ use super::framed::Framed;
 use super::shelf::Shelf;
 use super::validate::MOST_SLOTS;
 use super::{Meta, PairVisitor, Row, State, Visitor};
-use crate::graph::{PAGE_SLOTS, page_range};
+use crate::graph::{page_of, page_range};
 
 /// With a patch's number, it is the key that its checksum covers. No table has it.
 const PATCH: u8 = u8::MAX;
@@ -75,10 +75,6 @@ impl serde::Serialize for Bytes<'_> {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         out.serialize_bytes(self.0)
     }
-}
-
-fn page_of(slot: u32) -> u32 {
-    slot / PAGE_SLOTS as u32
 }
 
 struct Encoder<'a> {

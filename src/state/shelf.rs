@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::rows::{DetailsRow, MeetingRow, NodeKind, NodeRow, ValueRow};
 use crate::graph::{
     AttributeId, Circumstances, ContextId, Details, Id, Kind, Meeting, Node, NodeId, PAGE_SLOTS, Table,
-    ValueId, page_of,
+    ValueId, filled_page,
 };
 use crate::model::record::Location;
 use crate::model::time::{Day, Time};
@@ -35,7 +35,7 @@ fn put<R, T: Clone>(
     rows: &mut [Option<R>],
     take: impl Fn(&mut Option<R>) -> Option<T>,
 ) {
-    table.put_page(page, page_of(page, |slot| take(rows.get_mut(slot as usize % PAGE_SLOTS)?)));
+    table.put_page(page, filled_page(page, |slot| take(rows.get_mut(slot as usize % PAGE_SLOTS)?)));
 }
 
 impl<T: Clone + PartialEq> Shelf for Table<T> {

@@ -11,7 +11,7 @@ use super::shelf::{Shelf, link_values};
 use super::upgrade::OldAlerts;
 use super::validate::MOST_SLOTS;
 use super::{FORMAT, InputPosition, Meta, Row, State, Visitor, check_format};
-use crate::graph::{PAGE_SLOTS, page_range};
+use crate::graph::{page_of, page_range};
 
 #[derive(Serialize, Deserialize)]
 struct Version {
@@ -92,7 +92,7 @@ impl Visitor for Importer {
         };
         let mut rows: BTreeMap<u32, S::Row> =
             self.tables.remove(name).into_iter().flatten().map(parse).collect::<Result<_>>()?;
-        let mut pages: Vec<u32> = rows.keys().map(|slot| slot / PAGE_SLOTS as u32).collect();
+        let mut pages: Vec<u32> = rows.keys().copied().map(page_of).collect();
         pages.dedup();
         for page in pages {
             shelf.put(page, page_range(page).map(|slot| rows.remove(&slot)).collect());

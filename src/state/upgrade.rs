@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{AlertCaseRow, AlertRow, Part, State, Table, format2};
-use crate::graph::PAGE_SLOTS;
+use crate::graph::page_of;
 use crate::model::text::same_name;
 
 /// What old rows held of alerts, and their new shapes have no room for.
@@ -84,5 +84,5 @@ impl OldAlerts {
 }
 
 fn pages_of<'a>(slots: impl Iterator<Item = &'a u32>) -> BTreeSet<u32> {
-    slots.map(|slot| slot / PAGE_SLOTS as u32).collect()
+    slots.copied().map(page_of).collect()
 }
