@@ -2,8 +2,10 @@
 
 use super::model::{Model, is_setting};
 use super::*;
+use crate::alerts::score;
 use crate::model::status::Status;
 use crate::model::time::{Day, Span};
+use crate::state::AlertRow;
 use crate::view::{Filter, PortraitQuery};
 
 type People<'a> = BTreeSet<&'a Name>;
@@ -253,6 +255,21 @@ impl<'a> Count<'a> {
             followed.iter().map(|person| (person["id"].as_str().unwrap(), &person["follow_up_ends"]));
         assert_eq!(json!(BTreeMap::from_iter(followed)), json!(ends));
     }
+}
+
+/// The view keeps the order from one commit to the next. Here each alert is weighed anew.
+pub fn check_order_of_alerts(rig: &Rig, model: &Model) {
+    let frame = rig.view.frame();
+    let weigh = |row: &AlertRow| {
+        let own = rig.cases_of(row.id);
+        let cases = model.people.keys().filter(|id| own.contains(id.as_str())).collect();
+        let recent = Count { model, settings: &rig.settings, cases }.of_week(0).len() as u32;
+        (score(row, recent, frame.time, rig.settings.alert.recent), row.id)
+    };
+    let active = frame.state.alerts.rows().map(|(_, row)| row).filter(|row| row.ending.is_none());
+    let mut expected = Vec::from_iter(active.map(weigh));
+    expected.sort_by(|a, b| b.partial_cmp(a).unwrap());
+    assert_eq!(Vec::from_iter(frame.active_alerts().map(|(row, it)| (it.score, row.id))), expected);
 }
 
 pub fn check_figures(rig: &Rig, model: &Model) {

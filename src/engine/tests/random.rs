@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use fastrand::Rng;
 
-use super::figures::check_figures;
+use super::figures::{check_figures, check_order_of_alerts};
 use super::model::{Model, is_setting};
 use super::oracle::Oracle;
 use super::*;
@@ -357,6 +357,7 @@ fn run(seed: u64, methods: &[Method], people: u32, commits: usize) {
         check(&rig, &model, rejected);
         check_findings(&rig, &model);
         check_alerts(&rig, &model, &active_alerts);
+        check_order_of_alerts(&rig, &model);
         // The naive count of a large graph takes too long.
         if people < 100 && rng.u8(..8) == 0 {
             check_figures(&rig, &model);
