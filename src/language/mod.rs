@@ -1,5 +1,6 @@
 //! Words for people, from the message files in `locales`. The page reads the same files.
 
+mod plurals;
 #[cfg(test)]
 mod tests;
 
@@ -39,10 +40,13 @@ pub(crate) use say;
 
 impl Bundle {
     fn of((tag, text): (&str, &str)) -> Bundle {
-        let resource = |text: &str| FluentResource::try_new(text.into()).expect("a test reads each file");
+        let resource = |text: &str| {
+            FluentResource::try_new(plurals::rewritten(text).into()).expect("a test reads each file")
+        };
         let mut messages = FluentBundle::new_concurrent(vec![tag.parse().expect("a test reads each file")]);
         // Fluent would put marks of direction around every value, even in English.
         messages.set_use_isolating(false);
+        plurals::add_to(&mut messages, tag.parse().expect("a test reads each file"));
         for text in [FILES[0].1, text] {
             messages.add_resource_overriding(resource(text));
         }

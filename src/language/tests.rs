@@ -59,6 +59,14 @@ fn plurals_dates_and_direction_follow_the_language() {
         [1, 2, 3, 11].map(|count| say!(arabic, "cases", count = count)),
         ["حالة واحدة", "حالتان", "3 حالات", "11 حالة"]
     );
+    assert_eq!(
+        [100, 103, 2029].map(|count| say!(arabic, "pairs", count = count)),
+        ["100 زوج", "103 أزواج", "2029 زوجًا"]
+    );
+    assert_eq!(
+        [1.0, 1.5, 2.0].map(|days| say!(french, "days", count = days).ends_with('s')),
+        [false, false, true]
+    );
     let first_of_march = Time::parse("2026-03-01").unwrap();
     assert_eq!(
         [french, Language::ENGLISH].map(|it| it.date(first_of_march).unwrap()),
