@@ -135,6 +135,7 @@ from-households-as-known = من { $count ->
 were-at = كانت في { $value }
 are-linked-through = مرتبطة عبر { $value }
 have-value = تشترك في { $attribute }: { $value } ({ $here } من { $known } عُرفت قيمتها، مقابل { $overall } من جميع الحالات)
+have-value-among-linked = تشترك في { $attribute }: { $value } ({ $here } من الحالات المرتبطة التي عُرفت قيمتها وعددها { $known }، مقابل { $overall } من جميع الحالات)
 where-none-expected = { $predicate }، بينما كان المتوقع أقل من 1
 where-expected = { $predicate }، بينما كان المتوقع نحو { $count }
 and-are-linked = { $predicate }، و{ $count } منها مرتبطة ببعضها

@@ -93,6 +93,7 @@ from-households-as-known = from { $count } households as far as is known
 were-at = were at { $value }
 are-linked-through = are linked through { $value }
 have-value = have { $attribute } { $value } ({ $here } of the { $known } for whom it is known, against { $overall } of all cases)
+have-value-among-linked = have { $attribute } { $value } ({ $here } of the { $known } linked cases for whom it is known, against { $overall } of all cases)
 where-none-expected = { $predicate }, where fewer than 1 was expected
 where-expected = { $predicate }, where about { $count ->
     [one] { $count } was

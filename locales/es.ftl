@@ -93,6 +93,7 @@ from-households-as-known = de { $count } hogares hasta donde se sabe
 were-at = estuvieron en { $value }
 are-linked-through = están vinculados por el contexto { $value }
 have-value = tienen «{ $value }» como { $attribute } ({ $here } de los { $known } con dato, frente a { $overall } de todos los casos)
+have-value-among-linked = tienen «{ $value }» como { $attribute } ({ $here } de los { $known } casos vinculados con dato, frente a { $overall } de todos los casos)
 where-none-expected = { $predicate }, cuando se esperaba menos de 1
 where-expected = { $predicate }, cuando se { $count ->
     [one] esperaba

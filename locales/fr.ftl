@@ -93,6 +93,7 @@ from-households-as-known = de { $count } ménages pour autant qu’on le sache
 were-at = ont fréquenté { $value }
 are-linked-through = sont liés par le contexte { $value }
 have-value = ont « { $value } » pour { $attribute } ({ $here } des { $known } pour qui c’est connu, contre { $overall } de tous les cas)
+have-value-among-linked = ont « { $value } » pour { $attribute } ({ $here } des { $known } cas liés pour qui c’est connu, contre { $overall } de tous les cas)
 where-none-expected = { $predicate }, alors qu’on en attendait moins de 1
 where-expected = { $predicate }, alors qu’on en attendait environ { $count }
 and-are-linked = { $predicate }, et { $count } d’entre eux sont liés entre eux

@@ -93,6 +93,7 @@ from-households-as-known = de { $count } domicílios até onde se sabe
 were-at = estiveram em { $value }
 are-linked-through = estão ligados pelo contexto { $value }
 have-value = têm “{ $value }” como { $attribute } ({ $here } dos { $known } com informação, contra { $overall } de todos os casos)
+have-value-among-linked = têm “{ $value }” como { $attribute } ({ $here } dos { $known } casos ligados com informação, contra { $overall } de todos os casos)
 where-none-expected = { $predicate }, quando se esperava menos de 1
 where-expected = { $predicate }, quando se { $count ->
     [one] esperava

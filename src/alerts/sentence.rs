@@ -77,7 +77,12 @@ pub fn describe(alert: &AlertRow, language: Language) -> String {
         all => say!(language, "from-households-as-known", count = all),
     };
     let clause = |finding: &FindingRow| {
-        say!(language, "sentence-clause", count = finding.alike, predicate = predicate(finding, language))
+        say!(
+            language,
+            "sentence-clause",
+            count = finding.alike,
+            predicate = predicate(finding, alert.cases, language)
+        )
     };
     let opening = match (alert.cases, findings.first()) {
         (0, _) => return say!(language, "sentence-of-none"),
@@ -89,7 +94,7 @@ pub fn describe(alert: &AlertRow, language: Language) -> String {
                 "sentence-of-all",
                 cases = cases,
                 homes = homes,
-                predicate = predicate(lead, language)
+                predicate = predicate(lead, all, language)
             )
         }
         (_, Some(lead)) => {
@@ -105,7 +110,7 @@ pub fn describe(alert: &AlertRow, language: Language) -> String {
     }
 }
 
-fn predicate(finding: &FindingRow, language: Language) -> String {
+fn predicate(finding: &FindingRow, alerts_cases: u32, language: Language) -> String {
     let (attribute, value) = (finding.topic.attribute.as_str(), finding.topic.value.as_str());
     let with_expectation = |predicate: String| match finding.expected {
         None => predicate,
@@ -127,9 +132,11 @@ fn predicate(finding: &FindingRow, language: Language) -> String {
         FindingKind::Attribute => {
             let share = f64::from(finding.alike) / f64::from(finding.known.max(1));
             let [here, overall] = [share, finding.expected_share].map(|share| percent(share, language));
+            // The share is also over those in their clusters who are unlike them, and so are not in the alert.
+            let message = if finding.known > alerts_cases { "have-value-among-linked" } else { "have-value" };
             say!(
                 language,
-                "have-value",
+                message,
                 attribute = attribute,
                 value = value,
                 here = here,

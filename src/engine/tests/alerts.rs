@@ -55,6 +55,15 @@ fn a_rare_value_alerts_and_explains_itself_but_a_common_one_does_not() {
 }
 
 #[test]
+fn a_share_over_more_cases_than_the_alert_has_says_who_they_are() {
+    let records = cases("abcdef", "cook") + &cases("g", "clerk") + &links("ab ac ad ae af ag", 2);
+    let events = with_background(&["attributes.link_factors.job=1"]).send(&records);
+    let sentence = events[1].alert.clone().unwrap().evidence.unwrap().explanation;
+    assert!(sentence.starts_with("6 cases"), "{sentence}");
+    assert!(sentence.contains("have job cook (86% of the 7 linked cases for whom it is known"), "{sentence}");
+}
+
+#[test]
 fn the_settings_decide_what_may_alert() {
     for (setting, job, alerts) in [
         ("alert.significance=off", "clerk", true),
