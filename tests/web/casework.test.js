@@ -48,6 +48,10 @@ test("one user names, joins and trims an outbreak, another parts it, and the reg
   await seen(first, "Of 14 cases");
   await press(first, "Take out a0");
   await seen(first, "Of 13 cases");
+  await submit(first, "Put in these people", "nobody");
+  await seen(first, 'nobody in the window has the id "nobody"');
+  assert.ok((await first.evaluate(() => scrollY)) > 200);
+  assert.ok((await first.getByRole("alert").boundingBox()).y >= 0);
   await submit(first, "Put in these people", "lone");
   await seen(first, "tracer-1 put lone in");
   await press(first, "Confirm");
