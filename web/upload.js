@@ -147,11 +147,13 @@ export function uploadView() {
   }
 
   picker.addEventListener("change", () => start([...(picker.files ?? [])]).catch(sayFailed("failed-upload")));
-  zone.addEventListener("dragover", (event) => event.preventDefault());
-  zone.addEventListener("drop", (event) => {
+  // A file that misses the box would be opened by the browser, in place of the page.
+  document.ondragover = document.ondrop = (event) => {
+    if (!zone.isConnected) return;
     event.preventDefault();
-    start([...(event.dataTransfer?.files ?? [])]).catch(sayFailed("failed-upload"));
-  });
+    if (event.type === "drop")
+      start([...(event.dataTransfer?.files ?? [])]).catch(sayFailed("failed-upload"));
+  };
   const heading = h(
     "div",
     { class: "controls" },

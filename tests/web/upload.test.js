@@ -51,3 +51,15 @@ test("a feeder is asked about doubtful dates, and an investigator cannot upload"
   const person = await other.evaluate(async () => (await fetch("/v1/cases/A")).json());
   assert.equal(person.date, "2026-03-04T00:00:00Z");
 });
+
+test("a file that is dropped beside the box is taken too", async (t) => {
+  const page = await open(t, await startDaemon(t), "/upload");
+  await seen(page, "Drop your files");
+  await page.evaluate(() => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File(["id,infected_by\nA,\nB,A\n"], "list.csv"));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+  });
+  await confirm(page).waitFor();
+  assert.deepEqual(await effects(page), ["People\t2\t0\t0", "Links and exposures\t1\t0\t0"]);
+});
