@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::lines::first_by;
 use super::sight::Sight;
+use crate::graph::Node;
 use crate::model::Name;
 use crate::model::event::{AlertId, ClusterId};
 use crate::model::text::same_name;
@@ -50,49 +51,55 @@ fn number_of(text: &str, kind: &str) -> Option<u64> {
 }
 
 impl Sight {
-    /// Ids must be whole, and the name of a setting or an outbreak need not be. Viewers find neither people nor settings.
+    /// Ids must be whole, and come first. The name of an outbreak or a setting need not be. Viewers find neither people nor settings.
     pub fn search(&self, text: &str) -> Matches {
-        let text = Name::from(text.trim());
-        let mut matches = Vec::new();
-        if self.sees_people && !text.is_empty() {
-            let (state, folded) = (&self.state, text.to_lowercase());
-            let people = self.people_named(&text, |node| {
-                [&node.id].into_iter().chain(node.label()).any(|id| same_name(&id.text(), &text))
-            });
-            for (slot, person) in people.into_iter().filter_map(|slot| self.person(slot)).take(MOST_OF_A_KIND)
-            {
-                let label = person.label().map(ToString::to_string);
-                matches.push(Match {
-                    label,
-                    ..Match::new(MatchKind::Person, &person.id, state.cluster_of(slot))
-                });
-            }
-            let named = self
-                .all_settings()
-                .map(|(slot, it)| (Name::from_str_to_lowercase(&it.id.text()), slot, &it.id));
-            let found = named.filter(|(name, slot, _)| name.contains(folded.as_str()) && self.sees(*slot));
-            for (_, slot, name) in first_by(found, MOST_OF_A_KIND, |(name, ..)| (name.len(), name.clone())) {
-                matches.push(Match::new(MatchKind::Setting, name, state.cluster_of(slot)));
-            }
+        let text = text.trim();
+        if text.is_empty() {
+            return Matches { matches: Vec::new() };
         }
-        if let Some(id) = number_of(&text, "cluster").and_then(|id| self.successor(ClusterId(id))) {
+        let mut matches = self.people_with_id(text);
+        if let Some(id) = number_of(text, "cluster").and_then(|id| self.successor(ClusterId(id))) {
             matches.push(Match::new(MatchKind::Cluster, &id, Some(id)));
         }
-        if let Some(entry) = number_of(&text, "alert").and_then(|id| self.alert(AlertId(id))) {
+        if let Some(entry) = number_of(text, "alert").and_then(|id| self.alert(AlertId(id))) {
             matches.push(Match::new(MatchKind::Alert, &entry.alert, self.successor(entry.cluster)));
         }
-        let is_called_so =
-            |name: &Name| !text.is_empty() && name.to_lowercase().contains(text.to_lowercase().as_str());
-        let verdicts =
-            self.state.verdicts().into_iter().filter(|(_, it)| it.name.as_ref().is_some_and(is_called_so));
-        for alert in BTreeSet::from_iter(verdicts.map(|(alert, _)| alert))
-            .into_iter()
-            .rev()
-            .filter(|&alert| self.cases_carried_on(AlertId(alert)).is_some())
-            .take(MOST_OF_A_KIND)
-        {
-            matches.push(Match::new(MatchKind::Alert, &alert, None));
-        }
+        let part = text.to_lowercase();
+        matches.extend(self.outbreaks_with_words(&part));
+        matches.extend(self.settings_with_words(&part));
         Matches { matches }
+    }
+
+    /// Or with this label.
+    fn people_with_id(&self, text: &str) -> Vec<Match> {
+        let has_it =
+            |node: &Node| [&node.id].into_iter().chain(node.label()).any(|id| same_name(&id.text(), text));
+        let found = |(slot, person): (u32, &Node)| Match {
+            label: person.label().map(ToString::to_string),
+            ..Match::new(MatchKind::Person, &person.id, self.state.cluster_of(slot))
+        };
+        let slots = if self.sees_people { self.people_named(text, has_it) } else { Vec::new() };
+        slots.into_iter().filter_map(|slot| self.person(slot)).take(MOST_OF_A_KIND).map(found).collect()
+    }
+
+    /// The latest first. `part` is in lower case.
+    fn outbreaks_with_words(&self, part: &str) -> Vec<Match> {
+        let has_it = |name: &Name| name.to_lowercase().contains(part);
+        let verdicts =
+            self.state.verdicts().into_iter().filter(|(_, it)| it.name.as_ref().is_some_and(has_it));
+        let alerts = BTreeSet::from_iter(verdicts.map(|(alert, _)| alert)).into_iter().rev();
+        let seen = alerts.filter(|&alert| self.cases_carried_on(AlertId(alert)).is_some());
+        seen.take(MOST_OF_A_KIND).map(|alert| Match::new(MatchKind::Alert, &alert, None)).collect()
+    }
+
+    /// The shortest first. `part` is in lower case.
+    fn settings_with_words(&self, part: &str) -> Vec<Match> {
+        let named =
+            self.all_settings().map(|(slot, it)| (Name::from_str_to_lowercase(&it.id.text()), slot, &it.id));
+        let found = named.filter(|(name, slot, _)| name.contains(part) && self.sees(*slot));
+        first_by(found, MOST_OF_A_KIND, |(name, ..)| (name.len(), name.clone()))
+            .into_iter()
+            .map(|(_, slot, name)| Match::new(MatchKind::Setting, name, self.state.cluster_of(slot)))
+            .collect()
     }
 }

@@ -64,6 +64,15 @@ fn a_share_over_more_cases_than_the_alert_has_says_who_they_are() {
 }
 
 #[test]
+fn a_search_for_a_number_has_the_cluster_and_the_alert_before_settings_that_hold_it() {
+    let mut rig = alerting();
+    rig.send(r#"{"type":"exposure","case":"a","setting":"Quay 16"}"#);
+    let found = json!(rig.sight().search("1"));
+    let kinds = found["matches"].as_array().unwrap().iter().map(|it| it["kind"].clone());
+    assert_eq!(Value::from_iter(kinds), json!(["person", "cluster", "alert", "setting"]));
+}
+
+#[test]
 fn the_settings_decide_what_may_alert() {
     for (setting, job, alerts) in [
         ("alert.significance=off", "clerk", true),
