@@ -453,6 +453,7 @@ deed-opened = فتح الإنذار
 deed-named = تسميته «{ $name }»
 deed-unnamed = حذف اسمه
 deed-joined = ضمّه إلى الإنذار { $id }
+deed-joined-another = ضمّ الإنذار { $joined } إلى الإنذار { $id }
 deed-parted = فصله من جديد
 deed-put-in = إضافة { $who }
 deed-took-out = إخراج { $who }

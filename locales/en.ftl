@@ -414,6 +414,7 @@ deed-opened = opened it
 deed-named = named it “{ $name }”
 deed-unnamed = took its name away
 deed-joined = joined it to alert { $id }
+deed-joined-another = joined alert { $joined } to alert { $id }
 deed-parted = parted it again
 deed-put-in = put { $who } in
 deed-took-out = took { $who } out

@@ -414,6 +414,7 @@ deed-opened = la abrió
 deed-named = la llamó «{ $name }»
 deed-unnamed = le quitó el nombre
 deed-joined = la unió a la alerta { $id }
+deed-joined-another = unió la alerta { $joined } a la alerta { $id }
 deed-parted = la separó de nuevo
 deed-put-in = añadió a { $who }
 deed-took-out = retiró a { $who }

@@ -411,6 +411,7 @@ deed-opened = l’a ouverte
 deed-named = l’a nommée « { $name } »
 deed-unnamed = a retiré son nom
 deed-joined = l’a réunie à l’alerte { $id }
+deed-joined-another = a réuni l’alerte { $joined } à l’alerte { $id }
 deed-parted = l’a de nouveau séparée
 deed-put-in = a ajouté { $who }
 deed-took-out = a retiré { $who }

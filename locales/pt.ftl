@@ -414,6 +414,7 @@ deed-opened = abriu-o
 deed-named = deu-lhe o nome “{ $name }”
 deed-unnamed = retirou o seu nome
 deed-joined = juntou-o ao alerta { $id }
+deed-joined-another = juntou o alerta { $joined } ao alerta { $id }
 deed-parted = separou-o de novo
 deed-put-in = incluiu { $who }
 deed-took-out = retirou { $who }

@@ -55,7 +55,10 @@ function changeItem(change) {
   const deeds = [
     change.is_opening && t("deed-opened"),
     name !== null && (name ? t("deed-named", { name }) : t("deed-unnamed")),
-    merged_into && t("deed-joined", { id: merged_into }),
+    merged_into &&
+      (from_alert
+        ? t("deed-joined-another", { joined: from_alert, id: merged_into })
+        : t("deed-joined", { id: merged_into })),
     change.is_parting && t("deed-parted"),
     included > 0 && t("deed-put-in", { who: counted(included, "people") }),
     excluded > 0 && t("deed-took-out", { who: counted(excluded, "people") }),
@@ -67,7 +70,7 @@ function changeItem(change) {
     author,
     deeds: new Intl.ListFormat(locale).format(deeds) || t("deed-noted"),
   });
-  const what = from_alert ? `${done}, ${t("on-alert", { id: from_alert })}` : done;
+  const what = from_alert && !merged_into ? `${done}, ${t("on-alert", { id: from_alert })}` : done;
   const when = h("span", { class: "muted" }, day(time), time && ` ${isolate(`${time.slice(11, 16)} UTC`)}`);
   return h("li", {}, when, h("div", {}, what, note && h("p", { class: "note", dir: "auto" }, note)));
 }

@@ -46,6 +46,7 @@ test("one user names, joins and trims an outbreak, another parts it, and the reg
   await first.getByRole("heading", { name: "Harbour outbreak" }).waitFor();
   await submit(first, "same outbreak as alert", "2");
   await seen(first, "Of 14 cases");
+  await seen(first, /tracer-1 joined alert 2 to alert 1$/);
   await press(first, "Take out a0");
   await seen(first, "Of 13 cases");
   await submit(first, "Put in these people", "nobody");
