@@ -6,7 +6,9 @@
 language-name = العربية
 language-direction = rtl
 decimal-mark = { "." }
-percent = { $number }%
+comma = { "، " }
+# The mark of direction keeps the sign on one side, also where the number stands alone.
+percent = { "\u200F" }{ $number }%
 date = { $day } { $month } { $year }
 month = { $number ->
     [1] يناير

@@ -6,6 +6,7 @@
 language-name = English
 language-direction = ltr
 decimal-mark = { "." }
+comma = { ", " }
 percent = { $number }%
 date = { $day } { $month } { $year }
 month = { $number ->

@@ -6,6 +6,7 @@
 language-name = Français
 language-direction = ltr
 decimal-mark = ,
+comma = { ", " }
 percent = { $number } %
 date = { $day ->
     [1] 1er

@@ -6,6 +6,7 @@
 language-name = Português
 language-direction = ltr
 decimal-mark = ,
+comma = { ", " }
 percent = { $number }%
 date = { $day } de { $month } de { $year }
 month = { $number ->

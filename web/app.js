@@ -35,7 +35,7 @@ function showConnected() {
 }
 
 function showUser() {
-  const roles = me.roles.map((role) => t(`role-${role}`)).join(", ");
+  const roles = me.roles.map((role) => t(`role-${role}`)).join(t("comma"));
   update(user, [me.name, roles, me.area], () => [
     hasName() && `${isolate(me.name)} (${roles})`,
     me.area && ` · ${isolate(me.area.join(", "))}`,

@@ -48,7 +48,7 @@ export function isolate(text) {
 }
 
 /** A list that reads in the language's direction, even if it has only numbers. @param {string[]} items */
-export const inOrder = (items) => items.map(isolate).join(", ");
+export const inOrder = (items) => items.map(isolate).join(t("comma"));
 
 /** A message. An id is passed as text, or it would get separators. @param {string} id @param {Record<string, string | number>} [values] */
 export function t(id, values = {}) {

@@ -70,7 +70,7 @@ function changeItem(change) {
     author,
     deeds: new Intl.ListFormat(locale).format(deeds) || t("deed-noted"),
   });
-  const what = from_alert && !merged_into ? `${done}, ${t("on-alert", { id: from_alert })}` : done;
+  const what = from_alert && !merged_into ? done + t("comma") + t("on-alert", { id: from_alert }) : done;
   const when = h("span", { class: "muted" }, day(time), time && ` ${isolate(`${time.slice(11, 16)} UTC`)}`);
   return h("li", {}, when, h("div", {}, what, note && h("p", { class: "note", dir: "auto" }, note)));
 }

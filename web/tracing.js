@@ -4,6 +4,7 @@ import { columns, count, counted, decimal, empty, figure, h, percent, remark, ro
 import { inOrder, t } from "./language.js";
 
 const MOST_CONTEXTS = 8;
+const MOST_GENERATIONS = 8;
 
 /** @param {Proportion} all @param {Proportion | null} recent @param {number} days */
 function knownContacts(all, recent, days) {
@@ -16,7 +17,10 @@ function knownContacts(all, recent, days) {
 
 /** @param {number[]} sizes */
 function generations(sizes) {
-  const listed = inOrder(sizes.slice(0, 8).map(count)) + (sizes.length > 8 ? "…" : "");
+  const all = sizes.map(count);
+  const listed = inOrder(
+    all.length > MOST_GENERATIONS ? [...all.slice(0, MOST_GENERATIONS - 1), "…", ...all.slice(-1)] : all,
+  );
   return figure(t("generations"), count(sizes.length), t("generations-meaning", { sizes: listed }));
 }
 

@@ -24,7 +24,7 @@ function inWords(use) {
   const [role, rest, ...more] = use.split(" ");
   if (role.endsWith("'s")) return `${t(`use-${role.slice(0, -2)}`)}: ${inWords([rest, ...more].join(" "))}`;
   const isDate = ["time", "onset", "other-date"].includes(role);
-  return isDate && rest ? `${t(`use-${role}`)}, ${t(`order-${rest}`)}` : t(`use-${role}`);
+  return isDate && rest ? t(`use-${role}`) + t("comma") + t(`order-${rest}`) : t(`use-${role}`);
 }
 
 /** @param {Sketch} sketch @returns {TableRequest} */

@@ -36,7 +36,7 @@ function alertItem(entry, news) {
     h("a", { href: `/alerts/${alert}` }, headline(entry)),
     news && h("span", { class: "badge unseen" }, news),
   );
-  const raised = entry.raised ? [", ", ...rich("raised-on", { date: day(entry.raised) })] : [];
+  const raised = entry.raised ? [t("comma"), ...rich("raised-on", { date: day(entry.raised) })] : [];
   const story = h(
     "div",
     {},

@@ -127,7 +127,7 @@ fn review(review: &Review, language: Language) -> Markup {
         }
         @for change in &review.history {
             @if let Some(note) = &change.note {
-                p.note { span.muted { (date(change.time, language)) ", " bdi { (change.author) } ": " } bdi { (note) } }
+                p.note { span.muted { (date(change.time, language)) (say!(language, "comma")) bdi { (change.author) } ": " } bdi { (note) } }
             }
         }
     }

@@ -26,7 +26,7 @@ pub fn page(sight: &Sight, title: &str, has_people: bool, body: &Markup) -> Stri
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="content-security-policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (title) ", " (date(sight.time, language)) }
+                title { (title) (say!(language, "comma")) (date(sight.time, language)) }
                 style { (PreEscaped(include_str!("report.css"))) }
             }
             body { main {
