@@ -6,6 +6,8 @@ import { me } from "./session.js";
 
 const HEIGHT = 160;
 const MARGIN = { top: 8, right: 18, bottom: 22, left: 42 };
+/** In pixels. The widest dates, in Arabic and Portuguese, take about 65. */
+const DATE_WIDTH = 80;
 const DAY_MS = 86_400_000;
 const LEAST_DAYS = 10;
 const MOST_SILENT_DAYS = 60;
@@ -17,6 +19,18 @@ function today(time) {
   return d3.utcDay.floor(
     me.is_live && silentDays > 0 && silentDays < MOST_SILENT_DAYS ? new Date() : eventTime,
   );
+}
+
+/** Whole days, with room between them for a date in any language. @param {d3.ScaleTime<number, number>} x */
+export function daysToLabel(x) {
+  const [left, right] = x.range();
+  /** @type {Date[]} */
+  const days = [];
+  for (const tick of x.ticks(Math.max(2, (right - left) / DATE_WIDTH))) {
+    const hasRoom = days.length === 0 || x(tick) - x(days[days.length - 1]) >= DATE_WIDTH;
+    if (hasRoom && +d3.utcDay.floor(tick) === +tick) days.push(tick);
+  }
+  return days;
 }
 
 /**
@@ -69,13 +83,12 @@ export function curve(days, noun, width, time, incompleteFrom) {
     .append("g")
     .attr("transform", `translate(${MARGIN.left},0)`)
     .call(counts.tickSize(MARGIN.left + MARGIN.right - width));
-  const ticks = x.ticks(width / 110).filter((tick) => +d3.utcDay.floor(tick) === +tick);
   const format = dateFormat(
     span > 300 ? { month: "short", year: "numeric" } : { day: "numeric", month: "short" },
   );
   const dates = d3
     .axisBottom(x)
-    .tickValues(ticks)
+    .tickValues(daysToLabel(x))
     .tickFormat((tick) => format(tick));
   svg
     .append("g")

@@ -1,5 +1,6 @@
 // Cases by onset, one to a line, with an arrow from each to those whom they infected.
 
+import { daysToLabel } from "./charts.js";
 import { counted, dateFormat, empty, h, remark } from "./dom.js";
 import { t } from "./language.js";
 
@@ -81,10 +82,9 @@ export function transmissionTimeline(portrait, width, picked, pick) {
     .attr("markerHeight", 7)
     .attr("markerUnits", "userSpaceOnUse");
   head.append("path").attr("d", "M0,-4L8,0L0,4Z");
-  const ticks = x.ticks(Math.max(2, width / 110)).filter((tick) => +d3.utcDay.floor(tick) === +tick);
   const dates = d3
     .axisTop(x)
-    .tickValues(ticks)
+    .tickValues(daysToLabel(x))
     .tickFormat(dateFormat({ day: "numeric", month: "short" }));
   svg
     .append("g")

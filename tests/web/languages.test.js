@@ -83,6 +83,27 @@ test("the switch is remembered, and a value in the other script leaves the numbe
   assert.ok(number < mill);
 });
 
+test("no two dates of an axis overlap, in the language whose dates are widest", async (t) => {
+  const daemon = await startDaemon(t);
+  const later = outbreak("Mill").map((record, n) => {
+    const time = new Date(Date.UTC(2026, 6, 16 + n)).toISOString();
+    return { ...record, time, onset: time };
+  });
+  await daemon.post(later);
+  const page = await open(t, daemon, "/alerts/1", { locale: "ar" });
+  await page.locator(".transmission").waitFor();
+  const gaps = await page.locator(".chart").evaluateAll((charts) =>
+    charts.flatMap((chart) => {
+      const dates = [...chart.querySelectorAll(".tick text")].filter((label) =>
+        /\p{L}/u.test(label.textContent),
+      );
+      const boxes = dates.map((label) => label.getBoundingClientRect());
+      return boxes.slice(1).map((box, at) => box.left - boxes[at].right);
+    }),
+  );
+  assert.ok(gaps.length > 4 && Math.min(...gaps) > 5, String(gaps));
+});
+
 test("a district's investigator sees a shared outbreak whole, and only their own people in it", async (t) => {
   const areas = ["http.areas.attribute=district", "http.areas.groups.north=North"];
   const daemon = await startDaemon(t, { token: "a-token-for-the-tests", more: [...SIGN_IN, ...areas] });
