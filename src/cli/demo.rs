@@ -85,7 +85,8 @@ fn feed(daemon: &Daemon) -> Option<()> {
         alerts.sort_by_key(|entry| entry.alert);
         for AlertEntry { alert, cluster, evidence, .. } in &alerts {
             if alert.0 > alerts_told {
-                output::print(format!("{day}  ALERT in cluster {cluster}: {}", evidence.explanation)).ok()?;
+                output::print(format!("{day}  ALERT {alert} in cluster {cluster}: {}", evidence.explanation))
+                    .ok()?;
                 alerts_told = alert.0;
             }
         }

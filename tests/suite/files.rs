@@ -228,7 +228,9 @@ fn written_ids_are_safe_in_a_spreadsheet_and_read_back() {
 fn the_demo_shows_progress_and_raises_an_alert() {
     let folder = Folder::new();
     let demo = Daemon::spawn(&folder, "outbreakd demo --set alert.min_size=6").ready();
-    wait_until("it alerts", || demo.log().contains("ALERT in cluster") && demo.log().contains("modularity"));
+    wait_until("it alerts", || {
+        demo.log().contains("ALERT 1 in cluster") && demo.log().contains("modularity")
+    });
     assert!(demo.metric("clusters_alerting{shard=\"0\"}").unwrap() > 0.0);
     demo.stop();
     assert!(!folder.path("outbreakd-data").exists());
